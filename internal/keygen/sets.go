@@ -33,7 +33,7 @@ func lognormal(keys []uint64, r *rand.Rand) {
 
 // books is smooth and concave from 0 to 2^63.
 func books(keys []uint64, r *rand.Rand) {
-	walk(keys, r, []ripple{{8, 0.72}}, func(u float64) uint64 {
+	walk(keys, r, []ripple{{8, 0.64}}, func(u float64) uint64 {
 		// This puts the median at 21% of the range, p90 at 58% and p99 at 83%.
 		x := 1 - math.Pow(1-u, 0.33+0.056*u*u)
 		return widen(x*0x1p63, r)
@@ -44,7 +44,7 @@ func books(keys []uint64, r *rand.Rand) {
 // outliers, which end at the greatest uint64.
 func fb(keys []uint64, r *rand.Rand) {
 	body := len(keys) - min(21, len(keys)/10)
-	walk(keys[:body], r, []ripple{{16, 1.3}, {30_000, 0.25}}, func(u float64) uint64 {
+	walk(keys[:body], r, []ripple{{16, 1.42}, {30_000, 0.25}}, func(u float64) uint64 {
 		return 1 + uint64(u*7.7e10)
 	})
 	outliers := keys[body:]
@@ -69,7 +69,7 @@ func osm(keys []uint64, r *rand.Rand) {
 // sequence, which is nearly always small.
 func covid(keys []uint64, r *rand.Rand) {
 	const first, last = 1.34e18 / (1 << 22), 1.45e18 / (1 << 22)
-	walk(keys, r, []ripple{{16, 0.13}, {110_000, 0.3}}, func(u float64) uint64 {
+	walk(keys, r, []ripple{{16, 0.25}, {110_000, 0.3}}, func(u float64) uint64 {
 		ms, machine := math.Modf(first + u*(last-first))
 		return uint64(ms)<<22 | uint64(320+64*machine)<<12 | uint64(2*r.ExpFloat64())
 	})
