@@ -69,7 +69,7 @@ func osm(keys []uint64, r *rand.Rand) {
 // sequence, which is nearly always small.
 func covid(keys []uint64, r *rand.Rand) {
 	const first, last = 1.34e18 / (1 << 22), 1.45e18 / (1 << 22)
-	walk(keys, r, []ripple{{16, 0.25}, {110_000, 0.3}}, func(u float64) uint64 {
+	walk(keys, r, []ripple{{16, 0.17}, {110_000, 0.3}}, func(u float64) uint64 {
 		ms, machine := math.Modf(first + u*(last-first))
 		return uint64(ms)<<22 | uint64(320+64*machine)<<12 | uint64(2*r.ExpFloat64())
 	})
