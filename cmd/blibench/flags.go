@@ -1,0 +1,192 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/bli/bli"
+	"github.com/bli/bli/cmd/blibench/internal/bench"
+	"github.com/bli/bli/cmd/blibench/internal/keyfile"
+)
+
+const usage = `Usage: blibench [flags] [file ...]
+       blibench report [flags]
+
+Times bli beside other Go maps, and checks every answer. With no files and no
+-gen, it runs on embedded real keys and on a lognormal set.
+
+A file is a SOSD or GRE binary, or text with one key a line; plain, gzip or
+zstd. The limits are 800M keys, 2 GiB of text, and 1 MiB a line.
+
+`
+
+const (
+	defaultWorkloads = "load,insert,get,miss,batch,ceil,scan-100,scan-all,overwrite,delete"
+	defaultPeers     = "btree,google,map,skipmap,iradix"
+	defaultOps       = 50_000
+	defaultSize      = 1_000_000
+)
+
+// settings are the flags and arguments of a comparison.
+type settings struct {
+	bench.Config
+	files      []string
+	samples    []string // embedded files
+	kind       keyfile.Kind
+	generators []string
+	size       int // 0 if not given
+	json, list bool
+	cpuProfile string
+}
+
+func parseSettings(args []string, help io.Writer) (*settings, error) {
+	s := &settings{Config: bench.Config{Rounds: bench.DefaultRounds, Ops: defaultOps}}
+	ours, degree := bench.Contenders(bench.BLI)[0], bench.DefaultDegree
+	fs := flag.NewFlagSet("blibench", flag.ContinueOnError)
+	workloads := fs.String("workloads", defaultWorkloads, "`names` of workloads, patterns such as 'scan-*', or all")
+	peers := fs.String("peers", defaultPeers, "`names` of peers, or none; each takes part where it can")
+	generators := fs.String("gen", "", "`names` of key sets to generate: "+strings.Join(bench.Generators(), ", "))
+	kind := fs.String("kind", "", "`kind` of the files' keys: "+join(keyfile.Kinds)+" (default: detected)")
+	fs.Var((*count)(&s.size), "n", "`count` of keys, such as 5000, 10k or 20M (default 1M generated, or all of a file)")
+	fs.Var((*count)(&s.Rounds), "rounds", "`count` of rounds; a result is their median")
+	fs.Var((*count)(&s.Ops), "ops", "`count` of point operations in a round")
+	fs.Var((*count)(&s.MaxInserts), "inserts", "insert at most this `count` of keys, and bulk-load the rest (default half)")
+	fs.Var((*count)(&degree), "degree", "`degree` of the B-trees")
+	fs.Uint64Var(&s.Seed, "seed", 1, "`seed` of the keys and the operations")
+	fs.BoolVar(&s.json, "json", false, "print JSON, with each round's figure")
+	fs.BoolVar(&s.list, "list", false, "list the workloads")
+	fs.StringVar(&s.cpuProfile, "cpuprofile", "", "write a CPU profile to `file`, labelled by workload and contender")
+	optionFlags(fs, &ours.Options)
+
+	var err error
+	if s.files, err = parseFlags(fs, usage, args, help); err != nil {
+		return nil, err
+	}
+	s.Workloads, s.generators, s.kind = list(*workloads), list(*generators), keyfile.Kind(*kind)
+	s.Contenders = []bench.Contender{ours}
+	impls := list(*peers)
+	if *peers == "none" {
+		impls = nil
+	}
+	for _, name := range impls {
+		s.Contenders = append(s.Contenders, bench.Contender{Name: name, Impl: bench.Impl(name), Degree: degree})
+	}
+	if len(s.Workloads) == 0 {
+		return nil, usageError{errors.New("-workloads names none")}
+	}
+	if degree < 2 || degree > 1<<16 {
+		return nil, usageError{errors.New("-degree must be from 2 to 65536")}
+	}
+	_, err = bench.Select(s.Workloads)
+	if err = errors.Join(err,
+		oneOf("peer", impls, bench.Peers),
+		oneOf("generator", s.generators, bench.Generators()),
+		oneOf("kind", strings.Fields(*kind), keyfile.Kinds),
+	); err != nil {
+		return nil, usageError{err}
+	}
+	return s, nil
+}
+
+// optionFlags defines a flag for each option of the index.
+func optionFlags(fs *flag.FlagSet, options *[]bli.Option) {
+	optionFlag(fs, options, "dbucket", "`slots` in a D-Bucket", strconv.Atoi, bli.WithDBucketSize)
+	optionFlag(fs, options, "sbucket", "`entries` in an S-Bucket", strconv.Atoi, bli.WithSBucketSize)
+	optionFlag(fs, options, "error-bound", "error `bound` of the models", strconv.Atoi, bli.WithErrorBound)
+	optionFlag(fs, options, "merge-threshold", "SMO `count` that decides when Segments merge", strconv.Atoi, bli.WithMergeThreshold)
+	optionFlag(fs, options, "fill", "fill `ratio` of new buckets", func(s string) (float64, error) {
+		return strconv.ParseFloat(s, 64)
+	}, bli.WithFillRatio)
+	hints := slices.Sorted(maps.Keys(bench.Hints))
+	optionFlag(fs, options, "hint", "`hint`: "+join(hints), func(s string) (bli.Hint, error) {
+		return bench.Hints[s], oneOf("hint", []string{s}, hints)
+	}, bli.WithHint)
+}
+
+func optionFlag[T any](fs *flag.FlagSet, options *[]bli.Option, name, about string, parse func(string) (T, error), with func(T) bli.Option) {
+	fs.Func(name, "index option: "+about, func(s string) (err error) {
+		value, err := parse(s)
+		if numErr, ok := errors.AsType[*strconv.NumError](err); ok {
+			return numErr.Err
+		} else if err != nil {
+			return err
+		}
+		// The constructor knows the ranges, and panics with a message that names them.
+		defer func() {
+			if r := recover(); r != nil {
+				err = fmt.Errorf("%v", r)
+			}
+		}()
+		bli.New[uint64, uint64](with(value))
+		*options = append(*options, with(value))
+		return nil
+	})
+}
+
+// parseFlags parses args, in which flags may also follow the other arguments,
+// and returns those. For -h it writes the help and returns [flag.ErrHelp].
+func parseFlags(fs *flag.FlagSet, usage string, args []string, help io.Writer) (rest []string, err error) {
+	fs.SetOutput(io.Discard)
+	for {
+		if err := fs.Parse(args); errors.Is(err, flag.ErrHelp) {
+			fs.SetOutput(help)
+			_, _ = io.WriteString(help, usage)
+			fs.PrintDefaults()
+			return nil, err
+		} else if err != nil {
+			return nil, usageError{err}
+		}
+		if parsed := len(args) - fs.NArg(); fs.NArg() == 0 || parsed > 0 && args[parsed-1] == "--" {
+			return append(rest, fs.Args()...), nil
+		}
+		rest, args = append(rest, fs.Arg(0)), fs.Args()[1:]
+	}
+}
+
+// A count is a flag for a positive number, which may end in k or M.
+type count int
+
+func (c *count) String() string { return strconv.Itoa(int(*c)) }
+
+func (c *count) Set(s string) error {
+	x, err := strconv.ParseFloat(strings.NewReplacer("k", "e3", "K", "e3", "m", "e6", "M", "e6").Replace(s), 64)
+	if err != nil || x < 1 || x > keyfile.MaxKeys || x != math.Trunc(x) {
+		return errors.New("want a whole number from 1 to 800M")
+	}
+	*c = count(x)
+	return nil
+}
+
+// list splits a flag's value at commas, and drops repeats.
+func list(s string) (names []string) {
+	for _, name := range strings.Fields(strings.ReplaceAll(s, ",", " ")) {
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+func join[S ~string](names []S) string {
+	words := make([]string, len(names))
+	for i, name := range names {
+		words[i] = string(name)
+	}
+	return strings.Join(words, ", ")
+}
+
+func oneOf[S ~string](what string, given []string, choices []S) error {
+	for _, name := range given {
+		if !slices.Contains(choices, S(name)) {
+			return fmt.Errorf("unknown %s %q; choose from %s", what, name, join(choices))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,76 @@
+package bench
+
+func (b *batch[K]) getAny() { b.get(b.model.anyRank()) }
+
+func get[K key](s *session[K]) { s.onGrown(s.Ops, store[K].get, (*batch[K]).getAny) }
+
+func miss[K key](s *session[K]) { s.onGrown(s.Ops, store[K].get, (*batch[K]).miss) }
+
+func getBatch[K key](s *session[K]) {
+	s.onGrown(s.Ops, func(st store[K], b *batch[K]) tally[K] {
+		if st, ok := st.(*bliStore[K]); ok {
+			return st.getBatch(b)
+		}
+		return st.get(b)
+	}, (*batch[K]).getAny)
+}
+
+func ceil[K key](s *session[K]) {
+	s.onGrown(s.Ops, mix[K], func(b *batch[K]) { b.ceil(s.anyRank()) })
+}
+
+// keysPerSeek is about how many keys a scan passes in the time of one point
+// operation. It keeps the rounds of all workloads about equally long.
+const keysPerSeek = 20
+
+func scan[K key](o op, length int) func(*session[K]) {
+	return func(s *session[K]) {
+		length := min(length, s.n)
+		s.onGrown(max(1, s.Ops/(1+length/keysPerSeek)), mix[K], func(b *batch[K]) {
+			from := s.rand.IntN(s.n - length + 1)
+			if o == opBack {
+				from += length - 1
+			}
+			b.length = length
+			b.scan(o, from)
+		})
+	}
+}
+
+func (s *session[K]) fullScans(n int) *batch[K] {
+	b := s.batchOf(n, func(b *batch[K]) {
+		b.length = s.n
+		b.scan(opAll, 0)
+	})
+	b.count = b.want.found
+	return b
+}
+
+// scanFirst shows what the first ordered reads pay for the order of the buckets.
+// It runs before the other ordered reads, and can happen only once.
+func scanFirst[K key](s *session[K]) {
+	s.ensureGrown()
+	s.race(s.fullScans(1), mix[K])
+	s.endRound()
+	s.recordTime(s.workload, NsPerKey)
+}
+
+func scanAll[K key](s *session[K]) {
+	s.ensureGrown()
+	b := s.fullScans(max(1, s.Ops*keysPerSeek/max(s.n, keysPerSeek)))
+	s.rounds(s.workload, NsPerKey, mix[K], func() *batch[K] { return b })
+}
+
+func copyOut[K key](s *session[K]) {
+	s.ensureGrown()
+	length := min(s.n, 1_000_000)
+	keys, vals := make([]K, length), make([]uint64, length)
+	s.repeat(length, s.Rounds, "", func() {
+		b := s.newBatch(1)
+		b.length, b.outKeys, b.outVals = length, keys, vals
+		b.scan(opCopy, s.rand.IntN(s.n-length+1))
+		b.count = length
+		s.race(b, mix[K])
+	})
+	s.recordTime(s.workload, NsPerKey)
+}

@@ -1,0 +1,58 @@
+package bench
+
+import "strconv"
+
+// The units of results. Less is better in all of them.
+const (
+	NsPerOp     = "ns/op"
+	NsPerKey    = "ns/key"
+	Nanoseconds = "ns"
+	BytesPerKey = "B/key"
+	Bytes       = "B"
+	Percent     = "%"
+)
+
+// A Result is one figure for one contender.
+type Result struct {
+	Set       string    `json:"set"`
+	Keys      int       `json:"keys"`
+	Measure   string    `json:"measure"` // a workload, or one of several figures that it gives
+	Contender string    `json:"contender"`
+	Value     float64   `json:"value"`
+	Unit      string    `json:"unit"`
+	Rounds    []float64 `json:"rounds,omitempty"` // the figures whose median is Value
+}
+
+// String gives the value with its unit. A lone time gets a unit that suits its size.
+func (r Result) String() string {
+	switch {
+	case r.Unit == Nanoseconds && r.Value >= 1e6:
+		return Number(r.Value/1e6) + " ms"
+	case r.Unit == Nanoseconds && r.Value >= 1e3:
+		return Number(r.Value/1e3) + " µs"
+	}
+	return Number(r.Value) + " " + r.Unit
+}
+
+// Number formats x with about three significant digits, and no exponent.
+func Number(x float64) string {
+	decimals := 0
+	if x < 9.995 {
+		decimals = 2
+	} else if x < 99.95 {
+		decimals = 1
+	}
+	return strconv.FormatFloat(x, 'f', decimals, 64)
+}
+
+// Count formats a number of keys, shortly if it is a round one.
+func Count(n int) string {
+	if n >= 1e6 && n%1e6 == 0 {
+		return strconv.Itoa(n/1e6) + "M"
+	}
+	s := strconv.Itoa(n)
+	for i := len(s) - 3; i > 0; i -= 3 {
+		s = s[:i] + "," + s[i:]
+	}
+	return s
+}

@@ -1,0 +1,89 @@
+package bench
+
+import (
+	"github.com/bli/bli"
+	"github.com/tidwall/btree"
+)
+
+// newPairStore returns an empty set of (key, id) pairs. The values of a batch
+// are its ids, and a get reads all ids of a key.
+func newPairStore(c Contender) store[uint64] {
+	if c.Impl == BLI {
+		return multiStore{bli.NewMulti[uint64, uint64](c.Options...)}
+	}
+	less := func(a, b pair) bool { return a.key < b.key || a.key == b.key && a.id < b.id }
+	return pairTree{btree.NewBTreeGOptions(less, btree.Options{Degree: c.degree(), NoLocks: true})}
+}
+
+type multiStore struct{ m *bli.Multi[uint64, uint64] }
+
+func (s multiStore) len() int { return s.m.Len() }
+
+func (s multiStore) load(b *batch[uint64]) (t tally[uint64]) {
+	return t.point(0, s.m.BulkLoad(b.keys, b.vals) != nil)
+}
+
+func (s multiStore) get(b *batch[uint64]) (t tally[uint64]) {
+	for _, k := range b.keys {
+		for id := range s.m.Get(k) {
+			t = t.point(id, true)
+		}
+	}
+	return t
+}
+
+func (s multiStore) set(b *batch[uint64]) (t tally[uint64]) {
+	for i, k := range b.keys {
+		t = t.point(0, !s.m.Add(k, b.vals[i]))
+	}
+	return t
+}
+
+func (s multiStore) remove(b *batch[uint64]) (t tally[uint64]) {
+	for i, k := range b.keys {
+		t = t.point(b.vals[i], s.m.Remove(k, b.vals[i]))
+	}
+	return t
+}
+
+type pair struct{ key, id uint64 }
+
+type pairTree struct{ tr *btree.BTreeG[pair] }
+
+func (s pairTree) len() int { return s.tr.Len() }
+
+func (s pairTree) load(b *batch[uint64]) (t tally[uint64]) {
+	for i, k := range b.keys {
+		s.tr.Load(pair{k, b.vals[i]})
+	}
+	return t
+}
+
+func (s pairTree) get(b *batch[uint64]) (t tally[uint64]) {
+	for _, k := range b.keys {
+		s.tr.Ascend(pair{key: k}, func(p pair) bool {
+			if p.key != k {
+				return false
+			}
+			t = t.point(p.id, true)
+			return true
+		})
+	}
+	return t
+}
+
+func (s pairTree) set(b *batch[uint64]) (t tally[uint64]) {
+	for i, k := range b.keys {
+		_, found := s.tr.Set(pair{k, b.vals[i]})
+		t = t.point(0, found)
+	}
+	return t
+}
+
+func (s pairTree) remove(b *batch[uint64]) (t tally[uint64]) {
+	for i, k := range b.keys {
+		old, found := s.tr.Delete(pair{k, b.vals[i]})
+		t = t.point(old.id, found)
+	}
+	return t
+}

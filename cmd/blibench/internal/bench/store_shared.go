@@ -1,0 +1,157 @@
+package bench
+
+import (
+	"encoding/binary"
+	"sync"
+	"sync/atomic"
+
+	"github.com/bytedance/gopkg/collection/skipmap"
+	iradix "github.com/hashicorp/go-immutable-radix/v2"
+	"github.com/tidwall/btree"
+)
+
+// newSharedStore returns an empty store that readers can use beside a writer,
+// or nil if the contender has none for this kind of key.
+func newSharedStore[K key](c Contender) store[K] {
+	var st any
+	switch c.Impl {
+	case BLI:
+		st = newStore[K](c)
+	case BTree:
+		st = &lockedStore[K]{tr: newBTreeStore[K](c).tr}
+	case SkipMap:
+		st = skipStore{skipmap.NewUint64()}
+	case IRadix:
+		st = &radixStore{}
+	}
+	shared, _ := st.(store[K])
+	return shared
+}
+
+// A lockedStore is tidwall/btree, locked for each operation.
+type lockedStore[K key] struct {
+	mu sync.RWMutex
+	tr *btree.Map[K, uint64]
+}
+
+func (s *lockedStore[K]) len() int { return s.tr.Len() }
+
+func (s *lockedStore[K]) load(b *batch[K]) tally[K] { return (&btreeStore[K]{tr: s.tr}).load(b) }
+
+func (s *lockedStore[K]) get(b *batch[K]) (t tally[K]) {
+	for _, k := range b.keys {
+		s.mu.RLock()
+		t = t.point(s.tr.Get(k))
+		s.mu.RUnlock()
+	}
+	return t
+}
+
+func (s *lockedStore[K]) set(b *batch[K]) (t tally[K]) {
+	for i, k := range b.keys {
+		s.mu.Lock()
+		t = t.point(s.tr.Set(k, b.vals[i]))
+		s.mu.Unlock()
+	}
+	return t
+}
+
+func (s *lockedStore[K]) remove(b *batch[K]) (t tally[K]) {
+	for _, k := range b.keys {
+		s.mu.Lock()
+		t = t.point(s.tr.Delete(k))
+		s.mu.Unlock()
+	}
+	return t
+}
+
+func (s *lockedStore[K]) follow(b *batch[K]) (t tally[K]) {
+	for i, from := range b.keys {
+		tr := newTrail[K](b.vals[i])
+		s.mu.RLock()
+		s.tr.Ascend(from, func(k K, v uint64) bool {
+			tr = tr.step(k, v)
+			return tr.seen < b.length
+		})
+		s.mu.RUnlock()
+		t = t.point(0, tr.broken(b))
+	}
+	return t
+}
+
+type skipStore struct{ m *skipmap.Uint64Map }
+
+func (s skipStore) len() int { return s.m.Len() }
+
+func (s skipStore) load(b *batch[uint64]) tally[uint64] { return s.set(b) }
+
+func (s skipStore) get(b *batch[uint64]) (t tally[uint64]) {
+	for _, k := range b.keys {
+		v, found := s.m.Load(k)
+		val, _ := v.(uint64)
+		t = t.point(val, found)
+	}
+	return t
+}
+
+// set takes only new keys: Store returns no old value.
+func (s skipStore) set(b *batch[uint64]) (t tally[uint64]) {
+	for i, k := range b.keys {
+		s.m.Store(k, b.vals[i])
+	}
+	return t
+}
+
+func (s skipStore) remove(b *batch[uint64]) (t tally[uint64]) {
+	for _, k := range b.keys {
+		v, found := s.m.LoadAndDelete(k)
+		val, _ := v.(uint64)
+		t = t.point(val, found)
+	}
+	return t
+}
+
+// A radixStore publishes a new immutable tree after each write.
+type radixStore struct {
+	tree atomic.Pointer[iradix.Tree[uint64]]
+}
+
+func radixKey(k uint64) []byte { return binary.BigEndian.AppendUint64(make([]byte, 0, 8), k) }
+
+func (s *radixStore) len() int { return s.tree.Load().Len() }
+
+func (s *radixStore) load(b *batch[uint64]) (t tally[uint64]) {
+	txn := iradix.New[uint64]().Txn()
+	for i, k := range b.keys {
+		txn.Insert(radixKey(k), b.vals[i])
+	}
+	s.tree.Store(txn.Commit())
+	return t
+}
+
+func (s *radixStore) get(b *batch[uint64]) (t tally[uint64]) {
+	var buf [8]byte
+	for _, k := range b.keys {
+		binary.BigEndian.PutUint64(buf[:], k)
+		t = t.point(s.tree.Load().Get(buf[:]))
+	}
+	return t
+}
+
+func (s *radixStore) set(b *batch[uint64]) (t tally[uint64]) {
+	for i, k := range b.keys {
+		tree, old, found := s.tree.Load().Insert(radixKey(k), b.vals[i])
+		s.tree.Store(tree)
+		t = t.point(old, found)
+	}
+	return t
+}
+
+func (s *radixStore) remove(b *batch[uint64]) (t tally[uint64]) {
+	for _, k := range b.keys {
+		tree, old, found := s.tree.Load().Delete(radixKey(k))
+		s.tree.Store(tree)
+		t = t.point(old, found)
+	}
+	return t
+}

@@ -1,0 +1,63 @@
+package report
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+const pageFile = "benchmarks.md"
+
+func (f figure) markers() (begin, end string) {
+	return "<!-- begin " + f.name + " -->", "<!-- end " + f.name + " -->"
+}
+
+// updatePage replaces what stands between each figure's markers, and leaves the
+// rest of the page alone. If there is no page, it starts one.
+func updatePage(o Options, figs []figure) error {
+	path := filepath.Join(o.Docs, pageFile)
+	data, err := os.ReadFile(path)
+	page := string(data)
+	if errors.Is(err, fs.ErrNotExist) {
+		page = skeleton(figs)
+	} else if err != nil {
+		return err
+	}
+	for _, f := range figs {
+		begin, end := f.markers()
+		before, rest, hasBegin := strings.Cut(page, begin)
+		_, after, hasEnd := strings.Cut(rest, end)
+		switch {
+		case !hasBegin:
+			o.Log(fmt.Sprintf("%s has no %s, so that figure is left out", path, begin))
+		case !hasEnd:
+			return fmt.Errorf("%s has no %s after its %s", path, end, begin)
+		default:
+			page = before + begin + "\n\n" + f.body() + end + after
+		}
+	}
+	return replaceFile(path, []byte(page))
+}
+
+func (f figure) body() (s string) {
+	if len(f.drawn()) > 0 {
+		s = fmt.Sprintf("![%s](%s/%s.svg)\n\n", f.title, chartDir, f.name)
+	}
+	if f.text != "" {
+		s += f.text + "\n"
+	}
+	return s
+}
+
+func skeleton(figs []figure) string {
+	var b strings.Builder
+	b.WriteString("# Benchmarks\n")
+	for _, f := range figs {
+		begin, end := f.markers()
+		fmt.Fprintf(&b, "\n## %s\n\n%s\n%s\n", f.title, begin, end)
+	}
+	return b.String()
+}

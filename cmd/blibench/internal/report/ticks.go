@@ -1,0 +1,41 @@
+package report
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/plot"
+)
+
+// oneTwoFive calls f with 0.01, 0.02, 0.05, 0.1 and so on, until it returns false.
+func oneTwoFive(f func(float64) bool) {
+	for exp := -2; f(math.Pow10(exp)) && f(2*math.Pow10(exp)) && f(5*math.Pow10(exp)); {
+		exp++
+	}
+}
+
+func tick(v float64) plot.Tick { return plot.Tick{Value: v, Label: fmt.Sprintf("%.10g", v)} }
+
+func logTicks(lo, hi float64) (ticks []plot.Tick) {
+	for v := range oneTwoFive {
+		if v > hi {
+			break
+		} else if v >= lo {
+			ticks = append(ticks, tick(v))
+		}
+	}
+	return ticks
+}
+
+// roundTicks marks an axis that starts at 0.
+func roundTicks(_, hi float64) (ticks []plot.Tick) {
+	for step := range oneTwoFive {
+		if hi/step < 8 {
+			for i := 0.0; i*step <= hi; i++ {
+				ticks = append(ticks, tick(i*step))
+			}
+			break
+		}
+	}
+	return ticks
+}

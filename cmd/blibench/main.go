@@ -1,0 +1,45 @@
+// Blibench times bli beside other Go maps, on your keys or on generated ones.
+//
+// Usage:
+//
+//	blibench [flags] [file ...]
+//	blibench report [flags]
+//
+// With no arguments it runs on embedded real keys and a generated set, and
+// prints one table. The report regenerates the figures in docs/benchmarks.md.
+// The manual is docs/blibench.md.
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+)
+
+func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
+
+// A usageError is a mistake on the command line.
+type usageError struct{ error }
+
+// run runs the command, and returns its exit status.
+func run(args []string, stdout, stderr io.Writer) int {
+	con := newConsole(stderr)
+	var err error
+	if len(args) > 0 && args[0] == "report" {
+		err = runReport(args[1:], stdout, con)
+	} else {
+		err = compare(args, stdout, con)
+	}
+	con.status("")
+	if err == nil || errors.Is(err, flag.ErrHelp) {
+		return 0
+	}
+	con.say(fmt.Sprint("blibench: ", err))
+	if errors.As(err, new(usageError)) {
+		con.say("Run with -h for help.")
+		return 2
+	}
+	return 1
+}

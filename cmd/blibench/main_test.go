@@ -1,0 +1,117 @@
+package main
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/bli/bli/cmd/blibench/internal/bench"
+)
+
+func command(args ...string) (stdout, stderr string, status int) {
+	var out, errs strings.Builder
+	status = run(args, &out, &errs)
+	return out.String(), errs.String(), status
+}
+
+func keyFile(t *testing.T, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "ids.txt")
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func TestEmbeddedKeysAreTheDefault(t *testing.T) {
+	stdout, stderr, status := command("-n", "2k", "-ops", "100")
+	if status != 0 || stderr != "" {
+		t.Fatalf("status %d: %s", status, stderr)
+	}
+	stdout = strings.Join(strings.Fields(stdout), " ")
+	for _, want := range []string{
+		"words.txt.gz: 90000 distinct string keys, 0 repeats (gzip, UTF-8 text)",
+		"set keys workload bli btree google map cities_lon.txt.gz 2,000 load-bytes",
+		"lognormal 2,000 scan-100",
+	} {
+		if !strings.Contains(stdout, want) {
+			t.Errorf("the output lacks %q:\n%s", want, stdout)
+		}
+	}
+}
+
+func TestJSONWithFlagsAfterTheFile(t *testing.T) {
+	profile := filepath.Join(t.TempDir(), "cpu.prof")
+	stdout, stderr, status := command(keyFile(t, "id\n5\n-1\n5\n7\n"), "-json", "-workloads", "get", "-peers", "none",
+		"-ops", "10", "-rounds", "3", "-hint", "mod", "-dbucket", "16", "-fill", "0.5", "-cpuprofile", profile)
+	var out outcome
+	if err := json.Unmarshal([]byte(stdout), &out); err != nil || status != 0 || len(out.Results) != 1 {
+		t.Fatalf("status %d, %v: %s%s", status, err, stdout, stderr)
+	}
+	if f := out.Files[0]; f.Kind != "int64" || f.Distinct != 3 || f.Repeats != 1 || f.Header != "id" {
+		t.Errorf("read %v", f)
+	}
+	if r := out.Results[0]; r.Set != "ids.txt" || r.Keys != 3 || r.Measure != "get" || r.Contender != "bli" || len(r.Rounds) != 3 {
+		t.Errorf("got the result %#v", r)
+	}
+	if info, err := os.Stat(profile); err != nil || info.Size() == 0 {
+		t.Errorf("no profile: %v", err)
+	}
+}
+
+func TestMistakes(t *testing.T) {
+	for _, c := range []struct {
+		args   []string
+		status int
+		want   string
+	}{
+		{[]string{keyFile(t, "1\n2\nthree\n")}, 1, `ids.txt:3: "three" is not a number`},
+		{[]string{"--", "-absent"}, 1, "-absent"},
+		{[]string{"-workloads", "gte"}, 2, `no workload matches "gte"`},
+		{[]string{"-peers", "avl"}, 2, `unknown peer "avl"; choose from btree, google`},
+		{[]string{"-gen", "zipf"}, 2, `unknown generator "zipf"`},
+		{[]string{"-kind", "text"}, 2, `unknown kind "text"`},
+		{[]string{"-hint", "md5"}, 2, `unknown hint "md5"`},
+		{[]string{"-dbucket", "7"}, 2, "WithDBucketSize"},
+		{[]string{"-n", "0"}, 2, "from 1 to 800M"},
+		{[]string{"-n", "NaN"}, 2, "from 1 to 800M"},
+		{[]string{"-degree", "1"}, 2, "-degree must be"},
+		{[]string{"report", "-only", "nothing"}, 2, `unknown section or job "nothing"`},
+		{[]string{"report", "-scale", "0"}, 2, "-scale must be"},
+		{[]string{"report", "-docs", filepath.Join(t.TempDir(), "absent")}, 1, "pass -docs"},
+	} {
+		if stdout, stderr, status := command(c.args...); status != c.status || !strings.Contains(stderr, c.want) || stdout != "" {
+			t.Errorf("%q: status %d and %q, want %d and %q", c.args, status, stdout+stderr, c.status, c.want)
+		}
+	}
+}
+
+func TestHelpAndLists(t *testing.T) {
+	for args, want := range map[string]string{
+		"-h": "-merge-threshold", "-list": "pattern-inward", "report -h": "-scale", "report -list": "growth-100M",
+	} {
+		if stdout, _, status := command(strings.Fields(args)...); status != 0 || !strings.Contains(stdout, want) {
+			t.Errorf("%s: status %d, and no %q in:\n%s", args, status, want, stdout)
+		}
+	}
+}
+
+func TestTable(t *testing.T) {
+	result := func(measure, contender string, value float64, unit string) bench.Result {
+		return bench.Result{Set: "ids", Keys: 12345, Measure: measure, Contender: contender, Value: value, Unit: unit}
+	}
+	var got strings.Builder
+	err := writeTable(&got, []bench.Result{
+		result("get", "bli", 40, bench.NsPerOp), result("get", "btree", 180, bench.NsPerOp), result("get", "map", 10, bench.NsPerOp),
+		result("gc", "bli", 2e6, bench.Nanoseconds), result("gc", "btree", 3e6, bench.Nanoseconds),
+	}, bench.Contenders(bench.BLI, bench.BTree, bench.Google, bench.GoMap))
+	want := `set  keys    workload  bli         btree            map
+ids  12,345  get       40.0 ns/op  180 (4.50x)      10.0 (0.25x)
+ids  12,345  gc        2.00 ms     3.00 ms (1.50x)  -
+`
+	if err != nil || !strings.HasPrefix(got.String(), want) {
+		t.Errorf("got %v and\n%swant\n%s", err, got.String(), want)
+	}
+}

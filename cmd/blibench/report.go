@@ -1,0 +1,60 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/bli/bli/cmd/blibench/internal/report"
+)
+
+const reportUsage = `Usage: blibench report [flags]
+
+Measures the figures of benchmarks.md, keeps them in benchmarks.json, and
+regenerates the tables and charts. At full size it needs 24 GiB of memory and
+about a quarter of an hour.
+
+`
+
+// runReport runs the report subcommand.
+func runReport(args []string, stdout io.Writer, con console) error {
+	opts := report.Options{Progress: con.progress, Log: con.say}
+	fs := flag.NewFlagSet("blibench report", flag.ContinueOnError)
+	fs.StringVar(&opts.Docs, "docs", "docs", "`directory` of benchmarks.md, benchmarks.json and charts")
+	fs.StringVar(&opts.Keys, "keys", "", "`directory` of the real key files; jobs whose file is missing are skipped")
+	fs.Float64Var(&opts.Scale, "scale", 1, "`factor` for all sizes, up to 1; 0.01 makes a smoke test")
+	only := fs.String("only", "", "`names` of the sections or jobs to measure; the others keep their results")
+	draw := fs.Bool("draw", false, "measure nothing; only regenerate the tables and charts")
+	listOnly := fs.Bool("list", false, "list the sections and their jobs")
+	rest, err := parseFlags(fs, reportUsage, args, stdout)
+	switch {
+	case err != nil:
+		return err
+	case len(rest) > 0:
+		return usageError{fmt.Errorf("report takes no argument %q; key files come from -keys", rest[0])}
+	case !(opts.Scale > 0 && opts.Scale <= 1):
+		return usageError{errors.New("-scale must be above 0, and at most 1")}
+	}
+
+	var rows [][]string
+	var names []string
+	for _, s := range report.Sections() {
+		rows = append(rows, []string{s.Name, strings.Join(s.Jobs(), " ")})
+		names = append(append(names, s.Name), s.Jobs()...)
+	}
+	opts.Only = list(*only)
+	if err := oneOf("section or job", opts.Only, list(join(names))); err != nil {
+		return usageError{err}
+	}
+	if *listOnly {
+		return writeColumns(stdout, rows)
+	}
+	if !*draw {
+		if err := report.Measure(opts); err != nil {
+			return err
+		}
+	}
+	return report.Draw(opts)
+}

@@ -1,0 +1,84 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/bli/bli/cmd/blibench/internal/bench"
+	"github.com/bli/bli/cmd/blibench/internal/keyfile"
+)
+
+func writeFiles(w io.Writer, files []*keyfile.File) error {
+	var b strings.Builder
+	for _, f := range files {
+		fmt.Fprintln(&b, f)
+	}
+	if len(files) > 0 {
+		b.WriteString("\n")
+	}
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+func writeWorkloads(w io.Writer) error {
+	var rows [][]string
+	for _, workload := range bench.Workloads() {
+		rows = append(rows, []string{workload.Name, workload.About})
+	}
+	return writeColumns(w, rows)
+}
+
+// writeTable writes a row for each measure of each set, and a column for each
+// contender that took part in any. The first contender is bli.
+func writeTable(w io.Writer, results []bench.Result, contenders []bench.Contender) error {
+	head := []string{"set", "keys", "workload"}
+	const firstContender = 3
+	for _, c := range contenders {
+		if slices.ContainsFunc(results, func(r bench.Result) bool { return r.Contender == c.Name }) {
+			head = append(head, c.Name)
+		}
+	}
+	rows := [][]string{head}
+	for _, ours := range results {
+		if ours.Contender != contenders[0].Name {
+			continue
+		}
+		row := slices.Repeat([]string{"-"}, len(head))
+		copy(row, []string{ours.Set, bench.Count(ours.Keys), ours.Measure, ours.String()})
+		for _, r := range results {
+			if r.Set == ours.Set && r.Measure == ours.Measure && r.Contender != ours.Contender {
+				row[firstContender+slices.Index(head[firstContender:], r.Contender)] = peerCell(r, ours)
+			}
+		}
+		rows = append(rows, row)
+	}
+	if err := writeColumns(w, rows); err != nil || len(head) <= firstContender+1 {
+		return err
+	}
+	_, err := io.WriteString(w, "\nIn brackets: the peer's figure over bli's. Above 1, bli is faster or smaller.\n")
+	return err
+}
+
+func peerCell(peer, ours bench.Result) string {
+	cell := bench.Number(peer.Value)
+	if peer.Unit == bench.Nanoseconds {
+		cell = peer.String()
+	}
+	if ours.Value > 0 {
+		cell += " (" + bench.Number(peer.Value/ours.Value) + "x)"
+	}
+	return cell
+}
+
+func writeColumns(w io.Writer, rows [][]string) error {
+	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		if _, err := fmt.Fprintln(tw, strings.Join(row, "\t")); err != nil {
+			return err
+		}
+	}
+	return tw.Flush()
+}
