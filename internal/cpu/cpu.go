@@ -1,0 +1,12 @@
+// Package cpu gives access to the processor's features, each with a portable twin.
+package cpu
+
+// clmulPortable returns the 128-bit carry-less product of a and b.
+func clmulPortable(a, b uint64) (hi, lo uint64) {
+	for i := range 64 {
+		take := -(b >> i & 1)
+		lo ^= a << i & take
+		hi ^= a >> (64 - i) & take
+	}
+	return hi, lo
+}
