@@ -43,6 +43,14 @@ func (m *Model) Window(rank uint64) int {
 	return int(m.Last + over&-within)
 }
 
+// Error returns how far from its aim the model puts point i, which has the given
+// rank. The first and last windows cannot move further, so they aim at all of
+// their outer points.
+func (m *Model) Error(i int, rank uint64) int {
+	off := m.Window(rank) - min(max(i-Centre, 0), int(m.Last))
+	return max(off, -off)
+}
+
 // Fit returns a model for the longest prefix of n points that stays within
 // bound of one line, and the length of that prefix: at least min(n, MinRun).
 // It calls point once for each index that it examines, in ascending order.

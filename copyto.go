@@ -1,0 +1,131 @@
+package bli
+
+import (
+	"fmt"
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// portions visits, in ascending order, a view of the part of each D-Bucket that
+// lies in a range, with its number of entries, until visit returns false. It
+// works out the order only of the buckets at the two ends.
+func (t *tree[K, V]) portions(l *limits[K], visit func(v view[K, V], n int) bool) {
+	first := true
+	t.walk(&l.lo, forward, func(child ref, f fences[K]) bool {
+		b := asBucket[K, V](child)
+		v, last := b.view(), f.hi == nil || l.hi.precedes(*f.hi, t.keys)
+		n, outgrown := v.state.live(), f.hi != nil && b.outgrown.Load()
+		if first && !l.lo.atEnd() || last && !l.hi.atEnd() || outgrown {
+			t.repair(&v)
+			v.slots = t.facing(b, t.facing(b, v.slots, &l.lo, forward), &l.hi, backward)
+			if outgrown {
+				v.slots = t.facing(b, v.slots, &cut[K]{key: *f.hi, side: beforeKey}, backward)
+			}
+			n = len(v.slots)
+		}
+		first = false
+		return visit(v, n) && !last
+	})
+}
+
+// Len returns the number of entries in s. It counts whole buckets without
+// visiting their entries. Beside a writer, it counts each bucket as of some
+// moment during the call.
+func (s Span[K, V]) Len() int { return s.ix.load().count(&s.limits) }
+
+func (t *tree[K, V]) count(l *limits[K]) (total int) {
+	t.portions(l, func(_ view[K, V], n int) bool {
+		total += n
+		return true
+	})
+	return total
+}
+
+// A copyJob is one D-Bucket's part of a copy.
+type copyJob[K, V any] struct {
+	view[K, V]
+	start, end int
+}
+
+// entriesPerWorker is the least that pays for starting a goroutine.
+const entriesPerWorker = 16 << 10
+
+// CopyTo copies the first len(keys) entries of s, in ascending order, into keys
+// and vals, and returns how many there were. vals may be nil; otherwise CopyTo
+// panics if it is shorter than keys. A large copy orders and copies its buckets
+// on all cores. Beside a writer, it copies each bucket as of some moment during
+// the call.
+func (s Span[K, V]) CopyTo(keys []K, vals []V) int {
+	if vals != nil && len(vals) < len(keys) {
+		panic(fmt.Sprintf("bli: CopyTo: vals is too short: it has room for %d values, but keys for %d", len(vals), len(keys)))
+	}
+	t, total := s.ix.load(), 0
+	parallel := len(keys) >= 2*entriesPerWorker && runtime.GOMAXPROCS(0) > 1
+	var jobs []copyJob[K, V]
+	t.portions(&s.limits, func(v view[K, V], n int) bool {
+		job := copyJob[K, V]{v, total, min(total+n, len(keys))}
+		if total = job.end; parallel && job.start >= entriesPerWorker/4 {
+			jobs = append(jobs, job)
+		} else {
+			t.copyOut(&job, keys, vals)
+		}
+		return total < len(keys)
+	})
+	if len(jobs) > 0 {
+		t.copyAll(jobs, keys, vals)
+	}
+	return total
+}
+
+func (t *tree[K, V]) copyOut(job *copyJob[K, V], keys []K, vals []V) {
+	t.prefetch(job.b.ref())
+	t.repair(&job.view)
+	for i, slot := range job.slots[:job.end-job.start] {
+		e := job.b.entry(slot)
+		keys[job.start+i] = e.key
+		if vals != nil {
+			vals[job.start+i] = e.value(t.values)
+		}
+	}
+}
+
+// copyAll shares jobs among as many goroutines as they pay for, the caller's
+// included. A panic in Compare reaches the caller, once all have stopped.
+func (t *tree[K, V]) copyAll(jobs []copyJob[K, V], keys []K, vals []V) {
+	const batch = 16
+	var (
+		next     atomic.Int64
+		workers  sync.WaitGroup
+		panicked atomic.Pointer[any]
+	)
+	work := func() {
+		for {
+			end := int(next.Add(batch))
+			if end-batch >= len(jobs) {
+				return
+			}
+			for i := end - batch; i < min(end, len(jobs)); i++ {
+				t.copyOut(&jobs[i], keys, vals)
+			}
+		}
+	}
+	defer workers.Wait()
+	for range min(runtime.GOMAXPROCS(0), jobs[len(jobs)-1].end/entriesPerWorker) - 1 {
+		workers.Add(1)
+		go func() {
+			defer workers.Done()
+			defer func() {
+				if p := recover(); p != nil {
+					panicked.CompareAndSwap(nil, &p)
+				}
+			}()
+			work()
+		}()
+	}
+	work()
+	workers.Wait()
+	if p := panicked.Load(); p != nil {
+		panic(*p)
+	}
+}

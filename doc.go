@@ -1,0 +1,32 @@
+// Package bli is an in-memory ordered map that is built for speed: an
+// implementation of BLI, the bucket-based learned index of Dong, Wang, Liu and Du.
+//
+// An [Index] maps keys to values, and keeps the keys in order. [New] makes one
+// for numbers and strings, and [NewFunc] for any key that has an [Order]. A [Multi]
+// holds many ids for each key, as a secondary index does. A [Span] is a range
+// of keys, and a [Cursor] moves through one.
+//
+// # Promises
+//
+//  1. Readers never wait. Reads take no lock, and go on wherever the writer is
+//     stopped. Get, Contains and GetBatch allocate nothing and write no shared
+//     memory. Stats, Validate and Clone may wait for the writer.
+//  2. Writes from several goroutines are safe: they take turns.
+//  3. Point operations are linearizable, and so are Len, Min, Max, Floor and
+//     Ceil. A value is never torn, whatever its size.
+//  4. Iteration is live; see [Index.All]. For one fixed state, use [Index.Clone].
+//  5. Readers see all the writes of [Index.Apply], or none.
+//  6. A panic in the caller's code (a callback, an iterator, Compare) leaves the
+//     index valid and unlocked.
+//  7. Memory follows the contents. Deleted and overwritten entries may stay
+//     reachable for a while, but never more than half as many as the live ones,
+//     plus a few. After [Index.Compact] or [Index.Clear], none does.
+//  8. No goroutine outlives a call, and there is nothing to close.
+//
+// # Structure
+//
+// A tree of Segments leads to D-Buckets. A Segment has a linear model that
+// predicts which of its S-Buckets holds the child for a key. A D-Bucket holds
+// about two hundred entries, unsorted, at places that a [Hint] suggests.
+// docs/design.md follows a lookup and a split through the code.
+package bli

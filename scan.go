@@ -1,0 +1,110 @@
+package bli
+
+// A run is the part of one D-Bucket that an iteration has yet to yield. It is
+// good for as long as neither the bucket nor the shape of the tree changes, so
+// writes elsewhere do not disturb it.
+type run[K, V any] struct {
+	t     *tree[K, V]
+	b     *dbucket[K, V]
+	slots []uint16 // ascending, whichever way the iteration goes
+	state bucketState
+	epoch uint64
+	ahead ref  // the bucket that was last prefetched
+	whole bool // slots reach to the end of the bucket, or of the range
+	final bool // the range ends in this bucket
+}
+
+// fresh reports whether no write has finished in the run's bucket since the run was made.
+func (r *run[K, V]) fresh() bool { return r.b.loadState() == r.state && r.t.loadEpoch() == r.epoch }
+
+// begin makes r the first run between from and to, and reports whether there is
+// one. If lazy, a bucket whose order lags may give a run of one entry, which is
+// cheaper than a repair when that entry is all that will be read.
+func (r *run[K, V]) begin(ix *Index[K, V], from, to *cut[K], dir direction, lazy bool) bool {
+	t := ix.load()
+	r.t, r.epoch = t, t.loadEpoch()&^1 // an odd epoch never matches this
+	child, _ := t.descend(from, 0)
+	t.prefetch(child)
+	if r.take(child, from, to, dir, lazy) {
+		return len(r.slots) > 0
+	}
+	return r.cross(from, to, dir, lazy)
+}
+
+// resume makes r the run that follows key, the last that r gave.
+func (r *run[K, V]) resume(ix *Index[K, V], key K, to *cut[K], dir direction) bool {
+	from := past(key, dir)
+	switch {
+	case !r.fresh():
+		// If the loop's body writes here at every step, a repair would be wasted.
+		return r.begin(ix, &from, to, dir, r.b.loadState() != r.state)
+	case !r.whole:
+		return r.begin(ix, &from, to, dir, false)
+	}
+	return !r.final && r.cross(&from, to, dir, false)
+}
+
+// cross goes on from r, which has nothing more, to the next bucket that has.
+func (r *run[K, V]) cross(from, to *cut[K], dir direction, lazy bool) bool {
+	left, done := r.b, false
+	r.slots = nil
+	r.t.walk(from, dir, func(child ref, _ fences[K]) bool {
+		switch {
+		case done: // a scan that crosses once is likely to cross again
+			r.t.prefetch(child)
+			r.ahead = child
+			return false
+		case asBucket[K, V](child) != left:
+			if child != r.ahead {
+				r.t.prefetch(child)
+			}
+			done = r.take(child, from, to, dir, lazy)
+		}
+		return !r.final
+	})
+	return len(r.slots) > 0
+}
+
+// take makes r the entries of one D-Bucket between from and to. It reports
+// whether that ends the search, because there are some or the range is over.
+func (r *run[K, V]) take(child ref, from, to *cut[K], dir direction, lazy bool) bool {
+	t, b := r.t, asBucket[K, V](child)
+	v := b.view()
+	var slots []uint16
+	if r.whole = !lazy || v.lag() == 0 || v.lagging(); r.whole {
+		t.repair(&v)
+		slots = t.facing(b, v.slots, from, dir)
+	} else {
+		slots = t.nearest(&v, from, dir)
+	}
+	r.b, r.state, r.slots = b, v.state, t.facing(b, slots, to, -dir)
+	r.final = len(r.slots) < len(slots)
+	return r.final || len(slots) > 0
+}
+
+// scan yields the entries of a range in dir.
+func (s Span[K, V]) scan(dir direction, yield func(K, V) bool) {
+	var r run[K, V]
+	from, to := s.ends(dir)
+	for more := r.begin(s.ix, from, to, dir, false); more; {
+		var e *entry[K, V]
+		for i := r.first(dir); ; {
+			e = r.b.entry(r.slots[i])
+			if !yield(e.key, e.value(r.t.values)) {
+				return
+			}
+			if i += int(dir); uint(i) >= uint(len(r.slots)) || !r.fresh() {
+				break
+			}
+		}
+		more = r.resume(s.ix, e.key, to, dir)
+	}
+}
+
+// first returns the position in r.slots at which an iteration in dir starts.
+func (r *run[K, V]) first(dir direction) int {
+	if dir == forward {
+		return 0
+	}
+	return len(r.slots) - 1
+}

@@ -1,0 +1,100 @@
+package bli
+
+import "github.com/bli/bli/internal/pause"
+
+// Min returns the entry with the least key, if there is one.
+func (ix *Index[K, V]) Min() (K, V, bool) { return ix.seek(&cut[K]{side: beforeAll}, forward) }
+
+// Max returns the entry with the greatest key, if there is one.
+func (ix *Index[K, V]) Max() (K, V, bool) { return ix.seek(&cut[K]{side: afterAll}, backward) }
+
+// Floor returns the entry with the greatest key that is at most key, if there is one.
+func (ix *Index[K, V]) Floor(key K) (K, V, bool) {
+	return ix.seek(&cut[K]{key: key, side: afterKey}, backward)
+}
+
+// Ceil returns the entry with the least key that is at least key, if there is one.
+func (ix *Index[K, V]) Ceil(key K) (K, V, bool) {
+	return ix.seek(&cut[K]{key: key, side: beforeKey}, forward)
+}
+
+// A sighting is what a search saw in one D-Bucket.
+type sighting[K, V any] struct {
+	entry[K, V]
+	found bool
+	b     *dbucket[K, V]
+	state bucketState
+}
+
+// seek returns the first entry that a search from c in dir meets, as of one
+// instant. It starts again if the writer has spoiled what it saw.
+func (ix *Index[K, V]) seek(c *cut[K], dir direction) (K, V, bool) {
+	for {
+		t := ix.load()
+		epoch := t.loadEpoch()
+		child, _ := t.descend(c, 0)
+		var seen sighting[K, V]
+		t.look(&seen, child, c, dir)
+		if (seen.found || t.lookFurther(&seen, c, dir)) && t.loadEpoch() == epoch && ix.load() == t {
+			return seen.key, seen.val, seen.found
+		}
+	}
+}
+
+// look searches one D-Bucket, as of one instant.
+func (t *tree[K, V]) look(seen *sighting[K, V], child ref, c *cut[K], dir direction) {
+	if !c.atEnd() {
+		t.prefetch(child)
+	}
+	b := asBucket[K, V](child)
+	for {
+		edits := b.edits.Load()
+		pause.At(pause.Load)
+		v := b.view()
+		if v.lagging() {
+			t.repair(&v)
+		}
+		*seen = sighting[K, V]{b: b, state: v.state}
+		slot := t.nearest(&v, c, dir)
+		if slot == nil {
+			return
+		}
+		e := b.entry(slot[0])
+		seen.key, seen.val, seen.found = e.key, e.value(t.values), true
+		pause.At(pause.Load)
+		// The value goes with the view, unless both have changed since.
+		if b.edits.Load() == edits || b.snapshot() == v.state {
+			return
+		}
+	}
+}
+
+// lookFurther searches D-Buckets until one has an entry. It reports whether those
+// before that one stood still meanwhile.
+func (t *tree[K, V]) lookFurther(seen *sighting[K, V], c *cut[K], dir direction) bool {
+	type passage struct {
+		b     *dbucket[K, V]
+		state bucketState
+	}
+	var buf [3]passage
+	passed := buf[:0]
+	t.walk(c, dir, func(child ref, _ fences[K]) bool {
+		t.look(seen, child, c, dir)
+		passed = append(passed, passage{seen.b, seen.state})
+		return !seen.found
+	})
+	for _, p := range passed[:len(passed)-1] {
+		if p.b.snapshot() != p.state {
+			return false
+		}
+	}
+	return true
+}
+
+// prefetch starts to load the D-Bucket at child, for a search that will jump
+// about in it. A small index is in the cache already.
+func (t *tree[K, V]) prefetch(child ref) {
+	if t.top().level > 1 {
+		t.layout.prefetch(child)
+	}
+}

@@ -1,0 +1,121 @@
+package bli
+
+import (
+	"iter"
+	"strings"
+)
+
+// A Span is a live view of the entries of an Index within a range of keys. It is
+// a small value, made by [Index.From], [Index.Above], [Index.To], [Index.Below] or
+// [Prefix]. Its own methods of those names only ever narrow it.
+type Span[K, V any] struct {
+	ix *Index[K, V]
+	limits[K]
+}
+
+func (ix *Index[K, V]) whole() Span[K, V] { return Span[K, V]{ix, everything[K]()} }
+
+// From returns the span of keys that are at least lo.
+func (ix *Index[K, V]) From(lo K) Span[K, V] {
+	return Span[K, V]{ix, limits[K]{cut[K]{key: lo, side: beforeKey}, cut[K]{side: afterAll}}}
+}
+
+// Above returns the span of keys that are greater than lo.
+func (ix *Index[K, V]) Above(lo K) Span[K, V] {
+	return Span[K, V]{ix, limits[K]{cut[K]{key: lo, side: afterKey}, cut[K]{side: afterAll}}}
+}
+
+// To returns the span of keys that are at most hi.
+func (ix *Index[K, V]) To(hi K) Span[K, V] {
+	return Span[K, V]{ix, limits[K]{cut[K]{side: beforeAll}, cut[K]{key: hi, side: afterKey}}}
+}
+
+// Below returns the span of keys that are less than hi.
+func (ix *Index[K, V]) Below(hi K) Span[K, V] {
+	return Span[K, V]{ix, limits[K]{cut[K]{side: beforeAll}, cut[K]{key: hi, side: beforeKey}}}
+}
+
+// All returns an iterator over the entries in ascending key order.
+//
+// Iteration is live: each step yields the next key after the last one, and sees
+// every write that finished before the step began. So keys come strictly in
+// order, none twice, and none that stayed put is skipped. The loop's body may
+// write to the index. For one fixed state, iterate over a [Index.Clone].
+func (ix *Index[K, V]) All() iter.Seq2[K, V] { return ix.whole().All() }
+
+// Backward is like [Index.All], in descending key order.
+func (ix *Index[K, V]) Backward() iter.Seq2[K, V] { return ix.whole().Backward() }
+
+// Keys is like [Index.All], for the keys alone.
+func (ix *Index[K, V]) Keys() iter.Seq[K] { return ix.whole().Keys() }
+
+// Values is like [Index.All], for the values alone.
+func (ix *Index[K, V]) Values() iter.Seq[V] { return ix.whole().Values() }
+
+// Prefix returns the span of keys that begin with prefix. The index must be in
+// the natural order of strings.
+func Prefix[K ~string, V any](ix *Index[K, V], prefix K) Span[K, V] {
+	s := ix.From(prefix)
+	stem := string(prefix)
+	for strings.HasSuffix(stem, "\xff") {
+		stem = stem[:len(stem)-1]
+	}
+	if stem != "" { // the least string above all those with the prefix
+		next := []byte(stem)
+		next[len(next)-1]++
+		s.hi = cut[K]{key: K(next), side: beforeKey}
+	}
+	return s
+}
+
+// From returns the part of s whose keys are at least lo.
+func (s Span[K, V]) From(lo K) Span[K, V] { return s.narrowed(forward, lo, beforeKey) }
+
+// Above returns the part of s whose keys are greater than lo.
+func (s Span[K, V]) Above(lo K) Span[K, V] { return s.narrowed(forward, lo, afterKey) }
+
+// To returns the part of s whose keys are at most hi.
+func (s Span[K, V]) To(hi K) Span[K, V] { return s.narrowed(backward, hi, afterKey) }
+
+// Below returns the part of s whose keys are less than hi.
+func (s Span[K, V]) Below(hi K) Span[K, V] { return s.narrowed(backward, hi, beforeKey) }
+
+func (s Span[K, V]) narrowed(dir direction, key K, side side) Span[K, V] {
+	s.narrow(dir, key, side, s.ix.load().keys)
+	return s
+}
+
+// All returns an iterator over the entries of s in ascending key order. It is
+// live, as [Index.All] describes.
+func (s Span[K, V]) All() iter.Seq2[K, V] {
+	return func(yield func(K, V) bool) { s.scan(forward, yield) }
+}
+
+// Backward is like [Span.All], in descending key order.
+func (s Span[K, V]) Backward() iter.Seq2[K, V] {
+	return func(yield func(K, V) bool) { s.scan(backward, yield) }
+}
+
+// Keys is like [Span.All], for the keys alone.
+func (s Span[K, V]) Keys() iter.Seq[K] {
+	return func(yield func(K) bool) { s.scan(forward, func(key K, _ V) bool { return yield(key) }) }
+}
+
+// Values is like [Span.All], for the values alone.
+func (s Span[K, V]) Values() iter.Seq[V] {
+	return func(yield func(V) bool) { s.scan(forward, func(_ K, val V) bool { return yield(val) }) }
+}
+
+// Min returns the entry of s with the least key, if there is one.
+func (s Span[K, V]) Min() (K, V, bool) { return s.first(forward) }
+
+// Max returns the entry of s with the greatest key, if there is one.
+func (s Span[K, V]) Max() (K, V, bool) { return s.first(backward) }
+
+func (s Span[K, V]) first(dir direction) (key K, val V, ok bool) {
+	from, to := s.ends(dir)
+	if k, v, ok := s.ix.seek(from, dir); ok && to.faces(k, -dir, s.ix.load().keys) {
+		return k, v, true
+	}
+	return key, val, false
+}

@@ -1,0 +1,139 @@
+package bli
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/bli/bli/internal/pause"
+	"github.com/bli/bli/internal/rank"
+)
+
+// An order lists, in key order, the slots of a D-Bucket that were live at some
+// state. It starts with that state's counts, and never changes once published.
+type order []uint16
+
+const orderHead = 2
+
+func (o order) used() int { return int(o[0]) }
+func (o order) dead() int { return int(o[1]) }
+
+// A view is a D-Bucket as it was at one moment, with the latest order known
+// then. The journal has what happened between the two.
+type view[K, V any] struct {
+	b          *dbucket[K, V]
+	state      bucketState
+	slots      []uint16 // in key order
+	used, dead int      // the counts when slots was right
+}
+
+func (b *dbucket[K, V]) view() view[K, V] {
+	o := b.order.load() // first, so that it is not newer than the state
+	pause.At(pause.Load)
+	s := b.snapshot()
+	if o != nil && o.used() >= s.sorted() {
+		return view[K, V]{b, s, o[orderHead:], o.used(), o.dead()}
+	}
+	return view[K, V]{b, s, b.births()[:s.sorted()], s.sorted(), 0}
+}
+
+// lag returns the number of writes that the order of v does not know.
+func (v *view[K, V]) lag() int { return v.state.used() - v.used + v.state.dead() - v.dead }
+
+// lagging reports whether repairing the order would now be cheaper, for a run
+// of searches, than going through the journal each time.
+func (v *view[K, V]) lagging() bool { return v.lag() > 12+v.used>>9 }
+
+// unsorted returns the slots that were filled after the order was made.
+func (v *view[K, V]) unsorted() []uint16 { return v.b.births()[v.used:v.state.used()] }
+
+// holds reports whether slot, which is listed or unsorted, is live in v.
+func (v *view[K, V]) holds(slot uint16) bool {
+	if v.state.dead() == v.dead || !v.b.isDead(slot) {
+		return true
+	}
+	return slices.Contains(v.b.deaths()[v.state.dead():v.b.loadState().dead()], slot) // it died later
+}
+
+// search returns how many of slots, which are in key order, lie before c.
+func (t *tree[K, V]) search(b *dbucket[K, V], slots []uint16, c *cut[K]) int {
+	switch {
+	case c.side == beforeAll || len(slots) == 0:
+		return 0
+	case c.side == afterAll:
+		return len(slots)
+	case t.numeric:
+		return searchRanks(b, slots, t.codec, t.rank(c.key), c.side == afterKey)
+	}
+	compare, bias := c.ordering(t.keys).compare, 0
+	if c.side == afterKey {
+		bias = -1
+	}
+	lo, hi := 0, len(slots)
+	for lo < hi {
+		if mid := int(uint(lo+hi) / 2); compare(c.key, b.entry(slots[mid]).key) > bias {
+			lo = mid + 1
+		} else {
+			hi = mid
+		}
+	}
+	return lo
+}
+
+// searchRanks counts the slots that rank below r, or also at r. It uses the
+// borrow of a subtraction as a mask, since half of its branches would be mispredicted.
+func searchRanks[K, V any](b *dbucket[K, V], slots []uint16, codec rank.Codec, r uint64, orEqual bool) int {
+	if orEqual {
+		if r++; r == 0 {
+			return len(slots)
+		}
+	}
+	lo := 0
+	for n := len(slots); n > 1; n -= n / 2 {
+		_, below := bits.Sub64(codec.Rank(rank.Bits(b.entry(slots[lo+n/2]).key)), r, 0)
+		lo += n / 2 & -int(below)
+	}
+	_, below := bits.Sub64(codec.Rank(rank.Bits(b.entry(slots[lo]).key)), r, 0)
+	return lo + int(below)
+}
+
+// nearest finds the first entry of v that a search from c in dir meets. It
+// returns its slot as a slice of one, or nil. It needs no repair of the order,
+// and allocates nothing.
+func (t *tree[K, V]) nearest(v *view[K, V], c *cut[K], dir direction) (best []uint16) {
+	i := t.search(v.b, v.slots, c)
+	if dir == backward {
+		i--
+	}
+	for ; uint(i) < uint(len(v.slots)); i += int(dir) {
+		if v.holds(v.slots[i]) {
+			best = v.slots[i : i+1]
+			break
+		}
+	}
+	unsorted := v.unsorted()
+	for i, slot := range unsorted {
+		key := v.b.entry(slot).key
+		if best != nil && t.compare(key, v.b.entry(best[0]).key)*int(dir) >= 0 {
+			continue
+		}
+		if c.faces(key, dir, t.keys) && v.holds(slot) {
+			best = unsorted[i : i+1]
+		}
+	}
+	return best
+}
+
+// facing returns the part of slots, which are in key order, that a search from c
+// in dir meets. It looks at the nearest key first, since most buckets of a range
+// lie wholly inside it.
+func (t *tree[K, V]) facing(b *dbucket[K, V], slots []uint16, c *cut[K], dir direction) []uint16 {
+	switch {
+	case len(slots) == 0 || c.side == dir.origin():
+		return slots
+	case dir == forward && !c.precedes(b.entry(slots[0]).key, t.keys):
+		return slots[t.search(b, slots, c):]
+	case dir == backward && c.precedes(b.entry(slots[len(slots)-1]).key, t.keys):
+		return slots[:t.search(b, slots, c)]
+	}
+	return slots
+}

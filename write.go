@@ -1,0 +1,164 @@
+package bli
+
+import "github.com/bli/bli/internal/pause"
+
+// A spot is where the writer found a key, or would put it.
+type spot[K, V any] struct {
+	result
+	b    *dbucket[K, V]
+	at   *link // to b
+	hash uint64
+}
+
+func (s *spot[K, V]) value() V { return s.b.entry(s.slot).val }
+
+// find looks key up for the writer.
+func (t *tree[K, V]) find(s *spot[K, V], key K) {
+	s.hash = t.hash(key)
+	child, at := t.descend(&cut[K]{key: key, side: afterKey}, s.hash)
+	t.prefetchForWrite(child)
+	s.b, s.at, s.result = asBucket[K, V](child), at, t.lookup(child, key, s.hash)
+	if s.searched { // keep such searches short, for readers too
+		if v := s.b.view(); v.lagging() {
+			t.repair(&v)
+		}
+	}
+}
+
+// prefetchForWrite starts to load the header of a D-Bucket and the part of its
+// journal that the next write most likely goes to. Each atomic store waits for
+// all earlier ones, so these misses would otherwise come one after another.
+func (t *tree[K, V]) prefetchForWrite(child ref) {
+	groups := int(t.groups[classOf[K, V](child)])
+	deaths := int(headerSize) + groups*int(t.groupSize) + 2*capacity(groups)
+	prefetchBucket(child, 0, 1)
+	prefetchBucket(child, deaths-2*cacheLine, deaths+cacheLine)
+}
+
+// put stores val for key, which find has just looked up.
+func (t *tree[K, V]) put(s *spot[K, V], key K, val V) {
+	for {
+		b := s.b
+		state := b.loadState() &^ lastWrite
+		inPlace := s.found && t.values != wideValue
+		switch {
+		case !t.owns(b.gen) || !inPlace && state.used() == b.capacity() || !inPlace && s.found && b.worn(state):
+			t.makeRoom(key, !inPlace)
+			t.find(s, key)
+			continue
+		case inPlace:
+			b.edits.Add(1) // tells ordered reads that a value may be newer than their view
+			pause.At("overwrite: edits")
+			b.entry(s.slot).setValue(t.values, val)
+			pause.At("overwrite: value")
+		case s.found:
+			b.supersede(state, s.slot, t.home(b, key, s.hash), s.hash, b.entry(s.slot).key, val)
+			t.bury(b, key)
+		default:
+			if t.extends(b, state, key) {
+				state += oneSorted
+			}
+			t.add(s.at, b, state, s.hash, key, val)
+		}
+		return
+	}
+}
+
+// extends reports whether b has been filled in key order, and key continues that.
+func (t *tree[K, V]) extends(b *dbucket[K, V], s bucketState, key K) bool {
+	n := s.used()
+	if n == 0 || s.sorted() < n {
+		return n == 0
+	}
+	last := b.entry(b.births()[n-1]).key
+	if t.numeric {
+		return t.rank(last) < t.rank(key)
+	}
+	return t.compare(last, key) < 0
+}
+
+// add inserts a new key into b, which has room.
+func (t *tree[K, V]) add(at *link, b *dbucket[K, V], s bucketState, hash uint64, key K, val V) {
+	home := scale(hash, b.groups)
+	if t.hint != HintHash {
+		home = t.home(b, key, hash)
+	}
+	t.tally.announce(at, s.live(), 1)
+	b.insert(s+oneUsed|lastFilled, home, hash, key, val)
+}
+
+// appendTail inserts key without a descent or a lookup, if it is greater than
+// all others and the last D-Bucket has room. Otherwise it ends the run of appends.
+func (t *tree[K, V]) appendTail(key K, val V) bool {
+	b := asBucket[K, V](t.tail.load())
+	s := b.loadState() &^ lastWrite
+	if s.used() == 0 || s.used() == b.capacity() || !t.extends(b, s, key) {
+		t.tail = nil
+		return false
+	}
+	t.add(t.tail, b, s+oneSorted, t.hash(key), key, val)
+	return true
+}
+
+// erase deletes key, which find has just found.
+func (t *tree[K, V]) erase(s *spot[K, V], key K) {
+	if !t.owns(s.b.gen) || s.b.worn(s.b.loadState()) {
+		t.makeRoom(key, false)
+		t.find(s, key)
+	}
+	state := s.b.loadState()
+	t.tally.announce(s.at, state.live(), -1)
+	s.b.remove(state, s.slot)
+	t.bury(s.b, key)
+}
+
+// worn reports whether the journal has no room for another death.
+func (b *dbucket[K, V]) worn(s bucketState) bool { return s.dead() == mortality(int(b.groups)) }
+
+// edgeSlack is how many more dead entries the first and the last D-Bucket may
+// hold. Queues and stacks live there, often with very few entries.
+const edgeSlack = 8
+
+// bury follows the death of key in b. It keeps the dead to half as many as the
+// live, and lets no D-Bucket stay empty but the smallest of an empty index.
+func (t *tree[K, V]) bury(b *dbucket[K, V], key K) {
+	s := b.loadState()
+	excess := s.dead() - s.live()/2
+	switch {
+	case b.worn(s):
+	case excess <= 0:
+		return
+	case s.live() == 0:
+		if t.tally.total == 0 && b.class == 0 {
+			return
+		}
+	case excess <= edgeSlack && (t.edge(forward) == b || t.edge(backward) == b):
+		return
+	}
+	t.tidy(&cut[K]{key: key, side: afterKey})
+}
+
+// edge returns the D-Bucket at which a search of everything in dir starts.
+func (t *tree[K, V]) edge(dir direction) *dbucket[K, V] {
+	child, _ := t.descend(&cut[K]{side: dir.origin()}, 0)
+	return asBucket[K, V](child)
+}
+
+// pop deletes the first entry that a search from end in dir meets.
+func (t *tree[K, V]) pop(end *cut[K], dir direction) (key K, val V, ok bool) {
+	for t.tally.total > 0 {
+		child, at := t.descend(end, 0)
+		b := asBucket[K, V](child)
+		v := b.view()
+		if v.lagging() {
+			t.repair(&v)
+		}
+		if slot := t.nearest(&v, end, dir); slot != nil {
+			e := b.entry(slot[0])
+			t.erase(&spot[K, V]{result: result{slot: slot[0]}, b: b, at: at}, e.key)
+			return e.key, e.val, true
+		}
+		t.tidy(end) // a panic in Compare kept the bucket from being merged
+	}
+	return key, val, false
+}
