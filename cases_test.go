@@ -1,0 +1,345 @@
+package bli_test
+
+// These tests hold the kinds of input that have broken other ordered maps and
+// learned indexes. Those about memory and cost are in memory_test.go and
+// bounds_test.go.
+
+import (
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/bli/bli"
+	"github.com/bli/bli/internal/keygen"
+)
+
+// checkKeys stores base and then extra, in several ways and with every hint. It
+// compares the index with a sorted slice, also once every other key is deleted.
+func checkKeys[K cmp.Ordered](t *testing.T, name string, base []K, extra ...K) {
+	all := slices.Concat(base, extra)
+	want := sortedSet(all, cmp.Compare)
+	var kept, dropped []K
+	for pair := range slices.Chunk(want, 2) {
+		kept, dropped = append(kept, pair[0]), append(dropped, pair[1:]...)
+	}
+	t.Run(name, func(t *testing.T) {
+		t.Parallel()
+		configs := []config{tiny, defaults}
+		if len(all) < scaled(5000, 600) {
+			configs = withEveryHint(configs...)
+		}
+		eachConfig(t, configs, func(t *testing.T, opts ...bli.Option) {
+			extended := loaded(t, base, opts...)
+			setAll(extended, extra)
+			for _, ix := range []*bli.Index[K, K]{extended, grown(all, opts...), grown(shuffled(all), opts...), loaded(t, all, opts...)} {
+				requireHolds(t, ix, want)
+				deleteAll(t, ix, dropped)
+				requireHolds(t, ix, kept)
+				for _, k := range dropped {
+					checkAround(t, ix, kept, k)
+				}
+			}
+		})
+	})
+}
+
+// checkAround compares the lookups of k with a search of the sorted keys.
+func checkAround[K cmp.Ordered](t *testing.T, ix *bli.Index[K, K], keys []K, k K) {
+	i, found := slices.BinarySearch(keys, k)
+	if ix.Contains(k) != found {
+		t.Fatalf("Contains(%s) = %t", brief(k), !found)
+	}
+	check := func(name string, seek func(K) (K, K, bool), i int) {
+		if got, _, ok := seek(k); ok != (0 <= i && i < len(keys)) || ok && cmp.Compare(got, keys[i]) != 0 {
+			t.Fatalf("%s(%s) = %s, %t; want position %d of %d", name, brief(k), brief(got), ok, i, len(keys))
+		}
+	}
+	check("Ceil", ix.Ceil, i)
+	if !found {
+		i--
+	}
+	check("Floor", ix.Floor, i)
+}
+
+// progression returns n keys that lie step apart.
+func progression[K integer](first, step K, n int) []K {
+	return tabulate(n, func(i int) K { return first + K(i)*step })
+}
+
+func TestExtremeKeys(t *testing.T) {
+	t.Parallel()
+	checkKeys(t, "uint64 from the middle", progression[uint64](1<<63-250, 1, 500), 0, 1, math.MaxUint64)
+	checkKeys(t, "uint64 from the top", progression[uint64](math.MaxUint64-499, 1, 500), 0, 1, 1<<63)
+	checkKeys(t, "uint64 from the bottom", progression[uint64](0, 1, 500), math.MaxUint64, math.MaxUint64-1)
+	checkKeys(t, "int64 from the middle", progression[int64](-500, 2, 500), math.MinInt64, -1, 0, math.MaxInt64)
+	checkKeys(t, "int64 from the top", progression[int64](math.MaxInt64-499, 1, 500), math.MinInt64, -1, 0)
+	checkKeys(t, "int64 from the bottom", progression[int64](math.MinInt64, 1, 500), -1, 0, math.MaxInt64)
+	checkKeys(t, "int", progression(-250, 1, 500), math.MinInt, math.MaxInt)
+	checkKeys(t, "int32", progression[int32](1<<30, 1, 500), math.MinInt32, -1, 0, math.MaxInt32)
+	checkKeys(t, "nothing else", nil, uint64(math.MaxUint64), 0)
+}
+
+func TestNarrowKeys(t *testing.T) {
+	t.Parallel()
+	rng := newRand(1)
+	checkKeys(t, "every int8", progression[int8](math.MinInt8, 1, 256))
+	checkKeys(t, "every uint8", progression[uint8](0, 1, 256))
+	checkKeys(t, "every int16", progression[int16](0, 1, scaled(1<<16, 500)), math.MinInt16, -1, math.MaxInt16)
+	checkKeys(t, "random int32", tabulate(100, func(int) int32 { return int32(rng.Uint32()) }))
+}
+
+func TestKeysCloserThanFloatPrecision(t *testing.T) {
+	t.Parallel()
+	adjacent := func(f float64) []float64 {
+		return tabulate(250, func(i int) float64 { return math.Float64frombits(math.Float64bits(f) + uint64(i)) })
+	}
+	checkKeys(t, "around 2^53", progression[uint64](1<<53-250, 1, 500), 0)
+	checkKeys(t, "around -2^53", progression[int64](-1<<53-250, 1, 500), math.MaxInt64)
+	checkKeys(t, "10 apart from 2^63", progression[uint64](1<<63, 10, 3000), 0)
+	checkKeys(t, "adjacent floats", adjacent(1), adjacent(-1e300)...)
+	checkKeys(t, "denormals beside 1e308", adjacent(0), adjacent(1e308)...)
+	checkKeys(t, "denormals of both signs", adjacent(0), adjacent(math.Copysign(0, -1))...)
+}
+
+func TestOddFloats(t *testing.T) {
+	t.Parallel()
+	odd := []float64{
+		math.NaN(), math.Copysign(0, -1), 0, math.Inf(1), math.Inf(-1), math.MaxFloat64, -math.MaxFloat64,
+		math.Float64frombits(0x7ff0_0000_0000_0001), math.Float64frombits(math.MaxUint64),
+	}
+	checkKeys(t, "NaN on two keys", []float64{1, 2}, math.NaN())
+	checkKeys(t, "nothing else", nil, odd...)
+	checkKeys(t, "float64", tabulate(500, func(i int) float64 { return float64(i-250) / 3 }), odd...)
+	checkKeys(t, "float32", tabulate(len(odd), func(i int) celsius { return celsius(odd[i]) }), 1, 2)
+}
+
+func TestRealKeys(t *testing.T) {
+	t.Parallel()
+	words, err := os.ReadFile("testdata/words.txt")
+	require.NoError(t, err)
+	raw, err := os.ReadFile("testdata/cities_lon_float64")
+	require.NoError(t, err)
+	longitudes := make([]float64, binary.LittleEndian.Uint64(raw))
+	_, err = binary.Decode(raw[8:], binary.LittleEndian, longitudes)
+	require.NoError(t, err)
+
+	n := scaled(15_000, 3000)
+	checkKeys(t, "words", strings.Fields(string(words))[:n])
+	checkKeys(t, "longitudes", longitudes[:n])
+	checkKeys(t, "generated URLs", keygen.URLs(n, 1))
+	for _, name := range keygen.Names() {
+		checkKeys(t, "generated "+name, keySet(t, name, n))
+	}
+}
+
+// forEachKeyKind runs a test on a number, a float and a string type. The
+// functions give keys that ascend with their argument.
+func forEachKeyKind(t *testing.T, onInts func(*testing.T, func(int) int, ...bli.Option),
+	onFloats func(*testing.T, func(int) float64, ...bli.Option), onStrings func(*testing.T, func(int) string, ...bli.Option),
+) {
+	t.Parallel()
+	bothSizes(t, func(t *testing.T, opts ...bli.Option) {
+		t.Run("int", func(t *testing.T) { onInts(t, func(i int) int { return i - 100 }, opts...) })
+		t.Run("float64", func(t *testing.T) { onFloats(t, func(i int) float64 { return float64(i-100) / 7 }, opts...) })
+		t.Run("string", func(t *testing.T) { onStrings(t, func(i int) string { return fmt.Sprintf("row/%09d", i) }, opts...) })
+	})
+}
+
+func TestPivots(t *testing.T) { forEachKeyKind(t, testPivots, testPivots, testPivots) }
+
+// Any key may have become a pivot, so after each split try them all, and the
+// gaps between them.
+func testPivots[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bli.Option) {
+	for _, order := range [][]int{upTo(2000), reversed(upTo(2000)), shuffled(upTo(2000))} {
+		ix, splits := bli.New[K, K](opts...), uint64(0)
+		var keys []K
+		for n, i := range order {
+			ix.Set(key(2*i+1), key(2*i+1))
+			keys = append(keys, key(2*i+1))
+			if ix.Stats().Splits == splits {
+				continue
+			}
+			slices.Sort(keys)
+			for _, j := range order[:n+1] {
+				checkAround(t, ix, keys, key(2*j))
+				checkAround(t, ix, keys, key(2*j+1))
+				clone := ix.Clone()
+				deleteAll(t, clone, []K{key(2*j + 1)})
+				at, _ := slices.BinarySearch(keys, key(2*j+1))
+				checkAround(t, clone, slices.Concat(keys[max(0, at-1):at], keys[at+1:min(at+2, len(keys))]), key(2*j+1))
+			}
+			requireHolds(t, ix, keys)
+			if splits = ix.Stats().Splits; splits > scaled[uint64](20, 8) || n > scaled(600, 300) {
+				break
+			}
+		}
+		require.NotZero(t, splits)
+	}
+}
+
+func TestEmptiedBuckets(t *testing.T) {
+	forEachKeyKind(t, testEmptiedBuckets, testEmptiedBuckets, testEmptiedBuckets)
+}
+
+func testEmptiedBuckets[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bli.Option) {
+	keys := tabulate(3000, key)
+	for _, hole := range []interval{{2000, 3000}, {0, 1000}, {1000, 2000}, {1, 2999}, {0, 3000}} {
+		ix, left := grown(keys, opts...), slices.Concat(keys[:hole.lo], keys[hole.hi:])
+		deleteAll(t, ix, shuffled(keys[hole.lo:hole.hi]))
+		for i := hole.lo; i <= hole.hi; i++ {
+			checkAround(t, ix, left, key(i))
+		}
+		requireSpan(t, ix.From(key(0)), left)
+		requireHolds(t, ix, left)
+	}
+}
+
+func TestDeleteInALoop(t *testing.T) {
+	forEachKeyKind(t, testDeleteInALoop, testDeleteInALoop, testDeleteInALoop)
+}
+
+func testDeleteInALoop[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bli.Option) {
+	keys := tabulate(1000, key)
+	for name, loop := range map[string]func(ix *bli.Index[K, K], body func(K)){
+		"Keys":     func(ix *bli.Index[K, K], body func(K)) { ix.Keys()(func(k K) bool { body(k); return true }) },
+		"Backward": func(ix *bli.Index[K, K], body func(K)) { ix.Backward()(func(k, _ K) bool { body(k); return true }) },
+		"Cursor": func(ix *bli.Index[K, K], body func(K)) {
+			for c := ix.Cursor(); c.Next(); {
+				body(c.Key())
+			}
+		},
+	} {
+		ix := grown(shuffled(keys), opts...)
+		loop(ix, func(k K) { deleteAll(t, ix, []K{k}) })
+		require.Zero(t, ix.Len(), name)
+		requireHolds(t, ix, nil)
+	}
+}
+
+func TestInvertedBounds(t *testing.T) {
+	forEachKeyKind(t, testInvertedBounds, testInvertedBounds, testInvertedBounds)
+}
+
+func testInvertedBounds[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bli.Option) {
+	keys := tabulate(1000, key)
+	ix := grown(keys, opts...)
+	for _, s := range []bli.Span[K, K]{
+		ix.From(keys[3]).Below(keys[1]), ix.To(keys[1]).From(keys[900]), ix.From(keys[5]).Below(keys[5]),
+		ix.Above(keys[5]).To(keys[5]), ix.Above(keys[5]).Below(keys[6]), ix.Below(keys[0]), ix.Above(keys[999]),
+		ix.From(keys[900]).To(keys[1]).From(keys[0]).To(keys[999]),
+	} {
+		requireSpan(t, s, nil)
+		requireNothingToSeek(t, s, keys[2])
+		require.Zero(t, s.CopyTo(make([]K, 10), nil))
+		require.Zero(t, s.Clear())
+	}
+	requireHolds(t, ix, keys)
+}
+
+func TestSeeksThatMiss(t *testing.T) {
+	forEachKeyKind(t, testSeeksThatMiss, testSeeksThatMiss, testSeeksThatMiss)
+}
+
+func testSeeksThatMiss[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bli.Option) {
+	keys := tabulate(1000, key)
+	drained, cleared := grown(keys, opts...), grown(keys, opts...)
+	deleteAll(t, drained, keys)
+	cleared.Clear()
+	for _, ix := range []*bli.Index[K, K]{{}, bli.New[K, K](opts...), drained, cleared} {
+		requireNothingToSeek(t, ix, keys[5])
+		requireNothingToSeek(t, ix.From(keys[1]).To(keys[9]), keys[5])
+		checkAround(t, ix, nil, keys[5])
+		requireHolds(t, ix, nil)
+	}
+}
+
+func requireNothingToSeek[K any](t *testing.T, v view[K, K], k K) {
+	t.Helper()
+	c := v.Cursor()
+	for range 2 {
+		_, _, hasMin := v.Min()
+		_, _, hasMax := v.Max()
+		results := []bool{hasMin, hasMax, c.SeekGE(k), c.SeekGE(k), c.Prev(), c.SeekLE(k), c.SeekLE(k), c.Next(), c.First(), c.Last(), c.Valid()}
+		require.NotContains(t, results, true)
+		require.Zero(t, c.Key())
+	}
+}
+
+func TestKeysThatArePrefixes(t *testing.T) {
+	t.Parallel()
+	keys := []string{"", "a", "a\x00", "aa", "a\xff", "a\xff\xff", "b", "\xff", "\xff\xff"}
+	ix := grown(shuffled(keys))
+	for prefix, want := range map[string][]string{
+		"": keys, "\x00": nil, "a": keys[1:6], "a\x00": keys[2:3], "a\xff": keys[4:6],
+		"\xfe": nil, "\xff": keys[7:], "\xff\xff": keys[8:], "\xff\xff\xff": nil,
+	} {
+		requireSpan(t, bli.Prefix(ix, prefix), want)
+	}
+	checkKeys(t, "a few", keys)
+	for _, unit := range []string{"\x00", "a", "\xff"} {
+		checkKeys(t, fmt.Sprintf("runs of %q", unit), tabulate(300, func(i int) string { return strings.Repeat(unit, i) }), keys...)
+	}
+}
+
+func TestLongKeys(t *testing.T) {
+	// The keys overlap in memory: each is a run of x that ends in a different place.
+	const shared = 64 << 10
+	n := scaled(10_000, 1000)
+	backing := strings.Repeat("x", shared+n) + "y"
+	keys := tabulate(n, func(i int) string { return backing[i:] })
+	input := shuffled(keys)
+
+	ix := bli.New[string, string]()
+	require.Less(t, allocatedPerCall(n, func(i int) { ix.Set(input[i], input[i]) }), 1024, "bytes allocated per key")
+	require.Less(t, ix.Stats().Bytes/n, 256, "bytes held per key")
+	require.LessOrEqual(t, ix.Stats().Height, 4)
+	requireHolds(t, ix, keys)
+	require.Equal(t, n/2, bli.Prefix(ix, backing[:shared+n/2+1]).Len())
+
+	setAll(ix, []string{"w", "x", "y"}) // these end what all keys shared
+	requireHolds(t, ix, slices.Concat([]string{"w", "x"}, keys, []string{"y"}))
+}
+
+func TestTwoWinners(t *testing.T) {
+	t.Parallel()
+	bothSizes(t, func(t *testing.T, opts ...bli.Option) {
+		const rivals, n = 4, 5000
+		ix := bli.New[int, int](opts...)
+		var got [rivals][n]int
+		var stored [rivals][n]bool
+		inParallel(rivals, func(g int) {
+			for k := range n {
+				v, found := ix.GetOrSet(k, g)
+				got[g][k], stored[g][k] = v, !found
+			}
+		})
+		require.Equal(t, n, ix.Len())
+		for k, winner := range ix.All() {
+			for g := range rivals {
+				if got[g][k] != winner || stored[g][k] != (g == winner) {
+					t.Fatalf("key %d holds %d, but goroutine %d got %d (stored: %t)", k, winner, g, got[g][k], stored[g][k])
+				}
+			}
+		}
+	})
+}
+
+func TestDefaultHintCopesWithStrides(t *testing.T) {
+	t.Parallel()
+	const n = 20_000
+	random := grown(pattern(t, "random", n)).Stats()
+	require.Less(t, random.MeanProbe, 2.0)
+	for _, stride := range []uint64{1, 10, 16, 256, 1000, 4096, 1 << 16, 1 << 32, 1<<32 + 1, 1 << 48} {
+		s := grown(shuffled(progression(0, stride, n))).Stats()
+		require.Less(t, s.MeanProbe, 1.25*random.MeanProbe, "stride %d", stride)
+	}
+	require.Less(t, grown(shuffled(tabulate(n, func(i int) float64 { return float64(i) }))).Stats().MeanProbe, 1.25*random.MeanProbe, "whole floats")
+	require.Less(t, grown(shuffled(keygen.URLs(n, 1))).Stats().MeanProbe, 1.25*random.MeanProbe, "URLs")
+}

@@ -1,0 +1,235 @@
+package bli_test
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/bli/bli"
+)
+
+func Example() {
+	ports := bli.New[int, string]()
+	ports.Set(443, "https")
+	ports.Set(22, "ssh")
+	ports.Set(5432, "postgres")
+	ports.Set(80, "http")
+
+	fmt.Println(ports.Get(22))
+	fmt.Println(ports.Floor(100))
+	for port, name := range ports.From(80).Below(1024).All() {
+		fmt.Println(port, name)
+	}
+	// Output:
+	// ssh true
+	// 80 http true
+	// 80 http
+	// 443 https
+}
+
+// Each page starts above the last key of the one before, so writes between two
+// pages make no key repeat or go missing.
+func Example_paging() {
+	var users bli.Index[string, int]
+	for id, name := range []string{"eve", "bob", "gus", "ada", "fay", "dan", "cy"} {
+		users.Set(name, id)
+	}
+
+	page := make([]string, 3)
+	for rest := users.From(""); ; {
+		n := rest.CopyTo(page, nil)
+		if n == 0 {
+			break
+		}
+		fmt.Println(page[:n])
+		rest = users.Above(page[n-1])
+	}
+	// Output:
+	// [ada bob cy]
+	// [dan eve fay]
+	// [gus]
+}
+
+func Example_timeWindow() {
+	readings := bli.NewFunc[time.Time, float64](bli.TimeOrder())
+	noon := time.Date(2025, time.March, 1, 12, 0, 0, 0, time.UTC)
+	for i, celsius := range []float64{18.5, 19, 20.5, 21, 20} {
+		readings.Set(noon.Add(time.Duration(i)*20*time.Minute), celsius)
+	}
+
+	for at, celsius := range readings.Above(noon).To(noon.Add(time.Hour)).Backward() {
+		fmt.Println(at.Format("15:04"), celsius)
+	}
+	fmt.Println("expired:", readings.Below(noon.Add(30*time.Minute)).Clear())
+	// Output:
+	// 13:00 21
+	// 12:40 20.5
+	// 12:20 19
+	// expired: 2
+}
+
+// A scan of the live index could count a sum twice, before and after it moves.
+// A clone stands still, and costs the same at any size.
+func Example_consistentReport() {
+	accounts := bli.New[int, int]()
+	for id := range 100 {
+		accounts.Set(id, 10)
+	}
+
+	done := make(chan error)
+	go func() {
+		var err error
+		for i := 0; i < 1000 && err == nil; i++ {
+			err = accounts.Apply(func(tx *bli.Index[int, int]) error {
+				tx.Update(i%100, func(balance int, _ bool) (int, bool) { return balance - 1, true })
+				tx.Update(i%7, func(balance int, _ bool) (int, bool) { return balance + 1, true })
+				return nil
+			})
+		}
+		done <- err
+	}()
+
+	total := 0
+	for balance := range accounts.Clone().Values() {
+		total += balance
+	}
+	fmt.Println(total, <-done)
+	// Output: 1000 <nil>
+}
+
+// An index has one writer at a time. To write on several cores, give each key
+// range an index of its own. Reading the shards in turn keeps the keys in order.
+func Example_shards() {
+	starts := []int{0, 1000, 2000} // the least key of each shard
+	shards := make([]bli.Index[int, int], len(starts))
+	shardOf := func(key int) *bli.Index[int, int] {
+		next, _ := slices.BinarySearch(starts, key+1)
+		return &shards[next-1]
+	}
+
+	var writers sync.WaitGroup
+	for _, start := range starts {
+		writers.Add(1)
+		go func() {
+			defer writers.Done()
+			for key := start; key < start+1000; key += 250 {
+				shardOf(key).Set(key, key/10)
+			}
+		}()
+	}
+	writers.Wait()
+
+	fmt.Println(shardOf(1500).Get(1500))
+	var keys []int
+	for i := range shards {
+		keys = slices.AppendSeq(keys, shards[i].From(700).To(2000).Keys())
+	}
+	fmt.Println(keys)
+	// Output:
+	// 150 true
+	// [750 1000 1250 1500 1750 2000]
+}
+
+func ExampleIndex_Apply() {
+	stock := bli.New[string, int]()
+	stock.Set("bolt", 10)
+	stock.Set("nut", 3)
+
+	take := func(count int, parts ...string) error {
+		return stock.Apply(func(tx *bli.Index[string, int]) error {
+			for _, part := range parts {
+				left, _ := tx.Get(part)
+				if left < count {
+					return errors.New("out of " + part)
+				}
+				tx.Set(part, left-count)
+			}
+			return nil
+		})
+	}
+	fmt.Println(take(2, "bolt", "nut"), slices.Collect(stock.Values()))
+	fmt.Println(take(2, "bolt", "nut"), slices.Collect(stock.Values()))
+	// Output:
+	// <nil> [8 1]
+	// out of nut [8 1]
+}
+
+func ExampleIndex_BulkLoad() {
+	ix := bli.New[int, string]()
+	if err := ix.BulkLoad([]int{3, 1, 2, 1}, []string{"c", "stale", "b", "a"}); err != nil {
+		fmt.Println(err)
+		return
+	}
+	fmt.Println(slices.Collect(ix.Values()))
+	// Output: [a b c]
+}
+
+func ExampleCursor() {
+	ix := bli.New[int, string]()
+	ix.Insert(slices.All([]string{"zero", "one", "two"}))
+
+	c := ix.Cursor()
+	for ok := c.SeekGE(1); ok; ok = c.Next() {
+		fmt.Println(c.Key(), c.Value())
+	}
+	fmt.Println(c.Prev(), c.Value()) // back from past the end
+	// Output:
+	// 1 one
+	// 2 two
+	// true two
+}
+
+func ExampleMulti() {
+	byCity := bli.NewMulti[string, int32]()
+	byCity.Add("Oslo", 7)
+	byCity.Add("Lima", 4)
+	byCity.Add("Oslo", 2)
+	byCity.Add("Accra", 9)
+
+	fmt.Println(byCity.Count("Oslo"), slices.Collect(byCity.Get("Oslo")))
+	byCity.Remove("Oslo", 7)
+	for city, id := range byCity.From("L").All() {
+		fmt.Println(city, id)
+	}
+	// Output:
+	// 2 [2 7]
+	// Lima 4
+	// Oslo 2
+}
+
+// The keys sort by game, and within a game from the highest score down.
+func ExamplePairOrder() {
+	type key = bli.Pair[string, int64]
+	players := bli.NewFunc[key, string](bli.PairOrder(
+		bli.NaturalOrder[string](),
+		bli.Descending(bli.NaturalOrder[int64]()),
+	))
+	players.Set(key{First: "go", Second: 1800}, "ada")
+	players.Set(key{First: "chess", Second: 1500}, "bob")
+	players.Set(key{First: "chess", Second: 2100}, "cy")
+	players.Set(key{First: "chess", Second: 900}, "dan")
+
+	for k, name := range players.From(key{First: "chess", Second: 3000}).To(key{First: "chess", Second: 1000}).All() {
+		fmt.Println(k.Second, name)
+	}
+	// Output:
+	// 2100 cy
+	// 1500 bob
+}
+
+func ExamplePrefix() {
+	sizes := bli.New[string, int]()
+	sizes.Set("docs/intro.md", 120)
+	sizes.Set("src/main.go", 800)
+	sizes.Set("src/util/io.go", 300)
+	sizes.Set("src.tar", 2048)
+
+	for name, size := range bli.Prefix(sizes, "src/").All() {
+		fmt.Println(name, size)
+	}
+	// Output:
+	// src/main.go 800
+	// src/util/io.go 300
+}
