@@ -34,16 +34,17 @@ func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 	for start := 0; start < len(keys); start += batchSize {
 		batch := keys[start:min(start+batchSize, len(keys))]
 		for i, key := range batch {
-			hashes[i] = t.hash(key)
-			children[i], _ = t.descend(&cut[K]{key: key, side: afterKey}, hashes[i])
+			children[i], _, hashes[i] = t.locate(key)
 		}
 		for i, key := range batch {
-			val, ok := t.getIn(children[i], key, hashes[i])
-			if vals[start+i] = val; ok {
+			var val V
+			r := t.lookup(children[i], key, hashes[i])
+			if r.found {
+				val = asBucket[K, V](children[i]).entry(r.slot).value(t.values)
 				hits++
 			}
-			if found != nil {
-				found[start+i] = ok
+			if vals[start+i] = val; found != nil {
+				found[start+i] = r.found
 			}
 		}
 	}

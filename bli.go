@@ -46,24 +46,15 @@ func indexOf[K, V any](t *tree[K, V]) *Index[K, V] {
 func (ix *Index[K, V]) Get(key K) (val V, found bool) {
 	t := ix.tree.Load()
 	pause.At(pause.Load)
-	if t == nil || !t.direct {
-		return t.get(key)
-	}
-
-	// Most lookups of a number end with the first candidate in their first group.
-	r := t.rank(key)
-	hash := mix(r, t.seed)
-	child, _ := t.descendRank(r, hash)
-	g := asBucket[K, V](child).group(scale(hash, t.groups[classOf[K, V](child)]))
-	tags := g.load()
-	if m := tags.Match(hash); m != 0 {
-		if e := &g.slots[m.First()]; rank.Bits(e.key) == rank.Bits(key) {
-			return e.value(t.values), true
+	if t != nil && t.vector {
+		r := t.rank(key)
+		if e, sure := lookupVector(&t.trunk, r, rank.Bits(key)); e != nil {
+			return entryAt[K, V](e).value(t.values), true
+		} else if sure && t.codec.HasOneSpelling(r) {
+			return val, false
 		}
-	} else if !tags.Overflowed(hash) {
-		return val, false
 	}
-	return t.getIn(child, key, hash)
+	return t.get(key)
 }
 
 // get is Get for every kind of key. A zero Index has a nil t.
@@ -72,12 +63,7 @@ func (t *tree[K, V]) get(key K) (val V, found bool) {
 		mustBeOrdered[K]()
 		return val, false
 	}
-	hash := t.hash(key)
-	child, _ := t.descend(&cut[K]{key: key, side: afterKey}, hash)
-	return t.getIn(child, key, hash)
-}
-
-func (t *tree[K, V]) getIn(child ref, key K, hash uint64) (val V, found bool) {
+	child, _, hash := t.locate(key)
 	if r := t.lookup(child, key, hash); r.found {
 		return asBucket[K, V](child).entry(r.slot).value(t.values), true
 	}

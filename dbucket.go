@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 
 	"github.com/bli/bli/internal/pause"
+	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/tag"
 )
 
@@ -153,7 +154,7 @@ probe:
 		g := b.group(i)
 		tags := g.load()
 		for m := tags.Match(hash); m != 0; m = m.Rest() {
-			if t.equal(g.slots[m.First()].key, key) {
+			if k := g.slots[m.First()].key; t.numeric && rank.Bits(k) == rank.Bits(key) || t.compare(k, key) == 0 {
 				return result{slot: uint16(i*tag.Slots + m.First()), found: true}
 			}
 			if mismatches++; mismatches == maxMismatches {
@@ -169,20 +170,20 @@ probe:
 	}
 	v := b.view()
 	if at := t.nearest(&v, &cut[K]{key: key, side: beforeKey}, forward); at != nil {
-		return result{slot: at[0], found: t.equal(b.entry(at[0]).key, key), searched: true}
+		return result{slot: at[0], found: t.compare(b.entry(at[0]).key, key) == 0, searched: true}
 	}
 	return result{searched: true}
 }
 
-// claim returns the first free slot on the probe sequence from the group home,
+// claim returns the first group with a free slot on the probe sequence from home,
 // and marks the full groups on the way. Past maxProbes groups no lookup follows,
 // so any free slot will do, and n picks one.
-func (b *dbucket[K, V]) claim(home int, hash uint64, n int) uint16 {
+func (b *dbucket[K, V]) claim(home int, hash uint64, n int) int {
 	for i, probes := home, 1; ; probes++ {
 		g := b.group(i)
 		tags := g.tags
 		if !tags.Full() {
-			return uint16(i*tag.Slots + tags.Used())
+			return i
 		}
 		if probes <= maxProbes && !tags.Overflowed(hash) {
 			g.store(tags.Overflow(hash)) // sends lookups with this hash onwards
@@ -196,40 +197,49 @@ func (b *dbucket[K, V]) claim(home int, hash uint64, n int) uint16 {
 	}
 }
 
-// insert is the H-insert: it fills a slot of b, which must have room. The new
-// state s must already count that slot.
-func (b *dbucket[K, V]) insert(s bucketState, home int, hash uint64, key K, val V) {
-	slot := b.claim(home, hash, s.used())
-	g := b.group(int(slot / tag.Slots))
-	g.slots[slot%tag.Slots] = entry[K, V]{val, key}
-	b.births()[s.used()-1] = slot
-	b.state.Store(uint64(s)) // publishes the entry and the journal to ordered reads
-	pause.At("insert: state")
-	g.store(g.tags.Fill(int(slot), hash)) // publishes the entry to lookups
-	pause.At("insert: tag")
+// fill writes an entry into a free slot of b, and into the journal as number n.
+// It returns the tags that will publish the entry.
+func (t *tree[K, V]) fill(b *dbucket[K, V], n int, hash uint64, key K, val V) (*group[K, V], tag.Word) {
+	i := scale(hash, b.groups)
+	if t.hint != HintHash {
+		i = t.home(b, key, hash)
+	}
+	if b.group(i).tags.Full() {
+		i = b.claim(i, hash, n)
+	}
+	g := b.group(i)
+	slot := g.tags.Used() % tag.Slots
+	g.slots[slot] = entry[K, V]{val, key}
+	b.births()[n] = uint16(i*tag.Slots + slot)
+	return g, g.tags.Fill(slot, hash)
 }
 
-// kill marks slot dead, once a state that counts its death is published.
-func (b *dbucket[K, V]) kill(slot uint16) {
-	g := b.group(int(slot / tag.Slots))
-	g.store(g.tags.Kill(int(slot))) // hides the entry from lookups, and so from all reads
-	pause.At("kill: tag")
+// insert is the H-insert: it adds a new key to b, which is at a link, has room,
+// and is in state s.
+func (t *tree[K, V]) insert(at *link, b *dbucket[K, V], s bucketState, hash uint64, key K, val V) {
+	g, tags := t.fill(b, s.used(), hash, key, val)
+	publish(&t.tally.word, t.tally.announce(at, s.live(), 1), &b.state, s+oneUsed|lastFilled, &g.tags, tags)
 }
 
-// remove deletes the entry in slot.
-func (b *dbucket[K, V]) remove(s bucketState, slot uint16) {
-	b.deaths()[s.dead()] = slot
-	b.state.Store(uint64(s&^lastWrite + oneDead | lastKilled)) // publishes the journal to ordered reads
-	pause.At("delete: state")
-	b.kill(slot)
+// remove deletes the entry at a spot, and returns the new state.
+func (t *tree[K, V]) remove(at *spot[K, V]) bucketState {
+	b, s := at.b, at.b.loadState()&^lastWrite
+	b.deaths()[s.dead()] = at.slot
+	g, next := b.group(int(at.slot/tag.Slots)), s+oneDead|lastKilled
+	publish(&t.tally.word, t.tally.announce(at.at, s.live(), -1), &b.state, next, &g.tags, g.tags.Kill(int(at.slot)))
+	return next
 }
 
-// supersede overwrites the entry in slot with a new one. The new slot comes
+// supersede overwrites the entry at a spot with a new one. The new slot comes
 // later on the probe sequence, so lookups find the old one until it dies.
-func (b *dbucket[K, V]) supersede(s bucketState, slot uint16, home int, hash uint64, key K, val V) {
-	b.deaths()[s.dead()] = slot
-	b.insert(s+oneUsed+oneDead|lastFilled|lastKilled, home, hash, key, val)
-	b.kill(slot)
+func (t *tree[K, V]) supersede(at *spot[K, V], s bucketState, val V) {
+	b := at.b
+	g, tags := t.fill(b, s.used(), at.hash, b.entry(at.slot).key, val)
+	b.deaths()[s.dead()] = at.slot
+	publish(&t.tally.word, t.tally.word.Load(), &b.state, s+oneUsed+oneDead|lastFilled|lastKilled, &g.tags, tags)
+	old := b.group(int(at.slot / tag.Slots))
+	old.store(old.tags.Kill(int(at.slot))) // makes the new entry the one, for all reads
+	pause.At("overwrite: tag")
 }
 
 // build returns a D-Bucket of the given class that holds keys, which ascend, and vals.
@@ -240,13 +250,18 @@ func (t *tree[K, V]) build(class int, keys []K, vals []V) *dbucket[K, V] {
 	}
 	births, vals := b.births()[:len(keys)], vals[:len(keys)]
 	for n, key := range keys {
-		hash := t.hash(key)
+		var hash uint64
+		if t.numeric {
+			hash = mix(t.rank(key), t.seed)
+		} else {
+			hash = t.keys.hash(key, t.seed)
+		}
 		i := scale(hash, b.groups)
 		if t.hint != HintHash {
 			i = t.home(b, key, hash)
 		}
 		if b.group(i).tags.Full() {
-			i = int(b.claim(i, hash, n) / tag.Slots)
+			i = b.claim(i, hash, n)
 		}
 		g := b.group(i)
 		slot := g.tags.Used() % tag.Slots

@@ -1,10 +1,44 @@
 package bli
 
+// locate returns the D-Bucket that takes key, the link that points to it, and
+// the hash of key.
+func (t *tree[K, V]) locate(key K) (child ref, at *link, hash uint64) {
+	if !t.numeric {
+		hash = t.keys.hash(key, t.seed)
+		child, at = t.descend(&cut[K]{key: key, side: afterKey})
+		t.prefetchGroup(child, hash)
+		return child, at, hash
+	}
+	r := t.rank(key)
+	hash = mix(r, t.seed)
+	if useVectors {
+		child, at = descendVector(&t.trunk, r, hash)
+	}
+	if child == nil {
+		child, at = t.descendPortable(r)
+		t.prefetchGroup(child, hash)
+	}
+	return child, at, hash
+}
+
+// prefetchGroup starts to load the group that HintHash gives to hash, so that its
+// slots arrive together with its tags.
+func (t *tree[K, V]) prefetchGroup(child ref, hash uint64) {
+	start := int(headerSize) + scale(hash, t.groups[classOf[K, V](child)])*int(t.groupSize)
+	prefetchBucket(child, start, start+min(int(t.groupSize), 4*cacheLine))
+}
+
 // descend returns the D-Bucket that takes c, and the link that points to it.
-// With a hash, it may also start to load the group that the hash names.
-func (t *tree[K, V]) descend(c *cut[K], hash uint64) (ref, *link) {
+func (t *tree[K, V]) descend(c *cut[K]) (child ref, at *link) {
 	if t.numeric && !c.atEnd() {
-		return t.descendRank(t.rank(c.key), hash)
+		r := t.rank(c.key)
+		if useVectors {
+			child, at = descendVector(&t.trunk, r, 0)
+		}
+		if child == nil {
+			child, at = t.descendPortable(r)
+		}
+		return child, at
 	}
 	for s := t.top(); ; {
 		p, r, child := s.route(c, t.keys)

@@ -2,5 +2,12 @@
 
 package bli
 
-// descendRank is descend for a key that its rank identifies.
-func (t *tree[K, V]) descendRank(rank, _ uint64) (ref, *link) { return t.descendPortable(rank) }
+// Without the assembly of descend_amd64.go, its routines always give up.
+
+const useVectors = false
+
+func descendVector(*trunk, uint64, uint64) (ref, *link) { return nil, nil }
+
+func lookupVector(*trunk, uint64, uint64) (ref, bool) { return nil, false }
+
+func entryAt[K, V any](ref) *entry[K, V] { return nil }

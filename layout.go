@@ -20,7 +20,7 @@ type layout[K, V any] struct {
 	bytes  [numClasses]int
 	alloc  [numClasses]func() *dbucket[K, V]
 
-	groupSize  int
+	keyOffset  uintptr
 	values     valueMode
 	empty      ref       // the root of an empty index; no index owns it
 	stages     sync.Pool // of *stage[K, V]
@@ -42,7 +42,7 @@ func layoutFor[K, V any](o *options) *layout[K, V] {
 }
 
 func newLayout[K, V any](slots, sbucketSize int) *layout[K, V] {
-	l := &layout[K, V]{groupSize: sizeOf[group[K, V]](), values: valueModeOf[V]()}
+	l := &layout[K, V]{keyOffset: reflect.TypeFor[entry[K, V]]().Field(1).Offset, values: valueModeOf[V]()}
 	l.stages.New = func() any { return new(stage[K, V]) }
 	l.childLists.New = func() any { return new([]child[K]) }
 

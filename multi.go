@@ -91,7 +91,7 @@ func (m *Multi[K, ID]) Contains(key K, id ID) bool {
 // [Index.All] describes.
 func (m *Multi[K, ID]) Get(key K) iter.Seq[ID] {
 	return func(yield func(ID) bool) {
-		m.only(key).scan(forward, func(p Pair[K, ID], _ struct{}) bool { return yield(p.Second) })
+		m.only(key).scan(forward)(func(p Pair[K, ID], _ struct{}) bool { return yield(p.Second) })
 	}
 }
 
@@ -191,7 +191,7 @@ func (s MultiSpan[K, ID]) Backward() iter.Seq2[K, ID] {
 }
 
 func (s MultiSpan[K, ID]) scan(dir direction, yield func(K, ID) bool) {
-	s.pairs().scan(dir, func(p Pair[K, ID], _ struct{}) bool { return yield(p.First, p.Second) })
+	s.pairs().scan(dir)(func(p Pair[K, ID], _ struct{}) bool { return yield(p.First, p.Second) })
 }
 
 // Len returns the number of pairs in s, in the way of [Span.Len].

@@ -20,16 +20,23 @@ import (
 const cacheLine = 64
 
 // A trunk is the part of a tree that a lookup of a number reads. It is not
-// generic, so that assembly can read it. Only root changes.
+// generic, so that assembly can read it.
 type trunk struct {
-	root      link // a Segment, which knows its level: so root and height change together
-	seed      uint64
-	codec     rank.Codec
-	groups    [numClasses]uint16 // as in the layout
-	groupSize uintptr
-	numeric   bool // as in the ordering
-	direct    bool // numeric, and with HintHash
-	values    valueMode
+	root link // a Segment, which knows its level: so root and height change together
+	shape
+}
+
+// A shape is how keys are found in memory. It never changes.
+type shape struct {
+	seed    uint64
+	codec   rank.Codec
+	groups  [numClasses]uint16 // as in the layout
+	numeric bool               // as in the ordering
+	vector  bool               // lookupVector applies
+	values  valueMode
+
+	groupSize, entrySize, keyOffset uintptr
+	keyMask                         uint64 // the bits that a number has
 }
 
 // A tree is the contents of an Index. Its three parts are on separate cache
@@ -60,14 +67,17 @@ var generations atomic.Uint64
 func newTree[K, V any](keys *ordering[K], opts []Option) *tree[K, V] {
 	t := &tree[K, V]{options: newOptions(sizeOf[entry[K, V]](), opts), keys: keys, gen: generations.Add(1)}
 	t.layout = layoutFor[K, V](&t.options)
-	t.trunk = trunk{
+	t.shape = shape{
 		seed:      rand.Uint64(),
 		codec:     keys.codec,
 		groups:    t.layout.groups,
-		groupSize: uintptr(t.layout.groupSize),
 		numeric:   keys.numeric,
-		direct:    keys.numeric && t.hint == HintHash,
+		vector:    useVectors && keys.numeric && t.hint == HintHash && t.sbucketSize == 8,
 		values:    t.layout.values,
+		groupSize: uintptr(sizeOf[group[K, V]]()),
+		entrySize: uintptr(sizeOf[entry[K, V]]()),
+		keyOffset: t.layout.keyOffset,
+		keyMask:   1<<(8*sizeOf[K]()) - 1,
 	}
 	t.root.init(t.layout.empty)
 	return t
@@ -77,10 +87,7 @@ func newTree[K, V any](keys *ordering[K], opts []Option) *tree[K, V] {
 // own. Anyone may call it.
 func (t *tree[K, V]) fork() *tree[K, V] {
 	f := &tree[K, V]{options: t.options, keys: t.keys, layout: t.layout, gen: generations.Add(1)}
-	f.trunk = trunk{
-		seed: t.seed, codec: t.codec, groups: t.groups, groupSize: t.groupSize,
-		numeric: t.numeric, direct: t.direct, values: t.values,
-	}
+	f.shape = t.shape
 	f.root.init(t.layout.empty)
 	return f
 }
@@ -112,10 +119,6 @@ func (t *tree[K, V]) hash(key K) uint64 {
 }
 
 func (t *tree[K, V]) compare(a, b K) int { return t.keys.compare(a, b) }
-
-func (t *tree[K, V]) equal(a, b K) bool {
-	return t.numeric && rank.Bits(a) == rank.Bits(b) || t.keys.compare(a, b) == 0
-}
 
 func (t *tree[K, V]) loadEpoch() uint64 {
 	e := t.epoch.Load()
@@ -185,14 +188,10 @@ func (ix *Index[K, V]) load() *tree[K, V] {
 	t := ix.tree.Load()
 	pause.At(pause.Load)
 	if t == nil {
-		return ix.init()
+		ix.tree.CompareAndSwap(nil, newTree[K, V](natural[K](), nil))
+		return ix.tree.Load()
 	}
 	return t
-}
-
-func (ix *Index[K, V]) init() *tree[K, V] {
-	ix.tree.CompareAndSwap(nil, newTree[K, V](natural[K](), nil))
-	return ix.tree.Load()
 }
 
 // commit replaces the contents of ix in one step. The caller holds the lock.

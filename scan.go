@@ -1,5 +1,7 @@
 package bli
 
+import "iter"
+
 // A run is the part of one D-Bucket that an iteration has yet to yield. It is
 // good for as long as neither the bucket nor the shape of the tree changes, so
 // writes elsewhere do not disturb it.
@@ -23,7 +25,7 @@ func (r *run[K, V]) fresh() bool { return r.b.loadState() == r.state && r.t.load
 func (r *run[K, V]) begin(ix *Index[K, V], from, to *cut[K], dir direction, lazy bool) bool {
 	t := ix.load()
 	r.t, r.epoch = t, t.loadEpoch()&^1 // an odd epoch never matches this
-	child, _ := t.descend(from, 0)
+	child, _ := t.descend(from)
 	t.prefetch(child)
 	if r.take(child, from, to, dir, lazy) {
 		return len(r.slots) > 0
@@ -82,22 +84,27 @@ func (r *run[K, V]) take(child ref, from, to *cut[K], dir direction, lazy bool) 
 	return r.final || len(slots) > 0
 }
 
-// scan yields the entries of a range in dir.
-func (s Span[K, V]) scan(dir direction, yield func(K, V) bool) {
-	var r run[K, V]
-	from, to := s.ends(dir)
-	for more := r.begin(s.ix, from, to, dir, false); more; {
-		var e *entry[K, V]
-		for i := r.first(dir); ; {
-			e = r.b.entry(r.slots[i])
-			if !yield(e.key, e.value(r.t.values)) {
-				return
+// scan returns an iterator over s in dir. The compiler inlines it, and the loop's
+// body into it, so the inner loop keeps to local variables and makes no call.
+func (s Span[K, V]) scan(dir direction) iter.Seq2[K, V] {
+	return func(yield func(K, V) bool) {
+		var r run[K, V]
+		l := s.limits
+		from, to := l.ends(dir)
+		for more := r.begin(s.ix, from, to, dir, false); more; {
+			var e *entry[K, V]
+			t, b, slots, state, epoch := r.t, r.b, r.slots, r.state, r.epoch
+			for i := r.first(dir); uint(i) < uint(len(slots)); i += int(dir) {
+				e = b.entry(slots[i])
+				if !yield(e.key, e.value(t.values)) {
+					return
+				}
+				if b.loadState() != state || t.loadEpoch() != epoch {
+					break
+				}
 			}
-			if i += int(dir); uint(i) >= uint(len(r.slots)) || !r.fresh() {
-				break
-			}
+			more = r.resume(s.ix, e.key, to, dir)
 		}
-		more = r.resume(s.ix, e.key, to, dir)
 	}
 }
 

@@ -32,7 +32,7 @@ func (ix *Index[K, V]) seek(c *cut[K], dir direction) (K, V, bool) {
 	for {
 		t := ix.load()
 		epoch := t.loadEpoch()
-		child, _ := t.descend(c, 0)
+		child, _ := t.descend(c)
 		var seen sighting[K, V]
 		t.look(&seen, child, c, dir)
 		if (seen.found || t.lookFurther(&seen, c, dir)) && t.loadEpoch() == epoch && ix.load() == t {

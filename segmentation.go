@@ -1,6 +1,10 @@
 package bli
 
-import "github.com/bli/bli/internal/corridor"
+import (
+	"math"
+
+	"github.com/bli/bli/internal/corridor"
+)
 
 // A plan says how a run of children is cut into S-Buckets and Segments.
 type plan[K any] struct {
@@ -111,6 +115,9 @@ func (t *tree[K, V]) fillSBucket(s *segment[K], sbucket int, children []child[K]
 		} else {
 			s.pivots[lane] = t.keys.digit(c.pivot, s.prefix, s.depth)
 		}
+	}
+	for lane := len(children); lane < 1<<s.shift; lane++ {
+		s.pivots[first+lane] = math.MaxUint64
 	}
 	if sbucket > 0 {
 		s.bounds[sbucket] = s.pivots[first]

@@ -41,10 +41,10 @@ func (ix *Index[K, V]) Below(hi K) Span[K, V] {
 // every write that finished before the step began. So keys come strictly in
 // order, none twice, and none that stayed put is skipped. The loop's body may
 // write to the index. For one fixed state, iterate over a [Index.Clone].
-func (ix *Index[K, V]) All() iter.Seq2[K, V] { return ix.whole().All() }
+func (ix *Index[K, V]) All() iter.Seq2[K, V] { return ix.whole().scan(forward) }
 
 // Backward is like [Index.All], in descending key order.
-func (ix *Index[K, V]) Backward() iter.Seq2[K, V] { return ix.whole().Backward() }
+func (ix *Index[K, V]) Backward() iter.Seq2[K, V] { return ix.whole().scan(backward) }
 
 // Keys is like [Index.All], for the keys alone.
 func (ix *Index[K, V]) Keys() iter.Seq[K] { return ix.whole().Keys() }
@@ -87,23 +87,19 @@ func (s Span[K, V]) narrowed(dir direction, key K, side side) Span[K, V] {
 
 // All returns an iterator over the entries of s in ascending key order. It is
 // live, as [Index.All] describes.
-func (s Span[K, V]) All() iter.Seq2[K, V] {
-	return func(yield func(K, V) bool) { s.scan(forward, yield) }
-}
+func (s Span[K, V]) All() iter.Seq2[K, V] { return s.scan(forward) }
 
 // Backward is like [Span.All], in descending key order.
-func (s Span[K, V]) Backward() iter.Seq2[K, V] {
-	return func(yield func(K, V) bool) { s.scan(backward, yield) }
-}
+func (s Span[K, V]) Backward() iter.Seq2[K, V] { return s.scan(backward) }
 
 // Keys is like [Span.All], for the keys alone.
 func (s Span[K, V]) Keys() iter.Seq[K] {
-	return func(yield func(K) bool) { s.scan(forward, func(key K, _ V) bool { return yield(key) }) }
+	return func(yield func(K) bool) { s.scan(forward)(func(key K, _ V) bool { return yield(key) }) }
 }
 
 // Values is like [Span.All], for the values alone.
 func (s Span[K, V]) Values() iter.Seq[V] {
-	return func(yield func(V) bool) { s.scan(forward, func(_ K, val V) bool { return yield(val) }) }
+	return func(yield func(V) bool) { s.scan(forward)(func(_ K, val V) bool { return yield(val) }) }
 }
 
 // Min returns the entry of s with the least key, if there is one.

@@ -33,18 +33,18 @@ type announcedSwap struct {
 	before, after int
 }
 
-// announce says that the D-Bucket at a link, now with live entries, is about to
-// gain one (delta 1) or lose one (delta -1).
-func (c *tally) announce(at *link, live, delta int) {
+// announce returns the word which says that the D-Bucket at a link, now with live
+// entries, is about to gain one (delta 1) or lose one (delta -1).
+func (c *tally) announce(at *link, live, delta int) uint64 {
 	which := c.word.Load() >> tallyLink & 1
 	if c.links[which].Load() != at {
 		which ^= 1
 		c.links[which].Store(at) // no current word names this one
-		pause.At("tally: link")
+		pause.At("write: tally link")
 	}
-	c.word.Store(uint64(c.total)<<tallyTotal | uint64(live)<<tallyLive | which<<tallyLink | uint64(3-delta)/2)
-	pause.At("tally: word")
+	before := c.total
 	c.total += delta
+	return uint64(before)<<tallyTotal | uint64(live)<<tallyLive | which<<tallyLink | uint64(3-delta)/2
 }
 
 // settle sets the count, and withdraws the last announcement. That must happen

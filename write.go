@@ -12,12 +12,17 @@ type spot[K, V any] struct {
 
 func (s *spot[K, V]) value() V { return s.b.entry(s.slot).val }
 
+// cachedEntries is the size below which an index is likely to be in the cache,
+// so that prefetching only costs time.
+const cachedEntries = 1 << 15
+
 // find looks key up for the writer.
 func (t *tree[K, V]) find(s *spot[K, V], key K) {
-	s.hash = t.hash(key)
-	child, at := t.descend(&cut[K]{key: key, side: afterKey}, s.hash)
-	t.prefetchForWrite(child)
-	s.b, s.at, s.result = asBucket[K, V](child), at, t.lookup(child, key, s.hash)
+	child, at, hash := t.locate(key)
+	if t.tally.total >= cachedEntries {
+		t.prefetchForWrite(child)
+	}
+	s.b, s.at, s.hash, s.result = asBucket[K, V](child), at, hash, t.lookup(child, key, hash)
 	if s.searched { // keep such searches short, for readers too
 		if v := s.b.view(); v.lagging() {
 			t.repair(&v)
@@ -52,13 +57,13 @@ func (t *tree[K, V]) put(s *spot[K, V], key K, val V) {
 			b.entry(s.slot).setValue(t.values, val)
 			pause.At("overwrite: value")
 		case s.found:
-			b.supersede(state, s.slot, t.home(b, key, s.hash), s.hash, b.entry(s.slot).key, val)
+			t.supersede(s, state, val)
 			t.bury(b, key)
 		default:
-			if t.extends(b, state, key) {
+			if state.sorted() == state.used() && t.extends(b, state, key) {
 				state += oneSorted
 			}
-			t.add(s.at, b, state, s.hash, key, val)
+			t.insert(s.at, b, state, s.hash, key, val)
 		}
 		return
 	}
@@ -77,16 +82,6 @@ func (t *tree[K, V]) extends(b *dbucket[K, V], s bucketState, key K) bool {
 	return t.compare(last, key) < 0
 }
 
-// add inserts a new key into b, which has room.
-func (t *tree[K, V]) add(at *link, b *dbucket[K, V], s bucketState, hash uint64, key K, val V) {
-	home := scale(hash, b.groups)
-	if t.hint != HintHash {
-		home = t.home(b, key, hash)
-	}
-	t.tally.announce(at, s.live(), 1)
-	b.insert(s+oneUsed|lastFilled, home, hash, key, val)
-}
-
 // appendTail inserts key without a descent or a lookup, if it is greater than
 // all others and the last D-Bucket has room. Otherwise it ends the run of appends.
 func (t *tree[K, V]) appendTail(key K, val V) bool {
@@ -96,7 +91,7 @@ func (t *tree[K, V]) appendTail(key K, val V) bool {
 		t.tail = nil
 		return false
 	}
-	t.add(t.tail, b, s+oneSorted, t.hash(key), key, val)
+	t.insert(t.tail, b, s+oneSorted, t.hash(key), key, val)
 	return true
 }
 
@@ -106,10 +101,9 @@ func (t *tree[K, V]) erase(s *spot[K, V], key K) {
 		t.makeRoom(key, false)
 		t.find(s, key)
 	}
-	state := s.b.loadState()
-	t.tally.announce(s.at, state.live(), -1)
-	s.b.remove(state, s.slot)
-	t.bury(s.b, key)
+	if state := t.remove(s); state.dead() > state.live()/2 || s.b.worn(state) {
+		t.bury(s.b, key)
+	}
 }
 
 // worn reports whether the journal has no room for another death.
@@ -140,14 +134,14 @@ func (t *tree[K, V]) bury(b *dbucket[K, V], key K) {
 
 // edge returns the D-Bucket at which a search of everything in dir starts.
 func (t *tree[K, V]) edge(dir direction) *dbucket[K, V] {
-	child, _ := t.descend(&cut[K]{side: dir.origin()}, 0)
+	child, _ := t.descend(&cut[K]{side: dir.origin()})
 	return asBucket[K, V](child)
 }
 
 // pop deletes the first entry that a search from end in dir meets.
 func (t *tree[K, V]) pop(end *cut[K], dir direction) (key K, val V, ok bool) {
 	for t.tally.total > 0 {
-		child, at := t.descend(end, 0)
+		child, at := t.descend(end)
 		b := asBucket[K, V](child)
 		v := b.view()
 		if v.lagging() {

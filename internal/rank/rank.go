@@ -38,11 +38,15 @@ func (c Codec) Rank(bits uint64) uint64 {
 			return 0
 		}
 		if bits >= c.sign {
-			return 2*c.sign - bits
+			return c.sign<<1 - bits
 		}
 	}
 	return bits ^ c.sign
 }
+
+// HasOneSpelling reports whether keys of this rank are sure to have the same
+// bits. NaNs and zeros have not.
+func (c Codec) HasOneSpelling(rank uint64) bool { return rank&^c.sign != 0 }
 
 // Signed ranks an integer of a signed type.
 func Signed[T constraints.Signed](x T) uint64 { return uint64(x) ^ 1<<63 }

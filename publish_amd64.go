@@ -1,0 +1,18 @@
+//go:build !purego && !race && !blipause
+
+package bli
+
+import (
+	"sync/atomic"
+
+	"github.com/bli/bli/internal/tag"
+)
+
+// publish is the twin of the function in publish_other.go. Go makes each atomic
+// store an XCHG, which takes 7 ns on the machine of docs/benchmarks.md. But amd64
+// keeps plain stores in order, and that is all that readers need: the writer
+// loads nothing of theirs, and its unlock makes the stores visible before the
+// write returns.
+//
+//go:noescape
+func publish(count *atomic.Uint64, word uint64, state *atomic.Uint64, s bucketState, tags *tag.Word, w tag.Word)

@@ -1,0 +1,21 @@
+//go:build !amd64 || purego || race || blipause
+
+package bli
+
+import (
+	"sync/atomic"
+
+	"github.com/bli/bli/internal/pause"
+	"github.com/bli/bli/internal/tag"
+)
+
+// publish makes the three stores of an insert or a delete, whose slot and journal
+// are written. The first two announce it, and with the third it takes effect.
+func publish(count *atomic.Uint64, word uint64, state *atomic.Uint64, s bucketState, tags *tag.Word, w tag.Word) {
+	count.Store(word) // tells Len which bucket to ask
+	pause.At("write: tally")
+	state.Store(uint64(s)) // publishes the journal, and a new slot, to ordered reads
+	pause.At("write: state")
+	atomic.StoreUint64((*uint64)(tags), uint64(w)) // shows or hides the entry, for all reads
+	pause.At("write: tag")
+}
