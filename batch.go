@@ -34,7 +34,8 @@ func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 	for start := 0; start < len(keys); start += batchSize {
 		batch := keys[start:min(start+batchSize, len(keys))]
 		for i, key := range batch {
-			children[i], _, hashes[i] = t.locate(key)
+			l, hash := t.locate(key)
+			children[i], hashes[i] = l.ref, hash
 		}
 		for i, key := range batch {
 			var val V

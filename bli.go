@@ -63,9 +63,9 @@ func (t *tree[K, V]) get(key K) (val V, found bool) {
 		mustBeOrdered[K]()
 		return val, false
 	}
-	child, _, hash := t.locate(key)
-	if r := t.lookup(child, key, hash); r.found {
-		return asBucket[K, V](child).entry(r.slot).value(t.values), true
+	l, hash := t.locate(key)
+	if r := t.lookup(l.ref, key, hash); r.found {
+		return asBucket[K, V](l.ref).entry(r.slot).value(t.values), true
 	}
 	return val, false
 }

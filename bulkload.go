@@ -37,8 +37,8 @@ func (ix *Index[K, V]) Compact() {
 	l := newLoader(old.fork(), max(old.fillRatio, fillRatio))
 	s := l.t.newStage()
 	defer l.t.release(s)
-	old.walk(&cut[K]{side: beforeAll}, forward, func(child ref, _ fences[K]) bool {
-		old.gather(s, asBucket[K, V](child))
+	old.walk(&cut[K]{side: beforeAll}, forward, func(from leaf, _ fences[K]) bool {
+		old.gather(s, asBucket[K, V](from.ref))
 		for i, key := range s.keys {
 			l.add(key, s.vals[i])
 		}

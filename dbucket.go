@@ -64,6 +64,10 @@ func (b *dbucket[K, V]) capacity() int { return capacity(int(b.groups)) }
 func (b *dbucket[K, V]) births() []uint16 { return b.journal() }
 func (b *dbucket[K, V]) deaths() []uint16 { return b.journal()[b.capacity():] }
 
+// birth and death return one element of each.
+func (b *dbucket[K, V]) birth(n int) *uint16 { return b.event(n) }
+func (b *dbucket[K, V]) death(n int) *uint16 { return b.event(b.capacity() + n) }
+
 func (g *group[K, V]) load() tag.Word {
 	w := atomic.LoadUint64((*uint64)(&g.tags))
 	pause.At(pause.Load)
@@ -108,12 +112,12 @@ func (b *dbucket[K, V]) snapshot() bucketState {
 	s := b.loadState()
 	switch {
 	case s&lastKilled != 0:
-		if b.isDead(b.deaths()[s.dead()-1]) {
+		if b.isDead(*b.death(s.dead() - 1)) {
 			return s
 		}
 		s -= oneDead
 	case s&lastFilled != 0:
-		if slot := b.births()[s.used()-1]; !b.tagsOf(slot).Free(int(slot)) {
+		if slot := *b.birth(s.used() - 1); !b.tagsOf(slot).Free(int(slot)) {
 			return s
 		}
 	default:
@@ -210,7 +214,7 @@ func (t *tree[K, V]) fill(b *dbucket[K, V], n int, hash uint64, key K, val V) (*
 	g := b.group(i)
 	slot := g.tags.Used() % tag.Slots
 	g.slots[slot] = entry[K, V]{val, key}
-	b.births()[n] = uint16(i*tag.Slots + slot)
+	*b.birth(n) = uint16(i*tag.Slots + slot)
 	return g, g.tags.Fill(slot, hash)
 }
 
@@ -224,7 +228,7 @@ func (t *tree[K, V]) insert(at *link, b *dbucket[K, V], s bucketState, hash uint
 // remove deletes the entry at a spot, and returns the new state.
 func (t *tree[K, V]) remove(at *spot[K, V]) bucketState {
 	b, s := at.b, at.b.loadState()&^lastWrite
-	b.deaths()[s.dead()] = at.slot
+	*b.death(s.dead()) = at.slot
 	g, next := b.group(int(at.slot/tag.Slots)), s+oneDead|lastKilled
 	publish(&t.tally.word, t.tally.announce(at.at, s.live(), -1), &b.state, next, &g.tags, g.tags.Kill(int(at.slot)))
 	return next
@@ -235,40 +239,9 @@ func (t *tree[K, V]) remove(at *spot[K, V]) bucketState {
 func (t *tree[K, V]) supersede(at *spot[K, V], s bucketState, val V) {
 	b := at.b
 	g, tags := t.fill(b, s.used(), at.hash, b.entry(at.slot).key, val)
-	b.deaths()[s.dead()] = at.slot
+	*b.death(s.dead()) = at.slot
 	publish(&t.tally.word, t.tally.word.Load(), &b.state, s+oneUsed+oneDead|lastFilled|lastKilled, &g.tags, tags)
 	old := b.group(int(at.slot / tag.Slots))
 	old.store(old.tags.Kill(int(at.slot))) // makes the new entry the one, for all reads
 	pause.At("overwrite: tag")
-}
-
-// build returns a D-Bucket of the given class that holds keys, which ascend, and vals.
-func (t *tree[K, V]) build(class int, keys []K, vals []V) *dbucket[K, V] {
-	b := t.layout.newBucket(class, t.gen)
-	if n := len(keys); t.hint == HintLinear && n > 0 {
-		b.linear = fitLinearHint(t.keys.digit(keys[0], keys[0], 0), t.keys.digit(keys[n-1], keys[n-1], 0))
-	}
-	births, vals := b.births()[:len(keys)], vals[:len(keys)]
-	for n, key := range keys {
-		var hash uint64
-		if t.numeric {
-			hash = mix(t.rank(key), t.seed)
-		} else {
-			hash = t.keys.hash(key, t.seed)
-		}
-		i := scale(hash, b.groups)
-		if t.hint != HintHash {
-			i = t.home(b, key, hash)
-		}
-		if b.group(i).tags.Full() {
-			i = b.claim(i, hash, n)
-		}
-		g := b.group(i)
-		slot := g.tags.Used() % tag.Slots
-		g.tags = g.tags.Fill(slot, hash)
-		g.slots[slot] = entry[K, V]{vals[n], key}
-		births[n] = uint16(i*tag.Slots + slot)
-	}
-	b.state.Store(uint64(len(keys)) * uint64(oneUsed+oneSorted))
-	return b
 }

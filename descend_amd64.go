@@ -22,7 +22,7 @@ var (
 // group that HintHash gives to hash.
 //
 //go:noescape
-func descendVector(t *trunk, rank, hash uint64) (child ref, at *link)
+func descendVector(t *trunk, rank, hash uint64) (child ref, parent *router, lane int)
 
 // lookupVector returns the entry whose key has these very bits. If it returns
 // nil, sure says whether there is none; otherwise sure is undefined.

@@ -146,9 +146,10 @@ pick:                             \
 	PICK_CHILD;                   \
 	CMPB    router_level(SI), $1; \
 	JNE     level;                \
-	LEAQ    (R10)(CX*8), R10;     \
+	ADDQ    CX, AX;               \
 	MOVQ    DI, child+24(FP);     \
-	MOVQ    R10, at+32(FP);       \
+	MOVQ    SI, parent+32(FP);    \
+	MOVQ    AX, lane+40(FP);      \
 	MOVQ    hash+16(FP), DX;      \
 	HOME;                         \
 	PREFETCHT0 const_headerSize(DI)(AX*1);     \
@@ -163,7 +164,7 @@ sixteen:                          \
 	JMP     pick;                 \
 giveUp:                           \
 	MOVQ    R13, child+24(FP);    \
-	MOVQ    R13, at+32(FP);       \
+	MOVQ    R13, parent+32(FP);   \
 	END;                          \
 	RET
 
@@ -266,8 +267,8 @@ DATA  constants<>+8(SB)/8, $0x0101010101010101
 DATA  constants<>+16(SB)/8, $0x8080808080808080
 GLOBL constants<>(SB), RODATA|NOPTR, $24
 
-// func descendVector(t *trunk, rank, hash uint64) (child ref, at *link)
-TEXT ·descendVector(SB), NOSPLIT, $0-40
+// func descendVector(t *trunk, rank, hash uint64) (child ref, parent *router, lane int)
+TEXT ·descendVector(SB), NOSPLIT, $0-48
 	CMPB ·useAVX512(SB), $0
 	JEQ  avx2
 	DESCEND(BEGIN_AVX512, COUNT16_AVX512, MASK8_AVX512, END_AVX512)
@@ -275,7 +276,7 @@ TEXT ·descendVector(SB), NOSPLIT, $0-40
 avx2:
 	JMP descendAVX2<>(SB)
 
-TEXT descendAVX2<>(SB), NOSPLIT, $0-40
+TEXT descendAVX2<>(SB), NOSPLIT, $0-48
 	DESCEND(BEGIN_AVX2, COUNT16_AVX2, MASK8_AVX2, END_AVX2)
 
 // func lookupVector(t *trunk, rank, bits uint64) (entry unsafe.Pointer, sure bool)

@@ -6,7 +6,7 @@ package bli
 
 const useVectors = false
 
-func descendVector(*trunk, uint64, uint64) (ref, *link) { return nil, nil }
+func descendVector(*trunk, uint64, uint64) (ref, *router, int) { return nil, nil, 0 }
 
 func lookupVector(*trunk, uint64, uint64) (ref, bool) { return nil, false }
 

@@ -97,11 +97,6 @@ func (l *layout[K, V]) classFor(n int) int {
 // cost, because a fifth of the capacity stays free.
 func (l *layout[K, V]) roomy(class int) int { return capacity(int(l.groups[class])) * 4 / 5 }
 
-// prefetch starts to load all of the D-Bucket at r, or the start of a large one.
-func (l *layout[K, V]) prefetch(r ref) {
-	prefetchBucket(r, 0, min(l.bytes[classOf[K, V](r)], 16<<10))
-}
-
 func sizeOf[T any]() int { return int(reflect.TypeFor[T]().Size()) }
 
 // heapSize returns what the allocator sets aside for an object of n bytes.

@@ -70,6 +70,8 @@ func (b *dbucket[K, V]) entry(slot uint16) *entry[K, V] {
 	return &b.groupList[slot/tag.Slots].slots[slot%tag.Slots]
 }
 
+func (b *dbucket[K, V]) event(n int) *uint16 { return &b.events[n] }
+
 func (b *dbucket[K, V]) journal() []uint16 { return b.events }
 
 func prefetchBucket(ref, int, int) {}
@@ -77,6 +79,8 @@ func prefetchBucket(ref, int, int) {}
 type orderCell struct{ p atomic.Pointer[order] }
 
 func (c *orderCell) store(o order) { c.p.Store(&o) }
+
+func (c *orderCell) address() uintptr { return 0 }
 
 func (c *orderCell) load() order {
 	if p := c.p.Load(); p != nil {

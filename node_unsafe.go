@@ -85,9 +85,12 @@ func (b *dbucket[K, V]) entry(slot uint16) *entry[K, V] {
 	return (*entry[K, V])(unsafe.Add(unsafe.Pointer(b), headerSize+tags+uintptr(slot)*unsafe.Sizeof(entry[K, V]{})))
 }
 
+func (b *dbucket[K, V]) event(n int) *uint16 {
+	return (*uint16)(unsafe.Add(unsafe.Pointer(b), headerSize+uintptr(b.groups)*unsafe.Sizeof(group[K, V]{})+2*uintptr(n)))
+}
+
 func (b *dbucket[K, V]) journal() []uint16 {
-	start := unsafe.Add(unsafe.Pointer(b), headerSize+uintptr(b.groups)*unsafe.Sizeof(group[K, V]{}))
-	return unsafe.Slice((*uint16)(start), journalLen(int(b.groups)))
+	return unsafe.Slice(b.event(0), journalLen(int(b.groups)))
 }
 
 // prefetchBucket starts to load the bytes from start to end of the D-Bucket at r.
@@ -99,6 +102,8 @@ func prefetchBucket(r ref, start, end int) {
 type orderCell struct{ first atomic.Pointer[uint16] }
 
 func (c *orderCell) store(o order) { c.first.Store(&o[0]) }
+
+func (c *orderCell) address() uintptr { return uintptr(unsafe.Pointer(c.first.Load())) }
 
 func (c *orderCell) load() order {
 	first := c.first.Load()

@@ -111,13 +111,6 @@ func (t *tree[K, V]) top() *segment[K] { return asSegment[K](t.root.load()) }
 // rank is for numeric keys only.
 func (t *tree[K, V]) rank(key K) uint64 { return t.codec.Rank(rank.Bits(key)) }
 
-func (t *tree[K, V]) hash(key K) uint64 {
-	if t.numeric {
-		return mix(t.rank(key), t.seed)
-	}
-	return t.keys.hash(key, t.seed)
-}
-
 func (t *tree[K, V]) compare(a, b K) int { return t.keys.compare(a, b) }
 
 func (t *tree[K, V]) loadEpoch() uint64 {

@@ -25,9 +25,9 @@ func (r *run[K, V]) fresh() bool { return r.b.loadState() == r.state && r.t.load
 func (r *run[K, V]) begin(ix *Index[K, V], from, to *cut[K], dir direction, lazy bool) bool {
 	t := ix.load()
 	r.t, r.epoch = t, t.loadEpoch()&^1 // an odd epoch never matches this
-	child, _ := t.descend(from)
-	t.prefetch(child)
-	if r.take(child, from, to, dir, lazy) {
+	l := t.descend(from)
+	t.prefetchInOrder(l)
+	if r.take(l, from, to, dir, lazy) {
 		return len(r.slots) > 0
 	}
 	return r.cross(from, to, dir, lazy)
@@ -50,17 +50,17 @@ func (r *run[K, V]) resume(ix *Index[K, V], key K, to *cut[K], dir direction) bo
 func (r *run[K, V]) cross(from, to *cut[K], dir direction, lazy bool) bool {
 	left, done := r.b, false
 	r.slots = nil
-	r.t.walk(from, dir, func(child ref, _ fences[K]) bool {
+	r.t.walk(from, dir, func(l leaf, _ fences[K]) bool {
 		switch {
 		case done: // a scan that crosses once is likely to cross again
-			r.t.prefetch(child)
-			r.ahead = child
+			r.t.prefetchInOrder(l)
+			r.ahead = l.ref
 			return false
-		case asBucket[K, V](child) != left:
-			if child != r.ahead {
-				r.t.prefetch(child)
+		case asBucket[K, V](l.ref) != left:
+			if l.ref != r.ahead {
+				r.t.prefetchInOrder(l)
 			}
-			done = r.take(child, from, to, dir, lazy)
+			done = r.take(l, from, to, dir, lazy)
 		}
 		return !r.final
 	})
@@ -69,12 +69,13 @@ func (r *run[K, V]) cross(from, to *cut[K], dir direction, lazy bool) bool {
 
 // take makes r the entries of one D-Bucket between from and to. It reports
 // whether that ends the search, because there are some or the range is over.
-func (r *run[K, V]) take(child ref, from, to *cut[K], dir direction, lazy bool) bool {
-	t, b := r.t, asBucket[K, V](child)
+func (r *run[K, V]) take(l leaf, from, to *cut[K], dir direction, lazy bool) bool {
+	t, b := r.t, asBucket[K, V](l.ref)
 	v := b.view()
 	var slots []uint16
-	if r.whole = !lazy || v.lag() == 0 || v.lagging(); r.whole {
+	if r.whole = !lazy || v.lag() == 0 || t.lagging(&v); r.whole {
 		t.repair(&v)
+		b.noteOrder(l)
 		slots = t.facing(b, v.slots, from, dir)
 	} else {
 		slots = t.nearest(&v, from, dir)

@@ -32,9 +32,8 @@ func (ix *Index[K, V]) seek(c *cut[K], dir direction) (K, V, bool) {
 	for {
 		t := ix.load()
 		epoch := t.loadEpoch()
-		child, _ := t.descend(c)
 		var seen sighting[K, V]
-		t.look(&seen, child, c, dir)
+		t.look(&seen, t.descend(c), c, dir)
 		if (seen.found || t.lookFurther(&seen, c, dir)) && t.loadEpoch() == epoch && ix.load() == t {
 			return seen.key, seen.val, seen.found
 		}
@@ -42,17 +41,18 @@ func (ix *Index[K, V]) seek(c *cut[K], dir direction) (K, V, bool) {
 }
 
 // look searches one D-Bucket, as of one instant.
-func (t *tree[K, V]) look(seen *sighting[K, V], child ref, c *cut[K], dir direction) {
+func (t *tree[K, V]) look(seen *sighting[K, V], l leaf, c *cut[K], dir direction) {
 	if !c.atEnd() {
-		t.prefetch(child)
+		t.prefetchInOrder(l)
 	}
-	b := asBucket[K, V](child)
+	b := asBucket[K, V](l.ref)
 	for {
 		edits := b.edits.Load()
 		pause.At(pause.Load)
 		v := b.view()
-		if v.lagging() {
+		if t.lagging(&v) {
 			t.repair(&v)
+			b.noteOrder(l)
 		}
 		*seen = sighting[K, V]{b: b, state: v.state}
 		slot := t.nearest(&v, c, dir)
@@ -78,8 +78,8 @@ func (t *tree[K, V]) lookFurther(seen *sighting[K, V], c *cut[K], dir direction)
 	}
 	var buf [3]passage
 	passed := buf[:0]
-	t.walk(c, dir, func(child ref, _ fences[K]) bool {
-		t.look(seen, child, c, dir)
+	t.walk(c, dir, func(l leaf, _ fences[K]) bool {
+		t.look(seen, l, c, dir)
 		passed = append(passed, passage{seen.b, seen.state})
 		return !seen.found
 	})
@@ -89,12 +89,4 @@ func (t *tree[K, V]) lookFurther(seen *sighting[K, V], c *cut[K], dir direction)
 		}
 	}
 	return true
-}
-
-// prefetch starts to load the D-Bucket at child, for a search that will jump
-// about in it. A small index is in the cache already.
-func (t *tree[K, V]) prefetch(child ref) {
-	if t.top().level > 1 {
-		t.layout.prefetch(child)
-	}
 }

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 	"sort"
+	"sync/atomic"
 
 	"github.com/bli/bli/internal/corridor"
 )
@@ -24,6 +25,7 @@ type router struct {
 	// One element for each lane of each S-Bucket; see sbucket.go.
 	pivots   []uint64
 	children []link
+	orders   []atomic.Uintptr // at level 1: where each child's order was last seen, to prefetch it
 }
 
 // A segment is a Segment: a linear model over a sorted run of S-Buckets. Its
@@ -66,6 +68,9 @@ func newSegment[K any](level, sbuckets, size int, gen uint64) *segment[K] {
 	s.level, s.shift = uint8(level), uint8(bits.TrailingZeros(uint(size)))
 	s.pivots = make([]uint64, lanes, max(lanes, lanes-size+8)) // a vector load takes eight
 	s.children = make([]link, lanes)
+	if level == 1 {
+		s.orders = make([]atomic.Uintptr, lanes)
+	}
 	if s.bounds = oneBound; sbuckets > 1 {
 		s.bounds = newBounds(sbuckets)
 	}
@@ -77,7 +82,7 @@ func (s *segment[K]) clone(gen uint64) *segment[K] {
 	c := &segment[K]{keys: slices.Clone(s.keys), prefix: s.prefix, depth: s.depth, gen: gen, count: s.count, smos: s.smos}
 	c.model, c.level, c.shift, c.bounds = s.model, s.level, s.shift, s.bounds
 	c.pivots = append(make([]uint64, 0, cap(s.pivots)), s.pivots...)
-	c.children = slices.Clone(s.children)
+	c.children, c.orders = slices.Clone(s.children), make([]atomic.Uintptr, len(s.orders))
 	return c
 }
 

@@ -28,7 +28,7 @@ func (t *tree[K, V]) release(s *stage[K, V]) {
 
 // gather appends the live entries of b to s.
 func (t *tree[K, V]) gather(s *stage[K, V], b *dbucket[K, V]) {
-	t.layout.prefetch(b.ref())
+	t.prefetchAll(b.ref())
 	var buf [stackSlots]uint16
 	v := b.view()
 	slots := v.slots

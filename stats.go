@@ -69,7 +69,8 @@ func (c *census[K, V]) segment(s *segment[K]) {
 	c.SBuckets += s.sbuckets()
 	c.children += int(s.count)
 	c.Bytes += heapSize(sizeOf[segment[K]]()) + heapSize(8*cap(s.pivots)) +
-		heapSize(sizeOf[link]()*cap(s.children)) + heapSize(sizeOf[K]()*cap(s.keys))
+		heapSize(sizeOf[link]()*cap(s.children)) + heapSize(sizeOf[K]()*cap(s.keys)) +
+		heapSize(sizeOf[uintptr]()*cap(s.orders))
 	if s.sbuckets() > 1 {
 		c.Bytes += heapSize(8 * cap(s.bounds))
 	}
@@ -95,7 +96,7 @@ func (c *census[K, V]) bucket(b *dbucket[K, V]) {
 	c.Bytes += c.t.layout.bytes[b.class] + heapSize(2*len(b.order.load()))
 	for _, slot := range b.births()[:s.used()] {
 		if key := b.entry(slot).key; !b.isDead(slot) {
-			probes := 1 + (int(slot/tag.Slots)-c.t.home(b, key, c.t.hash(key))+groups)%groups
+			probes := 1 + (int(slot/tag.Slots)-c.t.home(b, key, c.t.keys.hash(key, c.t.seed))+groups)%groups
 			c.probes, c.MaxProbe = c.probes+probes, max(c.MaxProbe, probes)
 		}
 	}

@@ -157,8 +157,8 @@ func (c *checker[K, V]) entry(child ref, slot uint16, f fences[K]) error {
 	}
 	c.last = key
 	c.entries++
-	found, _, hash := t.locate(key)
-	if found != child || !c.inside(key, f) {
+	l, hash := t.locate(key)
+	if l.ref != child || !c.inside(key, f) {
 		return fmt.Errorf("key %v is in the wrong D-Bucket", key)
 	}
 	if r := t.lookup(child, key, hash); !r.found || r.slot != slot {

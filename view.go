@@ -39,9 +39,16 @@ func (b *dbucket[K, V]) view() view[K, V] {
 // lag returns the number of writes that the order of v does not know.
 func (v *view[K, V]) lag() int { return v.state.used() - v.used + v.state.dead() - v.dead }
 
-// lagging reports whether repairing the order would now be cheaper, for a run
-// of searches, than going through the journal each time.
-func (v *view[K, V]) lagging() bool { return v.lag() > 12+v.used>>9 }
+// lagging reports whether repairing the order of v would be cheaper, for a run of
+// searches, than going through the journal each time. A number is compared in
+// about a nanosecond, so far more of those can wait.
+func (t *tree[K, V]) lagging(v *view[K, V]) bool {
+	limit := 12 + v.used>>9
+	if t.numeric && v.state.dead() == v.dead {
+		limit += 64
+	}
+	return v.lag() > limit
+}
 
 // unsorted returns the slots that were filled after the order was made.
 func (v *view[K, V]) unsorted() []uint16 { return v.b.births()[v.used:v.state.used()] }
@@ -111,6 +118,9 @@ func (t *tree[K, V]) nearest(v *view[K, V], c *cut[K], dir direction) (best []ui
 		}
 	}
 	unsorted := v.unsorted()
+	if t.numeric && len(unsorted) > 0 {
+		return t.nearestByRank(v, c, dir, best)
+	}
 	for i, slot := range unsorted {
 		key := v.b.entry(slot).key
 		if best != nil && t.compare(key, v.b.entry(best[0]).key)*int(dir) >= 0 {
@@ -118,6 +128,31 @@ func (t *tree[K, V]) nearest(v *view[K, V], c *cut[K], dir direction) (best []ui
 		}
 		if c.faces(key, dir, t.keys) && v.holds(slot) {
 			best = unsorted[i : i+1]
+		}
+	}
+	return best
+}
+
+// nearestByRank returns best, or an unsorted slot that is nearer to c. It measures
+// distances from c, which wrap around for keys behind it: so one comparison, and
+// a predictable one, rejects nearly every slot.
+func (t *tree[K, V]) nearestByRank(v *view[K, V], c *cut[K], dir direction, best []uint16) []uint16 {
+	flip := uint64(int64(dir) >> 1) // all ones turns the order around
+	var start uint64
+	if c.side != dir.origin() {
+		if start = t.rank(c.key) ^ flip; c.side == side(dir) {
+			if start++; start == 0 {
+				return nil
+			}
+		}
+	}
+	reach, b, codec, unsorted := ^start, v.b, t.codec, v.unsorted()
+	if best != nil {
+		reach = t.rank(b.entry(best[0]).key) ^ flip - start
+	}
+	for i, slot := range unsorted {
+		if d := codec.Rank(rank.Bits(b.entry(slot).key)) ^ flip - start; d <= reach && v.holds(slot) {
+			reach, best = d, unsorted[i:i+1]
 		}
 	}
 	return best

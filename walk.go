@@ -10,11 +10,11 @@ type fences[K any] struct{ lo, hi *K }
 //
 // Beside a writer, each bucket was current at some moment of the walk, and the
 // fences never overlap. A bucket's keys lie within its fences unless it is outgrown.
-func (t *tree[K, V]) walk(c *cut[K], dir direction, visit func(child ref, f fences[K]) bool) {
+func (t *tree[K, V]) walk(c *cut[K], dir direction, visit func(leaf, fences[K]) bool) {
 	t.top().walk(c, dir, fences[K]{}, t.keys, visit)
 }
 
-func (s *segment[K]) walk(c *cut[K], dir direction, outer fences[K], keys *ordering[K], visit func(ref, fences[K]) bool) bool {
+func (s *segment[K]) walk(c *cut[K], dir direction, outer fences[K], keys *ordering[K], visit func(leaf, fences[K]) bool) bool {
 	start, r, _ := s.route(c, keys)
 	end := cut[K]{side: dir.origin()}
 	for p := start; p.sbucket >= 0 && p.sbucket < s.sbuckets(); p.sbucket += int(dir) {
@@ -31,7 +31,8 @@ func (s *segment[K]) walk(c *cut[K], dir direction, outer fences[K], keys *order
 		}
 		for ; p.i >= 0 && p.i <= now.last(); p.i += int(dir) {
 			child, f := children[now.lane(p.i)], s.fencesAt(p, now, outer)
-			if s.level == 1 && !visit(child, f) || s.level > 1 && !asSegment[K](child).walk(c, dir, f, keys, visit) {
+			if s.level == 1 && !visit(leaf{child, &s.router, s.index(p, now)}, f) ||
+				s.level > 1 && !asSegment[K](child).walk(c, dir, f, keys, visit) {
 				return false
 			}
 			c = &end

@@ -18,26 +18,16 @@ const cachedEntries = 1 << 15
 
 // find looks key up for the writer.
 func (t *tree[K, V]) find(s *spot[K, V], key K) {
-	child, at, hash := t.locate(key)
+	l, hash := t.locate(key)
 	if t.tally.total >= cachedEntries {
-		t.prefetchForWrite(child)
+		t.prefetchForWrite(l.ref)
 	}
-	s.b, s.at, s.hash, s.result = asBucket[K, V](child), at, hash, t.lookup(child, key, hash)
+	s.b, s.at, s.hash, s.result = asBucket[K, V](l.ref), l.link(), hash, t.lookup(l.ref, key, hash)
 	if s.searched { // keep such searches short, for readers too
-		if v := s.b.view(); v.lagging() {
+		if v := s.b.view(); t.lagging(&v) {
 			t.repair(&v)
 		}
 	}
-}
-
-// prefetchForWrite starts to load the header of a D-Bucket and the part of its
-// journal that the next write most likely goes to. Each atomic store waits for
-// all earlier ones, so these misses would otherwise come one after another.
-func (t *tree[K, V]) prefetchForWrite(child ref) {
-	groups := int(t.groups[classOf[K, V](child)])
-	deaths := int(headerSize) + groups*int(t.groupSize) + 2*capacity(groups)
-	prefetchBucket(child, 0, 1)
-	prefetchBucket(child, deaths-2*cacheLine, deaths+cacheLine)
 }
 
 // put stores val for key, which find has just looked up.
@@ -75,7 +65,7 @@ func (t *tree[K, V]) extends(b *dbucket[K, V], s bucketState, key K) bool {
 	if n == 0 || s.sorted() < n {
 		return n == 0
 	}
-	last := b.entry(b.births()[n-1]).key
+	last := b.entry(*b.birth(n - 1)).key
 	if t.numeric {
 		return t.rank(last) < t.rank(key)
 	}
@@ -91,7 +81,7 @@ func (t *tree[K, V]) appendTail(key K, val V) bool {
 		t.tail = nil
 		return false
 	}
-	t.insert(t.tail, b, s+oneSorted, t.hash(key), key, val)
+	t.insert(t.tail, b, s+oneSorted, t.keys.hash(key, t.seed), key, val)
 	return true
 }
 
@@ -134,22 +124,21 @@ func (t *tree[K, V]) bury(b *dbucket[K, V], key K) {
 
 // edge returns the D-Bucket at which a search of everything in dir starts.
 func (t *tree[K, V]) edge(dir direction) *dbucket[K, V] {
-	child, _ := t.descend(&cut[K]{side: dir.origin()})
-	return asBucket[K, V](child)
+	return asBucket[K, V](t.descend(&cut[K]{side: dir.origin()}).ref)
 }
 
 // pop deletes the first entry that a search from end in dir meets.
 func (t *tree[K, V]) pop(end *cut[K], dir direction) (key K, val V, ok bool) {
 	for t.tally.total > 0 {
-		child, at := t.descend(end)
-		b := asBucket[K, V](child)
+		l := t.descend(end)
+		b := asBucket[K, V](l.ref)
 		v := b.view()
-		if v.lagging() {
+		if t.lagging(&v) {
 			t.repair(&v)
 		}
 		if slot := t.nearest(&v, end, dir); slot != nil {
 			e := b.entry(slot[0])
-			t.erase(&spot[K, V]{result: result{slot: slot[0]}, b: b, at: at}, e.key)
+			t.erase(&spot[K, V]{result: result{slot: slot[0]}, b: b, at: l.link()}, e.key)
 			return e.key, e.val, true
 		}
 		t.tidy(end) // a panic in Compare kept the bucket from being merged
