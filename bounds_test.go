@@ -59,7 +59,7 @@ func growChecked(t *testing.T, ix *bli.Index[uint64, uint64], keys []uint64) bli
 
 func TestGrowthInEveryOrder(t *testing.T) {
 	t.Parallel()
-	n := scaled(10_000_000, 300_000)
+	n := scaled(10_000_000, 150_000)
 	finalBytes := map[string]float64{"random": bytesRandom, "ascending": bytesPacked}
 	for _, name := range keygen.PatternNames() {
 		t.Run(name, func(t *testing.T) {
@@ -83,7 +83,7 @@ func TestGrowthInEveryOrder(t *testing.T) {
 
 func TestMemoryFollowsTheContents(t *testing.T) {
 	t.Parallel()
-	n := scaled(1_000_000, 200_000)
+	n := scaled(1_000_000, 120_000)
 	random := pattern(t, "random", n)
 	sorted := slices.Sorted(slices.Values(random))
 	checkShape(t, loaded(t, sorted).Stats(), bytesLoaded)
@@ -114,7 +114,7 @@ func TestMemoryFollowsTheContents(t *testing.T) {
 
 func TestShiftedData(t *testing.T) {
 	t.Parallel()
-	n := scaled(500_000, 50_000)
+	n := scaled(500_000, 20_000)
 	base := progression[uint64](1<<62, 1<<32, n)
 	for name, start := range map[string]uint64{"far below": 0, "far above": math.MaxUint64 - uint64(n), "in one gap": base[n/2] + 1} {
 		cluster := progression(start, 1, n)
@@ -130,7 +130,7 @@ func TestShiftedData(t *testing.T) {
 
 func TestSlidingWindow(t *testing.T) {
 	t.Parallel()
-	for _, window := range []int{10, 1000, scaled(20_000, 3000)} {
+	for _, window := range scaled([]int{10, 1000, 20_000}, []int{10, 1000}) {
 		for _, step := range []int{1, -1} {
 			t.Run(fmt.Sprintf("window=%d,step=%d", window, step), func(t *testing.T) {
 				ix, next := grown(progression(0, step, window)), step*window
@@ -170,7 +170,7 @@ func TestHotKey(t *testing.T) {
 			brim++
 		}
 
-		writes := scaled(1_000_000, 50_000)
+		writes := scaled(1_000_000, 20_000)
 		for _, n := range []int{brim, brim - 1, brim * 3 / 4} {
 			ix := fill(n)
 			before := ix.Stats()
@@ -224,7 +224,7 @@ func callsPerOp(m *meter, n int, op func(k int)) float64 {
 
 func TestWeakOrdersStayLogarithmic(t *testing.T) {
 	t.Parallel()
-	sizes := []int{10_000, scaled(300_000, 60_000)}
+	sizes := []int{10_000, scaled(300_000, 40_000)}
 	for name, o := range map[string]struct{ rank, hash func(uint64) uint64 }{
 		"Compare alone": {},
 		"constant Rank": {constant, identity},
@@ -270,7 +270,7 @@ func TestWorkFollowsBucketsNotKeys(t *testing.T) {
 // proportion. Small D-Buckets give the Segments many children.
 func TestNoWriteRebuildsTheIndex(t *testing.T) {
 	const batch, limit = 64, 2 << 20
-	n := scaled(500_000, 50_000)
+	n := scaled(500_000, 20_000)
 	allocated := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
 	worst := func(keys []uint64, write func([]uint64)) (most uint64) {
 		metrics.Read(allocated)

@@ -167,7 +167,7 @@ func TestDroppedCloneFreesWhatOnlyItHeld(t *testing.T) {
 }
 
 func TestStatsBytesMatchesTheHeap(t *testing.T) {
-	n := scaled(300_000, 100_000)
+	n := scaled(300_000, 50_000)
 	keys, urls := pattern(t, "random", n), shuffled(keygen.URLs(n, 1))
 	type inspector interface{ Stats() bli.Stats }
 	for name, build := range map[string]func() inspector{
