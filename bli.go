@@ -47,10 +47,9 @@ func (ix *Index[K, V]) Get(key K) (val V, found bool) {
 	t := ix.tree.Load()
 	pause.At(pause.Load)
 	if t != nil && t.vector {
-		r := t.rank(key)
-		if e, sure := lookupVector(&t.trunk, r, rank.Bits(key)); e != nil {
+		if e, sure := lookupVector(&t.trunk, t.rank(key), rank.Bits(key)); e != nil {
 			return entryAt[K, V](e).value(t.values), true
-		} else if sure && t.codec.HasOneSpelling(r) {
+		} else if sure {
 			return val, false
 		}
 	}
@@ -87,9 +86,9 @@ func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 	if t.tail != nil && t.appendTail(key, val) {
 		return old, false
 	}
-	var s spot[K, V]
+	var s spot
 	if t.find(&s, key); s.found {
-		old, replaced = s.value(), true
+		old, replaced = t.valueAt(&s), true
 	}
 	t.put(&s, key, val)
 	return old, replaced
@@ -104,9 +103,9 @@ func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
 	if t.tail != nil && t.appendTail(key, val) {
 		return val, false
 	}
-	var s spot[K, V]
+	var s spot
 	if t.find(&s, key); s.found {
-		return s.value(), true
+		return t.valueAt(&s), true
 	}
 	t.put(&s, key, val)
 	return val, false
@@ -117,11 +116,11 @@ func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 	ix.mu.Lock()
 	defer ix.mu.Unlock()
 	t := ix.load()
-	var s spot[K, V]
+	var s spot
 	if t.find(&s, key); !s.found {
 		return old, false
 	}
-	old = s.value()
+	old = t.valueAt(&s)
 	t.erase(&s, key)
 	return old, true
 }
@@ -135,10 +134,10 @@ func (ix *Index[K, V]) Update(key K, f func(old V, found bool) (val V, keep bool
 	ix.mu.Lock()
 	defer ix.mu.Unlock()
 	t := ix.load()
-	var s spot[K, V]
+	var s spot
 	var old V
 	if t.find(&s, key); s.found {
-		old = s.value()
+		old = t.valueAt(&s)
 	}
 	if val, keep := f(old, s.found); keep {
 		t.put(&s, key, val)

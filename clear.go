@@ -44,7 +44,7 @@ func (s Span[K, V]) Clear() int {
 // clearWithin deletes a range whose n entries are all in one D-Bucket. The least is key.
 func (t *tree[K, V]) clearWithin(key K, l *limits[K], n int) {
 	if n == 1 {
-		var s spot[K, V]
+		var s spot
 		if t.find(&s, key); s.found {
 			t.erase(&s, key)
 			return

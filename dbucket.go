@@ -201,47 +201,30 @@ func (b *dbucket[K, V]) claim(home int, hash uint64, n int) int {
 	}
 }
 
-// fill writes an entry into a free slot of b, and into the journal as number n.
-// It returns the tags that will publish the entry.
-func (t *tree[K, V]) fill(b *dbucket[K, V], n int, hash uint64, key K, val V) (*group[K, V], tag.Word) {
+// insert is the H-insert: it fills a slot of b, which is at a link and has room.
+// The new state s already counts that slot, and delta says whether the key is new.
+func (t *tree[K, V]) insert(at *link, b *dbucket[K, V], s bucketState, delta int, hash uint64, key K, val V) {
 	i := scale(hash, b.groups)
 	if t.hint != HintHash {
 		i = t.home(b, key, hash)
 	}
 	if b.group(i).tags.Full() {
-		i = b.claim(i, hash, n)
+		i = b.claim(i, hash, s.used())
 	}
 	g := b.group(i)
 	slot := g.tags.Used() % tag.Slots
 	g.slots[slot] = entry[K, V]{val, key}
-	*b.birth(n) = uint16(i*tag.Slots + slot)
-	return g, g.tags.Fill(slot, hash)
-}
-
-// insert is the H-insert: it adds a new key to b, which is at a link, has room,
-// and is in state s.
-func (t *tree[K, V]) insert(at *link, b *dbucket[K, V], s bucketState, hash uint64, key K, val V) {
-	g, tags := t.fill(b, s.used(), hash, key, val)
-	publish(&t.tally.word, t.tally.announce(at, s.live(), 1), &b.state, s+oneUsed|lastFilled, &g.tags, tags)
-}
-
-// remove deletes the entry at a spot, and returns the new state.
-func (t *tree[K, V]) remove(at *spot[K, V]) bucketState {
-	b, s := at.b, at.b.loadState()&^lastWrite
-	*b.death(s.dead()) = at.slot
-	g, next := b.group(int(at.slot/tag.Slots)), s+oneDead|lastKilled
-	publish(&t.tally.word, t.tally.announce(at.at, s.live(), -1), &b.state, next, &g.tags, g.tags.Kill(int(at.slot)))
-	return next
+	*b.birth(s.used() - 1) = uint16(i*tag.Slots + slot)
+	publish(&t.tally, at, t.tally.announce(s.live()-delta, delta), &b.state, s, &g.tags, g.tags.Fill(slot, hash))
 }
 
 // supersede overwrites the entry at a spot with a new one. The new slot comes
 // later on the probe sequence, so lookups find the old one until it dies.
-func (t *tree[K, V]) supersede(at *spot[K, V], s bucketState, val V) {
-	b := at.b
-	g, tags := t.fill(b, s.used(), at.hash, b.entry(at.slot).key, val)
-	*b.death(s.dead()) = at.slot
-	publish(&t.tally.word, t.tally.word.Load(), &b.state, s+oneUsed+oneDead|lastFilled|lastKilled, &g.tags, tags)
-	old := b.group(int(at.slot / tag.Slots))
-	old.store(old.tags.Kill(int(at.slot))) // makes the new entry the one, for all reads
+func (t *tree[K, V]) supersede(old *spot, s bucketState, val V) {
+	b := asBucket[K, V](old.bucket)
+	*b.death(s.dead()) = old.slot
+	t.insert(old.at, b, s+oneUsed+oneDead|lastFilled|lastKilled, 0, old.hash, b.entry(old.slot).key, val)
+	g := b.group(int(old.slot / tag.Slots))
+	g.store(g.tags.Kill(int(old.slot))) // makes the new entry the one, for all reads
 	pause.At("overwrite: tag")
 }

@@ -11,35 +11,21 @@ func (l leaf) link() *link { return &l.parent.children[l.lane] }
 
 // locate returns the D-Bucket that takes key, and the hash of key.
 func (t *tree[K, V]) locate(key K) (l leaf, hash uint64) {
-	if !t.numeric {
+	if t.numeric {
+		r := t.rank(key)
+		l, hash = t.descendRank(r), mix(r, t.seed)
+	} else {
 		hash = t.keys.hash(key, t.seed)
 		l = t.descend(&cut[K]{key: key, side: afterKey})
-		t.prefetchGroup(l.ref, hash)
-		return l, hash
 	}
-	r := t.rank(key)
-	hash = mix(r, t.seed)
-	if useVectors {
-		l.ref, l.parent, l.lane = descendVector(&t.trunk, r, hash)
-	}
-	if l.ref == nil {
-		l = t.descendPortable(r)
-		t.prefetchGroup(l.ref, hash)
-	}
+	t.prefetchGroup(l.ref, hash)
 	return l, hash
 }
 
 // descend returns the D-Bucket that takes c.
-func (t *tree[K, V]) descend(c *cut[K]) (l leaf) {
+func (t *tree[K, V]) descend(c *cut[K]) leaf {
 	if t.numeric && !c.atEnd() {
-		r := t.rank(c.key)
-		if useVectors {
-			l.ref, l.parent, l.lane = descendVector(&t.trunk, r, 0)
-		}
-		if l.ref == nil {
-			l = t.descendPortable(r)
-		}
-		return l
+		return t.descendRank(t.rank(c.key))
 	}
 	for s := t.top(); ; {
 		p, r, child := s.route(c, t.keys)
@@ -50,7 +36,16 @@ func (t *tree[K, V]) descend(c *cut[K]) (l leaf) {
 	}
 }
 
-// descendPortable is descend for a key that its rank identifies.
+// descendRank is descend for a key that its rank identifies.
+func (t *tree[K, V]) descendRank(rank uint64) leaf {
+	if useVectors {
+		if child, parent, lane := descendVector(&t.trunk, rank); child != nil {
+			return leaf{child, parent, lane}
+		}
+	}
+	return t.descendPortable(rank)
+}
+
 func (t *tree[K, V]) descendPortable(rank uint64) leaf {
 	for s := t.top(); ; {
 		sbucket := s.predict(rank)

@@ -12,22 +12,43 @@ import (
 // The race detector and the pause points cannot see into assembly, so builds
 // with either use descend_other.go.
 
+var useVectors = cpu.HasAVX2
+
+//nolint:unused // the assembly reads them
 var (
-	useVectors   = cpu.HasAVX2
 	useAVX512    = cpu.HasAVX512
 	fingerprints = tag.Fingerprints
 )
 
-// descendVector is descendPortable, or returns nil. It also starts to load the
-// group that HintHash gives to hash.
-//
-//go:noescape
-func descendVector(t *trunk, rank, hash uint64) (child ref, parent *router, lane int)
+// The routines store pointers without a write barrier, so spots and flights must
+// be on the stack. The first two need S-Buckets of 8 and HintHash.
 
-// lookupVector returns the entry whose key has these very bits. If it returns
-// nil, sure says whether there is none; otherwise sure is undefined.
+// lookupVector returns the entry of a key, given its rank and its bits. If it
+// returns nil, sure says whether there is none; otherwise sure is undefined.
 //
 //go:noescape
 func lookupVector(t *trunk, rank, bits uint64) (entry unsafe.Pointer, sure bool)
+
+// findVector is tree.find, for a zeroed spot, or returns false.
+//
+//go:noescape
+func findVector(t *trunk, rank, bits uint64, s *spot) (ok bool)
+
+// descendVector is tree.descendPortable, or returns nil.
+//
+//go:noescape
+func descendVector(t *trunk, rank uint64) (child ref, parent *router, lane int)
+
+// approachVector takes each of one or more flights to its S-Bucket of level 1, and
+// starts to load that.
+//
+//go:noescape
+func approachVector(t *trunk, flights []flight)
+
+// landVector takes those flights on to their D-Buckets, or sets child to nil, and
+// starts to load the group that HintHash gives.
+//
+//go:noescape
+func landVector(t *trunk, flights []flight)
 
 func entryAt[K, V any](p unsafe.Pointer) *entry[K, V] { return (*entry[K, V])(p) }

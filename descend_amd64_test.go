@@ -5,6 +5,7 @@ package bli
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -29,7 +30,7 @@ func TestAssemblyAgreesWithGo(t *testing.T) {
 				for key := range ix.Keys() {
 					key += rng.Uint64N(3) - 1
 					var l leaf
-					if l.ref, l.parent, l.lane = descendVector(&tree.trunk, key, 0); l.ref == nil {
+					if l.ref, l.parent, l.lane = descendVector(&tree.trunk, key); l.ref == nil {
 						gaveUp++
 					} else if l != tree.descendPortable(key) {
 						t.Fatalf("the descents for %d differ", key)
@@ -38,6 +39,10 @@ func TestAssemblyAgreesWithGo(t *testing.T) {
 						continue
 					}
 					want, found := tree.get(key)
+					var s spot
+					if findVector(&tree.trunk, key, key, &s) {
+						require.True(t, s.found == found && s.at == tree.descendPortable(key).link(), "key %d", key)
+					}
 					switch e, sure := lookupVector(&tree.trunk, key, key); {
 					case e != nil:
 						require.True(t, found && entryAt[uint64, uint64](e).val == want, "key %d", key)
@@ -47,7 +52,11 @@ func TestAssemblyAgreesWithGo(t *testing.T) {
 						gaveUp++
 					}
 				}
-				require.Less(t, gaveUp, 5)
+				require.Less(t, gaveUp, 8)
+
+				keys, vals := slices.Collect(ix.Keys()), make([]uint64, ix.Len())
+				require.Equal(t, len(keys), ix.GetBatch(keys, vals, nil))
+				require.Equal(t, slices.Collect(ix.Values()), vals)
 			})
 		}
 	}

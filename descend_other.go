@@ -6,8 +6,14 @@ package bli
 
 const useVectors = false
 
-func descendVector(*trunk, uint64, uint64) (ref, *router, int) { return nil, nil, 0 }
-
 func lookupVector(*trunk, uint64, uint64) (ref, bool) { return nil, false }
+
+func findVector(*trunk, uint64, uint64, *spot) bool { return false }
+
+func descendVector(*trunk, uint64) (ref, *router, int) { return nil, nil, 0 }
+
+func approachVector(*trunk, []flight) {}
+
+func landVector(*trunk, []flight) {}
 
 func entryAt[K, V any](ref) *entry[K, V] { return nil }

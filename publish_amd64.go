@@ -14,5 +14,8 @@ import (
 // loads nothing of theirs, and its unlock makes the stores visible before the
 // write returns.
 //
+// The link needs no write barrier: the tree keeps its Segment alive for as long
+// as the tally holds it, since every SMO first settles the tally.
+//
 //go:noescape
-func publish(count *atomic.Uint64, word uint64, state *atomic.Uint64, s bucketState, tags *tag.Word, w tag.Word)
+func publish(c *tally, at *link, word uint64, state *atomic.Uint64, s bucketState, tags *tag.Word, w tag.Word)

@@ -9,10 +9,12 @@ import (
 	"github.com/bli/bli/internal/tag"
 )
 
-// publish makes the three stores of an insert or a delete, whose slot and journal
-// are written. The first two announce it, and with the third it takes effect.
-func publish(count *atomic.Uint64, word uint64, state *atomic.Uint64, s bucketState, tags *tag.Word, w tag.Word) {
-	count.Store(word) // tells Len which bucket to ask
+// publish makes the stores of an insert or a delete, whose slot and journal are
+// written. With the last one the write takes effect; the others announce it.
+func publish(c *tally, at *link, word uint64, state *atomic.Uint64, s bucketState, tags *tag.Word, w tag.Word) {
+	c.links[word>>tallyLink&1].Store(at) // the current word names the other one
+	pause.At("write: tally link")
+	c.word.Store(word) // tells Len which bucket to ask
 	pause.At("write: tally")
 	state.Store(uint64(s)) // publishes the journal, and a new slot, to ordered reads
 	pause.At("write: state")

@@ -88,7 +88,7 @@ func (t *tree[K, V]) carryOut(p *plan[K], smos int32) []child[K] {
 	segments := make([]child[K], len(p.pieces))
 	for i, piece := range p.pieces {
 		starts := p.starts[piece.first:][:piece.sbuckets+1]
-		s := newSegment[K](p.level, piece.sbuckets, int(t.sbucketSize), t.gen)
+		s := newSegment[K](p.level, piece.sbuckets, t.lanes(p.level), t.gen)
 		s.model, s.depth, s.smos, s.count = piece.model, piece.depth, smos, starts[piece.sbuckets]-starts[0]
 		if s.depth > 0 {
 			s.prefix = p.children[starts[0]+1].pivot

@@ -15,15 +15,23 @@ import (
 // SMOs, and more of them the smaller the D-Buckets are.
 func (t *tree[K, V]) maxSBuckets(level int) int {
 	if level > 1 {
-		return 256
+		return 128
 	}
 	return min(max(int(t.dbucketSize)/2, 32), 128)
 }
 
-// perSBucket returns how many children a new S-Bucket of a level gets. Only
-// those of level 1 gain children in place, so the others need no room.
+// lanes returns the size of the S-Buckets of a level. Above level 1 they stay in
+// the cache and never gain a child in place, so there the widest are best.
+func (t *tree[K, V]) lanes(level int) int {
+	if level > 1 {
+		return 16
+	}
+	return int(t.sbucketSize)
+}
+
+// perSBucket returns how many children a new S-Bucket of a level gets.
 func (t *tree[K, V]) perSBucket(level int) int {
-	size := int(t.sbucketSize)
+	size := t.lanes(level)
 	if level > 1 {
 		return size
 	}

@@ -51,7 +51,7 @@ func (ix *Index[K, V]) Stats() Stats {
 	}
 	c.Bytes += heapSize(sizeOf[Index[K, V]]()) + heapSize(sizeOf[tree[K, V]]())
 	c.DBucketFill = float64(c.Len) / float64(c.slots)
-	c.SBucketFill = float64(c.children) / float64(c.SBuckets*int(t.sbucketSize))
+	c.SBucketFill = float64(c.children) / float64(c.lanes)
 	c.MeanProbe = float64(c.probes) / float64(max(c.Len, 1))
 	c.MeanModelError = float64(c.modelError) / float64(c.SBuckets)
 	return c.Stats
@@ -60,13 +60,14 @@ func (ix *Index[K, V]) Stats() Stats {
 // A census adds up Stats, node by node.
 type census[K, V any] struct {
 	Stats
-	t                                   *tree[K, V]
-	slots, children, probes, modelError int
+	t                                          *tree[K, V]
+	slots, lanes, children, probes, modelError int
 }
 
 func (c *census[K, V]) segment(s *segment[K]) {
 	c.Segments++
 	c.SBuckets += s.sbuckets()
+	c.lanes += len(s.children)
 	c.children += int(s.count)
 	c.Bytes += heapSize(sizeOf[segment[K]]()) + heapSize(8*cap(s.pivots)) +
 		heapSize(sizeOf[link]()*cap(s.children)) + heapSize(sizeOf[K]()*cap(s.keys)) +

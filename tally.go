@@ -19,11 +19,10 @@ type tally struct {
 
 // The fields of tally.word, from the low bits up.
 const (
-	tallyUp    = 1 << 0 // an insert is announced
-	tallyDown  = 1 << 1 // a delete is announced
-	tallyLink  = 2      // 1 bit: which link
-	tallyLive  = 3      // 16 bits: the D-Bucket's entries before the write
-	tallyTotal = 19     // the tree's entries before the write
+	tallyLink  = 0  // 1 bit: which link
+	tallyDelta = 1  // 2 bits, signed: what the write adds to the count
+	tallyLive  = 3  // 16 bits: the D-Bucket's entries before the write
+	tallyTotal = 19 // the tree's entries before the write
 )
 
 // An announcedSwap is a write that replaces a D-Bucket by one with fewer entries.
@@ -33,18 +32,12 @@ type announcedSwap struct {
 	before, after int
 }
 
-// announce returns the word which says that the D-Bucket at a link, now with live
-// entries, is about to gain one (delta 1) or lose one (delta -1).
-func (c *tally) announce(at *link, live, delta int) uint64 {
-	which := c.word.Load() >> tallyLink & 1
-	if c.links[which].Load() != at {
-		which ^= 1
-		c.links[which].Store(at) // no current word names this one
-		pause.At("write: tally link")
-	}
+// announce returns the word which says that a D-Bucket, now with live entries, is
+// about to gain delta: 1, 0 or -1. It names the link that the current word does not.
+func (c *tally) announce(live, delta int) uint64 {
 	before := c.total
 	c.total += delta
-	return uint64(before)<<tallyTotal | uint64(live)<<tallyLive | which<<tallyLink | uint64(3-delta)/2
+	return uint64(before)<<tallyTotal | uint64(live)<<tallyLive | uint64(delta&3)<<tallyDelta | ^c.word.Load()&1
 }
 
 // settle sets the count, and withdraws the last announcement. That must happen
@@ -69,8 +62,8 @@ func (t *tree[K, V]) len() int {
 	pause.At(pause.Load)
 	word := c.word.Load()
 	pause.At(pause.Load)
-	before := int(word >> tallyTotal)
-	if word&(tallyUp|tallyDown) == 0 {
+	before, delta := int(word>>tallyTotal), int(int8(word<<(6-tallyDelta))>>6)
+	if delta == 0 {
 		return before
 	}
 	// If the word has moved on, the write finished during this call. If it has
@@ -82,8 +75,5 @@ func (t *tree[K, V]) len() int {
 			return before
 		}
 	}
-	if word&tallyUp != 0 {
-		return before + 1
-	}
-	return before - 1
+	return before + delta
 }

@@ -1,61 +1,60 @@
 package bli
 
-import "github.com/bli/bli/internal/pause"
+import (
+	"github.com/bli/bli/internal/pause"
+	"github.com/bli/bli/internal/rank"
+	"github.com/bli/bli/internal/tag"
+)
 
-// A spot is where the writer found a key, or would put it.
-type spot[K, V any] struct {
+// A spot is where the writer found a key, or would put it. It is not generic, so
+// that assembly can fill it in.
+type spot struct {
 	result
-	b    *dbucket[K, V]
-	at   *link // to b
-	hash uint64
+	bucket ref   // its class may be missing
+	at     *link // to the bucket
+	hash   uint64
 }
 
-func (s *spot[K, V]) value() V { return s.b.entry(s.slot).val }
-
-// cachedEntries is the size below which an index is likely to be in the cache,
-// so that prefetching only costs time.
-const cachedEntries = 1 << 15
+func (t *tree[K, V]) valueAt(s *spot) V { return asBucket[K, V](s.bucket).entry(s.slot).val }
 
 // find looks key up for the writer.
-func (t *tree[K, V]) find(s *spot[K, V], key K) {
-	l, hash := t.locate(key)
-	if t.tally.total >= cachedEntries {
-		t.prefetchForWrite(l.ref)
+func (t *tree[K, V]) find(s *spot, key K) {
+	if *s = (spot{}); t.vector && findVector(&t.trunk, t.rank(key), rank.Bits(key), s) {
+		return
 	}
-	s.b, s.at, s.hash, s.result = asBucket[K, V](l.ref), l.link(), hash, t.lookup(l.ref, key, hash)
+	l, hash := t.locate(key)
+	t.prefetchForWrite(l.ref)
+	*s = spot{t.lookup(l.ref, key, hash), l.ref, l.link(), hash}
 	if s.searched { // keep such searches short, for readers too
-		if v := s.b.view(); t.lagging(&v) {
+		if v := asBucket[K, V](l.ref).view(); t.lagging(&v) {
 			t.repair(&v)
 		}
 	}
 }
 
 // put stores val for key, which find has just looked up.
-func (t *tree[K, V]) put(s *spot[K, V], key K, val V) {
-	for {
-		b := s.b
-		state := b.loadState() &^ lastWrite
-		inPlace := s.found && t.values != wideValue
-		switch {
-		case !t.owns(b.gen) || !inPlace && state.used() == b.capacity() || !inPlace && s.found && b.worn(state):
-			t.makeRoom(key, !inPlace)
-			t.find(s, key)
-			continue
-		case inPlace:
-			b.edits.Add(1) // tells ordered reads that a value may be newer than their view
-			pause.At("overwrite: edits")
-			b.entry(s.slot).setValue(t.values, val)
-			pause.At("overwrite: value")
-		case s.found:
-			t.supersede(s, state, val)
-			t.bury(b, key)
-		default:
-			if state.sorted() == state.used() && t.extends(b, state, key) {
-				state += oneSorted
-			}
-			t.insert(s.at, b, state, s.hash, key, val)
+func (t *tree[K, V]) put(s *spot, key K, val V) {
+	b := asBucket[K, V](s.bucket)
+	state := b.loadState() &^ lastWrite
+	inPlace := s.found && t.values != wideValue
+	switch {
+	case !t.owns(b.gen) || !inPlace && (state.used() == b.capacity() || s.found && b.worn(state)):
+		t.makeRoom(key, !inPlace)
+		t.find(s, key)
+		t.put(s, key, val)
+	case inPlace:
+		b.edits.Add(1) // tells ordered reads that a value may be newer than their view
+		pause.At("overwrite: edits")
+		b.entry(s.slot).setValue(t.values, val)
+		pause.At("overwrite: value")
+	case s.found:
+		t.supersede(s, state, val)
+		t.bury(b, key)
+	default:
+		if state.sorted() == state.used() && t.extends(b, state, key) {
+			state += oneSorted
 		}
-		return
+		t.insert(s.at, b, state+oneUsed|lastFilled, 1, s.hash, key, val)
 	}
 }
 
@@ -81,18 +80,25 @@ func (t *tree[K, V]) appendTail(key K, val V) bool {
 		t.tail = nil
 		return false
 	}
-	t.insert(t.tail, b, s+oneSorted, t.keys.hash(key, t.seed), key, val)
+	t.insert(t.tail, b, s+oneSorted+oneUsed|lastFilled, 1, t.keys.hash(key, t.seed), key, val)
 	return true
 }
 
 // erase deletes key, which find has just found.
-func (t *tree[K, V]) erase(s *spot[K, V], key K) {
-	if !t.owns(s.b.gen) || s.b.worn(s.b.loadState()) {
+func (t *tree[K, V]) erase(s *spot, key K) {
+	b := asBucket[K, V](s.bucket)
+	state := b.loadState() &^ lastWrite
+	if !t.owns(b.gen) || b.worn(state) {
 		t.makeRoom(key, false)
 		t.find(s, key)
+		t.erase(s, key)
+		return
 	}
-	if state := t.remove(s); state.dead() > state.live()/2 || s.b.worn(state) {
-		t.bury(s.b, key)
+	*b.death(state.dead()) = s.slot
+	g, next := b.group(int(s.slot/tag.Slots)), state+oneDead|lastKilled
+	publish(&t.tally, s.at, t.tally.announce(state.live(), -1), &b.state, next, &g.tags, g.tags.Kill(int(s.slot)))
+	if 3*next.dead() > next.used() || b.worn(next) {
+		t.bury(b, key)
 	}
 }
 
@@ -138,7 +144,7 @@ func (t *tree[K, V]) pop(end *cut[K], dir direction) (key K, val V, ok bool) {
 		}
 		if slot := t.nearest(&v, end, dir); slot != nil {
 			e := b.entry(slot[0])
-			t.erase(&spot[K, V]{result: result{slot: slot[0]}, b: b, at: l.link()}, e.key)
+			t.erase(&spot{result: result{slot: slot[0]}, bucket: l.ref, at: l.link()}, e.key)
 			return e.key, e.val, true
 		}
 		t.tidy(end) // a panic in Compare kept the bucket from being merged

@@ -9,9 +9,10 @@ import (
 )
 
 // A Codec ranks the keys of one numeric type by their bits. Its ranks are
-// exact: two keys have the same rank only if cmp.Compare calls them equal.
+// exact: two keys have the same rank only if cmp.Compare calls them equal. Only
+// two ranks stand for several patterns of bits: 0, and the sign bit alone.
 type Codec struct {
-	sign uint64 // the sign bit; 0 for an unsigned type
+	sign uint64 // the sign bit, or 0 for an unsigned type; first, for assembly
 	inf  uint64 // the bits of +Inf; 0 for an integer type
 }
 
@@ -43,10 +44,6 @@ func (c Codec) Rank(bits uint64) uint64 {
 	}
 	return bits ^ c.sign
 }
-
-// HasOneSpelling reports whether keys of this rank are sure to have the same
-// bits. NaNs and zeros have not.
-func (c Codec) HasOneSpelling(rank uint64) bool { return rank&^c.sign != 0 }
 
 // Signed ranks an integer of a signed type.
 func Signed[T constraints.Signed](x T) uint64 { return uint64(x) ^ 1<<63 }

@@ -17,7 +17,7 @@ func ranksAsCompare[K cmp.Ordered](t *testing.T, keys ...K) {
 		for _, b := range keys {
 			require.Equal(t, cmp.Compare(a, b), cmp.Compare(c.Rank(Bits(a)), c.Rank(Bits(b))), "%T: %v and %v", a, a, b)
 			if r := c.Rank(Bits(a)); r == c.Rank(Bits(b)) && Bits(a) != Bits(b) {
-				require.False(t, c.HasOneSpelling(r))
+				require.Zero(t, r&^c.sign)
 			}
 		}
 	}
