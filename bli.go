@@ -79,8 +79,41 @@ func (ix *Index[K, V]) Contains(key K) bool {
 func (ix *Index[K, V]) Len() int { return ix.load().len() }
 
 // Set gives key the value val. It returns the value that key had, if any.
-func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
+func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) { return ix.set(key, val, true) }
+
+// GetOrSet returns the value of key if it is present. Otherwise it gives key the
+// value val, and returns that.
+func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
+	if actual, found = ix.set(key, val, false); !found {
+		return val, false
+	}
+	return actual, true
+}
+
+func (ix *Index[K, V]) set(key K, val V, overwrite bool) (old V, found bool) {
 	ix.mu.Lock()
+	t := ix.tree.Load()
+	if t == nil || !t.vector || t.tail != nil {
+		return ix.setAndUnlock(key, val, overwrite)
+	}
+	var c change
+	p, found := planVector(&t.trunk, t.rank(key), rank.Bits(key), &t.desk, &c)
+	switch e := entryAt[K, V](p); { // nothing here can panic
+	case e == nil || found && overwrite && t.values == wideValue:
+		return ix.setAndUnlock(key, val, overwrite)
+	case !found:
+		*e = entry[K, V]{val, key}
+		publish(&t.tally, &c)
+	default:
+		if old = e.val; overwrite {
+			e.setValue(t.values, val)
+		}
+	}
+	ix.mu.Unlock()
+	return old, found
+}
+
+func (ix *Index[K, V]) setAndUnlock(key K, val V, overwrite bool) (old V, found bool) {
 	defer ix.mu.Unlock()
 	t := ix.load()
 	if t.tail != nil && t.appendTail(key, val) {
@@ -88,32 +121,31 @@ func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 	}
 	var s spot
 	if t.find(&s, key); s.found {
-		old, replaced = t.valueAt(&s), true
+		old, found = t.valueAt(&s), true
 	}
-	t.put(&s, key, val)
-	return old, replaced
-}
-
-// GetOrSet returns the value of key if it is present. Otherwise it gives key the
-// value val, and returns that.
-func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
-	ix.mu.Lock()
-	defer ix.mu.Unlock()
-	t := ix.load()
-	if t.tail != nil && t.appendTail(key, val) {
-		return val, false
+	if overwrite || !found {
+		t.put(&s, key, val)
 	}
-	var s spot
-	if t.find(&s, key); s.found {
-		return t.valueAt(&s), true
-	}
-	t.put(&s, key, val)
-	return val, false
+	return old, found
 }
 
 // Delete removes key. It returns the value that key had, if any.
 func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 	ix.mu.Lock()
+	if t := ix.tree.Load(); t != nil && t.vector { // nothing here can panic
+		var c change
+		if p, sure := eraseVector(&t.trunk, t.rank(key), rank.Bits(key), &t.desk, &c); p != nil || sure {
+			if p != nil {
+				old = entryAt[K, V](p).val
+			}
+			ix.mu.Unlock()
+			return old, p != nil
+		}
+	}
+	return ix.deleteAndUnlock(key)
+}
+
+func (ix *Index[K, V]) deleteAndUnlock(key K) (old V, deleted bool) {
 	defer ix.mu.Unlock()
 	t := ix.load()
 	var s spot

@@ -14,7 +14,9 @@ func (t *tree[K, V]) portions(l *limits[K], visit func(v view[K, V], n int) bool
 	first := true
 	t.walk(&l.lo, forward, func(at leaf, f fences[K]) bool {
 		b := asBucket[K, V](at.ref)
-		v, last := b.view(), f.hi == nil || l.hi.precedes(*f.hi, t.keys)
+		var v view[K, V]
+		v.open(b)
+		last := f.hi == nil || l.hi.precedes(*f.hi, t.keys)
 		n, outgrown := v.state.live(), f.hi != nil && b.outgrown.Load()
 		if first && !l.lo.atEnd() || last && !l.hi.atEnd() || outgrown {
 			t.repair(&v)
@@ -79,7 +81,7 @@ func (s Span[K, V]) CopyTo(keys []K, vals []V) int {
 }
 
 func (t *tree[K, V]) copyOut(job *copyJob[K, V], keys []K, vals []V) {
-	t.prefetchAll(job.b.ref())
+	touchBucket(job.b.ref(), t.extent(job.b.ref()))
 	t.repair(&job.view)
 	for i, slot := range job.slots[:job.end-job.start] {
 		e := job.b.entry(slot)

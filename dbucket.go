@@ -8,7 +8,7 @@ import (
 	"github.com/bli/bli/internal/tag"
 )
 
-// A dbucket is the header of a D-Bucket: a small hash table that holds the
+// A dbucket is a D-Bucket: a small hash table that holds the
 // entries of one key range, unsorted. Its groups and its journal follow it in
 // memory. A slot is written once, before its tag is published, and never reused.
 //
@@ -17,6 +17,11 @@ import (
 // So one load of state gives a reader a fixed picture of the whole bucket.
 type dbucket[K, V any] struct {
 	body[K, V]
+	header
+}
+
+// A header is not generic, so that assembly can read it.
+type header struct {
 	state    atomic.Uint64 // a bucketState; moves before each insert and each delete
 	order    orderCell     // the last order that anyone worked out, if any
 	gen      uint64        // the generation that made it; fixed
@@ -172,7 +177,8 @@ probe:
 			i = 0
 		}
 	}
-	v := b.view()
+	var v view[K, V]
+	v.open(b)
 	if at := t.nearest(&v, &cut[K]{key: key, side: beforeKey}, forward); at != nil {
 		return result{slot: at[0], found: t.compare(b.entry(at[0]).key, key) == 0, searched: true}
 	}
@@ -201,6 +207,16 @@ func (b *dbucket[K, V]) claim(home int, hash uint64, n int) int {
 	}
 }
 
+// A change is the stores that publish an insert or a delete, in their order.
+type change struct {
+	at      *link  // to the bucket, for the tally
+	word    uint64 // of the tally
+	bucket  *header
+	state   bucketState
+	tags    *tag.Word
+	newTags tag.Word
+}
+
 // insert is the H-insert: it fills a slot of b, which is at a link and has room.
 // The new state s already counts that slot, and delta says whether the key is new.
 func (t *tree[K, V]) insert(at *link, b *dbucket[K, V], s bucketState, delta int, hash uint64, key K, val V) {
@@ -215,7 +231,7 @@ func (t *tree[K, V]) insert(at *link, b *dbucket[K, V], s bucketState, delta int
 	slot := g.tags.Used() % tag.Slots
 	g.slots[slot] = entry[K, V]{val, key}
 	*b.birth(s.used() - 1) = uint16(i*tag.Slots + slot)
-	publish(&t.tally, at, t.tally.announce(s.live()-delta, delta), &b.state, s, &g.tags, g.tags.Fill(slot, hash))
+	publish(&t.tally, &change{at, t.tally.announce(s.live()-delta, delta), &b.header, s, &g.tags, g.tags.Fill(slot, hash)})
 }
 
 // supersede overwrites the entry at a spot with a new one. The new slot comes

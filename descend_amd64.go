@@ -20,8 +20,8 @@ var (
 	fingerprints = tag.Fingerprints
 )
 
-// The routines store pointers without a write barrier, so spots and flights must
-// be on the stack. The first two need S-Buckets of 8 and HintHash.
+// The routines store pointers without a write barrier, so changes and flights must
+// be on the stack. The first three need S-Buckets of 8 and HintHash.
 
 // lookupVector returns the entry of a key, given its rank and its bits. If it
 // returns nil, sure says whether there is none; otherwise sure is undefined.
@@ -29,10 +29,18 @@ var (
 //go:noescape
 func lookupVector(t *trunk, rank, bits uint64) (entry unsafe.Pointer, sure bool)
 
-// findVector is tree.find, for a zeroed spot, or returns false.
+// planVector returns the entry that a Set of a key must write, or nil if it gives
+// up. If the key is found, the bucket's edits have moved. If not, all of the insert
+// is in c, and is counted: the caller must write the entry, and publish c.
 //
 //go:noescape
-func findVector(t *trunk, rank, bits uint64, s *spot) (ok bool)
+func planVector(t *trunk, rank, bits uint64, d *desk, c *change) (entry unsafe.Pointer, found bool)
+
+// eraseVector deletes a key, and returns what lookupVector would have. It uses c
+// as scratch space.
+//
+//go:noescape
+func eraseVector(t *trunk, rank, bits uint64, d *desk, c *change) (entry unsafe.Pointer, sure bool)
 
 // descendVector is tree.descendPortable, or returns nil.
 //

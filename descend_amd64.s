@@ -175,6 +175,16 @@ slot:                                           \
 	TESTQ      CX, SHAPE(shape_keyMask)         \
 	JNE        mismatch
 
+// NEXT_GROUP steps AX, and counts the probes in R13.
+#define NEXT_GROUP \
+	INCL    AX                    \
+	XORL    CX, CX                \
+	CMPL    AX, R11               \
+	CMOVLEQ CX, AX                \
+	INCL    R13                   \
+	CMPL    R13, $const_maxProbes \
+	JAE     giveUp
+
 // A NaN or a zero that seems absent may be there with other bits; see rank.Codec.
 #define PROBE_ONWARDS \
 mismatch:                        \
@@ -190,14 +200,8 @@ unmatched:                       \
 	JNE     absent               \
 	JMP     giveUp               \
 onwards:                         \
-	INCL    AX                   \
-	XORL    CX, CX               \
-	CMPL    AX, R11              \
-	CMOVLEQ CX, AX               \
-	INCL    R13                  \
-	CMPL    R13, $const_maxProbes \
-	JB      group                \
-	JMP     giveUp
+	NEXT_GROUP                   \
+	JMP     group
 
 #define START(SPREAD, COUNT16, COUNT15) \
 	MOVQ t+0(FP), R8              \
@@ -228,40 +232,169 @@ giveUp:                      \
 	END                      \
 	RET
 
-// Besides its group, a write needs the header, and the journal around the end of
-// its first part, which is groupSize+14 bytes for each group into the bucket.
-#define FIND(SPREAD, COUNT16, COUNT15, MASK8, END) \
-	START(SPREAD, COUNT16, COUNT15)            \
-	SBUCKET_OF_8(MASK8)                        \
-	MOVQ       s+24(FP), SI                    \
-	LEAQ       (R10)(CX*8), R10                \
-	MOVQ       R10, spot_at(SI)                \
-	MIX                                        \
-	HOME                                       \
-	MOVQ       DI, spot_bucket(SI)             \
-	MOVQ       DX, spot_hash(SI)               \
-	PREFETCHT0 (DI)                            \
-	MOVQ       SHAPE(shape_groupSize), BX      \
-	ADDQ       $14, BX                         \
-	IMULQ      R11, BX                         \
-	PREFETCHT0 const_headerSize-96(DI)(BX*1)   \
-	PREFETCHT0 const_headerSize-32(DI)(BX*1)   \
-	PREFETCHT0 const_headerSize+32(DI)(BX*1)   \
-	PROBE(bits+16(FP))                         \
-	MOVQ       s+24(FP), SI                    \
-	TZCNTQ     BX, BX                          \
-	SHRL       $3, BX                          \
-	LEAL       (BX)(AX*8), AX                  \
-	MOVW       AX, (spot_result+result_slot)(SI)  \
-	MOVB       $1, (spot_result+result_found)(SI) \
-absent:                                        \
-	MOVB       $1, ok+32(FP)                   \
+// FIND is tree.find, with the link in the change. Besides its group, a write
+// needs the header, and the journal around the end of its first part, which is
+// groupSize+14 bytes for each group into the bucket. That address waits in the
+// field tags of the change.
+#define FIND(SPREAD, COUNT16, COUNT15, MASK8) \
+	START(SPREAD, COUNT16, COUNT15)          \
+	SBUCKET_OF_8(MASK8)                      \
+	MOVQ       c+32(FP), SI                  \
+	LEAQ       (R10)(CX*8), R10              \
+	MOVQ       R10, change_at(SI)            \
+	MIX                                      \
+	HOME                                     \
+	PREFETCHT0 (DI)                          \
+	MOVQ       SHAPE(shape_groupSize), BX    \
+	ADDQ       $14, BX                       \
+	IMULQ      R11, BX                       \
+	ADDQ       DI, BX                        \
+	MOVQ       BX, change_tags(SI)           \
+	PREFETCHT0 const_headerSize-96(BX)       \
+	PREFETCHT0 const_headerSize-32(BX)       \
+	PREFETCHT0 const_headerSize+32(BX)       \
+	PROBE(bits+16(FP))
+
+// OWNED sets R9 to the desk, or gives up if it does not own the bucket.
+#define OWNED \
+	MOVQ d+24(FP), R9       \
+	MOVQ desk_gen(R9), CX   \
+	CMPQ header_gen(DI), CX \
+	JB   giveUp
+
+// ANNOUNCE is tally.announce, for the bucket's state in BX. It sets DX to the word.
+#define ANNOUNCE(delta) \
+	MOVQ    (desk_tally+tally_total)(R9), DX \
+	ADDQ    $delta, (desk_tally+tally_total)(R9) \
+	SHLQ    $const_tallyTotal, DX            \
+	MOVL    (desk_tally+tally_word)(R9), CX  \
+	ANDL    $1, CX                           \
+	XORL    $((delta&3)<<const_tallyDelta|1), CX \
+	ORQ     CX, DX                           \
+	RORXL   $16, BX, CX                      \
+	NEGL    CX                               \
+	ADDL    BX, CX                           \
+	MOVWLZX CX, CX                           \
+	LEAQ    (DX)(CX*8), DX
+
+// PLAN is the twin of tree.put. It gives up on a bucket that is full, or that is
+// so far filled in key order. Its loop at free is dbucket.claim.
+#define PLAN(SPREAD, COUNT16, COUNT15, MASK8, END) \
+	FIND(SPREAD, COUNT16, COUNT15, MASK8)      \
+	OWNED                                      \
+	INCL    header_edits(DI)                   \
+	MOVQ    R10, entry+40(FP)                  \
+	MOVB    $1, found+48(FP)                   \
 	END                                        \
 	RET                                        \
 	PROBE_ONWARDS                              \
-giveUp:                                        \
-	MOVB       $0, ok+32(FP)                   \
+absent:                                        \
+	OWNED                                      \
+	MOVQ    header_state(DI), BX               \
+	IMUL3L  $7, R11, R10                       \
+	CMPW    BX, R10                            \
+	JEQ     giveUp                             \
+	CMPW    BX, header_state+4(DI)             \
+	JEQ     giveUp                             \
+free:                                          \
+	ANDNQ   R15, R12, CX                       \
+	NEGQ    CX                                 \
+	ADDQ    R12, CX                            \
+	ANDQ    R12, CX                            \
+	JEQ     full                               \
+	TZCNTQ  CX, CX                             \
+	SUBL    $7, CX                             \
+	MOVBLZX R14, R14                           \
+	SHLXQ   CX, R14, R14                       \
+	ORQ     R14, R15                           \
+	SHRL    $3, CX                             \
+	LEAL    (CX)(AX*8), AX                     \
+	IMULQ   SHAPE(shape_entrySize), CX         \
+	ADDQ    SI, CX                             \
+	MOVQ    CX, entry+40(FP)                   \
+	MOVWLZX BX, CX                             \
+	SUBQ    R10, CX                            \
+	MOVQ    c+32(FP), R11                      \
+	MOVQ    change_tags(R11), R10              \
+	MOVW    AX, const_headerSize(R10)(CX*2)    \
+	ANNOUNCE(1)                                \
+	MOVQ    DX, change_word(R11)               \
+	MOVQ    DI, change_bucket(R11)             \
+	INCQ    BX                                 \
+	BTSQ    $48, BX                            \
+	BTRQ    $49, BX                            \
+	MOVQ    BX, change_state(R11)              \
+	SUBQ    $8, SI                             \
+	MOVQ    SI, change_tags(R11)               \
+	MOVQ    R15, change_newTags(R11)           \
+	MOVB    $0, found+48(FP)                   \
 	END                                        \
+	RET                                        \
+full:                                          \
+	RORXQ   $8, DX, CX                         \
+	ORL     $7, CX                             \
+	BTSQ    CX, R15                            \
+	MOVQ    R15, -8(SI)                        \
+	NEXT_GROUP                                 \
+	MOVQ    SHAPE(shape_groupSize), SI         \
+	IMULQ   AX, SI                             \
+	LEAQ    const_headerSize+8(DI)(SI*1), SI   \
+	MOVQ    -8(SI), R15                        \
+	JMP     free                               \
+giveUp:                                        \
+	MOVQ    $0, entry+40(FP)                   \
+	END                                        \
+	RET
+
+// ERASE is the twin of tree.erase, publish included. It gives up on a bucket in
+// which the death would call for tree.bury.
+#define ERASE(SPREAD, COUNT16, COUNT15, MASK8, END) \
+	FIND(SPREAD, COUNT16, COUNT15, MASK8)    \
+	OWNED                                    \
+	MOVQ    R10, entry+40(FP)                \
+	TZCNTQ  BX, R10                          \
+	MOVQ    header_state(DI), BX             \
+	MOVWLZX header_state+2(DI), R12          \
+	LEAL    3(R12)(R12*2), CX                \
+	CMPW    CX, BX                           \
+	JHI     giveUp                           \
+	LEAL    7(R11)(R11*1), CX                \
+	CMPL    R12, CX                          \
+	JAE     giveUp                           \
+	SUBL    $7, R10                          \
+	SHRXQ   R10, R15, CX                     \
+	ANDL    $0x7f, CX                        \
+	XORL    $1, CX                           \
+	SHLXQ   R10, CX, CX                      \
+	XORQ    CX, R15                          \
+	SHRL    $3, R10                          \
+	LEAL    (R10)(AX*8), AX                  \
+	MOVQ    c+32(FP), R11                    \
+	MOVQ    change_tags(R11), R10            \
+	MOVW    AX, const_headerSize(R10)(R12*2) \
+	ANNOUNCE(-1)                             \
+	MOVQ    change_at(R11), AX               \
+	ADDQ    $(1<<16), BX                     \
+	BTRQ    $48, BX                          \
+	BTSQ    $49, BX                          \
+	MOVL    DX, CX                           \
+	ANDL    $1, CX                           \
+	MOVQ    AX, (desk_tally+tally_links)(R9)(CX*8) \
+	MOVQ    DX, (desk_tally+tally_word)(R9)  \
+	MOVQ    BX, header_state(DI)             \
+	MOVQ    R15, -8(SI)                      \
+	END                                      \
+	RET                                      \
+	PROBE_ONWARDS                            \
+absent:                                      \
+	MOVQ    $0, entry+40(FP)                 \
+	MOVB    $1, sure+48(FP)                  \
+	END                                      \
+	RET                                      \
+giveUp:                                      \
+	MOVQ    $0, entry+40(FP)                 \
+	MOVB    $0, sure+48(FP)                  \
+	END                                      \
 	RET
 
 #define DESCEND(SPREAD, COUNT16, COUNT15, MASK8, END) \
@@ -337,17 +470,29 @@ avx2:
 TEXT lookupAVX2<>(SB), NOSPLIT, $0-33
 	LOOKUP(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, MASK8_AVX2, END_AVX2)
 
-// func findVector(t *trunk, rank, bits uint64, s *spot) (ok bool)
-TEXT ·findVector(SB), NOSPLIT, $0-33
+// func planVector(t *trunk, rank, bits uint64, d *desk, c *change) (entry unsafe.Pointer, found bool)
+TEXT ·planVector(SB), NOSPLIT, $0-49
 	CMPB ·useAVX512(SB), $0
 	JEQ  avx2
-	FIND(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, MASK8_AVX512, END_AVX512)
+	PLAN(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, MASK8_AVX512, END_AVX512)
 
 avx2:
-	JMP findAVX2<>(SB)
+	JMP planAVX2<>(SB)
 
-TEXT findAVX2<>(SB), NOSPLIT, $0-33
-	FIND(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, MASK8_AVX2, END_AVX2)
+TEXT planAVX2<>(SB), NOSPLIT, $0-49
+	PLAN(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, MASK8_AVX2, END_AVX2)
+
+// func eraseVector(t *trunk, rank, bits uint64, d *desk, c *change) (entry unsafe.Pointer, sure bool)
+TEXT ·eraseVector(SB), NOSPLIT, $0-49
+	CMPB ·useAVX512(SB), $0
+	JEQ  avx2
+	ERASE(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, MASK8_AVX512, END_AVX512)
+
+avx2:
+	JMP eraseAVX2<>(SB)
+
+TEXT eraseAVX2<>(SB), NOSPLIT, $0-49
+	ERASE(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, MASK8_AVX2, END_AVX2)
 
 // func descendVector(t *trunk, rank uint64) (child ref, parent *router, lane int)
 TEXT ·descendVector(SB), NOSPLIT, $0-40

@@ -39,10 +39,6 @@ func TestAssemblyAgreesWithGo(t *testing.T) {
 						continue
 					}
 					want, found := tree.get(key)
-					var s spot
-					if findVector(&tree.trunk, key, key, &s) {
-						require.True(t, s.found == found && s.at == tree.descendPortable(key).link(), "key %d", key)
-					}
 					switch e, sure := lookupVector(&tree.trunk, key, key); {
 					case e != nil:
 						require.True(t, found && entryAt[uint64, uint64](e).val == want, "key %d", key)

@@ -8,7 +8,9 @@ const useVectors = false
 
 func lookupVector(*trunk, uint64, uint64) (ref, bool) { return nil, false }
 
-func findVector(*trunk, uint64, uint64, *spot) bool { return false }
+func planVector(*trunk, uint64, uint64, *desk, *change) (ref, bool) { return nil, false }
+
+func eraseVector(*trunk, uint64, uint64, *desk, *change) (ref, bool) { return nil, false }
 
 func descendVector(*trunk, uint64) (ref, *router, int) { return nil, nil, 0 }
 

@@ -76,6 +76,10 @@ func (b *dbucket[K, V]) journal() []uint16 { return b.events }
 
 func prefetchBucket(ref, int, int) {}
 
+func touchBucket(ref, int) {}
+
+func prefetchAddress(uintptr, uintptr) {}
+
 type orderCell struct{ p atomic.Pointer[order] }
 
 func (c *orderCell) store(o order) { c.p.Store(&o) }

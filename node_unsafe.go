@@ -35,7 +35,7 @@ type node struct{}
 // A body is what a dbucket needs to find its groups: nothing, here.
 type body[K, V any] struct{}
 
-const headerSize = unsafe.Sizeof(dbucket[int, int]{})
+const headerSize = unsafe.Sizeof(header{})
 
 func (l *link) load() ref {
 	child := atomic.LoadPointer(&l.p)
@@ -97,6 +97,11 @@ func (b *dbucket[K, V]) journal() []uint16 {
 func prefetchBucket(r ref, start, end int) {
 	cpu.Prefetch(uintptr(r)+uintptr(start), uintptr(end-start))
 }
+
+// touchBucket loads the first size bytes of the D-Bucket at r into the cache.
+func touchBucket(r ref, size int) { cpu.Touch(r, uintptr(size)) }
+
+func prefetchAddress(addr, size uintptr) { cpu.Prefetch(addr, size) }
 
 // An orderCell holds an order in one word: an order knows its own length.
 type orderCell struct{ first atomic.Pointer[uint16] }

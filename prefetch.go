@@ -1,7 +1,5 @@
 package bli
 
-import "github.com/bli/bli/internal/cpu"
-
 // A load from memory takes as long as a thousand instructions, but many can be
 // under way at once. These functions start the loads that an operation will need
 // before it knows exactly which. None of them affects an answer.
@@ -22,25 +20,51 @@ func (t *tree[K, V]) prefetchForWrite(child ref) {
 	prefetchBucket(child, deaths-2*cacheLine, deaths+cacheLine)
 }
 
-// prefetchAll starts to load all of a D-Bucket, or the start of a large one.
-func (t *tree[K, V]) prefetchAll(child ref) {
-	prefetchBucket(child, 0, min(t.layout.bytes[classOf[K, V](child)], 16<<10))
+// extent returns how many bytes of a D-Bucket an ordered read may need, up to a
+// limit that suits the first cache.
+func (t *tree[K, V]) extent(child ref) int {
+	groups := int(t.groups[classOf[K, V](child)])
+	return min(int(headerSize)+groups*int(t.groupSize)+2*capacity(groups), 16<<10)
 }
 
-// prefetchInOrder starts to load a D-Bucket and its order, for a read that will
-// jump about in it. A tree of one Segment is likely to be in the cache already.
-func (t *tree[K, V]) prefetchInOrder(l leaf) {
-	if l.parent == &t.top().router {
-		return
+// cached reports whether l is likely to be in the cache, its tree being one Segment.
+func (t *tree[K, V]) cached(l leaf) bool { return l.parent == &t.top().router }
+
+// fetch loads a D-Bucket and its order, for a read that is about to jump around in them.
+func (t *tree[K, V]) fetch(l leaf) {
+	if !t.cached(l) {
+		l.prefetchOrder(orderBytes)
+		touchBucket(l.ref, t.extent(l.ref))
 	}
-	prefetchBucket(l.ref, 0, 1)
+}
+
+const orderBytes = 7 * cacheLine
+
+func (l leaf) prefetchOrder(size uintptr) {
 	if addr := l.parent.orders[l.lane].Load(); addr != 0 {
-		cpu.Prefetch(addr, 7*cacheLine)
+		prefetchAddress(addr, size)
 	}
-	t.prefetchAll(l.ref)
 }
 
-// noteOrder tells later calls of prefetchInOrder where the order of b is.
+// prefetch starts to load what fetch would, for a read that comes later.
+func (t *tree[K, V]) prefetch(l leaf) {
+	l.prefetchOrder(orderBytes)
+	prefetchBucket(l.ref, 0, t.extent(l.ref))
+}
+
+// prefetchPages has the processor look up where the pages of l are. A prefetch
+// holds up all that follows until that is known, which in a virtual machine takes
+// longer than the load. Many such lookups can overlap.
+func (t *tree[K, V]) prefetchPages(l leaf) {
+	size := t.extent(l.ref)
+	l.prefetchOrder(1)
+	for at := 0; at < size; at += 4096 {
+		prefetchBucket(l.ref, at, at+1)
+	}
+	prefetchBucket(l.ref, size-1, size)
+}
+
+// noteOrder tells later calls of fetch where the order of b is.
 func (b *dbucket[K, V]) noteOrder(l leaf) {
 	if note, addr := &l.parent.orders[l.lane], b.order.address(); note.Load() != addr {
 		note.Store(addr)

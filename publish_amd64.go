@@ -2,12 +2,6 @@
 
 package bli
 
-import (
-	"sync/atomic"
-
-	"github.com/bli/bli/internal/tag"
-)
-
 // publish is the twin of the function in publish_other.go. Go makes each atomic
 // store an XCHG, which takes 7 ns on the machine of docs/benchmarks.md. But amd64
 // keeps plain stores in order, and that is all that readers need: the writer
@@ -18,4 +12,4 @@ import (
 // as the tally holds it, since every SMO first settles the tally.
 //
 //go:noescape
-func publish(c *tally, at *link, word uint64, state *atomic.Uint64, s bucketState, tags *tag.Word, w tag.Word)
+func publish(t *tally, c *change)

@@ -32,7 +32,7 @@ type shape struct {
 	codec   rank.Codec
 	groups  [numClasses]uint16 // as in the layout
 	numeric bool               // as in the ordering
-	vector  bool               // lookupVector applies
+	vector  bool               // lookupVector, planVector and eraseVector apply
 	values  valueMode
 
 	groupSize, entrySize, keyOffset uintptr
@@ -52,9 +52,12 @@ type tree[K, V any] struct {
 	epoch atomic.Uint64
 	_     [cacheLine - 8]byte
 
-	tally tally
+	desk
+}
 
-	// The rest is the writer's.
+// A desk is the writer's part of a tree. Of all readers, only Len looks here.
+type desk struct {
+	tally      tally
 	gen        uint64 // the tree owns the nodes of this generation and later ones
 	tail       *link  // to the last D-Bucket, while inserts are appends
 	tailMerged bool   // the last D-Bucket was merged, so the next split there is even
@@ -65,7 +68,8 @@ type tree[K, V any] struct {
 var generations atomic.Uint64
 
 func newTree[K, V any](keys *ordering[K], opts []Option) *tree[K, V] {
-	t := &tree[K, V]{options: newOptions(sizeOf[entry[K, V]](), opts), keys: keys, gen: generations.Add(1)}
+	t := &tree[K, V]{options: newOptions(sizeOf[entry[K, V]](), opts), keys: keys}
+	t.disown()
 	t.layout = layoutFor[K, V](&t.options)
 	t.shape = shape{
 		seed:      rand.Uint64(),
@@ -86,7 +90,8 @@ func newTree[K, V any](keys *ordering[K], opts []Option) *tree[K, V] {
 // fork returns an empty tree with the settings of t, and a generation of its
 // own. Anyone may call it.
 func (t *tree[K, V]) fork() *tree[K, V] {
-	f := &tree[K, V]{options: t.options, keys: t.keys, layout: t.layout, gen: generations.Add(1)}
+	f := &tree[K, V]{options: t.options, keys: t.keys, layout: t.layout}
+	f.disown()
 	f.shape = t.shape
 	f.root.init(t.layout.empty)
 	return f

@@ -6,14 +6,14 @@ import "iter"
 // good for as long as neither the bucket nor the shape of the tree changes, so
 // writes elsewhere do not disturb it.
 type run[K, V any] struct {
-	t     *tree[K, V]
-	b     *dbucket[K, V]
-	slots []uint16 // ascending, whichever way the iteration goes
-	state bucketState
-	epoch uint64
-	ahead ref  // the bucket that was last prefetched
-	whole bool // slots reach to the end of the bucket, or of the range
-	final bool // the range ends in this bucket
+	t       *tree[K, V]
+	b       *dbucket[K, V]
+	slots   []uint16 // ascending, whichever way the iteration goes
+	state   bucketState
+	epoch   uint64
+	crossed int  // buckets entered since the last descent
+	whole   bool // slots reach to the end of the bucket, or of the range
+	final   bool // the range ends in this bucket
 }
 
 // fresh reports whether no write has finished in the run's bucket since the run was made.
@@ -24,9 +24,9 @@ func (r *run[K, V]) fresh() bool { return r.b.loadState() == r.state && r.t.load
 // cheaper than a repair when that entry is all that will be read.
 func (r *run[K, V]) begin(ix *Index[K, V], from, to *cut[K], dir direction, lazy bool) bool {
 	t := ix.load()
-	r.t, r.epoch = t, t.loadEpoch()&^1 // an odd epoch never matches this
+	r.t, r.crossed, r.epoch = t, 0, t.loadEpoch()&^1 // an odd epoch never matches this
 	l := t.descend(from)
-	t.prefetchInOrder(l)
+	t.fetch(l)
 	if r.take(l, from, to, dir, lazy) {
 		return len(r.slots) > 0
 	}
@@ -46,23 +46,34 @@ func (r *run[K, V]) resume(ix *Index[K, V], key K, to *cut[K], dir direction) bo
 	return !r.final && r.cross(&from, to, dir, false)
 }
 
-// cross goes on from r, which has nothing more, to the next bucket that has.
+// cross goes on from r, which has nothing more, to the next bucket that has. A
+// scan that crosses twice is a long one, so from then on it prefetches: the next
+// bucket each time, and now and then the pages of those after it.
 func (r *run[K, V]) cross(from, to *cut[K], dir direction, lazy bool) bool {
-	left, done := r.b, false
+	const pagesAhead = 4
+	t, left, ahead := r.t, r.b, 0
 	r.slots = nil
-	r.t.walk(from, dir, func(l leaf, _ fences[K]) bool {
+	t.walk(from, dir, func(l leaf, _ fences[K]) bool {
 		switch {
-		case done: // a scan that crosses once is likely to cross again
-			r.t.prefetchInOrder(l)
-			r.ahead = l.ref
-			return false
-		case asBucket[K, V](l.ref) != left:
-			if l.ref != r.ahead {
-				r.t.prefetchInOrder(l)
-			}
-			done = r.take(l, from, to, dir, lazy)
+		case ahead == 1:
+			t.prefetch(l)
+			ahead++
+			return r.crossed%pagesAhead == 2
+		case ahead > 1:
+			t.prefetchPages(l)
+			ahead++
+			return ahead < 2+pagesAhead
+		case asBucket[K, V](l.ref) == left:
+			return true
 		}
-		return !r.final
+		if r.crossed++; r.crossed <= 2 {
+			t.fetch(l)
+		}
+		if !r.take(l, from, to, dir, lazy) {
+			return true
+		}
+		ahead++
+		return !r.final && r.crossed >= 2 && !t.cached(l)
 	})
 	return len(r.slots) > 0
 }
@@ -71,7 +82,8 @@ func (r *run[K, V]) cross(from, to *cut[K], dir direction, lazy bool) bool {
 // whether that ends the search, because there are some or the range is over.
 func (r *run[K, V]) take(l leaf, from, to *cut[K], dir direction, lazy bool) bool {
 	t, b := r.t, asBucket[K, V](l.ref)
-	v := b.view()
+	var v view[K, V]
+	v.open(b)
 	var slots []uint16
 	if r.whole = !lazy || v.lag() == 0 || t.lagging(&v); r.whole {
 		t.repair(&v)

@@ -1,6 +1,9 @@
 package bli
 
-import "github.com/bli/bli/internal/pause"
+import (
+	"github.com/bli/bli/internal/pause"
+	"github.com/bli/bli/internal/rank"
+)
 
 // Min returns the entry with the least key, if there is one.
 func (ix *Index[K, V]) Min() (K, V, bool) { return ix.seek(&cut[K]{side: beforeAll}, forward) }
@@ -9,13 +12,20 @@ func (ix *Index[K, V]) Min() (K, V, bool) { return ix.seek(&cut[K]{side: beforeA
 func (ix *Index[K, V]) Max() (K, V, bool) { return ix.seek(&cut[K]{side: afterAll}, backward) }
 
 // Floor returns the entry with the greatest key that is at most key, if there is one.
-func (ix *Index[K, V]) Floor(key K) (K, V, bool) {
-	return ix.seek(&cut[K]{key: key, side: afterKey}, backward)
-}
+func (ix *Index[K, V]) Floor(key K) (K, V, bool) { return ix.seekKey(key, backward) }
 
 // Ceil returns the entry with the least key that is at least key, if there is one.
-func (ix *Index[K, V]) Ceil(key K) (K, V, bool) {
-	return ix.seek(&cut[K]{key: key, side: beforeKey}, forward)
+func (ix *Index[K, V]) Ceil(key K) (K, V, bool) { return ix.seekKey(key, forward) }
+
+// seekKey tries the hint first where that is cheap: it finds a key that is
+// present in a fifth of the time.
+func (ix *Index[K, V]) seekKey(key K, dir direction) (K, V, bool) {
+	if t := ix.tree.Load(); t != nil && t.vector {
+		if e, _ := lookupVector(&t.trunk, t.rank(key), rank.Bits(key)); e != nil {
+			return key, entryAt[K, V](e).value(t.values), true
+		}
+	}
+	return ix.seek(&cut[K]{key: key, side: side(-dir)}, dir)
 }
 
 // A sighting is what a search saw in one D-Bucket.
@@ -43,13 +53,14 @@ func (ix *Index[K, V]) seek(c *cut[K], dir direction) (K, V, bool) {
 // look searches one D-Bucket, as of one instant.
 func (t *tree[K, V]) look(seen *sighting[K, V], l leaf, c *cut[K], dir direction) {
 	if !c.atEnd() {
-		t.prefetchInOrder(l)
+		t.fetch(l)
 	}
 	b := asBucket[K, V](l.ref)
 	for {
 		edits := b.edits.Load()
 		pause.At(pause.Load)
-		v := b.view()
+		var v view[K, V]
+		v.open(b)
 		if t.lagging(&v) {
 			t.repair(&v)
 			b.noteOrder(l)

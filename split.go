@@ -28,9 +28,10 @@ func (t *tree[K, V]) release(s *stage[K, V]) {
 
 // gather appends the live entries of b to s.
 func (t *tree[K, V]) gather(s *stage[K, V], b *dbucket[K, V]) {
-	t.prefetchAll(b.ref())
+	touchBucket(b.ref(), t.extent(b.ref()))
 	var buf [stackSlots]uint16
-	v := b.view()
+	var v view[K, V]
+	v.open(b)
 	slots := v.slots
 	if v.lag() > 0 {
 		slots = scratch(buf[:], v.state.live())

@@ -110,7 +110,8 @@ func (c *checker[K, V]) bucket(child ref, f fences[K], parentOwned bool) error {
 	if err := b.checkJournal(); err != nil {
 		return err
 	}
-	v := b.view()
+	var v view[K, V]
+	v.open(b)
 	slots := make([]uint16, v.state.live())
 	c.t.arrange(&v, slots)
 	for _, slot := range slots {

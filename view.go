@@ -26,14 +26,16 @@ type view[K, V any] struct {
 	used, dead int      // the counts when slots was right
 }
 
-func (b *dbucket[K, V]) view() view[K, V] {
+// open makes v a view of b as it is now.
+func (v *view[K, V]) open(b *dbucket[K, V]) {
 	o := b.order.load() // first, so that it is not newer than the state
 	pause.At(pause.Load)
-	s := b.snapshot()
-	if o != nil && o.used() >= s.sorted() {
-		return view[K, V]{b, s, o[orderHead:], o.used(), o.dead()}
+	v.b, v.state = b, b.snapshot()
+	if n := v.state.sorted(); o == nil || o.used() < n {
+		v.slots, v.used, v.dead = b.births()[:n], n, 0
+	} else {
+		v.slots, v.used, v.dead = o[orderHead:], o.used(), o.dead()
 	}
-	return view[K, V]{b, s, b.births()[:s.sorted()], s.sorted(), 0}
 }
 
 // lag returns the number of writes that the order of v does not know.
@@ -86,21 +88,26 @@ func (t *tree[K, V]) search(b *dbucket[K, V], slots []uint16, c *cut[K]) int {
 	return lo
 }
 
-// searchRanks counts the slots that rank below r, or also at r. It uses the
-// borrow of a subtraction as a mask, since half of its branches would be mispredicted.
+// searchRanks counts the slots that rank below r, or also at r. Each round loads
+// three keys at once, and adds up the borrows of subtractions, since branches on
+// them would be mispredicted.
 func searchRanks[K, V any](b *dbucket[K, V], slots []uint16, codec rank.Codec, r uint64, orEqual bool) int {
 	if orEqual {
 		if r++; r == 0 {
 			return len(slots)
 		}
 	}
-	lo := 0
-	for n := len(slots); n > 1; n -= n / 2 {
-		_, below := bits.Sub64(codec.Rank(rank.Bits(b.entry(slots[lo+n/2]).key)), r, 0)
-		lo += n / 2 & -int(below)
+	below := func(i int) int {
+		_, borrow := bits.Sub64(codec.Rank(rank.Bits(b.entry(slots[i]).key)), r, 0)
+		return int(borrow)
 	}
-	_, below := bits.Sub64(codec.Rank(rank.Bits(b.entry(slots[lo]).key)), r, 0)
-	return lo + int(below)
+	lo, n := 0, len(slots) // the answer is from lo to lo+n
+	for n > 3 {
+		step := n / 4
+		lo += step * (below(lo+step) + below(lo+2*step) + below(lo+3*step))
+		n -= 3 * step
+	}
+	return lo + below(lo) + below(lo+min(1, n-1))&(n/2) + below(lo+n-1)&(n/3)
 }
 
 // nearest finds the first entry of v that a search from c in dir meets. It
@@ -133,9 +140,7 @@ func (t *tree[K, V]) nearest(v *view[K, V], c *cut[K], dir direction) (best []ui
 	return best
 }
 
-// nearestByRank returns best, or an unsorted slot that is nearer to c. It measures
-// distances from c, which wrap around for keys behind it: so one comparison, and
-// a predictable one, rejects nearly every slot.
+// nearestByRank returns best, or an unsorted slot that is nearer to c.
 func (t *tree[K, V]) nearestByRank(v *view[K, V], c *cut[K], dir direction, best []uint16) []uint16 {
 	flip := uint64(int64(dir) >> 1) // all ones turns the order around
 	var start uint64
@@ -146,16 +151,34 @@ func (t *tree[K, V]) nearestByRank(v *view[K, V], c *cut[K], dir direction, best
 			}
 		}
 	}
-	reach, b, codec, unsorted := ^start, v.b, t.codec, v.unsorted()
+	last, unsorted := ^uint64(0), v.unsorted()
 	if best != nil {
-		reach = t.rank(b.entry(best[0]).key) ^ flip - start
+		last = t.rank(v.b.entry(best[0]).key) ^ flip
 	}
-	for i, slot := range unsorted {
-		if d := codec.Rank(rank.Bits(b.entry(slot).key)) ^ flip - start; d <= reach && v.holds(slot) {
-			reach, best = d, unsorted[i:i+1]
+	for {
+		// Of equal keys, only the last filled can be live.
+		i, r := closest(v.b, unsorted, t.codec, flip, start, last)
+		switch {
+		case i >= 0 && v.holds(unsorted[i]):
+			return unsorted[i : i+1]
+		case i < 0 || r == last:
+			return best
+		}
+		start = r + 1
+	}
+}
+
+// closest returns the last of slots whose flipped rank is the least from start
+// to last, and that rank, or else -1. Distances wrap around for keys below start,
+// so one comparison, and a predictable one, rejects nearly every slot.
+func closest[K, V any](b *dbucket[K, V], slots []uint16, codec rank.Codec, flip, start, last uint64) (int, uint64) {
+	best, reach := -1, last-start
+	for i, slot := range slots {
+		if d := codec.Rank(rank.Bits(b.entry(slot).key)) ^ flip - start; d <= reach {
+			best, reach = i, d
 		}
 	}
-	return best
+	return best, start + reach
 }
 
 // facing returns the part of slots, which are in key order, that a search from c

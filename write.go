@@ -2,15 +2,13 @@ package bli
 
 import (
 	"github.com/bli/bli/internal/pause"
-	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/tag"
 )
 
-// A spot is where the writer found a key, or would put it. It is not generic, so
-// that assembly can fill it in.
+// A spot is where the writer found a key, or would put it.
 type spot struct {
 	result
-	bucket ref   // its class may be missing
+	bucket ref
 	at     *link // to the bucket
 	hash   uint64
 }
@@ -19,14 +17,12 @@ func (t *tree[K, V]) valueAt(s *spot) V { return asBucket[K, V](s.bucket).entry(
 
 // find looks key up for the writer.
 func (t *tree[K, V]) find(s *spot, key K) {
-	if *s = (spot{}); t.vector && findVector(&t.trunk, t.rank(key), rank.Bits(key), s) {
-		return
-	}
 	l, hash := t.locate(key)
 	t.prefetchForWrite(l.ref)
 	*s = spot{t.lookup(l.ref, key, hash), l.ref, l.link(), hash}
 	if s.searched { // keep such searches short, for readers too
-		if v := asBucket[K, V](l.ref).view(); t.lagging(&v) {
+		var v view[K, V]
+		if v.open(asBucket[K, V](l.ref)); t.lagging(&v) {
 			t.repair(&v)
 		}
 	}
@@ -53,6 +49,9 @@ func (t *tree[K, V]) put(s *spot, key K, val V) {
 	default:
 		if state.sorted() == state.used() && t.extends(b, state, key) {
 			state += oneSorted
+			if state.used()%16 == 0 && t.edge(backward) == b { // seldom, since it takes a descent
+				t.tail = s.at
+			}
 		}
 		t.insert(s.at, b, state+oneUsed|lastFilled, 1, s.hash, key, val)
 	}
@@ -96,7 +95,7 @@ func (t *tree[K, V]) erase(s *spot, key K) {
 	}
 	*b.death(state.dead()) = s.slot
 	g, next := b.group(int(s.slot/tag.Slots)), state+oneDead|lastKilled
-	publish(&t.tally, s.at, t.tally.announce(state.live(), -1), &b.state, next, &g.tags, g.tags.Kill(int(s.slot)))
+	publish(&t.tally, &change{s.at, t.tally.announce(state.live(), -1), &b.header, next, &g.tags, g.tags.Kill(int(s.slot))})
 	if 3*next.dead() > next.used() || b.worn(next) {
 		t.bury(b, key)
 	}
@@ -138,7 +137,8 @@ func (t *tree[K, V]) pop(end *cut[K], dir direction) (key K, val V, ok bool) {
 	for t.tally.total > 0 {
 		l := t.descend(end)
 		b := asBucket[K, V](l.ref)
-		v := b.view()
+		var v view[K, V]
+		v.open(b)
 		if t.lagging(&v) {
 			t.repair(&v)
 		}

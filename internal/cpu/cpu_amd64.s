@@ -42,3 +42,17 @@ line:
 	CMPQ       AX, BX
 	JB         line
 	RET
+
+// func Touch(p unsafe.Pointer, size uintptr)
+TEXT ·Touch(SB), NOSPLIT, $0-16
+	MOVQ p+0(FP), AX
+	MOVQ size+8(FP), BX
+	ADDQ AX, BX
+	ANDQ $-64, AX
+
+line:
+	MOVL (AX), CX
+	ADDQ $64, AX
+	CMPQ AX, BX
+	JB   line
+	RET

@@ -4,6 +4,3 @@ package cpu
 
 // CLMul returns the 128-bit carry-less product of a and b.
 func CLMul(a, b uint64) (hi, lo uint64) { return clmulPortable(a, b) }
-
-// Prefetch does nothing on this platform.
-func Prefetch(addr, size uintptr) {}

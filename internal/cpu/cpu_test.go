@@ -17,7 +17,3 @@ func TestCLMulAgreesWithItsTwin(t *testing.T) {
 		require.Equal(t, product(clmulPortable(a, b)), product(CLMul(a, b)))
 	}
 }
-
-func TestPrefetchTakesAnyAddress(t *testing.T) {
-	require.NotPanics(t, func() { Prefetch(0, 4096) })
-}
