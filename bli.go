@@ -62,6 +62,12 @@ func (t *tree[K, V]) get(key K) (val V, found bool) {
 		mustBeOrdered[K]()
 		return val, false
 	}
+	if useVectors && t.keys.text && t.hint == HintHash {
+		if e := t.lookupText(key); e != nil {
+			return e.value(t.values), true
+		}
+		return val, false
+	}
 	l, hash := t.locate(key)
 	if r := t.lookup(l.ref, key, hash); r.found {
 		return asBucket[K, V](l.ref).entry(r.slot).value(t.values), true
@@ -137,6 +143,9 @@ func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 		if p, sure := eraseVector(&t.trunk, t.rank(key), rank.Bits(key), &t.desk, &c); p != nil || sure {
 			if p != nil {
 				old = entryAt[K, V](p).val
+				if b := bucketAt[K, V](c.bucket); b.loadState().excess() > 0 {
+					t.bury(b, key)
+				}
 			}
 			ix.mu.Unlock()
 			return old, p != nil

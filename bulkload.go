@@ -62,8 +62,8 @@ func (t *tree[K, V]) loadSorted(keys []K, vals []V) bool {
 		// A bucket's worth of distinct keys goes straight in.
 		n := t.ascending(keys[:min(len(keys), l.per+1)])
 		if n > l.per && len(l.pending.keys) == 0 {
-			l.flush(keys[:l.per], vals[:l.per])
-			keys, vals = keys[l.per:], vals[l.per:]
+			l.flush(keys[:n-1], vals[:n-1])
+			keys, vals = keys[n-1:], vals[n-1:]
 			continue
 		}
 		taken := n
@@ -130,16 +130,18 @@ func (t *tree[K, V]) sorted(keys []K, vals []V) ([]K, []V) {
 
 // A loader builds a tree from the bottom up, out of entries that come in key order.
 type loader[K, V any] struct {
-	t       *tree[K, V]
-	per     int // entries for each D-Bucket
-	total   int
-	pending stage[K, V]
-	buckets []child[K]
+	t            *tree[K, V]
+	mean, spread int // of the entries for each D-Bucket
+	per          int // entries for the next one
+	total        int
+	pending      stage[K, V]
+	buckets      []child[K]
 }
 
 func newLoader[K, V any](t *tree[K, V], fillRatio float32) *loader[K, V] {
 	groups := int(t.groups[numClasses-1])
-	return &loader[K, V]{t: t, per: min(int(fillRatio*float32(groups*tag.Slots)+0.5), capacity(groups))}
+	mean := min(int(fillRatio*float32(groups*tag.Slots)+0.5), capacity(groups))
+	return &loader[K, V]{t: t, mean: mean, spread: min(mean/8, capacity(groups)-mean), per: mean}
 }
 
 func (l *loader[K, V]) add(key K, val V) {
@@ -153,10 +155,14 @@ func (l *loader[K, V]) add(key K, val V) {
 func (l *loader[K, V]) flush(keys []K, vals []V) {
 	class := numClasses - 1
 	if len(keys) < l.per {
-		class = l.t.layout.classFor(len(keys))
+		class = l.t.classFor(len(keys), l.total+len(keys))
 	}
 	l.buckets = append(l.buckets, child[K]{keys[0], l.t.build(class, keys, vals).ref()})
 	l.total += len(keys)
+
+	// Buckets of one size would all split at the same time, and all be at their
+	// emptiest at the same time.
+	l.per = l.mean - l.spread + scale(uint64(len(l.buckets))*mixFirst, uint16(2*l.spread+1))
 }
 
 func (l *loader[K, V]) finish() {

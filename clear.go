@@ -72,14 +72,11 @@ func (t *tree[K, V]) without(b *dbucket[K, V], l *limits[K]) ref {
 	s := t.newStage()
 	defer t.release(s)
 	t.gather(s, b)
-	before := func(c *cut[K]) int {
-		return bisect(0, len(s.keys), func(i int) bool { return c.precedes(s.keys[i-1], t.keys) })
-	}
-	start := before(&l.lo)
-	end := max(start, before(&l.hi))
+	start := s.before(&l.lo, t.keys)
+	end := max(start, s.before(&l.hi, t.keys))
 	s.keys, s.vals = slices.Delete(s.keys, start, end), slices.Delete(s.vals, start, end)
 	t.counts.Rewrites++
-	return t.pack(s, 0, len(s.keys))
+	return t.pack(s)
 }
 
 // prune returns Segments that replace s, and lack the keys of a range. The

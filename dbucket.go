@@ -103,6 +103,10 @@ func (s bucketState) dead() int   { return int(uint16(s >> 16)) }
 func (s bucketState) sorted() int { return int(uint16(s >> 32)) }
 func (s bucketState) live() int   { return s.used() - s.dead() }
 
+// excess returns how many more than half as many as the live the dead are. It
+// counts one more, since the bucket's pivot may be a deleted key.
+func (s bucketState) excess() int { return s.dead() + 1 - s.live()/2 }
+
 // loadState returns the state, which may be one write ahead of the tags. To the
 // writer, between writes, it is exact.
 func (b *dbucket[K, V]) loadState() bucketState {

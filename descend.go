@@ -9,6 +9,18 @@ type leaf struct {
 
 func (l leaf) link() *link { return &l.parent.children[l.lane] }
 
+// beside returns the next child in dir of the same Segment, if there is one. It is
+// right only if no SMO comes in between.
+func (l leaf) beside(dir direction) (leaf, bool) {
+	s, p := l.parent, place{sbucket: l.lane >> l.parent.shift}
+	for r := s.roster(p.sbucket); s.index(p, r) != l.lane; {
+		p.i++
+	}
+	p, ok := s.beside(p, dir)
+	lane := s.index(p, s.roster(p.sbucket))
+	return leaf{s.children[lane].load(), s, lane}, ok
+}
+
 // locate returns the D-Bucket that takes key, and the hash of key.
 func (t *tree[K, V]) locate(key K) (l leaf, hash uint64) {
 	if t.numeric {
@@ -27,12 +39,20 @@ func (t *tree[K, V]) descend(c *cut[K]) leaf {
 	if t.numeric && !c.atEnd() {
 		return t.descendRank(t.rank(c.key))
 	}
+	keys := c.ordering(t.keys)
 	for s := t.top(); ; {
-		p, r, child := s.route(c, t.keys)
-		if s.level == 1 {
-			return leaf{child, &s.router, s.index(p, r)}
+		l, rank := leaf{parent: &s.router}, s.rank(c, keys)
+		if useVectors && !keys.unchecked && !c.atEnd() {
+			l.ref, l.lane = stepVector(&s.router, rank)
 		}
-		s = asSegment[K](child)
+		if l.ref == nil {
+			p, r, child := s.routeRank(c, rank, keys)
+			l.ref, l.lane = child, s.index(p, r)
+		}
+		if s.level == 1 {
+			return l
+		}
+		s = asSegment[K](l.ref)
 	}
 }
 

@@ -36,8 +36,8 @@ func lookupVector(t *trunk, rank, bits uint64) (entry unsafe.Pointer, sure bool)
 //go:noescape
 func planVector(t *trunk, rank, bits uint64, d *desk, c *change) (entry unsafe.Pointer, found bool)
 
-// eraseVector deletes a key, and returns what lookupVector would have. It uses c
-// as scratch space.
+// eraseVector deletes a key, and returns what lookupVector would have. If it has
+// deleted one, c.bucket is where.
 //
 //go:noescape
 func eraseVector(t *trunk, rank, bits uint64, d *desk, c *change) (entry unsafe.Pointer, sure bool)
@@ -46,6 +46,11 @@ func eraseVector(t *trunk, rank, bits uint64, d *desk, c *change) (entry unsafe.
 //
 //go:noescape
 func descendVector(t *trunk, rank uint64) (child ref, parent *router, lane int)
+
+// stepVector returns the child of one Segment for a rank, or nil.
+//
+//go:noescape
+func stepVector(s *router, rank uint64) (child ref, lane int)
 
 // approachVector takes each of one or more flights to its S-Bucket of level 1, and
 // starts to load that.
@@ -58,5 +63,7 @@ func approachVector(t *trunk, flights []flight)
 //
 //go:noescape
 func landVector(t *trunk, flights []flight)
+
+func bucketAt[K, V any](h *header) *dbucket[K, V] { return (*dbucket[K, V])(unsafe.Pointer(h)) }
 
 func entryAt[K, V any](p unsafe.Pointer) *entry[K, V] { return (*entry[K, V])(p) }

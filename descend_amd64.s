@@ -346,8 +346,8 @@ giveUp:                                        \
 	END                                        \
 	RET
 
-// ERASE is the twin of tree.erase, publish included. It gives up on a bucket in
-// which the death would call for tree.bury.
+// ERASE is the twin of tree.erase, publish included. It gives up on a worn bucket,
+// and leaves the bucket in the change for tree.bury.
 #define ERASE(SPREAD, COUNT16, COUNT15, MASK8, END) \
 	FIND(SPREAD, COUNT16, COUNT15, MASK8)    \
 	OWNED                                    \
@@ -355,10 +355,7 @@ giveUp:                                        \
 	TZCNTQ  BX, R10                          \
 	MOVQ    header_state(DI), BX             \
 	MOVWLZX header_state+2(DI), R12          \
-	LEAL    3(R12)(R12*2), CX                \
-	CMPW    CX, BX                           \
-	JHI     giveUp                           \
-	LEAL    7(R11)(R11*1), CX                \
+	LEAL    8(R11)(R11*1), CX                \
 	CMPL    R12, CX                          \
 	JAE     giveUp                           \
 	SUBL    $7, R10                          \
@@ -374,6 +371,7 @@ giveUp:                                        \
 	MOVW    AX, const_headerSize(R10)(R12*2) \
 	ANNOUNCE(-1)                             \
 	MOVQ    change_at(R11), AX               \
+	MOVQ    DI, change_bucket(R11)           \
 	ADDQ    $(1<<16), BX                     \
 	BTRQ    $48, BX                          \
 	BTSQ    $49, BX                          \
@@ -410,6 +408,29 @@ giveUp:                     \
 	MOVQ $0, child+16(FP)   \
 	MOVQ $0, parent+24(FP)  \
 	END                     \
+	RET
+
+// STEP gives up where the rank ties with a pivot's, since only keys can tell then.
+#define STEP(SPREAD, COUNT16, COUNT15, MASK8, END) \
+	MOVQ s+0(FP), SI           \
+	MOVQ rank+8(FP), R9        \
+	XORL R13, R13              \
+	SPREAD                     \
+	PREDICT(COUNT16)           \
+	MOVQ router_bounds(SI), BX \
+	CMPQ R9, -8(BX)(AX*8)      \
+	JEQ  giveUp                \
+	OPEN_SBUCKET               \
+	SEARCH_SBUCKET(MASK8)      \
+	CMPQ R9, (BX)(AX*8)        \
+	JEQ  giveUp                \
+	MOVQ DI, child+16(FP)      \
+	MOVQ AX, lane+24(FP)       \
+	END                        \
+	RET                        \
+giveUp:                        \
+	MOVQ $0, child+16(FP)      \
+	END                        \
 	RET
 
 // EACH_FLIGHT starts a loop with R12 on each flight, which NEXT_FLIGHT ends.
@@ -505,6 +526,18 @@ avx2:
 
 TEXT descendAVX2<>(SB), NOSPLIT, $0-40
 	DESCEND(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, MASK8_AVX2, END_AVX2)
+
+// func stepVector(s *router, rank uint64) (child ref, lane int)
+TEXT ·stepVector(SB), NOSPLIT, $0-32
+	CMPB ·useAVX512(SB), $0
+	JEQ  avx2
+	STEP(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, MASK8_AVX512, END_AVX512)
+
+avx2:
+	JMP stepAVX2<>(SB)
+
+TEXT stepAVX2<>(SB), NOSPLIT, $0-32
+	STEP(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, MASK8_AVX2, END_AVX2)
 
 // func approachVector(t *trunk, flights []flight)
 TEXT ·approachVector(SB), NOSPLIT, $0-32

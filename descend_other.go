@@ -14,8 +14,12 @@ func eraseVector(*trunk, uint64, uint64, *desk, *change) (ref, bool) { return ni
 
 func descendVector(*trunk, uint64) (ref, *router, int) { return nil, nil, 0 }
 
+func stepVector(*router, uint64) (ref, int) { return nil, 0 }
+
 func approachVector(*trunk, []flight) {}
 
 func landVector(*trunk, []flight) {}
+
+func bucketAt[K, V any](*header) *dbucket[K, V] { return nil }
 
 func entryAt[K, V any](ref) *entry[K, V] { return nil }

@@ -22,6 +22,7 @@ type layout[K, V any] struct {
 
 	keyOffset  uintptr
 	values     valueMode
+	edgeSlack  int       // see tree.bury
 	empty      ref       // the root of an empty index; no index owns it
 	stages     sync.Pool // of *stage[K, V]
 	childLists sync.Pool // of *[]child[K]
@@ -43,6 +44,9 @@ func layoutFor[K, V any](o *options) *layout[K, V] {
 
 func newLayout[K, V any](slots, sbucketSize int) *layout[K, V] {
 	l := &layout[K, V]{keyOffset: reflect.TypeFor[entry[K, V]]().Field(1).Offset, values: valueModeOf[V]()}
+	if l.edgeSlack = 8; !hasPointers(reflect.TypeFor[entry[K, V]]()) {
+		l.edgeSlack = 16 // such dead keep nothing else alive
+	}
 	l.stages.New = func() any { return new(stage[K, V]) }
 	l.childLists.New = func() any { return new([]child[K]) }
 
@@ -98,6 +102,21 @@ func (l *layout[K, V]) classFor(n int) int {
 func (l *layout[K, V]) roomy(class int) int { return capacity(int(l.groups[class])) * 4 / 5 }
 
 func sizeOf[T any]() int { return int(reflect.TypeFor[T]().Size()) }
+
+func hasPointers(t reflect.Type) bool {
+	switch t.Kind() {
+	case reflect.Array:
+		return t.Len() > 0 && hasPointers(t.Elem())
+	case reflect.Struct:
+		for i := range t.NumField() {
+			if hasPointers(t.Field(i).Type) {
+				return true
+			}
+		}
+		return false
+	}
+	return t.Kind() > reflect.Complex128
+}
 
 // heapSize returns what the allocator sets aside for an object of n bytes.
 func heapSize(n int) int {

@@ -22,8 +22,7 @@ type multiState[K, ID any] struct {
 	*multiOrder[K, ID]
 }
 
-// A multiOrder has the orderings that cut beside all the pairs of one key. They
-// are that of the pairs, with an id that is below, or above, every other.
+// A multiOrder has the orderings that cut beside all the pairs of one key.
 type multiOrder[K, ID any] struct {
 	keys          *ordering[K]
 	before, after *ordering[Pair[K, ID]]
@@ -42,15 +41,8 @@ func NewMultiFunc[K, ID any](keys Order[K], ids Order[ID], opts ...Option) *Mult
 }
 
 func newMultiState[K, ID any](keys *ordering[K], ids *ordering[ID], opts []Option) *multiState[K, ID] {
-	beyond := func(c int) *ordering[Pair[K, ID]] {
-		return pairOrdering(keys, &ordering[ID]{
-			compare:   func(_, _ ID) int { return c },
-			digit:     func(_, _ ID, _ int) uint64 { return outside(c) },
-			unchecked: ids.unchecked,
-		})
-	}
 	pairs := indexOf(newTree[Pair[K, ID], struct{}](pairOrdering(keys, ids), opts))
-	return &multiState[K, ID]{pairs, &multiOrder[K, ID]{keys, beyond(-1), beyond(1)}}
+	return &multiState[K, ID]{pairs, &multiOrder[K, ID]{keys, pairCut(keys, ids, -1), pairCut(keys, ids, 1)}}
 }
 
 func multiOf[K, ID any](s *multiState[K, ID]) *Multi[K, ID] {

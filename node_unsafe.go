@@ -162,18 +162,3 @@ func (e *entry[K, V]) setValue(mode valueMode, val V) {
 		atomic.StoreUintptr((*uintptr)(dst), *(*uintptr)(src))
 	}
 }
-
-func hasPointers(t reflect.Type) bool {
-	switch t.Kind() {
-	case reflect.Array:
-		return t.Len() > 0 && hasPointers(t.Elem())
-	case reflect.Struct:
-		for i := range t.NumField() {
-			if hasPointers(t.Field(i).Type) {
-				return true
-			}
-		}
-		return false
-	}
-	return t.Kind() > reflect.Complex128
-}

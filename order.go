@@ -4,10 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"reflect"
-	"strings"
 	"sync"
-
-	"github.com/zeebo/xxh3"
 
 	"github.com/bli/bli/internal/rank"
 )
@@ -53,6 +50,14 @@ type ordering[K any] struct {
 	// digits never descend as keys ascend. At depth 0, ref is unused.
 	digit func(key, ref K, depth int) uint64
 
+	// warm, if not nil, reads the memory that key points to, and returns some of
+	// it. Called for many keys in a row, it overlaps their cache misses.
+	warm func(key K) byte
+
+	// pack, if not nil, replaces keys with copies that lie side by side, and returns
+	// the bytes taken. A Segment's pivots then cost few cache misses to compare.
+	pack func(keys []K) int
+
 	// unchecked says that digit rests on a Rank of the caller's, so compare
 	// must confirm all that it suggests.
 	unchecked bool
@@ -60,6 +65,9 @@ type ordering[K any] struct {
 	// numeric says that K is a number in its natural order, and codec ranks it exactly.
 	numeric bool
 	codec   rank.Codec
+
+	// text says that K is a string in its natural order.
+	text bool
 }
 
 // fields identifies the functions in o. Two reflect.Values of funcs are equal
@@ -133,6 +141,11 @@ func mustBeOrdered[K any]() {
 	}
 }
 
+// numberOrdering returns the natural ordering of a number. The compiler inlines
+// nothing into the closures of a function that it has inlined, so this one and
+// the others that make orderings are kept out of line.
+//
+//go:noinline
 func numberOrdering[K any](codec rank.Codec) *ordering[K] {
 	return &ordering[K]{
 		compare: func(a, b K) int { return cmp.Compare(codec.Rank(rank.Bits(a)), codec.Rank(rank.Bits(b))) },
@@ -141,14 +154,5 @@ func numberOrdering[K any](codec rank.Codec) *ordering[K] {
 		digit:   func(key, _ K, _ int) uint64 { return codec.Rank(rank.Bits(key)) },
 		numeric: true,
 		codec:   codec,
-	}
-}
-
-func stringOrdering[K any]() *ordering[K] {
-	return &ordering[K]{
-		compare: func(a, b K) int { return strings.Compare(rank.String(a), rank.String(b)) },
-		hash:    func(key K, seed uint64) uint64 { return xxh3.HashStringSeed(rank.String(key), seed) },
-		shared:  func(a, b K) int { return rank.Shared(rank.String(a), rank.String(b)) },
-		digit:   func(key, ref K, depth int) uint64 { return rank.After(rank.String(key), rank.String(ref), depth) },
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"math"
+	"math/bits"
 	"net/netip"
 	"time"
 
@@ -21,6 +22,7 @@ func BytesOrder() Order[[]byte] {
 		hash:    xxh3.HashSeed,
 		shared:  rank.Shared[[]byte],
 		digit:   rank.After[[]byte],
+		warm:    rank.Ends[[]byte],
 	}
 	return w.export()
 }
@@ -126,6 +128,7 @@ func Descending[K any](o Order[K]) Order[K] {
 		hash:      up.hash,
 		shared:    up.shared,
 		digit:     func(key, ref K, depth int) uint64 { return ^up.digit(key, ref, depth) },
+		warm:      up.warm,
 		unchecked: up.unchecked,
 	}
 	return w.export()
@@ -145,8 +148,13 @@ func PairOrder[A, B any](a Order[A], b Order[B]) Order[Pair[A, B]] {
 
 // pairOrdering composes two orderings. The low bit of a depth says that First
 // is shared, and then the other bits are a depth in Second.
+//
+//go:noinline
 func pairOrdering[A, B any](a *ordering[A], b *ordering[B]) *ordering[Pair[A, B]] {
-	return &ordering[Pair[A, B]]{
+	if a.numeric && b.numeric {
+		return numberPairOrdering[A, B](a.codec, b.codec, 0)
+	}
+	w := &ordering[Pair[A, B]]{
 		compare: func(x, y Pair[A, B]) int {
 			if c := a.compare(x.First, y.First); c != 0 {
 				return c
@@ -170,5 +178,59 @@ func pairOrdering[A, B any](a *ordering[A], b *ordering[B]) *ordering[Pair[A, B]
 			return b.digit(p.Second, ref.Second, depth>>1)
 		},
 		unchecked: a.unchecked || b.unchecked,
+	}
+	if a.warm != nil {
+		w.warm = func(p Pair[A, B]) byte { return a.warm(p.First) }
+	} else if b.warm != nil {
+		w.warm = func(p Pair[A, B]) byte { return b.warm(p.Second) }
+	}
+	return w
+}
+
+// pairCut returns an ordering that compares and ranks a pair against stored ones
+// as if its Second were below (beyond < 0) or above every other.
+func pairCut[A, B any](a *ordering[A], b *ordering[B], beyond int) *ordering[Pair[A, B]] {
+	if a.numeric && b.numeric {
+		return numberPairOrdering[A, B](a.codec, b.codec, beyond)
+	}
+	return pairOrdering(a, &ordering[B]{
+		compare:   func(_, _ B) int { return beyond },
+		digit:     func(_, _ B, _ int) uint64 { return outside(beyond) },
+		unchecked: b.unchecked,
+	})
+}
+
+// numberPairOrdering is pairOrdering for two numbers, without its inner calls. A
+// pair is one number of 128 bits, and a depth counts the bits shared, up to 64.
+// Unless beyond is 0, it is pairCut instead.
+//
+//go:noinline
+func numberPairOrdering[A, B any](a, b rank.Codec, beyond int) *ordering[Pair[A, B]] {
+	return &ordering[Pair[A, B]]{
+		compare: func(x, y Pair[A, B]) int {
+			if p, q := a.Rank(rank.Bits(x.First)), a.Rank(rank.Bits(y.First)); p != q {
+				return cmp.Compare(p, q)
+			}
+			if beyond != 0 {
+				return beyond
+			}
+			return cmp.Compare(b.Rank(rank.Bits(x.Second)), b.Rank(rank.Bits(y.Second)))
+		},
+		hash: func(p Pair[A, B], seed uint64) uint64 {
+			return mix(b.Rank(rank.Bits(p.Second)), mix(a.Rank(rank.Bits(p.First)), seed))
+		},
+		shared: func(x, y Pair[A, B]) int {
+			return bits.LeadingZeros64(a.Rank(rank.Bits(x.First)) ^ a.Rank(rank.Bits(y.First)))
+		},
+		digit: func(p, ref Pair[A, B], depth int) uint64 {
+			first, rest := a.Rank(rank.Bits(p.First)), uint(64-depth)
+			if prefix := a.Rank(rank.Bits(ref.First)) >> rest; first>>rest != prefix {
+				return outside(cmp.Compare(first>>rest, prefix))
+			}
+			if beyond != 0 {
+				return first<<uint(depth) | outside(beyond)>>rest
+			}
+			return first<<uint(depth) | b.Rank(rank.Bits(p.Second))>>rest
+		},
 	}
 }

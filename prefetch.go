@@ -20,6 +20,15 @@ func (t *tree[K, V]) prefetchForWrite(child ref) {
 	prefetchBucket(child, deaths-2*cacheLine, deaths+cacheLine)
 }
 
+// warm brings what the keys in slots point to into the cache.
+func (t *tree[K, V]) warm(b *dbucket[K, V], slots []uint16) {
+	if warm := t.keys.warm; warm != nil {
+		for _, slot := range slots {
+			warm(b.entry(slot).key)
+		}
+	}
+}
+
 // extent returns how many bytes of a D-Bucket an ordered read may need, up to a
 // limit that suits the first cache.
 func (t *tree[K, V]) extent(child ref) int {
@@ -66,7 +75,7 @@ func (t *tree[K, V]) prefetchPages(l leaf) {
 
 // noteOrder tells later calls of fetch where the order of b is.
 func (b *dbucket[K, V]) noteOrder(l leaf) {
-	if note, addr := &l.parent.orders[l.lane], b.order.address(); note.Load() != addr {
+	if note, addr := &l.parent.orders[l.lane], b.order.address(); note.Load() != addr && l.parent.hasOrders() {
 		note.Store(addr)
 	}
 }

@@ -39,8 +39,7 @@ type shape struct {
 	keyMask                         uint64 // the bits that a number has
 }
 
-// A tree is the contents of an Index. Its three parts are on separate cache
-// lines, so that a write does not evict what readers load.
+// A tree is the contents of an Index.
 type tree[K, V any] struct {
 	trunk
 	options
@@ -50,18 +49,20 @@ type tree[K, V any] struct {
 	// epoch is odd while nodes are being replaced, and for good once the tree has
 	// been. Iterators watch it to learn that their D-Bucket may be out of date.
 	epoch atomic.Uint64
-	_     [cacheLine - 8]byte
+
+	// These are the writer's, but change only with SMOs. They fill a cache line,
+	// and so keep what every write changes away from what readers load.
+	counts     SMOCounts
+	tailMerged bool // the last D-Bucket was merged, so the next split there is even
 
 	desk
 }
 
-// A desk is the writer's part of a tree. Of all readers, only Len looks here.
+// A desk is what every write uses. Of all readers, only Len looks here.
 type desk struct {
-	tally      tally
-	gen        uint64 // the tree owns the nodes of this generation and later ones
-	tail       *link  // to the last D-Bucket, while inserts are appends
-	tailMerged bool   // the last D-Bucket was merged, so the next split there is even
-	counts     SMOCounts
+	tally tally
+	gen   uint64 // the tree owns the nodes of this generation and later ones
+	tail  *link  // to the last D-Bucket, while inserts are appends
 }
 
 // generations hands out generations. Nodes of generation 0 belong to no tree.

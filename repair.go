@@ -138,6 +138,7 @@ func (t *tree[K, V]) rankSlots(b *dbucket[K, V], slots []uint16, known int, rank
 		}
 		return
 	}
+	t.warm(b, slots)
 	first, depth := b.entry(slots[0]).key, 0
 	if known > 1 {
 		depth = t.keys.shared(first, b.entry(slots[known-1]).key)

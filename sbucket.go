@@ -58,8 +58,7 @@ type place struct{ sbucket, i int }
 // index returns where the child at p is in the Segment's arrays.
 func (s *router) index(p place, r roster) int { return p.sbucket<<s.shift + r.lane(p.i) }
 
-// link returns the link at p. Like beside, it is for the writer, under whom
-// rosters stand still.
+// link returns the link at p. It is for the writer, under whom rosters stand still.
 func (s *router) link(p place) *link { return &s.children[s.index(p, s.roster(p.sbucket))] }
 
 // beside returns the place next to p in dir, if the Segment has one.

@@ -11,6 +11,8 @@ type run[K, V any] struct {
 	slots   []uint16 // ascending, whichever way the iteration goes
 	state   bucketState
 	epoch   uint64
+	leaf    leaf // of b
+	ahead   ref  // the bucket last prefetched
 	crossed int  // buckets entered since the last descent
 	whole   bool // slots reach to the end of the bucket, or of the range
 	final   bool // the range ends in this bucket
@@ -24,6 +26,7 @@ func (r *run[K, V]) fresh() bool { return r.b.loadState() == r.state && r.t.load
 // cheaper than a repair when that entry is all that will be read.
 func (r *run[K, V]) begin(ix *Index[K, V], from, to *cut[K], dir direction, lazy bool) bool {
 	t := ix.load()
+	r.slots, r.whole = nil, false                    // so that a panic in Compare leaves nothing that looks fresh
 	r.t, r.crossed, r.epoch = t, 0, t.loadEpoch()&^1 // an odd epoch never matches this
 	l := t.descend(from)
 	t.fetch(l)
@@ -46,36 +49,50 @@ func (r *run[K, V]) resume(ix *Index[K, V], key K, to *cut[K], dir direction) bo
 	return !r.final && r.cross(&from, to, dir, false)
 }
 
-// cross goes on from r, which has nothing more, to the next bucket that has. A
-// scan that crosses twice is a long one, so from then on it prefetches: the next
-// bucket each time, and now and then the pages of those after it.
+// cross goes on from r, which has nothing more, to the next bucket that has.
 func (r *run[K, V]) cross(from, to *cut[K], dir direction, lazy bool) bool {
-	const pagesAhead = 4
-	t, left, ahead := r.t, r.b, 0
-	r.slots = nil
-	t.walk(from, dir, func(l leaf, _ fences[K]) bool {
-		switch {
-		case ahead == 1:
-			t.prefetch(l)
-			ahead++
-			return r.crossed%pagesAhead == 2
-		case ahead > 1:
-			t.prefetchPages(l)
-			ahead++
-			return ahead < 2+pagesAhead
-		case asBucket[K, V](l.ref) == left:
-			return true
-		}
-		if r.crossed++; r.crossed <= 2 {
-			t.fetch(l)
-		}
-		if !r.take(l, from, to, dir, lazy) {
-			return true
-		}
-		ahead++
-		return !r.final && r.crossed >= 2 && !t.cached(l)
-	})
+	// While the epoch stands, the next child of the Segment has only later keys.
+	done := false
+	if next, ok := r.leaf.beside(dir); ok && r.t.loadEpoch() == r.epoch {
+		r.approach(next, dir)
+		done = r.take(next, &cut[K]{side: dir.origin()}, to, dir, lazy)
+	}
+	if left := r.leaf.ref; !done {
+		r.slots = nil
+		r.t.walk(from, dir, func(l leaf, _ fences[K]) bool {
+			if l.ref == left {
+				return true
+			}
+			r.approach(l, dir)
+			return !r.take(l, from, to, dir, lazy)
+		})
+	}
 	return len(r.slots) > 0
+}
+
+// approach loads l, which the scan is about to enter. A scan that crosses twice is
+// a long one, so from then on it prefetches: the next bucket each time, and now and
+// then the pages of those after it.
+func (r *run[K, V]) approach(l leaf, dir direction) {
+	const pagesAhead = 4
+	if l.ref != r.ahead {
+		r.t.fetch(l)
+	}
+	if r.crossed++; r.crossed < 2 || r.t.cached(l) {
+		return
+	}
+	next, ok := l.beside(dir)
+	if !ok {
+		return
+	}
+	r.t.prefetch(next)
+	r.ahead = next.ref
+	for i := 0; i < pagesAhead && r.crossed%pagesAhead == 2; i++ {
+		if next, ok = next.beside(dir); !ok {
+			return
+		}
+		r.t.prefetchPages(next)
+	}
 }
 
 // take makes r the entries of one D-Bucket between from and to. It reports
@@ -88,11 +105,11 @@ func (r *run[K, V]) take(l leaf, from, to *cut[K], dir direction, lazy bool) boo
 	if r.whole = !lazy || v.lag() == 0 || t.lagging(&v); r.whole {
 		t.repair(&v)
 		b.noteOrder(l)
-		slots = t.facing(b, v.slots, from, dir)
+		slots = t.start(b, v.slots, from, dir)
 	} else {
 		slots = t.nearest(&v, from, dir)
 	}
-	r.b, r.state, r.slots = b, v.state, t.facing(b, slots, to, -dir)
+	r.leaf, r.b, r.state, r.slots = l, b, v.state, t.facing(b, slots, to, -dir)
 	r.final = len(r.slots) < len(slots)
 	return r.final || len(slots) > 0
 }

@@ -38,6 +38,7 @@ type segment[K any] struct {
 	// model was fitted. Both are fixed.
 	prefix K
 	depth  int
+	packed int32 // the bytes of the copies of the pivots, if any; fixed
 
 	gen   uint64 // the generation that made it; fixed
 	count int32  // children; the writer's
@@ -61,6 +62,19 @@ func newBounds(sbuckets int) []uint64 {
 	return bounds
 }
 
+// fewOrders serves as the orders of every Segment that is too small to need its
+// own. It stays zero.
+var fewOrders [16]atomic.Uintptr
+
+func newOrders(level, lanes int) []atomic.Uintptr {
+	if level > 1 || lanes <= len(fewOrders) {
+		return fewOrders[:]
+	}
+	return make([]atomic.Uintptr, lanes)
+}
+
+func (s *router) hasOrders() bool { return len(s.orders) > len(fewOrders) }
+
 // newSegment returns a Segment whose S-Buckets each hold one nil child.
 func newSegment[K any](level, sbuckets, size int, gen uint64) *segment[K] {
 	lanes := sbuckets * size
@@ -68,9 +82,7 @@ func newSegment[K any](level, sbuckets, size int, gen uint64) *segment[K] {
 	s.level, s.shift = uint8(level), uint8(bits.TrailingZeros(uint(size)))
 	s.pivots = make([]uint64, lanes, max(lanes, lanes-size+8)) // a vector load takes eight
 	s.children = make([]link, lanes)
-	if level == 1 {
-		s.orders = make([]atomic.Uintptr, lanes)
-	}
+	s.orders = newOrders(level, lanes)
 	if s.bounds = oneBound; sbuckets > 1 {
 		s.bounds = newBounds(sbuckets)
 	}
@@ -79,10 +91,10 @@ func newSegment[K any](level, sbuckets, size int, gen uint64) *segment[K] {
 
 // clone returns a copy of s for another generation.
 func (s *segment[K]) clone(gen uint64) *segment[K] {
-	c := &segment[K]{keys: slices.Clone(s.keys), prefix: s.prefix, depth: s.depth, gen: gen, count: s.count, smos: s.smos}
+	c := &segment[K]{keys: slices.Clone(s.keys), prefix: s.prefix, depth: s.depth, packed: s.packed, gen: gen, count: s.count, smos: s.smos}
 	c.model, c.level, c.shift, c.bounds = s.model, s.level, s.shift, s.bounds
 	c.pivots = append(make([]uint64, 0, cap(s.pivots)), s.pivots...)
-	c.children, c.orders = slices.Clone(s.children), make([]atomic.Uintptr, len(s.orders))
+	c.children, c.orders = slices.Clone(s.children), newOrders(int(s.level), len(s.children))
 	return c
 }
 
@@ -110,14 +122,25 @@ func atMost(a, b uint64) int {
 }
 
 // route returns the child of s that takes c, and where it is.
-func (s *segment[K]) route(c *cut[K], keys *ordering[K]) (p place, r roster, child ref) {
-	var rank uint64
-	switch keys = c.ordering(keys); c.side {
+func (s *segment[K]) route(c *cut[K], keys *ordering[K]) (place, roster, ref) {
+	keys = c.ordering(keys)
+	return s.routeRank(c, s.rank(c, keys), keys)
+}
+
+// rank returns the rank of c in s.
+func (s *segment[K]) rank(c *cut[K], keys *ordering[K]) uint64 {
+	if c.atEnd() {
+		return 0
+	}
+	return keys.digit(c.key, s.prefix, s.depth)
+}
+
+func (s *segment[K]) routeRank(c *cut[K], rank uint64, keys *ordering[K]) (p place, r roster, child ref) {
+	switch c.side {
 	case beforeAll:
 	case afterAll:
 		p.sbucket = s.sbuckets() - 1
 	default:
-		rank = keys.digit(c.key, s.prefix, s.depth)
 		p.sbucket = s.predict(rank)
 		if keys.unchecked || p.sbucket > 0 && s.bounds[p.sbucket] == rank {
 			p.sbucket = s.settle(p.sbucket, c.key, rank, keys)
@@ -160,10 +183,14 @@ func (s *segment[K]) settleLane(guess place, r roster, key K, rank uint64, keys 
 	if keys.unchecked {
 		return confirm(guess.i, r.last(), above)
 	}
-	if rank == 0 {
-		return bisect(0, guess.i, above)
+	lo := 0
+	if rank > 0 {
+		lo = s.position(guess.sbucket, r, rank-1)
 	}
-	return bisect(s.position(guess.sbucket, r, rank-1), guess.i, above)
+	for i := lo + 1; i <= guess.i && keys.warm != nil && s.level == 1; i++ {
+		keys.warm(s.keys[s.index(place{guess.sbucket, i}, r)])
+	}
+	return bisect(lo, guess.i, above)
 }
 
 // bisect returns the last position from lo to hi whose pivot is not above the

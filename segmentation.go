@@ -96,6 +96,12 @@ func (t *tree[K, V]) carryOut(p *plan[K], smos int32) []child[K] {
 		for sbucket := range piece.sbuckets {
 			t.fillSBucket(s, sbucket, p.children[starts[sbucket]:starts[sbucket+1]])
 		}
+		if t.keys.pack != nil {
+			s.packed = int32(t.keys.pack(s.keys))
+			if last := piece.sbuckets - 1; s.depth > 0 { // any pivot has the prefix
+				s.prefix = s.keys[last<<s.shift+s.roster(last).last()]
+			}
+		}
 		segments[i] = child[K]{p.children[starts[0]].pivot, s.ref()}
 	}
 	t.counts.Moved += uint64(len(p.children))

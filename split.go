@@ -1,6 +1,9 @@
 package bli
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // This file has the SMOs of D-Buckets. Each copies the live entries, in key
 // order, into new buckets.
@@ -17,6 +20,11 @@ func (s *stage[K, V]) reset() {
 	clear(s.keys)
 	clear(s.vals)
 	s.keys, s.vals = s.keys[:0], s.vals[:0]
+}
+
+// before returns how many of the keys lie before c.
+func (s *stage[K, V]) before(c *cut[K], keys *ordering[K]) int {
+	return bisect(0, len(s.keys), func(i int) bool { return c.precedes(s.keys[i-1], keys) })
 }
 
 // release counts the entries of s as moved, and lets go of them.
@@ -46,9 +54,18 @@ func (t *tree[K, V]) gather(s *stage[K, V], b *dbucket[K, V]) {
 	}
 }
 
-// pack returns a D-Bucket for the entries of s from start to end, with room to grow.
-func (t *tree[K, V]) pack(s *stage[K, V], start, end int) ref {
-	return t.build(t.layout.classFor(end-start), s.keys[start:end], s.vals[start:end]).ref()
+// pack returns a D-Bucket for the entries of s, with room to grow.
+func (t *tree[K, V]) pack(s *stage[K, V]) ref {
+	return t.build(t.classFor(len(s.keys), t.tally.total), s.keys, s.vals).ref()
+}
+
+// classFor returns the class for n of a tree's total entries. A tree of one
+// D-Bucket gets room to double: there, copies cost more than the memory saved.
+func (t *tree[K, V]) classFor(n, total int) int {
+	if n == total {
+		n *= 2
+	}
+	return t.layout.classFor(n)
 }
 
 // makeRoom replaces the D-Bucket of key with one that t owns and that has room
@@ -59,13 +76,14 @@ func (t *tree[K, V]) makeRoom(key K, needSlot bool) {
 	b := asBucket[K, V](p.last().link().load())
 	s := b.loadState()
 	switch {
+	case b.worn(s) && t.mergeSparse(p):
 	// A copy of a bucket that is nearly all live would soon need another.
 	case !needSlot || s.used() < b.capacity() || s.live() <= t.layout.roomy(numClasses-1):
 		t.rewrite(p, b)
-	case p.atRightEdge() && s.dead() <= s.live()/2 && !t.tailMerged && t.extends(b, s, key):
+	case p.atRightEdge() && s.excess() <= 0 && !t.tailMerged && t.extends(b, s, key):
 		t.splitEdge(p, b, key)
 	default:
-		t.splitMedian(p, b)
+		t.split(p, b, key)
 	}
 }
 
@@ -83,20 +101,52 @@ func (t *tree[K, V]) rewrite(p path[K], b *dbucket[K, V]) {
 	s := t.newStage()
 	defer t.release(s)
 	t.gather(s, b)
-	t.swap(p.last().link(), t.pack(s, 0, len(s.keys)), "rewrite")
+	t.swap(p.last().link(), t.pack(s), "rewrite")
 	t.counts.Rewrites++
 }
 
-// splitMedian replaces b, at the end of p, with its two halves.
-func (t *tree[K, V]) splitMedian(p path[K], b *dbucket[K, V]) {
+// split replaces b, at the end of p, with two D-Buckets, to make room for key. It
+// cuts at the median, unless key continues a run that has filled most of b. Then
+// it cuts at key, so that the side which the run has left behind stays full.
+func (t *tree[K, V]) split(p path[K], b *dbucket[K, V], key K) {
 	s := t.newStage()
 	defer t.release(s)
 	t.gather(s, b)
-	mid := len(s.keys) / 2
-	left, right := t.pack(s, 0, mid), t.pack(s, mid, len(s.keys))
+	n := len(s.keys)
+	mid := n / 2
+	pivot, least := s.keys[mid], [2]int{}
+	if dir, ok := t.runOf(b, key); ok {
+		switch at := s.before(&cut[K]{key: key, side: side(-dir)}, t.keys); {
+		case dir == forward && at > mid:
+			mid, pivot, least[1] = at, key, numClasses-2
+		case dir == backward && at < mid:
+			mid, pivot, least[0] = at, s.keys[at], numClasses-2
+		}
+	}
+	left := t.build(max(t.layout.classFor(mid), least[0]), s.keys[:mid], s.vals[:mid])
+	right := t.build(max(t.layout.classFor(n-mid), least[1]), s.keys[mid:], s.vals[mid:])
 	b.outgrown.Store(true) // warns counts and copies, before the right half appears
 	t.tailMerged = t.tailMerged && !p.atRightEdge()
-	t.addBucket(p, left, child[K]{s.keys[mid], right})
+	t.addBucket(p, left.ref(), child[K]{pivot, right.ref()})
+}
+
+// runOf reports whether the last quarter of the inserts into b, and then key,
+// all went one way. The entries that b was built with are no evidence.
+func (t *tree[K, V]) runOf(b *dbucket[K, V], key K) (dir direction, ok bool) {
+	s := b.loadState()
+	first := s.used() - s.used()/4
+	if first < s.sorted() || s.dead() > 0 {
+		return 0, false
+	}
+	for _, slot := range slices.Backward(b.births()[first:s.used()]) {
+		earlier := b.entry(slot).key
+		step := direction(cmp.Compare(t.compare(key, earlier), 0))
+		if step == 0 || step == -dir {
+			return 0, false
+		}
+		dir, key = step, earlier
+	}
+	return dir, true
 }
 
 // splitEdge leaves the last D-Bucket full, and starts a new one at key. Appends
@@ -125,6 +175,10 @@ func (t *tree[K, V]) addBucket(p path[K], left ref, right child[K]) {
 
 // tidy rids the D-Bucket that takes c of its dead, by a merge or else a copy.
 func (t *tree[K, V]) tidy(c *cut[K]) {
+	if t.tally.total == 0 {
+		t.swap(&t.root, t.layout.empty, "root change")
+		return
+	}
 	var buf pathBuffer[K]
 	if p := t.ownPath(&buf, c); !t.mergeSparse(p) {
 		t.rewrite(p, asBucket[K, V](p.last().link().load()))
@@ -163,6 +217,6 @@ func (t *tree[K, V]) mergeBuckets(p path[K], first place) {
 	t.gather(s, asBucket[K, V](parent.link(first).load()))
 	t.gather(s, asBucket[K, V](parent.link(second).load()))
 	t.tailMerged = t.tailMerged || p.atRightEdge()
-	t.splice(p, first, 2, []child[K]{{ref: t.pack(s, 0, len(s.keys))}})
+	t.splice(p, first, 2, []child[K]{{ref: t.pack(s)}})
 	t.counts.BucketMerges++
 }

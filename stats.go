@@ -71,7 +71,10 @@ func (c *census[K, V]) segment(s *segment[K]) {
 	c.children += int(s.count)
 	c.Bytes += heapSize(sizeOf[segment[K]]()) + heapSize(8*cap(s.pivots)) +
 		heapSize(sizeOf[link]()*cap(s.children)) + heapSize(sizeOf[K]()*cap(s.keys)) +
-		heapSize(sizeOf[uintptr]()*cap(s.orders))
+		heapSize(int(s.packed))
+	if s.hasOrders() {
+		c.Bytes += heapSize(sizeOf[uintptr]() * cap(s.orders))
+	}
 	if s.sbuckets() > 1 {
 		c.Bytes += heapSize(8 * cap(s.bounds))
 	}

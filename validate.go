@@ -158,6 +158,9 @@ func (c *checker[K, V]) entry(child ref, slot uint16, f fences[K]) error {
 	}
 	c.last = key
 	c.entries++
+	if f.hi != nil && t.compare(key, *f.hi) == 0 {
+		return fmt.Errorf("key %v is also a later pivot: Hash differs for keys that Compare calls equal", key)
+	}
 	l, hash := t.locate(key)
 	if l.ref != child || !c.inside(key, f) {
 		return fmt.Errorf("key %v is in the wrong D-Bucket", key)

@@ -1,6 +1,7 @@
 package bli
 
 import (
+	"cmp"
 	"math/bits"
 	"slices"
 
@@ -31,7 +32,7 @@ func (v *view[K, V]) open(b *dbucket[K, V]) {
 	o := b.order.load() // first, so that it is not newer than the state
 	pause.At(pause.Load)
 	v.b, v.state = b, b.snapshot()
-	if n := v.state.sorted(); o == nil || o.used() < n {
+	if n := v.state.sorted(); o == nil || o.used()+min(o.dead(), maxLag(n)) < n { // whichever lags less
 		v.slots, v.used, v.dead = b.births()[:n], n, 0
 	} else {
 		v.slots, v.used, v.dead = o[orderHead:], o.used(), o.dead()
@@ -45,12 +46,14 @@ func (v *view[K, V]) lag() int { return v.state.used() - v.used + v.state.dead()
 // searches, than going through the journal each time. A number is compared in
 // about a nanosecond, so far more of those can wait.
 func (t *tree[K, V]) lagging(v *view[K, V]) bool {
-	limit := 12 + v.used>>9
+	limit := maxLag(v.used)
 	if t.numeric && v.state.dead() == v.dead {
 		limit += 64
 	}
 	return v.lag() > limit
 }
+
+func maxLag(used int) int { return 12 + used>>9 }
 
 // unsorted returns the slots that were filled after the order was made.
 func (v *view[K, V]) unsorted() []uint16 { return v.b.births()[v.used:v.state.used()] }
@@ -77,13 +80,22 @@ func (t *tree[K, V]) search(b *dbucket[K, V], slots []uint16, c *cut[K]) int {
 	if c.side == afterKey {
 		bias = -1
 	}
+	// Each round picks evenly spaced keys, and bisects those. Where keys point to
+	// memory, a round then waits for it only once.
+	const fanout = 6
 	lo, hi := 0, len(slots)
 	for lo < hi {
-		if mid := int(uint(lo+hi) / 2); compare(c.key, b.entry(slots[mid]).key) > bias {
-			lo = mid + 1
-		} else {
-			hi = mid
+		step := 1
+		if warm := t.keys.warm; warm != nil {
+			step = (hi-lo)/fanout + 1
+			for i := lo + step - 1; i < hi; i += step {
+				warm(b.entry(slots[i]).key)
+			}
 		}
+		lo += step * bisect(0, (hi-lo)/step, func(i int) bool {
+			return compare(c.key, b.entry(slots[lo+i*step-1]).key) <= bias
+		})
+		hi = min(hi, lo+step-1)
 	}
 	return lo
 }
@@ -128,9 +140,10 @@ func (t *tree[K, V]) nearest(v *view[K, V], c *cut[K], dir direction) (best []ui
 	if t.numeric && len(unsorted) > 0 {
 		return t.nearestByRank(v, c, dir, best)
 	}
+	t.warm(v.b, unsorted)
 	for i, slot := range unsorted {
 		key := v.b.entry(slot).key
-		if best != nil && t.compare(key, v.b.entry(best[0]).key)*int(dir) >= 0 {
+		if best != nil && cmp.Compare(t.compare(key, v.b.entry(best[0]).key), 0) != -int(dir) {
 			continue
 		}
 		if c.faces(key, dir, t.keys) && v.holds(slot) {
@@ -194,4 +207,24 @@ func (t *tree[K, V]) facing(b *dbucket[K, V], slots []uint16, c *cut[K], dir dir
 		return slots[:t.search(b, slots, c)]
 	}
 	return slots
+}
+
+// start is facing, for a c that is likely to be inside b. Where comparisons cost
+// cache misses, it tries the hint first: a scan often starts at a stored key.
+func (t *tree[K, V]) start(b *dbucket[K, V], slots []uint16, c *cut[K], dir direction) []uint16 {
+	i := -1
+	if t.keys.warm != nil && !c.atEnd() && c.by == nil && len(slots) <= 4*stackSlots {
+		if r := t.lookup(b.ref(), c.key, t.keys.hash(c.key, t.seed)); r.found {
+			if i = slices.Index(slots, r.slot); i >= 0 && c.side == afterKey {
+				i++
+			}
+		}
+	}
+	if i < 0 {
+		i = t.search(b, slots, c)
+	}
+	if dir == forward {
+		return slots[i:]
+	}
+	return slots[:i]
 }

@@ -89,14 +89,15 @@ func (t *tree[K, V]) erase(s *spot, key K) {
 	state := b.loadState() &^ lastWrite
 	if !t.owns(b.gen) || b.worn(state) {
 		t.makeRoom(key, false)
-		t.find(s, key)
-		t.erase(s, key)
+		if t.find(s, key); s.found { // it is, unless Hash disagrees with Compare
+			t.erase(s, key)
+		}
 		return
 	}
 	*b.death(state.dead()) = s.slot
 	g, next := b.group(int(s.slot/tag.Slots)), state+oneDead|lastKilled
 	publish(&t.tally, &change{s.at, t.tally.announce(state.live(), -1), &b.header, next, &g.tags, g.tags.Kill(int(s.slot))})
-	if 3*next.dead() > next.used() || b.worn(next) {
+	if next.excess() > 0 {
 		t.bury(b, key)
 	}
 }
@@ -104,24 +105,26 @@ func (t *tree[K, V]) erase(s *spot, key K) {
 // worn reports whether the journal has no room for another death.
 func (b *dbucket[K, V]) worn(s bucketState) bool { return s.dead() == mortality(int(b.groups)) }
 
-// edgeSlack is how many more dead entries the first and the last D-Bucket may
-// hold. Queues and stacks live there, often with very few entries.
-const edgeSlack = 8
-
 // bury follows the death of key in b. It keeps the dead to half as many as the
 // live, and lets no D-Bucket stay empty but the smallest of an empty index.
+//
+// Each end of the index may keep a few more dead: queues and stacks live there,
+// often with very few entries.
 func (t *tree[K, V]) bury(b *dbucket[K, V], key K) {
-	s := b.loadState()
-	excess := s.dead() - s.live()/2
+	s, slack := b.loadState(), t.layout.edgeSlack
+	excess := s.excess()
 	switch {
-	case b.worn(s):
 	case excess <= 0:
 		return
 	case s.live() == 0:
 		if t.tally.total == 0 && b.class == 0 {
 			return
 		}
-	case excess <= edgeSlack && (t.edge(forward) == b || t.edge(backward) == b):
+	case s.live() == t.tally.total:
+		if excess <= 2*slack {
+			return
+		}
+	case excess <= slack && (t.edge(forward) == b || t.edge(backward) == b):
 		return
 	}
 	t.tidy(&cut[K]{key: key, side: afterKey})

@@ -40,3 +40,9 @@ func String[K any](key K) string {
 	}
 	return reflect.ValueOf(&key).Elem().String()
 }
+
+// FromString is the inverse of String.
+func FromString[K any](s string) (key K) {
+	reflect.ValueOf(&key).Elem().SetString(s)
+	return key
+}

@@ -21,3 +21,9 @@ func Bits[K any](key K) (bits uint64) {
 
 // String returns key as a string. K must be a string type.
 func String[K any](key K) string { return *(*string)(unsafe.Pointer(&key)) }
+
+// FromString is the inverse of String.
+func FromString[K any](s string) (key K) {
+	*(*string)(unsafe.Pointer(&key)) = s
+	return key
+}

@@ -89,6 +89,14 @@ func After[T Text](key, ref T, depth int) uint64 {
 	return r
 }
 
+// Ends reads the first and the last byte of key, to bring it into the cache.
+func Ends[T Text](key T) byte {
+	if len(key) == 0 {
+		return 0
+	}
+	return key[0] ^ key[len(key)-1]
+}
+
 // word reads eight big-endian bytes; the compiler makes it one load.
 func word[T Text](s T) uint64 {
 	_ = s[7]
