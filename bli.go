@@ -47,8 +47,8 @@ func (ix *Index[K, V]) Get(key K) (val V, found bool) {
 	t := ix.tree.Load()
 	pause.At(pause.Load)
 	if t != nil && t.vector {
-		if e, sure := lookupVector(&t.trunk, t.rank(key), rank.Bits(key)); e != nil {
-			return entryAt[K, V](e).value(t.values), true
+		if e, sure := lookupVector(&t.trunk, rank.Bits(key)); e != nil {
+			return entryAt[K, V](e).val, true // on amd64, as good as entry.value
 		} else if sure {
 			return val, false
 		}
@@ -103,7 +103,7 @@ func (ix *Index[K, V]) set(key K, val V, overwrite bool) (old V, found bool) {
 		return ix.setAndUnlock(key, val, overwrite)
 	}
 	var c change
-	p, found := planVector(&t.trunk, t.rank(key), rank.Bits(key), &t.desk, &c)
+	p, found := planVector(&t.trunk, rank.Bits(key), &t.desk, &c)
 	switch e := entryAt[K, V](p); { // nothing here can panic
 	case e == nil || found && overwrite && t.values == wideValue:
 		return ix.setAndUnlock(key, val, overwrite)
@@ -140,7 +140,7 @@ func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 	ix.mu.Lock()
 	if t := ix.tree.Load(); t != nil && t.vector { // nothing here can panic
 		var c change
-		if p, sure := eraseVector(&t.trunk, t.rank(key), rank.Bits(key), &t.desk, &c); p != nil || sure {
+		if p, sure := eraseVector(&t.trunk, rank.Bits(key), &t.desk, &c); p != nil || sure {
 			if p != nil {
 				old = entryAt[K, V](p).val
 				if b := bucketAt[K, V](c.bucket); b.loadState().excess() > 0 {

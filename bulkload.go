@@ -10,7 +10,8 @@ import (
 
 // BulkLoad replaces the contents of ix, in one atomic step, with keys[i] and
 // vals[i]. The keys may come in any order, and of equal keys the last wins.
-// Sorted input takes a single pass. BulkLoad neither changes nor keeps the
+// Sorted input takes a single pass, on all cores if it is large and the keys are
+// numbers or strings. BulkLoad neither changes nor keeps the
 // slices. If their lengths differ, it returns an error and leaves ix as it was.
 func (ix *Index[K, V]) BulkLoad(keys []K, vals []V) error {
 	if len(keys) != len(vals) {
@@ -45,7 +46,7 @@ func (ix *Index[K, V]) Compact() {
 		s.reset()
 		return true
 	})
-	l.finish()
+	l.t.plant(l)
 	ix.replace(l.t)
 }
 
@@ -56,8 +57,37 @@ func (ix *Index[K, V]) replace(next *tree[K, V]) {
 }
 
 // loadSorted fills an empty tree, or returns false if the keys descend anywhere.
+// A large load of keys that need no code of the caller's uses all cores.
 func (t *tree[K, V]) loadSorted(keys []K, vals []V) bool {
-	l := newLoader(t, t.fillRatio)
+	parts := 1
+	if t.numeric || t.keys.text {
+		parts = workersFor(len(keys))
+	}
+	cuts := make([]int, parts+1)
+	for i := 1; i <= parts; i++ {
+		at := max(len(keys)/parts*i+len(keys)%parts, cuts[i-1])
+		for at < len(keys) && t.compare(keys[at-1], keys[at]) == 0 {
+			at++
+		}
+		if cuts[i] = at; at < len(keys) && t.compare(keys[at-1], keys[at]) > 0 {
+			return false
+		}
+	}
+	loaders, sorted := make([]*loader[K, V], parts), make([]bool, parts)
+	inParallel(parts, func(i int) {
+		loaders[i] = newLoader(t, t.fillRatio)
+		sorted[i] = loaders[i].addAll(keys[cuts[i]:cuts[i+1]], vals[cuts[i]:cuts[i+1]])
+	})
+	if slices.Contains(sorted, false) {
+		return false
+	}
+	t.plant(loaders...)
+	return true
+}
+
+// addAll adds keys, of which equal ones are adjacent, or returns false if they descend.
+func (l *loader[K, V]) addAll(keys []K, vals []V) bool {
+	t := l.t
 	for len(keys) > 0 {
 		// A bucket's worth of distinct keys goes straight in.
 		n := t.ascending(keys[:min(len(keys), l.per+1)])
@@ -80,7 +110,6 @@ func (t *tree[K, V]) loadSorted(keys []K, vals []V) bool {
 		}
 		keys, vals = keys[n:], vals[n:]
 	}
-	l.finish()
 	return true
 }
 
@@ -165,12 +194,18 @@ func (l *loader[K, V]) flush(keys []K, vals []V) {
 	l.per = l.mean - l.spread + scale(uint64(len(l.buckets))*mixFirst, uint16(2*l.spread+1))
 }
 
-func (l *loader[K, V]) finish() {
-	if len(l.pending.keys) > 0 {
-		l.flush(l.pending.keys, l.pending.vals)
+// plant builds the Segments of t over the D-Buckets of loaders.
+func (t *tree[K, V]) plant(loaders ...*loader[K, V]) {
+	var buckets []child[K]
+	total := 0
+	for _, l := range loaders {
+		if len(l.pending.keys) > 0 {
+			l.flush(l.pending.keys, l.pending.vals)
+		}
+		buckets, total = append(buckets, l.buckets...), total+l.total
 	}
-	if t := l.t; l.total > 0 {
-		t.root.init(t.crown(t.segmentsFor(1, l.buckets)))
-		t.tally.settle(l.total)
+	if total > 0 {
+		t.root.init(t.crown(t.segmentsFor(1, buckets)))
+		t.tally.settle(total)
 	}
 }

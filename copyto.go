@@ -2,8 +2,6 @@ package bli
 
 import (
 	"fmt"
-	"runtime"
-	"sync"
 	"sync/atomic"
 )
 
@@ -50,9 +48,6 @@ type copyJob[K, V any] struct {
 	start, end int
 }
 
-// entriesPerWorker is the least that pays for starting a goroutine.
-const entriesPerWorker = 16 << 10
-
 // CopyTo copies the first len(keys) entries of s, in ascending order, into keys
 // and vals, and returns how many there were. vals may be nil; otherwise CopyTo
 // panics if it is shorter than keys. A large copy orders and copies its buckets
@@ -63,7 +58,7 @@ func (s Span[K, V]) CopyTo(keys []K, vals []V) int {
 		panic(fmt.Sprintf("bli: CopyTo: vals is too short: it has room for %d values, but keys for %d", len(vals), len(keys)))
 	}
 	t, total := s.ix.load(), 0
-	parallel := len(keys) >= 2*entriesPerWorker && runtime.GOMAXPROCS(0) > 1
+	parallel := workersFor(len(keys)) > 1
 	var jobs []copyJob[K, V]
 	t.portions(&s.limits, func(v view[K, V], n int) bool {
 		job := copyJob[K, V]{v, total, min(total+n, len(keys))}
@@ -92,18 +87,13 @@ func (t *tree[K, V]) copyOut(job *copyJob[K, V], keys []K, vals []V) {
 	}
 }
 
-// copyAll shares jobs among as many goroutines as they pay for, the caller's
-// included. A panic in Compare reaches the caller, once all have stopped.
+// copyAll shares jobs among as many goroutines as they pay for.
 func (t *tree[K, V]) copyAll(jobs []copyJob[K, V], keys []K, vals []V) {
 	const batch = 16
-	var (
-		next     atomic.Int64
-		workers  sync.WaitGroup
-		panicked atomic.Pointer[any]
-	)
-	work := func() {
+	var taken atomic.Int64
+	inParallel(workersFor(jobs[len(jobs)-1].end), func(int) {
 		for {
-			end := int(next.Add(batch))
+			end := int(taken.Add(batch))
 			if end-batch >= len(jobs) {
 				return
 			}
@@ -111,23 +101,5 @@ func (t *tree[K, V]) copyAll(jobs []copyJob[K, V], keys []K, vals []V) {
 				t.copyOut(&jobs[i], keys, vals)
 			}
 		}
-	}
-	defer workers.Wait()
-	for range min(runtime.GOMAXPROCS(0), jobs[len(jobs)-1].end/entriesPerWorker) - 1 {
-		workers.Add(1)
-		go func() {
-			defer workers.Done()
-			defer func() {
-				if p := recover(); p != nil {
-					panicked.CompareAndSwap(nil, &p)
-				}
-			}()
-			work()
-		}()
-	}
-	work()
-	workers.Wait()
-	if p := panicked.Load(); p != nil {
-		panic(*p)
-	}
+	})
 }

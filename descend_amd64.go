@@ -23,24 +23,24 @@ var (
 // The routines store pointers without a write barrier, so changes and flights must
 // be on the stack. The first three need S-Buckets of 8 and HintHash.
 
-// lookupVector returns the entry of a key, given its rank and its bits. If it
+// lookupVector returns the entry of a key, given its bits. If it
 // returns nil, sure says whether there is none; otherwise sure is undefined.
 //
 //go:noescape
-func lookupVector(t *trunk, rank, bits uint64) (entry unsafe.Pointer, sure bool)
+func lookupVector(t *trunk, bits uint64) (entry unsafe.Pointer, sure bool)
 
 // planVector returns the entry that a Set of a key must write, or nil if it gives
 // up. If the key is found, the bucket's edits have moved. If not, all of the insert
 // is in c, and is counted: the caller must write the entry, and publish c.
 //
 //go:noescape
-func planVector(t *trunk, rank, bits uint64, d *desk, c *change) (entry unsafe.Pointer, found bool)
+func planVector(t *trunk, bits uint64, d *desk, c *change) (entry unsafe.Pointer, found bool)
 
 // eraseVector deletes a key, and returns what lookupVector would have. If it has
 // deleted one, c.bucket is where.
 //
 //go:noescape
-func eraseVector(t *trunk, rank, bits uint64, d *desk, c *change) (entry unsafe.Pointer, sure bool)
+func eraseVector(t *trunk, bits uint64, d *desk, c *change) (entry unsafe.Pointer, sure bool)
 
 // descendVector is tree.descendPortable, or returns nil.
 //

@@ -21,7 +21,8 @@
 
 DATA  constants<>+0(SB)/8, $const_mixSecond
 DATA  constants<>+8(SB)/8, $0x0101010101010101
-GLOBL constants<>(SB), RODATA|NOPTR, $16
+DATA  constants<>+16(SB)/8, $const_mixFirst
+GLOBL constants<>(SB), RODATA|NOPTR, $24
 
 // WINDOW is Model.Window, into AX. The words of a model are Base, Slope and Last.
 #define WINDOW \
@@ -35,11 +36,11 @@ GLOBL constants<>(SB), RODATA|NOPTR, $16
 // PREDICT is router.predict. It sets AX to one more than the S-Bucket, or gives
 // up if that is not inside the window.
 #define PREDICT(COUNT16) \
-	WINDOW                        \
-	MOVQ  router_bounds(SI), BX   \
-	COUNT16(0)                    \
-	TESTB $15, BX                 \
-	JEQ   giveUp                  \
+	WINDOW                      \
+	MOVQ  router_bounds(SI), BX \
+	COUNT16(0)                  \
+	TESTB $15, BX               \
+	JEQ   giveUp                \
 	ADDL  BX, AX
 
 // UPPER_LEVELS sets SI to the Segment of level 1. Above it, an S-Bucket has 16
@@ -64,17 +65,17 @@ lowest:
 // offset(BX)(AX*8) and the links at R10. It sets CX to the lane and DI to the
 // child, or gives up if the roster has changed.
 #define PICK_CHILD(offset) \
-	MOVL    R11, CX                \
-	ANDL    $15, CX                \
-	SHRL    $1, DX                 \
-	BZHIL   CX, DX, DX             \
-	POPCNTL DX, DX                 \
-	SHLL    $2, DX                 \
-	XORQ    R11, CX                \
-	SHRXQ   DX, CX, CX             \
-	ANDL    $15, CX                \
-	MOVQ    (R10)(CX*8), DI        \
-	CMPQ    R11, offset(BX)(AX*8)  \
+	MOVL    R11, CX               \
+	ANDL    $15, CX               \
+	SHRL    $1, DX                \
+	BZHIL   CX, DX, DX            \
+	POPCNTL DX, DX                \
+	SHLL    $2, DX                \
+	XORQ    R11, CX               \
+	SHRXQ   DX, CX, CX            \
+	ANDL    $15, CX               \
+	MOVQ    (R10)(CX*8), DI       \
+	CMPQ    R11, offset(BX)(AX*8) \
 	JNE     giveUp
 
 // SBUCKET_OF_8 takes AX from PREDICT, and finds the child in an S-Bucket of 8.
@@ -115,36 +116,32 @@ pick:                             \
 
 // MIX sets DX to the hash of the rank.
 #define MIX \
-	MOVQ  R9, DX              \
-	XORQ  SHAPE(shape_seed), DX \
-	MOVQ  $const_mixFirst, AX \
-	MULXQ AX, AX, DX          \
-	XORQ  AX, DX              \
+	MOVQ  SHAPE(shape_seed), DX      \
+	XORQ  R9, DX                     \
+	MULXQ constants<>+16(SB), AX, DX \
+	XORQ  AX, DX                     \
 	IMULQ constants<>+0(SB), DX
 
 // HOME takes a hash in DX. It sets R11 to the number of groups and AX to the
 // home group, and clears the class from DI.
 #define HOME \
-	MOVL    DI, R11                        \
-	ANDL    $(const_numClasses-1), R11     \
-	SUBQ    R11, DI                        \
+	MOVL    DI, R11                         \
+	ANDL    $(const_numClasses-1), R11      \
+	SUBQ    R11, DI                         \
 	MOVWLZX SHAPE(shape_groups)(R11*2), R11 \
-	MOVQ    DX, AX                         \
-	SHRQ    $32, AX                        \
-	IMULQ   R11, AX                        \
-	SHRQ    $32, AX
+	MULXQ   R11, AX, AX
 
 // PREFETCH_GROUP starts to load group AX.
 #define PREFETCH_GROUP \
-	IMULQ      SHAPE(shape_groupSize), AX    \
-	PREFETCHT0 const_headerSize(DI)(AX*1)    \
-	PREFETCHT0 const_headerSize+64(DI)(AX*1) \
+	IMULQ      SHAPE(shape_groupSize), AX     \
+	PREFETCHT0 const_headerSize(DI)(AX*1)     \
+	PREFETCHT0 const_headerSize+64(DI)(AX*1)  \
 	PREFETCHT0 const_headerSize+128(DI)(AX*1)
 
-// PROBE is Word.Match and Word.Overflowed, from group AX on, for the key whose
-// bits are in an argument. It falls through with the entry in R10, or jumps to
+// PROBE is Word.Match and Word.Overflowed, from group AX on.
+// It falls through with the entry in R10, or jumps to
 // absent. Either way AX is the last group. PROBE_ONWARDS goes after the next RET.
-#define PROBE(bits) \
+#define PROBE \
 	MOVBLZX    DL, R14                          \
 	LEAQ       ·fingerprints(SB), BX            \
 	MOVBLZX    (BX)(R14*1), R14                 \
@@ -171,7 +168,7 @@ slot:                                           \
 	ADDQ       SI, R10                          \
 	MOVQ       SHAPE(shape_keyOffset), CX       \
 	MOVQ       (R10)(CX*1), CX                  \
-	XORQ       bits, CX                         \
+	XORQ       bits+8(FP), CX                   \
 	TESTQ      CX, SHAPE(shape_keyMask)         \
 	JNE        mismatch
 
@@ -188,48 +185,69 @@ slot:                                           \
 // A NaN or a zero that seems absent may be there with other bits; see rank.Codec.
 #define PROBE_ONWARDS \
 mismatch:                        \
-	BLSRQ   BX, BX               \
-	JNE     slot                 \
+	BLSRQ BX, BX                 \
+	JNE   slot                   \
 unmatched:                       \
-	RORXQ   $8, DX, CX           \
-	ORL     $7, CX               \
-	BTQ     CX, R15              \
-	JCS     onwards              \
-	MOVQ    SHAPE(shape_codec), CX \
-	ANDNQ   R9, CX, CX           \
-	JNE     absent               \
-	JMP     giveUp               \
+	RORXQ $8, DX, CX             \
+	ORL   $7, CX                 \
+	BTQ   CX, R15                \
+	JCS   onwards                \
+	MOVQ  SHAPE(shape_codec), CX \
+	ANDNQ R9, CX, CX             \
+	JNE   absent                 \
+	JMP   giveUp                 \
 onwards:                         \
 	NEXT_GROUP                   \
-	JMP     group
+	JMP   group
 
+// START is Codec.Rank, whose words are sign and inf, and then the way down to an
+// S-Bucket of level 1. RANK_FLOAT goes after a RET.
 #define START(SPREAD, COUNT16, COUNT15) \
-	MOVQ t+0(FP), R8              \
-	MOVQ rank+8(FP), R9           \
-	XORL R13, R13                 \
-	SPREAD                        \
+	MOVQ t+0(FP), R8               \
+	MOVQ bits+8(FP), R9            \
+	XORQ SHAPE(shape_codec), R9    \
+	CMPQ SHAPE(shape_codec+8), $0  \
+	JNE  float                     \
+ranked:                            \
+	XORL R13, R13                  \
+	SPREAD                         \
 	UPPER_LEVELS(COUNT16, COUNT15) \
 	PREDICT(COUNT16)
 
+#define RANK_FLOAT \
+float:                               \
+	MOVQ    SHAPE(shape_codec), AX   \
+	MOVQ    bits+8(FP), BX           \
+	ANDNQ   BX, AX, CX               \
+	MOVQ    AX, DX                   \
+	SUBQ    CX, DX                   \
+	TESTQ   AX, BX                   \
+	CMOVQNE DX, R9                   \
+	XORL    DX, DX                   \
+	CMPQ    CX, SHAPE(shape_codec+8) \
+	CMOVQHI DX, R9                   \
+	JMP     ranked
+
 #define LOOKUP(SPREAD, COUNT16, COUNT15, MASK8, END) \
 	START(SPREAD, COUNT16, COUNT15) \
-	SBUCKET_OF_8(MASK8)      \
-	MIX                      \
-	HOME                     \
-	PROBE(bits+16(FP))       \
-	MOVQ R10, entry+24(FP)   \
-	END                      \
-	RET                      \
-	PROBE_ONWARDS            \
-absent:                      \
-	MOVQ $0, entry+24(FP)    \
-	MOVB $1, sure+32(FP)     \
-	END                      \
-	RET                      \
-giveUp:                      \
-	MOVQ $0, entry+24(FP)    \
-	MOVB $0, sure+32(FP)     \
-	END                      \
+	SBUCKET_OF_8(MASK8)             \
+	MIX                             \
+	HOME                            \
+	PROBE                           \
+	MOVQ R10, entry+16(FP)          \
+	END                             \
+	RET                             \
+	RANK_FLOAT                      \
+	PROBE_ONWARDS                   \
+absent:                             \
+	MOVQ $0, entry+16(FP)           \
+	MOVB $1, sure+24(FP)            \
+	END                             \
+	RET                             \
+giveUp:                             \
+	MOVQ $0, entry+16(FP)           \
+	MOVB $0, sure+24(FP)            \
+	END                             \
 	RET
 
 // FIND is tree.find, with the link in the change. Besides its group, a write
@@ -237,177 +255,184 @@ giveUp:                      \
 // groupSize+14 bytes for each group into the bucket. That address waits in the
 // field tags of the change.
 #define FIND(SPREAD, COUNT16, COUNT15, MASK8) \
-	START(SPREAD, COUNT16, COUNT15)          \
-	SBUCKET_OF_8(MASK8)                      \
-	MOVQ       c+32(FP), SI                  \
-	LEAQ       (R10)(CX*8), R10              \
-	MOVQ       R10, change_at(SI)            \
-	MIX                                      \
-	HOME                                     \
-	PREFETCHT0 (DI)                          \
-	MOVQ       SHAPE(shape_groupSize), BX    \
-	ADDQ       $14, BX                       \
-	IMULQ      R11, BX                       \
-	ADDQ       DI, BX                        \
-	MOVQ       BX, change_tags(SI)           \
-	PREFETCHT0 const_headerSize-96(BX)       \
-	PREFETCHT0 const_headerSize-32(BX)       \
-	PREFETCHT0 const_headerSize+32(BX)       \
-	PROBE(bits+16(FP))
+	START(SPREAD, COUNT16, COUNT15)       \
+	SBUCKET_OF_8(MASK8)                   \
+	MOVQ       c+24(FP), SI               \
+	LEAQ       (R10)(CX*8), R10           \
+	MOVQ       R10, change_at(SI)         \
+	MIX                                   \
+	HOME                                  \
+	PREFETCHT0 (DI)                       \
+	MOVQ       SHAPE(shape_groupSize), BX \
+	ADDQ       $14, BX                    \
+	IMULQ      R11, BX                    \
+	ADDQ       DI, BX                     \
+	MOVQ       BX, change_tags(SI)        \
+	PREFETCHT0 const_headerSize-96(BX)    \
+	PREFETCHT0 const_headerSize-32(BX)    \
+	PREFETCHT0 const_headerSize+32(BX)    \
+	PROBE
 
 // OWNED sets R9 to the desk, or gives up if it does not own the bucket.
 #define OWNED \
-	MOVQ d+24(FP), R9       \
+	MOVQ d+16(FP), R9       \
 	MOVQ desk_gen(R9), CX   \
 	CMPQ header_gen(DI), CX \
 	JB   giveUp
 
 // ANNOUNCE is tally.announce, for the bucket's state in BX. It sets DX to the word.
 #define ANNOUNCE(delta) \
-	MOVQ    (desk_tally+tally_total)(R9), DX \
+	MOVQ    (desk_tally+tally_total)(R9), DX     \
 	ADDQ    $delta, (desk_tally+tally_total)(R9) \
-	SHLQ    $const_tallyTotal, DX            \
-	MOVL    (desk_tally+tally_word)(R9), CX  \
-	ANDL    $1, CX                           \
+	SHLQ    $const_tallyTotal, DX                \
+	MOVL    (desk_tally+tally_word)(R9), CX      \
+	ANDL    $1, CX                               \
 	XORL    $((delta&3)<<const_tallyDelta|1), CX \
-	ORQ     CX, DX                           \
-	RORXL   $16, BX, CX                      \
-	NEGL    CX                               \
-	ADDL    BX, CX                           \
-	MOVWLZX CX, CX                           \
+	ORQ     CX, DX                               \
+	RORXL   $16, BX, CX                          \
+	NEGL    CX                                   \
+	ADDL    BX, CX                               \
+	MOVWLZX CX, CX                               \
 	LEAQ    (DX)(CX*8), DX
 
 // PLAN is the twin of tree.put. It gives up on a bucket that is full, or that is
 // so far filled in key order. Its loop at free is dbucket.claim.
 #define PLAN(SPREAD, COUNT16, COUNT15, MASK8, END) \
-	FIND(SPREAD, COUNT16, COUNT15, MASK8)      \
-	OWNED                                      \
-	INCL    header_edits(DI)                   \
-	MOVQ    R10, entry+40(FP)                  \
-	MOVB    $1, found+48(FP)                   \
-	END                                        \
-	RET                                        \
-	PROBE_ONWARDS                              \
-absent:                                        \
-	OWNED                                      \
-	MOVQ    header_state(DI), BX               \
-	IMUL3L  $7, R11, R10                       \
-	CMPW    BX, R10                            \
-	JEQ     giveUp                             \
-	CMPW    BX, header_state+4(DI)             \
-	JEQ     giveUp                             \
-free:                                          \
-	ANDNQ   R15, R12, CX                       \
-	NEGQ    CX                                 \
-	ADDQ    R12, CX                            \
-	ANDQ    R12, CX                            \
-	JEQ     full                               \
-	TZCNTQ  CX, CX                             \
-	SUBL    $7, CX                             \
-	MOVBLZX R14, R14                           \
-	SHLXQ   CX, R14, R14                       \
-	ORQ     R14, R15                           \
-	SHRL    $3, CX                             \
-	LEAL    (CX)(AX*8), AX                     \
-	IMULQ   SHAPE(shape_entrySize), CX         \
-	ADDQ    SI, CX                             \
-	MOVQ    CX, entry+40(FP)                   \
-	MOVWLZX BX, CX                             \
-	SUBQ    R10, CX                            \
-	MOVQ    c+32(FP), R11                      \
-	MOVQ    change_tags(R11), R10              \
-	MOVW    AX, const_headerSize(R10)(CX*2)    \
-	ANNOUNCE(1)                                \
-	MOVQ    DX, change_word(R11)               \
-	MOVQ    DI, change_bucket(R11)             \
-	INCQ    BX                                 \
-	BTSQ    $48, BX                            \
-	BTRQ    $49, BX                            \
-	MOVQ    BX, change_state(R11)              \
-	SUBQ    $8, SI                             \
-	MOVQ    SI, change_tags(R11)               \
-	MOVQ    R15, change_newTags(R11)           \
-	MOVB    $0, found+48(FP)                   \
-	END                                        \
-	RET                                        \
-full:                                          \
-	RORXQ   $8, DX, CX                         \
-	ORL     $7, CX                             \
-	BTSQ    CX, R15                            \
-	MOVQ    R15, -8(SI)                        \
-	NEXT_GROUP                                 \
-	MOVQ    SHAPE(shape_groupSize), SI         \
-	IMULQ   AX, SI                             \
-	LEAQ    const_headerSize+8(DI)(SI*1), SI   \
-	MOVQ    -8(SI), R15                        \
-	JMP     free                               \
-giveUp:                                        \
-	MOVQ    $0, entry+40(FP)                   \
-	END                                        \
+	FIND(SPREAD, COUNT16, COUNT15, MASK8)    \
+	OWNED                                    \
+	INCL    header_edits(DI)                 \
+	MOVQ    R10, entry+32(FP)                \
+	MOVB    $1, found+40(FP)                 \
+	END                                      \
+	RET                                      \
+	RANK_FLOAT                               \
+	PROBE_ONWARDS                            \
+absent:                                      \
+	OWNED                                    \
+	MOVQ    header_state(DI), BX             \
+	IMUL3L  $7, R11, R10                     \
+	CMPW    BX, R10                          \
+	JEQ     giveUp                           \
+	CMPW    BX, header_state+4(DI)           \
+	JEQ     giveUp                           \
+free:                                        \
+	ANDNQ   R15, R12, CX                     \
+	NEGQ    CX                               \
+	ADDQ    R12, CX                          \
+	ANDQ    R12, CX                          \
+	JEQ     full                             \
+	TZCNTQ  CX, CX                           \
+	SUBL    $7, CX                           \
+	MOVBLZX R14, R14                         \
+	SHLXQ   CX, R14, R14                     \
+	ORQ     R14, R15                         \
+	SHRL    $3, CX                           \
+	LEAL    (CX)(AX*8), AX                   \
+	IMULQ   SHAPE(shape_entrySize), CX       \
+	ADDQ    SI, CX                           \
+	MOVQ    CX, entry+32(FP)                 \
+	MOVWLZX BX, CX                           \
+	SUBQ    R10, CX                          \
+	MOVQ    c+24(FP), R11                    \
+	MOVQ    change_tags(R11), R10            \
+	MOVW    AX, const_headerSize(R10)(CX*2)  \
+	ANNOUNCE(1)                              \
+	MOVQ    DX, change_word(R11)             \
+	MOVQ    DI, change_bucket(R11)           \
+	INCQ    BX                               \
+	BTSQ    $48, BX                          \
+	BTRQ    $49, BX                          \
+	MOVQ    BX, change_state(R11)            \
+	SUBQ    $8, SI                           \
+	MOVQ    SI, change_tags(R11)             \
+	MOVQ    R15, change_newTags(R11)         \
+	MOVB    $0, found+40(FP)                 \
+	END                                      \
+	RET                                      \
+full:                                        \
+	RORXQ   $8, DX, CX                       \
+	ORL     $7, CX                           \
+	BTSQ    CX, R15                          \
+	MOVQ    R15, -8(SI)                      \
+	NEXT_GROUP                               \
+	MOVQ    SHAPE(shape_groupSize), SI       \
+	IMULQ   AX, SI                           \
+	LEAQ    const_headerSize+8(DI)(SI*1), SI \
+	MOVQ    -8(SI), R15                      \
+	JMP     free                             \
+giveUp:                                      \
+	MOVQ    $0, entry+32(FP)                 \
+	END                                      \
 	RET
 
 // ERASE is the twin of tree.erase, publish included. It gives up on a worn bucket,
 // and leaves the bucket in the change for tree.bury.
 #define ERASE(SPREAD, COUNT16, COUNT15, MASK8, END) \
-	FIND(SPREAD, COUNT16, COUNT15, MASK8)    \
-	OWNED                                    \
-	MOVQ    R10, entry+40(FP)                \
-	TZCNTQ  BX, R10                          \
-	MOVQ    header_state(DI), BX             \
-	MOVWLZX header_state+2(DI), R12          \
-	LEAL    8(R11)(R11*1), CX                \
-	CMPL    R12, CX                          \
-	JAE     giveUp                           \
-	SUBL    $7, R10                          \
-	SHRXQ   R10, R15, CX                     \
-	ANDL    $0x7f, CX                        \
-	XORL    $1, CX                           \
-	SHLXQ   R10, CX, CX                      \
-	XORQ    CX, R15                          \
-	SHRL    $3, R10                          \
-	LEAL    (R10)(AX*8), AX                  \
-	MOVQ    c+32(FP), R11                    \
-	MOVQ    change_tags(R11), R10            \
-	MOVW    AX, const_headerSize(R10)(R12*2) \
-	ANNOUNCE(-1)                             \
-	MOVQ    change_at(R11), AX               \
-	MOVQ    DI, change_bucket(R11)           \
-	ADDQ    $(1<<16), BX                     \
-	BTRQ    $48, BX                          \
-	BTSQ    $49, BX                          \
-	MOVL    DX, CX                           \
-	ANDL    $1, CX                           \
+	FIND(SPREAD, COUNT16, COUNT15, MASK8)          \
+	OWNED                                          \
+	MOVQ    R10, entry+32(FP)                      \
+	TZCNTQ  BX, R10                                \
+	MOVQ    header_state(DI), BX                   \
+	MOVWLZX header_state+2(DI), R12                \
+	LEAL    8(R11)(R11*1), CX                      \
+	CMPL    R12, CX                                \
+	JAE     giveUp                                 \
+	SUBL    $7, R10                                \
+	SHRXQ   R10, R15, CX                           \
+	ANDL    $0x7f, CX                              \
+	XORL    $1, CX                                 \
+	SHLXQ   R10, CX, CX                            \
+	XORQ    CX, R15                                \
+	SHRL    $3, R10                                \
+	LEAL    (R10)(AX*8), AX                        \
+	MOVQ    c+24(FP), R11                          \
+	MOVQ    change_tags(R11), R10                  \
+	MOVW    AX, const_headerSize(R10)(R12*2)       \
+	ANNOUNCE(-1)                                   \
+	MOVQ    change_at(R11), AX                     \
+	MOVQ    DI, change_bucket(R11)                 \
+	ADDQ    $(1<<16), BX                           \
+	BTRQ    $48, BX                                \
+	BTSQ    $49, BX                                \
+	MOVL    DX, CX                                 \
+	ANDL    $1, CX                                 \
 	MOVQ    AX, (desk_tally+tally_links)(R9)(CX*8) \
-	MOVQ    DX, (desk_tally+tally_word)(R9)  \
-	MOVQ    BX, header_state(DI)             \
-	MOVQ    R15, -8(SI)                      \
-	END                                      \
-	RET                                      \
-	PROBE_ONWARDS                            \
-absent:                                      \
-	MOVQ    $0, entry+40(FP)                 \
-	MOVB    $1, sure+48(FP)                  \
-	END                                      \
-	RET                                      \
-giveUp:                                      \
-	MOVQ    $0, entry+40(FP)                 \
-	MOVB    $0, sure+48(FP)                  \
-	END                                      \
+	MOVQ    DX, (desk_tally+tally_word)(R9)        \
+	MOVQ    BX, header_state(DI)                   \
+	MOVQ    R15, -8(SI)                            \
+	END                                            \
+	RET                                            \
+	RANK_FLOAT                                     \
+	PROBE_ONWARDS                                  \
+absent:                                            \
+	MOVQ    $0, entry+32(FP)                       \
+	MOVB    $1, sure+40(FP)                        \
+	END                                            \
+	RET                                            \
+giveUp:                                            \
+	MOVQ    $0, entry+32(FP)                       \
+	MOVB    $0, sure+40(FP)                        \
+	END                                            \
 	RET
 
 #define DESCEND(SPREAD, COUNT16, COUNT15, MASK8, END) \
-	START(SPREAD, COUNT16, COUNT15) \
-	OPEN_SBUCKET            \
-	SEARCH_SBUCKET(MASK8)   \
-	MOVQ DI, child+16(FP)   \
-	MOVQ SI, parent+24(FP)  \
-	MOVQ AX, lane+32(FP)    \
-	END                     \
-	RET                     \
-giveUp:                     \
-	MOVQ $0, child+16(FP)   \
-	MOVQ $0, parent+24(FP)  \
-	END                     \
+	MOVQ t+0(FP), R8               \
+	MOVQ rank+8(FP), R9            \
+	XORL R13, R13                  \
+	SPREAD                         \
+	UPPER_LEVELS(COUNT16, COUNT15) \
+	PREDICT(COUNT16)               \
+	OPEN_SBUCKET                   \
+	SEARCH_SBUCKET(MASK8)          \
+	MOVQ DI, child+16(FP)          \
+	MOVQ SI, parent+24(FP)         \
+	MOVQ AX, lane+32(FP)           \
+	END                            \
+	RET                            \
+giveUp:                            \
+	MOVQ $0, child+16(FP)          \
+	MOVQ $0, parent+24(FP)         \
+	END                            \
 	RET
 
 // STEP gives up where the rank ties with a pivot's, since only keys can tell then.
@@ -435,12 +460,12 @@ giveUp:                        \
 
 // EACH_FLIGHT starts a loop with R12 on each flight, which NEXT_FLIGHT ends.
 #define EACH_FLIGHT(SPREAD) \
-	MOVQ   t+0(FP), R8                \
-	MOVQ   flights_base+8(FP), R12    \
-	MOVQ   flights_len+16(FP), R14    \
-	XORL   R13, R13                   \
-next:                                 \
-	MOVQ   flight_rank(R12), R9       \
+	MOVQ t+0(FP), R8             \
+	MOVQ flights_base+8(FP), R12 \
+	MOVQ flights_len+16(FP), R14 \
+	XORL R13, R13                \
+next:                            \
+	MOVQ flight_rank(R12), R9    \
 	SPREAD
 
 #define NEXT_FLIGHT(END) \
@@ -451,36 +476,36 @@ next:                                 \
 	RET
 
 #define APPROACH(SPREAD, COUNT16, COUNT15, MASK8, END) \
-	EACH_FLIGHT(SPREAD)                     \
-	MOVQ       R13, flight_parent(R12)      \
-	UPPER_LEVELS(COUNT16, COUNT15)          \
-	PREDICT(COUNT16)                        \
-	OPEN_SBUCKET                            \
-	MOVQ       router_pivots(SI), BX        \
-	PREFETCHT0 (BX)(AX*8)                   \
-	MOVQ       SI, flight_parent(R12)       \
-	MOVQ       AX, flight_lane(R12)         \
-giveUp:                                     \
+	EACH_FLIGHT(SPREAD)                \
+	MOVQ       R13, flight_parent(R12) \
+	UPPER_LEVELS(COUNT16, COUNT15)     \
+	PREDICT(COUNT16)                   \
+	OPEN_SBUCKET                       \
+	MOVQ       router_pivots(SI), BX   \
+	PREFETCHT0 (BX)(AX*8)              \
+	MOVQ       SI, flight_parent(R12)  \
+	MOVQ       AX, flight_lane(R12)    \
+giveUp:                                \
 	NEXT_FLIGHT(END)
 
 #define LAND(SPREAD, COUNT16, COUNT15, MASK8, END) \
-	EACH_FLIGHT(SPREAD)              \
-	MOVQ  R13, flight_child(R12)     \
-	MOVQ  flight_parent(R12), SI     \
-	TESTQ SI, SI                     \
-	JEQ   giveUp                     \
-	MOVQ  flight_lane(R12), AX       \
-	SEARCH_SBUCKET(MASK8)            \
-	MOVQ  DI, flight_child(R12)      \
-	MIX                              \
-	MOVQ  DX, flight_hash(R12)       \
-	HOME                             \
-	PREFETCH_GROUP                   \
-giveUp:                              \
+	EACH_FLIGHT(SPREAD)          \
+	MOVQ  R13, flight_child(R12) \
+	MOVQ  flight_parent(R12), SI \
+	TESTQ SI, SI                 \
+	JEQ   giveUp                 \
+	MOVQ  flight_lane(R12), AX   \
+	SEARCH_SBUCKET(MASK8)        \
+	MOVQ  DI, flight_child(R12)  \
+	MIX                          \
+	MOVQ  DX, flight_hash(R12)   \
+	HOME                         \
+	PREFETCH_GROUP               \
+giveUp:                          \
 	NEXT_FLIGHT(END)
 
-// func lookupVector(t *trunk, rank, bits uint64) (entry unsafe.Pointer, sure bool)
-TEXT ·lookupVector(SB), NOSPLIT, $0-33
+// func lookupVector(t *trunk, bits uint64) (entry unsafe.Pointer, sure bool)
+TEXT ·lookupVector(SB), NOSPLIT, $0-25
 	CMPB ·useAVX512(SB), $0
 	JEQ  avx2
 	LOOKUP(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, MASK8_AVX512, END_AVX512)
@@ -488,11 +513,11 @@ TEXT ·lookupVector(SB), NOSPLIT, $0-33
 avx2:
 	JMP lookupAVX2<>(SB)
 
-TEXT lookupAVX2<>(SB), NOSPLIT, $0-33
+TEXT lookupAVX2<>(SB), NOSPLIT, $0-25
 	LOOKUP(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, MASK8_AVX2, END_AVX2)
 
-// func planVector(t *trunk, rank, bits uint64, d *desk, c *change) (entry unsafe.Pointer, found bool)
-TEXT ·planVector(SB), NOSPLIT, $0-49
+// func planVector(t *trunk, bits uint64, d *desk, c *change) (entry unsafe.Pointer, found bool)
+TEXT ·planVector(SB), NOSPLIT, $0-41
 	CMPB ·useAVX512(SB), $0
 	JEQ  avx2
 	PLAN(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, MASK8_AVX512, END_AVX512)
@@ -500,11 +525,11 @@ TEXT ·planVector(SB), NOSPLIT, $0-49
 avx2:
 	JMP planAVX2<>(SB)
 
-TEXT planAVX2<>(SB), NOSPLIT, $0-49
+TEXT planAVX2<>(SB), NOSPLIT, $0-41
 	PLAN(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, MASK8_AVX2, END_AVX2)
 
-// func eraseVector(t *trunk, rank, bits uint64, d *desk, c *change) (entry unsafe.Pointer, sure bool)
-TEXT ·eraseVector(SB), NOSPLIT, $0-49
+// func eraseVector(t *trunk, bits uint64, d *desk, c *change) (entry unsafe.Pointer, sure bool)
+TEXT ·eraseVector(SB), NOSPLIT, $0-41
 	CMPB ·useAVX512(SB), $0
 	JEQ  avx2
 	ERASE(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, MASK8_AVX512, END_AVX512)
@@ -512,7 +537,7 @@ TEXT ·eraseVector(SB), NOSPLIT, $0-49
 avx2:
 	JMP eraseAVX2<>(SB)
 
-TEXT eraseAVX2<>(SB), NOSPLIT, $0-49
+TEXT eraseAVX2<>(SB), NOSPLIT, $0-41
 	ERASE(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, MASK8_AVX2, END_AVX2)
 
 // func descendVector(t *trunk, rank uint64) (child ref, parent *router, lane int)

@@ -39,7 +39,7 @@ func TestAssemblyAgreesWithGo(t *testing.T) {
 						continue
 					}
 					want, found := tree.get(key)
-					switch e, sure := lookupVector(&tree.trunk, key, key); {
+					switch e, sure := lookupVector(&tree.trunk, key); {
 					case e != nil:
 						require.True(t, found && entryAt[uint64, uint64](e).val == want, "key %d", key)
 					case sure:

@@ -6,11 +6,11 @@ package bli
 
 const useVectors = false
 
-func lookupVector(*trunk, uint64, uint64) (ref, bool) { return nil, false }
+func lookupVector(*trunk, uint64) (ref, bool) { return nil, false }
 
-func planVector(*trunk, uint64, uint64, *desk, *change) (ref, bool) { return nil, false }
+func planVector(*trunk, uint64, *desk, *change) (ref, bool) { return nil, false }
 
-func eraseVector(*trunk, uint64, uint64, *desk, *change) (ref, bool) { return nil, false }
+func eraseVector(*trunk, uint64, *desk, *change) (ref, bool) { return nil, false }
 
 func descendVector(*trunk, uint64) (ref, *router, int) { return nil, nil, 0 }
 

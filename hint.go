@@ -51,7 +51,10 @@ func mix(word, seed uint64) uint64 {
 }
 
 // scale maps the top bits of hash to one of so many groups.
-func scale(hash uint64, groups uint16) int { return int(hash >> 32 * uint64(groups) >> 32) }
+func scale(hash uint64, groups uint16) int {
+	group, _ := bits.Mul64(hash, uint64(groups))
+	return int(group)
+}
 
 // A linearHint is the endpoint model of one D-Bucket, for HintLinear. Keys
 // beyond the endpoints wrap around.

@@ -21,7 +21,7 @@ func (ix *Index[K, V]) Ceil(key K) (K, V, bool) { return ix.seekKey(key, forward
 // present in a fifth of the time.
 func (ix *Index[K, V]) seekKey(key K, dir direction) (K, V, bool) {
 	if t := ix.tree.Load(); t != nil && t.vector {
-		if e, _ := lookupVector(&t.trunk, t.rank(key), rank.Bits(key)); e != nil {
+		if e, _ := lookupVector(&t.trunk, rank.Bits(key)); e != nil {
 			return key, entryAt[K, V](e).value(t.values), true
 		}
 	}

@@ -11,8 +11,10 @@ import (
 // A Codec ranks the keys of one numeric type by their bits. Its ranks are
 // exact: two keys have the same rank only if cmp.Compare calls them equal. Only
 // two ranks stand for several patterns of bits: 0, and the sign bit alone.
+//
+// Assembly relies on the order of the fields.
 type Codec struct {
-	sign uint64 // the sign bit, or 0 for an unsigned type; first, for assembly
+	sign uint64 // the sign bit, or 0 for an unsigned type
 	inf  uint64 // the bits of +Inf; 0 for an integer type
 }
 
