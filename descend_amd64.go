@@ -6,18 +6,14 @@ import (
 	"unsafe"
 
 	"github.com/bli/bli/internal/cpu"
-	"github.com/bli/bli/internal/tag"
 )
 
 // The race detector and the pause points cannot see into assembly, so builds
 // with either use descend_other.go.
 
-var useVectors = cpu.HasAVX2
-
-//nolint:unused // the assembly reads them
 var (
-	useAVX512    = cpu.HasAVX512
-	fingerprints = tag.Fingerprints
+	useVectors = cpu.HasAVX2
+	useAVX512  = cpu.HasAVX512 //nolint:unused // the assembly reads it
 )
 
 // The routines store pointers without a write barrier, so changes and flights must

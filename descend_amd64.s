@@ -4,14 +4,15 @@
 #include "textflag.h"
 #include "vector_amd64.h"
 
-// These routines are twins of tree.descendPortable and tree.lookup. In the common
-// case they have no branch that depends on the key. So while one waits for memory,
-// the processor runs ahead into the caller's next operation, and the fewer
-// instructions there are, the further it gets. Whatever is uncommon they give up
-// on, and leave to the Go code.
+// These routines are twins of Go functions, which each names. In the common case
+// they have no branch that depends on the key. So while one waits for memory, the
+// processor runs ahead into the caller's next operation. On AMD's Zen 5 it gets as
+// far as its integer registers last: in an index of 20M keys, each instruction
+// that writes one costs 2 ns, and a vector instruction nothing. Whatever is uncommon
+// the routines give up on, and leave to the Go code.
 //
-// Loads on amd64 are not reordered, so each one here is an acquire. A vector load
-// may meet a pivot that is being written, but the roster masks that lane out.
+// Loads on amd64 are not reordered, so each one here is an acquire, and each store
+// a release. An aligned word inside a vector load is not torn.
 //
 // Registers:
 //	R8  the trunk    SI  a Segment      R13 zero
@@ -19,10 +20,16 @@
 
 #define SHAPE(field) (trunk_shape+field)(R8)
 
-DATA  constants<>+0(SB)/8, $const_mixSecond
-DATA  constants<>+8(SB)/8, $0x0101010101010101
-DATA  constants<>+16(SB)/8, $const_mixFirst
-GLOBL constants<>(SB), RODATA|NOPTR, $24
+DATA  mixers<>+0(SB)/8, $const_mixFirst
+DATA  mixers<>+8(SB)/8, $const_mixSecond
+GLOBL mixers<>(SB), RODATA|NOPTR, $16
+
+DATA  codeBits<>+0(SB)/8, $0x7f7f7f7f7f7f7f7f
+GLOBL codeBits<>(SB), RODATA|NOPTR, $16
+
+DATA  leastFingerprint<>+0(SB)/8, $0x0202020202020202
+DATA  leastFingerprint<>+8(SB)/8, $0x0202020202020202
+GLOBL leastFingerprint<>(SB), RODATA|NOPTR, $16
 
 // WINDOW is Model.Window, into AX. The words of a model are Base, Slope and Last.
 #define WINDOW \
@@ -33,24 +40,34 @@ GLOBL constants<>(SB), RODATA|NOPTR, $24
 	CMPQ    AX, router_model+16(SI)    \
 	CMOVQHI router_model+16(SI), AX
 
-// PREDICT is router.predict. It sets AX to one more than the S-Bucket, or gives
-// up if that is not inside the window.
-#define PREDICT(COUNT16) \
-	WINDOW                      \
+// SEARCH_WINDOW moves AX on to one more than the S-Bucket, or gives up if that is
+// not inside the window.
+#define SEARCH_WINDOW(COUNT16) \
 	MOVQ  router_bounds(SI), BX \
 	COUNT16(0)                  \
 	TESTB $15, BX               \
 	JEQ   giveUp                \
 	ADDL  BX, AX
 
+// PREDICT is router.predict.
+#define PREDICT(COUNT16) \
+	WINDOW                 \
+	SEARCH_WINDOW(COUNT16)
+
 // UPPER_LEVELS sets SI to the Segment of level 1. Above it, an S-Bucket has 16
-// lanes, sorted and padded with MaxUint64, so the count of pivots is the lane.
+// lanes, sorted and padded with MaxUint64, so the count of pivots is the lane. Most
+// roots have only one window, and need no model.
 #define UPPER_LEVELS(COUNT16, COUNT15) \
 	MOVQ trunk_root(R8), SI      \
 	CMPB router_level(SI), $1    \
 	JEQ  lowest                  \
 upper:                           \
-	PREDICT(COUNT16)             \
+	XORL AX, AX                  \
+	CMPQ router_model+16(SI), $0 \
+	JEQ  window                  \
+	WINDOW                       \
+window:                          \
+	SEARCH_WINDOW(COUNT16)       \
 	SHLL $4, AX                  \
 	MOVQ router_pivots(SI), BX   \
 	COUNT15(-128)                \
@@ -61,32 +78,22 @@ upper:                           \
 	JNE  upper                   \
 lowest:
 
-// PICK_CHILD takes the roster in R11, the mask of the pivots in DX, the pivots at
-// offset(BX)(AX*8) and the links at R10. It sets CX to the lane and DI to the
-// child, or gives up if the roster has changed.
+// PICK_CHILD takes the roster in R11, the lane in CX, the pivots at offset(BX)(AX*8)
+// and the links at R10. It sets DI to the child, or gives up if the roster has changed.
 #define PICK_CHILD(offset) \
-	MOVL    R11, CX               \
-	ANDL    $15, CX               \
-	SHRL    $1, DX                \
-	BZHIL   CX, DX, DX            \
-	POPCNTL DX, DX                \
-	SHLL    $2, DX                \
-	XORQ    R11, CX               \
-	SHRXQ   DX, CX, CX            \
-	ANDL    $15, CX               \
-	MOVQ    (R10)(CX*8), DI       \
-	CMPQ    R11, offset(BX)(AX*8) \
-	JNE     giveUp
+	MOVQ (R10)(CX*8), DI       \
+	CMPQ R11, offset(BX)(AX*8) \
+	JNE  giveUp
 
 // SBUCKET_OF_8 takes AX from PREDICT, and finds the child in an S-Bucket of 8.
-#define SBUCKET_OF_8(MASK8) \
+#define SBUCKET_OF_8(LANE8) \
 	SHLL       $3, AX                   \
 	MOVQ       router_children(SI), R10 \
 	LEAQ       -64(R10)(AX*8), R10      \
 	PREFETCHT0 (R10)                    \
 	MOVQ       router_pivots(SI), BX    \
 	MOVQ       -64(BX)(AX*8), R11       \
-	MASK8(-64, DX)                      \
+	LANE8(-64)                          \
 	PICK_CHILD(-64)
 
 // OPEN_SBUCKET takes AX from PREDICT, for any size of S-Bucket. It sets AX to
@@ -111,16 +118,17 @@ lowest:
 	SHLL $8, CX                   \
 	ORL  CX, DX                   \
 pick:                             \
+	LANE_OF_MASK                  \
 	PICK_CHILD(0)                 \
 	ADDL CX, AX
 
 // MIX sets DX to the hash of the rank.
 #define MIX \
-	MOVQ  SHAPE(shape_seed), DX      \
-	XORQ  R9, DX                     \
-	MULXQ constants<>+16(SB), AX, DX \
-	XORQ  AX, DX                     \
-	IMULQ constants<>+0(SB), DX
+	MOVQ  SHAPE(shape_seed), DX  \
+	XORQ  R9, DX                 \
+	MULXQ mixers<>+0(SB), AX, DX \
+	XORQ  AX, DX                 \
+	IMULQ mixers<>+8(SB), DX
 
 // HOME takes a hash in DX. It sets R11 to the number of groups and AX to the
 // home group, and clears the class from DI.
@@ -138,39 +146,43 @@ pick:                             \
 	PREFETCHT0 const_headerSize+64(DI)(AX*1)  \
 	PREFETCHT0 const_headerSize+128(DI)(AX*1)
 
-// PROBE is Word.Match and Word.Overflowed, from group AX on.
-// It falls through with the entry in R10, or jumps to
-// absent. Either way AX is the last group. PROBE_ONWARDS goes after the next RET.
+#define TAGS const_headerSize(SI)
+
+// LOAD_TAGS points TAGS at group AX, and loads them into X4, and their codes into X5.
+#define LOAD_TAGS \
+	MOVQ  AX, SI                     \
+	IMULQ SHAPE(shape_groupSize), SI \
+	ADDQ  DI, SI                     \
+	VMOVQ TAGS, X4                   \
+	VPAND codeBits<>(SB), X4, X5
+
+// PROBE is Word.Match and Word.Overflowed, from group AX on. It falls through with
+// the entry in R10 and its slot lowest in the set BX, or jumps to absent. Either way
+// AX is the last group, with its tags at TAGS and in X4, and X2 has the fingerprint
+// in each byte. PROBE_ONWARDS goes after the next RET.
 #define PROBE \
-	MOVBLZX    DL, R14                          \
-	LEAQ       ·fingerprints(SB), BX            \
-	MOVBLZX    (BX)(R14*1), R14                 \
-	IMULQ      constants<>+8(SB), R14           \
-	MOVQ       $0x8080808080808080, R12         \
-group:                                          \
-	MOVQ       SHAPE(shape_groupSize), SI       \
-	IMULQ      AX, SI                           \
-	LEAQ       const_headerSize+8(DI)(SI*1), SI \
-	MOVQ       -8(SI), R15                      \
-	PREFETCHT0 56(SI)                           \
-	PREFETCHT0 120(SI)                          \
-	MOVQ       R15, CX                          \
-	XORQ       R14, CX                          \
-	ANDNQ      CX, R12, CX                      \
-	MOVQ       R12, BX                          \
-	SUBQ       CX, BX                           \
-	ANDQ       R12, BX                          \
-	JEQ        unmatched                        \
-slot:                                           \
-	TZCNTQ     BX, R10                          \
-	SHRL       $3, R10                          \
-	IMULQ      SHAPE(shape_entrySize), R10      \
-	ADDQ       SI, R10                          \
-	MOVQ       SHAPE(shape_keyOffset), CX       \
-	MOVQ       (R10)(CX*1), CX                  \
-	XORQ       bits+8(FP), CX                   \
-	TESTQ      CX, SHAPE(shape_keyMask)         \
-	JNE        mismatch
+	VMOVD        DX, X2                             \
+	VPBROADCASTB X2, X2                             \
+	VPAND        codeBits<>(SB), X2, X2             \
+	VPMAXUB      leastFingerprint<>(SB), X2, X2     \
+	VMOVQ        bits+8(FP), X3                     \
+group:                                              \
+	LOAD_TAGS                                       \
+	PREFETCHT0   const_headerSize+64(SI)            \
+	PREFETCHT0   const_headerSize+128(SI)           \
+	VPCMPEQB     X2, X5, X5                         \
+	VPMOVMSKB    X5, BX                             \
+	TESTL        BX, BX                             \
+	JEQ          unmatched                          \
+slot:                                               \
+	TZCNTL       BX, R10                            \
+	IMULQ        SHAPE(shape_entrySize), R10        \
+	LEAQ         const_headerSize+8(SI)(R10*1), R10 \
+	MOVQ         SHAPE(shape_keyOffset), CX         \
+	VMOVQ        (R10)(CX*1), X5                    \
+	VPXOR        X3, X5, X5                         \
+	VPTEST       SHAPE(shape_keyMask), X5           \
+	JNE          mismatch
 
 // NEXT_GROUP steps AX, and counts the probes in R13.
 #define NEXT_GROUP \
@@ -188,12 +200,14 @@ mismatch:                        \
 	BLSRQ BX, BX                 \
 	JNE   slot                   \
 unmatched:                       \
+	VMOVQ X4, R15                \
 	RORXQ $8, DX, CX             \
 	ORL   $7, CX                 \
 	BTQ   CX, R15                \
 	JCS   onwards                \
-	MOVQ  SHAPE(shape_codec), CX \
-	ANDNQ R9, CX, CX             \
+	TESTQ R9, R9                 \
+	JEQ   giveUp                 \
+	CMPQ  R9, SHAPE(shape_codec) \
 	JNE   absent                 \
 	JMP   giveUp                 \
 onwards:                         \
@@ -228,9 +242,9 @@ float:                               \
 	CMOVQHI DX, R9                   \
 	JMP     ranked
 
-#define LOOKUP(SPREAD, COUNT16, COUNT15, MASK8, END) \
+#define LOOKUP(SPREAD, COUNT16, COUNT15, LANE8, END) \
 	START(SPREAD, COUNT16, COUNT15) \
-	SBUCKET_OF_8(MASK8)             \
+	SBUCKET_OF_8(LANE8)             \
 	MIX                             \
 	HOME                            \
 	PROBE                           \
@@ -254,9 +268,9 @@ giveUp:                             \
 // needs the header, and the journal around the end of its first part, which is
 // groupSize+14 bytes for each group into the bucket. That address waits in the
 // field tags of the change.
-#define FIND(SPREAD, COUNT16, COUNT15, MASK8) \
+#define FIND(SPREAD, COUNT16, COUNT15, LANE8) \
 	START(SPREAD, COUNT16, COUNT15)       \
-	SBUCKET_OF_8(MASK8)                   \
+	SBUCKET_OF_8(LANE8)                   \
 	MOVQ       c+24(FP), SI               \
 	LEAQ       (R10)(CX*8), R10           \
 	MOVQ       R10, change_at(SI)         \
@@ -297,78 +311,76 @@ giveUp:                             \
 
 // PLAN is the twin of tree.put. It gives up on a bucket that is full, or that is
 // so far filled in key order. Its loop at free is dbucket.claim.
-#define PLAN(SPREAD, COUNT16, COUNT15, MASK8, END) \
-	FIND(SPREAD, COUNT16, COUNT15, MASK8)    \
-	OWNED                                    \
-	INCL    header_edits(DI)                 \
-	MOVQ    R10, entry+32(FP)                \
-	MOVB    $1, found+40(FP)                 \
-	END                                      \
-	RET                                      \
-	RANK_FLOAT                               \
-	PROBE_ONWARDS                            \
-absent:                                      \
-	OWNED                                    \
-	MOVQ    header_state(DI), BX             \
-	IMUL3L  $7, R11, R10                     \
-	CMPW    BX, R10                          \
-	JEQ     giveUp                           \
-	CMPW    BX, header_state+4(DI)           \
-	JEQ     giveUp                           \
-free:                                        \
-	ANDNQ   R15, R12, CX                     \
-	NEGQ    CX                               \
-	ADDQ    R12, CX                          \
-	ANDQ    R12, CX                          \
-	JEQ     full                             \
-	TZCNTQ  CX, CX                           \
-	SUBL    $7, CX                           \
-	MOVBLZX R14, R14                         \
-	SHLXQ   CX, R14, R14                     \
-	ORQ     R14, R15                         \
-	SHRL    $3, CX                           \
-	LEAL    (CX)(AX*8), AX                   \
-	IMULQ   SHAPE(shape_entrySize), CX       \
-	ADDQ    SI, CX                           \
-	MOVQ    CX, entry+32(FP)                 \
-	MOVWLZX BX, CX                           \
-	SUBQ    R10, CX                          \
-	MOVQ    c+24(FP), R11                    \
-	MOVQ    change_tags(R11), R10            \
-	MOVW    AX, const_headerSize(R10)(CX*2)  \
-	ANNOUNCE(1)                              \
-	MOVQ    DX, change_word(R11)             \
-	MOVQ    DI, change_bucket(R11)           \
-	INCQ    BX                               \
-	BTSQ    $48, BX                          \
-	BTRQ    $49, BX                          \
-	MOVQ    BX, change_state(R11)            \
-	SUBQ    $8, SI                           \
-	MOVQ    SI, change_tags(R11)             \
-	MOVQ    R15, change_newTags(R11)         \
-	MOVB    $0, found+40(FP)                 \
-	END                                      \
-	RET                                      \
-full:                                        \
-	RORXQ   $8, DX, CX                       \
-	ORL     $7, CX                           \
-	BTSQ    CX, R15                          \
-	MOVQ    R15, -8(SI)                      \
-	NEXT_GROUP                               \
-	MOVQ    SHAPE(shape_groupSize), SI       \
-	IMULQ   AX, SI                           \
-	LEAQ    const_headerSize+8(DI)(SI*1), SI \
-	MOVQ    -8(SI), R15                      \
-	JMP     free                             \
-giveUp:                                      \
-	MOVQ    $0, entry+32(FP)                 \
-	END                                      \
+#define PLAN(SPREAD, COUNT16, COUNT15, LANE8, END) \
+	FIND(SPREAD, COUNT16, COUNT15, LANE8)      \
+	OWNED                                      \
+	INCL      header_edits(DI)                 \
+	MOVQ      R10, entry+32(FP)                \
+	MOVB      $1, found+40(FP)                 \
+	END                                        \
+	RET                                        \
+	RANK_FLOAT                                 \
+	PROBE_ONWARDS                              \
+absent:                                        \
+	OWNED                                      \
+	MOVQ      header_state(DI), BX             \
+	IMUL3L    $7, R11, R10                     \
+	CMPW      BX, R10                          \
+	JEQ       giveUp                           \
+	CMPW      BX, header_state+4(DI)           \
+	JEQ       giveUp                           \
+	VPAND     codeBits<>(SB), X4, X5           \
+free:                                          \
+	VPXOR     X3, X3, X3                       \
+	VPCMPEQB  X3, X5, X5                       \
+	VPMOVMSKB X5, CX                           \
+	TESTB     CX, CX                           \
+	JEQ       full                             \
+	TZCNTL    CX, CX                           \
+	VPEXTRB   $0, X2, R14                      \
+	LEAL      (CX*8), R12                      \
+	SHLXQ     R12, R14, R14                    \
+	ORQ       R14, R15                         \
+	LEAL      (CX)(AX*8), AX                   \
+	IMULQ     SHAPE(shape_entrySize), CX       \
+	LEAQ      const_headerSize+8(SI)(CX*1), CX \
+	MOVQ      CX, entry+32(FP)                 \
+	MOVWLZX   BX, CX                           \
+	SUBQ      R10, CX                          \
+	MOVQ      c+24(FP), R11                    \
+	MOVQ      change_tags(R11), R10            \
+	MOVW      AX, const_headerSize(R10)(CX*2)  \
+	ANNOUNCE(1)                                \
+	MOVQ      DX, change_word(R11)             \
+	MOVQ      DI, change_bucket(R11)           \
+	INCQ      BX                               \
+	BTSQ      $48, BX                          \
+	BTRQ      $49, BX                          \
+	MOVQ      BX, change_state(R11)            \
+	LEAQ      TAGS, SI                         \
+	MOVQ      SI, change_tags(R11)             \
+	MOVQ      R15, change_newTags(R11)         \
+	MOVB      $0, found+40(FP)                 \
+	END                                        \
+	RET                                        \
+full:                                          \
+	RORXQ     $8, DX, CX                       \
+	ORL       $7, CX                           \
+	BTSQ      CX, R15                          \
+	MOVQ      R15, TAGS                        \
+	NEXT_GROUP                                 \
+	LOAD_TAGS                                  \
+	VMOVQ     X4, R15                          \
+	JMP       free                             \
+giveUp:                                        \
+	MOVQ      $0, entry+32(FP)                 \
+	END                                        \
 	RET
 
 // ERASE is the twin of tree.erase, publish included. It gives up on a worn bucket,
 // and leaves the bucket in the change for tree.bury.
-#define ERASE(SPREAD, COUNT16, COUNT15, MASK8, END) \
-	FIND(SPREAD, COUNT16, COUNT15, MASK8)          \
+#define ERASE(SPREAD, COUNT16, COUNT15, LANE8, END) \
+	FIND(SPREAD, COUNT16, COUNT15, LANE8)          \
 	OWNED                                          \
 	MOVQ    R10, entry+32(FP)                      \
 	TZCNTQ  BX, R10                                \
@@ -377,7 +389,8 @@ giveUp:                                      \
 	LEAL    8(R11)(R11*1), CX                      \
 	CMPL    R12, CX                                \
 	JAE     giveUp                                 \
-	SUBL    $7, R10                                \
+	SHLL    $3, R10                                \
+	VMOVQ   X4, R15                                \
 	SHRXQ   R10, R15, CX                           \
 	ANDL    $0x7f, CX                              \
 	XORL    $1, CX                                 \
@@ -399,7 +412,7 @@ giveUp:                                      \
 	MOVQ    AX, (desk_tally+tally_links)(R9)(CX*8) \
 	MOVQ    DX, (desk_tally+tally_word)(R9)        \
 	MOVQ    BX, header_state(DI)                   \
-	MOVQ    R15, -8(SI)                            \
+	MOVQ    R15, TAGS                              \
 	END                                            \
 	RET                                            \
 	RANK_FLOAT                                     \
@@ -508,37 +521,37 @@ giveUp:                          \
 TEXT ·lookupVector(SB), NOSPLIT, $0-25
 	CMPB ·useAVX512(SB), $0
 	JEQ  avx2
-	LOOKUP(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, MASK8_AVX512, END_AVX512)
+	LOOKUP(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, LANE8_AVX512, END_AVX512)
 
 avx2:
 	JMP lookupAVX2<>(SB)
 
 TEXT lookupAVX2<>(SB), NOSPLIT, $0-25
-	LOOKUP(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, MASK8_AVX2, END_AVX2)
+	LOOKUP(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, LANE8_AVX2, END_AVX2)
 
 // func planVector(t *trunk, bits uint64, d *desk, c *change) (entry unsafe.Pointer, found bool)
 TEXT ·planVector(SB), NOSPLIT, $0-41
 	CMPB ·useAVX512(SB), $0
 	JEQ  avx2
-	PLAN(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, MASK8_AVX512, END_AVX512)
+	PLAN(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, LANE8_AVX512, END_AVX512)
 
 avx2:
 	JMP planAVX2<>(SB)
 
 TEXT planAVX2<>(SB), NOSPLIT, $0-41
-	PLAN(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, MASK8_AVX2, END_AVX2)
+	PLAN(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, LANE8_AVX2, END_AVX2)
 
 // func eraseVector(t *trunk, bits uint64, d *desk, c *change) (entry unsafe.Pointer, sure bool)
 TEXT ·eraseVector(SB), NOSPLIT, $0-41
 	CMPB ·useAVX512(SB), $0
 	JEQ  avx2
-	ERASE(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, MASK8_AVX512, END_AVX512)
+	ERASE(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, LANE8_AVX512, END_AVX512)
 
 avx2:
 	JMP eraseAVX2<>(SB)
 
 TEXT eraseAVX2<>(SB), NOSPLIT, $0-41
-	ERASE(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, MASK8_AVX2, END_AVX2)
+	ERASE(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, LANE8_AVX2, END_AVX2)
 
 // func descendVector(t *trunk, rank uint64) (child ref, parent *router, lane int)
 TEXT ·descendVector(SB), NOSPLIT, $0-40

@@ -88,10 +88,11 @@ func (s *segment[K]) split(p place, left ref, right child[K], rank uint64) {
 	r := s.roster(p.sbucket)
 	first := p.sbucket << s.shift
 	lane := first + r.last() + 1
-	s.keys[lane], s.pivots[lane] = right.pivot, rank
-	s.children[lane].init(right.ref)
+	s.keys[lane] = right.pivot
 	s.count++
-	atomic.StoreUint64(&s.pivots[first], uint64(r.with(p.i+1))) // publishes the new lane
+	s.children[lane].store(right.ref)
+	atomic.StoreUint64(&s.pivots[lane], rank)                   // publishes the lane to LANE8_AVX512
+	atomic.StoreUint64(&s.pivots[first], uint64(r.with(p.i+1))) // publishes the lane to all others
 	pause.At("split: roster")
 	s.children[s.index(p, r)].store(left) // publishes the left half
 	pause.At("split: left")

@@ -75,12 +75,18 @@ func newOrders(level, lanes int) []atomic.Uintptr {
 
 func (s *router) hasOrders() bool { return len(s.orders) > len(fewOrders) }
 
-// newSegment returns a Segment whose S-Buckets each hold one nil child.
+// newSegment returns a Segment whose S-Buckets each hold one nil child. Free lanes
+// have the pivot MaxUint64, which spares the assembly a mask.
 func newSegment[K any](level, sbuckets, size int, gen uint64) *segment[K] {
 	lanes := sbuckets * size
 	s := &segment[K]{keys: make([]K, lanes), gen: gen, count: int32(sbuckets)}
 	s.level, s.shift = uint8(level), uint8(bits.TrailingZeros(uint(size)))
 	s.pivots = make([]uint64, lanes, max(lanes, lanes-size+8)) // a vector load takes eight
+	for lane := range s.pivots {
+		if lane&(size-1) != 0 {
+			s.pivots[lane] = math.MaxUint64
+		}
+	}
 	s.children = make([]link, lanes)
 	s.orders = newOrders(level, lanes)
 	if s.bounds = oneBound; sbuckets > 1 {

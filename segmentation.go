@@ -1,8 +1,6 @@
 package bli
 
 import (
-	"math"
-
 	"github.com/bli/bli/internal/corridor"
 )
 
@@ -121,9 +119,6 @@ func (t *tree[K, V]) fillSBucket(s *segment[K], sbucket int, children []child[K]
 		} else {
 			s.pivots[lane] = t.keys.digit(c.pivot, s.prefix, s.depth)
 		}
-	}
-	for lane := len(children); lane < 1<<s.shift; lane++ {
-		s.pivots[first+lane] = math.MaxUint64
 	}
 	if sbucket > 0 {
 		s.bounds[sbucket] = s.pivots[first]

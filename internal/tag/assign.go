@@ -33,7 +33,7 @@ func Assign(words []Word, slots []uint16, hashes []uint64, maxProbes int) {
 		}
 		slot := i*Slots + int(used[i])
 		used[i]++
-		codes[slot], slots[n] = Fingerprints[uint8(hash)], uint16(slot)
+		codes[slot], slots[n] = uint8(fingerprint(hash)), uint16(slot)
 	}
 	for i := range words {
 		words[i] |= Word(binary.LittleEndian.Uint64(codes[i*Slots:]))

@@ -29,17 +29,12 @@ type Word uint64
 // A Set holds some slots of one group.
 type Set uint64
 
-// Fingerprints maps the low byte of a hash to its fingerprint.
-var Fingerprints = func() (table [256]uint8) {
-	for i := range table {
-		table[i] = uint8(dead + 1 + i%(code-dead))
-	}
-	return table
-}()
+// fingerprint returns a code from 2 to 127, in a way that vector code can follow.
+func fingerprint(hash uint64) Word { return Word(max(hash&code, dead+1)) }
 
 // Match returns the live slots that have the fingerprint of hash.
 func (w Word) Match(hash uint64) Set {
-	diff := (w ^ Word(Fingerprints[uint8(hash)])*ones) &^ highs
+	diff := (w ^ fingerprint(hash)*ones) &^ highs
 	return Set((highs - diff) & highs)
 }
 
@@ -57,7 +52,7 @@ func (w Word) Dead(slot int) bool { return w>>shift(slot)&code == dead }
 
 // Fill returns w with the fingerprint of hash in slot, which must be free.
 func (w Word) Fill(slot int, hash uint64) Word {
-	return w | Word(Fingerprints[uint8(hash)])<<shift(slot)
+	return w | fingerprint(hash)<<shift(slot)
 }
 
 // Kill returns w with slot marked dead.

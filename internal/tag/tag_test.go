@@ -11,13 +11,13 @@ func TestWordFollowsItsSlots(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for range 2000 {
 		var w Word
-		var live [Slots]uint8
+		var live [Slots]Word
 		overflows := map[uint64]bool{}
 		for slot := range Slots {
 			require.Equal(t, slot, w.Used())
 			require.True(t, w.Free(slot) && !w.Full())
 			hash := rng.Uint64()
-			w, live[slot] = w.Fill(slot, hash), Fingerprints[uint8(hash)]
+			w, live[slot] = w.Fill(slot, hash), fingerprint(hash)
 			if victim := rng.IntN(2 * Slots); victim <= slot {
 				w, live[victim] = w.Kill(victim), 0
 			}
@@ -28,7 +28,7 @@ func TestWordFollowsItsSlots(t *testing.T) {
 			var want, got []int
 			for i := range slot + 1 {
 				require.Equal(t, live[i] == 0, w.Dead(i))
-				if live[i] == Fingerprints[uint8(probe)] {
+				if live[i] == fingerprint(probe) {
 					want = append(want, i)
 				}
 			}
