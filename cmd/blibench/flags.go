@@ -57,6 +57,7 @@ func parseSettings(args []string, help io.Writer) (*settings, error) {
 	fs.Var((*count)(&s.size), "n", "`count` of keys, such as 5000, 10k or 20M (default 1M generated, or all of a file)")
 	fs.Var((*count)(&s.Rounds), "rounds", "`count` of rounds; a result is their median")
 	fs.Var((*count)(&s.Ops), "ops", "`count` of point operations in a round")
+	fs.BoolVar(&s.Warm, "warm", false, "touch free heap before each large batch, so that it pays for no page faults")
 	fs.Var((*count)(&s.MaxInserts), "inserts", "insert at most this `count` of keys, and bulk-load the rest (default half)")
 	fs.Var((*count)(&degree), "degree", "`degree` of the B-trees")
 	fs.Uint64Var(&s.Seed, "seed", 1, "`seed` of the keys and the operations")

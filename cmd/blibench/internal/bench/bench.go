@@ -67,6 +67,7 @@ type Config struct {
 	Rounds     int // turns of each contender; a result is their median
 	Ops        int // point operations in one round
 	Seed       uint64
+	Warm       bool // give each large batch a heap whose pages have been touched
 
 	// MaxInserts, if positive, limits the keys that are inserted one by one
 	// after the bulk load. Otherwise they are half of all keys.

@@ -107,6 +107,9 @@ func (s *session[K]) turns(b *batch[K], do task[K], timed bool) {
 		e := field[(s.first+i)%len(field)]
 		var got tally[K]
 		var elapsed time.Duration
+		if s.Warm {
+			warmHeap(len(b.keys))
+		}
 		labelled(label, e.Name, func() {
 			start := time.Now()
 			got = do(e.store, b)
@@ -127,6 +130,22 @@ func (s *session[K]) turns(b *batch[K], do task[K], timed bool) {
 		}
 	}
 	runtime.KeepAlive(b)
+}
+
+// warmHeap leaves the heap with free pages that the operating system has already
+// provided, enough for any contender to insert so many keys. That is the state of
+// a service that has been running for a while.
+func warmHeap(keys int) {
+	const bytesPerKey, page, fewest = 160, 4096, 10_000
+	if keys < fewest {
+		return
+	}
+	ballast := make([]byte, keys*bytesPerKey)
+	for i := 0; i < len(ballast); i += page {
+		ballast[i] = 1
+	}
+	runtime.KeepAlive(ballast)
+	runtime.GC()
 }
 
 // labelled runs f under labels that a CPU profile can be filtered by.

@@ -26,6 +26,7 @@ func figures(rec record) []figure {
 		{name: "targets", title: "Point operations", text: rec.targetTable(pointTargets)},
 		{name: "ordered", title: "Ordered reads", text: rec.targetTable(orderedTargets)},
 		{name: "keys", title: "Strings and Multi", text: rec.targetTable(keyTargets)},
+		{name: "warm", title: "On a warm heap", text: rec.targetTable(warmTargets)},
 		{name: "limits", title: "Memory and pauses", text: rec.limitTable()},
 		{name: "losses", title: "Where a peer is better", text: rec.lossTable()},
 		{name: "snapshots", title: "Snapshots", text: rec.table(grid{

@@ -33,6 +33,7 @@ type job struct {
 	contenders []bench.Contender
 	ops        int // 0 for roundOps
 	maxInserts int
+	warm       bool
 }
 
 const (
@@ -51,6 +52,10 @@ const (
 var (
 	bliAlone    = bench.Contenders(bench.BLI)
 	bliAndBTree = bench.Contenders(bench.BLI, bench.BTree)
+
+	// With the default options, one assembly routine walks the Segments and probes
+	// the D-Bucket, and a profile cannot tell the two apart.
+	unfused = []bench.Contender{{Name: string(bench.BLI), Impl: bench.BLI, Options: []bli.Option{bli.WithSBucketSize(4)}}}
 
 	paperSets    = []string{"books", "fb", "osm"}
 	growthSizes  = []int{10_000, 100_000, million, 10 * million, 100 * million}
@@ -79,6 +84,11 @@ func fromFile(id, file, workloads string) job {
 
 func (j job) with(contenders []bench.Contender) job {
 	j.contenders = contenders
+	return j
+}
+
+func (j job) warmed() job {
+	j.warm = true
 	return j
 }
 
@@ -121,6 +131,12 @@ func Sections() []Section {
 			fromFile("ipv4", ipv4File, points),
 			fromFile("cities", citiesFile, points),
 		}},
+		{"warm", []job{
+			generated("warm-lognormal", "lognormal", 20*million, "insert load").warmed(),
+			fromFile("warm-osm", osmFile, "insert load").warmed(),
+			generated("warm-multi", "", 3*million, "multi-unique").warmed(),
+			generated("warm-latency", "lognormal", 10*million, "latency").warmed(),
+		}},
 		{"map", []job{generated("map", "lognormal", 10*million, lookups+"batch").with(bench.Contenders(bench.BLI, bench.GoMap))}},
 		{"small", []job{
 			generated("small-100", "lognormal", 100, points+"ceil"),
@@ -158,7 +174,7 @@ func Sections() []Section {
 		}},
 		{"scans", []job{generated("scans", "books", 4*million, "scan-first scan-1*").brief()}},
 		{"load", loads},
-		{"breakdown", []job{generated("breakdown", "fb", 10*million, "breakdown").with(bliAlone)}},
+		{"breakdown", []job{generated("breakdown", "fb", 10*million, "breakdown").with(unfused)}},
 		{"growth", growth},
 		{"200M", []job{generated("200M", "fb", 200*million, lookups+"batch scan-first scan-100").with(bliAlone)}},
 	}

@@ -75,7 +75,7 @@ func (j job) run(o Options) ([]bench.Result, error) {
 	// Scaling leaves alone what is small already.
 	scaled := func(n int) int { return max(int(float64(n)*o.Scale), min(n, 1000)) }
 	cfg := bench.Config{
-		Workloads: j.workloads, Contenders: j.contenders, Rounds: bench.DefaultRounds, Seed: 1,
+		Workloads: j.workloads, Contenders: j.contenders, Rounds: bench.DefaultRounds, Seed: 1, Warm: j.warm,
 		Ops: scaled(cmp.Or(j.ops, roundOps)), MaxInserts: scaled(j.maxInserts), Progress: o.Progress,
 	}
 	switch {

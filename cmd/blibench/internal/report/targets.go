@@ -43,6 +43,13 @@ var (
 		{"small-100 small-10k", "ceil", 1, 0},
 		{"beside", "beside-scan", 0, 0},
 	}
+	warmTargets = []target{
+		{"warm-lognormal", "insert", 2.5, 5},
+		{"warm-osm", "insert", 1.5, 3},
+		{"warm-lognormal warm-osm", "load", 1.5, 4},
+		{"warm-multi", "multi-unique-add", 1, 0},
+		{"warm-latency", "latency-p99.9", 0, 0},
+	}
 	keyTargets = []target{
 		{"words urls", "get", 2, 0},
 		{"words urls", "insert scan-100", 1, 0},
