@@ -39,6 +39,9 @@ func (t *tree[K, V]) descend(c *cut[K]) leaf {
 	if t.numeric && !c.atEnd() {
 		return t.descendRank(t.rank(c.key))
 	}
+	if t.numeric && c.side == beforeAll {
+		return t.descendRank(0)
+	}
 	keys := c.ordering(t.keys)
 	for s := t.top(); ; {
 		l, rank := leaf{parent: &s.router}, s.rank(c, keys)

@@ -16,27 +16,15 @@ var (
 	useAVX512  = cpu.HasAVX512 //nolint:unused // the assembly reads it
 )
 
-// The routines store pointers without a write barrier, so changes and flights must
-// be on the stack. The first three need S-Buckets of 8 and HintHash.
+// The routines here and in write_amd64.go store pointers without a write barrier, so
+// changes and flights must be on the stack. Those that take a key's bits need
+// S-Buckets of 8 and HintHash.
 
 // lookupVector returns the entry of a key, given its bits. If it
 // returns nil, sure says whether there is none; otherwise sure is undefined.
 //
 //go:noescape
 func lookupVector(t *trunk, bits uint64) (entry unsafe.Pointer, sure bool)
-
-// planVector returns the entry that a Set of a key must write, or nil if it gives
-// up. If the key is found, the bucket's edits have moved. If not, all of the insert
-// is in c, and is counted: the caller must write the entry, and publish c.
-//
-//go:noescape
-func planVector(t *trunk, bits uint64, d *desk, c *change) (entry unsafe.Pointer, found bool)
-
-// eraseVector deletes a key, and returns what lookupVector would have. If it has
-// deleted one, c.bucket is where.
-//
-//go:noescape
-func eraseVector(t *trunk, bits uint64, d *desk, c *change) (entry unsafe.Pointer, sure bool)
 
 // descendVector is tree.descendPortable, or returns nil.
 //
@@ -59,7 +47,5 @@ func approachVector(t *trunk, flights []flight)
 //
 //go:noescape
 func landVector(t *trunk, flights []flight)
-
-func bucketAt[K, V any](h *header) *dbucket[K, V] { return (*dbucket[K, V])(unsafe.Pointer(h)) }
 
 func entryAt[K, V any](p unsafe.Pointer) *entry[K, V] { return (*entry[K, V])(p) }

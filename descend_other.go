@@ -8,10 +8,6 @@ const useVectors = false
 
 func lookupVector(*trunk, uint64) (ref, bool) { return nil, false }
 
-func planVector(*trunk, uint64, *desk, *change) (ref, bool) { return nil, false }
-
-func eraseVector(*trunk, uint64, *desk, *change) (ref, bool) { return nil, false }
-
 func descendVector(*trunk, uint64) (ref, *router, int) { return nil, nil, 0 }
 
 func stepVector(*router, uint64) (ref, int) { return nil, 0 }
@@ -19,7 +15,5 @@ func stepVector(*router, uint64) (ref, int) { return nil, 0 }
 func approachVector(*trunk, []flight) {}
 
 func landVector(*trunk, []flight) {}
-
-func bucketAt[K, V any](*header) *dbucket[K, V] { return nil }
 
 func entryAt[K, V any](ref) *entry[K, V] { return nil }

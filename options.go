@@ -58,8 +58,8 @@ func WithDBucketSize(slots int) Option {
 	}
 }
 
-// WithSBucketSize sets the entries of an S-Bucket: 4, 8 or 16. The default is 8,
-// whose pivots fill one cache line.
+// WithSBucketSize sets the entries of the S-Buckets that point to D-Buckets: 4, 8
+// or 16. The default is 8, whose pivots fill one cache line.
 func WithSBucketSize(entries int) Option {
 	return func(o *options) {
 		mustBe(entries == 4 || entries == 8 || entries == 16, "WithSBucketSize", entries, "4, 8 or 16")

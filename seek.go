@@ -61,7 +61,7 @@ func (t *tree[K, V]) look(seen *sighting[K, V], l leaf, c *cut[K], dir direction
 		pause.At(pause.Load)
 		var v view[K, V]
 		v.open(b)
-		if t.lagging(&v) {
+		if t.lagging(&v) || t.numeric && v.lag() > t.dice(c, v.state) {
 			t.repair(&v)
 			b.noteOrder(l)
 		}
@@ -78,6 +78,13 @@ func (t *tree[K, V]) look(seen *sighting[K, V], l leaf, c *cut[K], dir direction
 			return
 		}
 	}
+}
+
+// dice returns a number from 8 to 519 that looks random. A seek that repairs the order
+// when the lag is above it does so after about as many seeks as the repair costs.
+// So a bucket that is often searched gets an order, and the others pay for none.
+func (t *tree[K, V]) dice(c *cut[K], s bucketState) int {
+	return 8 + int(mix(rank.Bits(c.key), uint64(s))>>55)
 }
 
 // lookFurther searches D-Buckets until one has an entry. It reports whether those

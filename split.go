@@ -76,10 +76,9 @@ func (t *tree[K, V]) makeRoom(key K, needSlot bool) {
 	b := asBucket[K, V](p.last().link().load())
 	s := b.loadState()
 	switch {
-	case b.worn(s) && t.mergeSparse(p):
-	// A copy of a bucket that is nearly all live would soon need another.
+	case b.worn(s) && t.mergeSparse(p): // the merge has shed its dead
 	case !needSlot || s.used() < b.capacity() || s.live() <= t.layout.roomy(numClasses-1):
-		t.rewrite(p, b)
+		t.rewrite(p, b) // but a bucket that is nearly all live would soon need another copy
 	case p.atRightEdge() && s.excess() <= 0 && !t.tailMerged && t.extends(b, s, key):
 		t.splitEdge(p, b, key)
 	default:

@@ -20,3 +20,11 @@ func publish(t *tally, c *change) {
 	atomic.StoreUint64((*uint64)(c.tags), uint64(c.newTags)) // shows or hides the entry, for all reads
 	pause.At("write: tag")
 }
+
+// Without the assembly of write_amd64.go, its routines always give up.
+
+func planVector(*trunk, uint64, *desk, *change) (ref, bool) { return nil, false }
+
+func eraseVector(*trunk, uint64, *desk, *change) (ref, bool) { return nil, false }
+
+func bucketAt[K, V any](*header) *dbucket[K, V] { return nil }
