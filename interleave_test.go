@@ -62,6 +62,7 @@ func newTheatre[K, V any](t *testing.T, c codecs[K, V], seed uint64) *theatre[K,
 		ix:     NewFunc[K, V](c.order, WithDBucketSize(16), WithSBucketSize(4)),
 		worlds: []*world{{}}, seen: map[pause.Point]int{},
 	}
+	th.ix.load().seed = seed
 	var yieldToReader func(pause.Point) bool
 	next, stop := iter.Pull(func(yield func(pause.Point) bool) {
 		for yieldToReader = yield; yield(betweenWrites); {
@@ -322,7 +323,13 @@ func (th *theatre[K, V]) wander() {
 
 // stopTheWriter makes every kind of read at every stop of the writer.
 func stopTheWriter[K, V any](th *theatre[K, V]) {
-	for th.writes < 14000 {
+	unseen := []pause.Point{
+		"write: tally", "write: state", "write: tag", "overflow", "rewrite", "split: roster", "split: left",
+		"segment swap", "merge neighbors", "root change", "copy-on-write: segment",
+		"range delete: announce", "range delete: swap", "commit",
+	}
+	for th.writes < 14000 || len(unseen) > 0 && th.writes < 100000 {
+		unseen = slices.DeleteFunc(unseen, func(p pause.Point) bool { return th.seen[p] > 0 })
 		if th.step() == betweenWrites {
 			th.wander()
 			continue
@@ -336,13 +343,7 @@ func stopTheWriter[K, V any](th *theatre[K, V]) {
 		}
 		th.len()
 	}
-	for _, point := range []pause.Point{
-		"write: tally", "write: state", "write: tag", "overflow", "rewrite", "split: roster", "split: left",
-		"segment swap", "merge neighbors", "root change", "copy-on-write: segment",
-		"range delete: announce", "range delete: swap", "commit",
-	} {
-		require.Positive(th.t, th.seen[point], "the writer never stopped at %q", point)
-	}
+	require.Empty(th.t, unseen, "the writer never stopped there")
 	require.Positive(th.t, th.seen["overwrite: value"]+th.seen["overwrite: tag"])
 	th.finishWrites(1)
 	require.Positive(th.t, th.ix.load().counts.BucketMerges)
@@ -449,4 +450,50 @@ func TestSplitUnderAReader(t *testing.T) {
 		require.Equal(t, 14, val)
 		stopped, pause.Hook = loads >= stop, nil
 	}
+}
+
+// A seek that has passed one bucket must not return a key from the next that was
+// never the nearest, because a nearer one arrived first.
+func TestSeekAcrossBucketsIsAtomic(t *testing.T) {
+	defer func() { pause.Hook = nil }()
+	for stop, stopped := 1, true; stopped; stop++ {
+		ix, keys := New[int, int](), make([]int, 1000)
+		for i := range keys {
+			keys[i] = 10 * i
+		}
+		require.NoError(t, ix.BulkLoad(keys, keys))
+		pivot := ix.load().top().keys[1]
+		ix.Delete(pivot)
+		loads := 0
+		pause.Hook = func(pause.Point) {
+			if loads++; loads == stop {
+				ix.Set(pivot-1, 0)
+				ix.Set(pivot+1, 0)
+			}
+		}
+		key, _, _ := ix.Ceil(pivot - 5)
+		require.Contains(t, []int{pivot - 1, pivot + 10}, key, "stopped after load %d", stop)
+		stopped, pause.Hook = loads >= stop, nil
+	}
+}
+
+// Ascending keys below a sentinel split so that the left half has as many entries
+// as the whole had before the last insert. Len must not take that insert back.
+func TestLenThroughAnUnevenSplit(t *testing.T) {
+	defer func() { pause.Hook = nil }()
+	ix := New[int, int](WithDBucketSize(16))
+	ix.Set(1000, 0)
+	for k := range 100 {
+		pause.Hook = func(p pause.Point) {
+			if p != pause.Load {
+				want := k + 1
+				if ix.Contains(k) {
+					want++
+				}
+				require.Equal(t, want, ix.Len(), "at %q", p)
+			}
+		}
+		ix.Set(k, 0)
+	}
+	require.Positive(t, ix.load().counts.Splits)
 }
