@@ -90,3 +90,19 @@ func TestDeletedPivotsKeepToTheBound(t *testing.T) {
 		require.LessOrEqual(t, reachable-ix.Len(), ix.Len()/2+32)
 	}
 }
+
+// Buckets also shrink, which bounds the memory. Only merging bounds the scans.
+func TestSparseBucketsMerge(t *testing.T) {
+	const n, kept = 100_000, 50
+	ix := bli.New[int, int]()
+	for k := range n {
+		ix.Set(k, k)
+	}
+	for k := range n {
+		if k%kept != 0 {
+			ix.Delete(k)
+		}
+	}
+	stats := ix.Stats()
+	require.Less(t, stats.DBuckets, stats.Len/40)
+}

@@ -66,7 +66,8 @@ func FuzzIndex(f *testing.F) {
 		opts, words := input.options(), input.words()
 		m := s.start(t, &input, words, opts)
 		m.sweep()
-		for i := 1; len(input) > 0; i++ {
+		// A step may check every key, and the fuzzer takes ten seconds for a hang.
+		for i := 1; len(input) > 0 && i <= 200; i++ {
 			if m.step(); i%32 == 0 {
 				m.verifyAll()
 			}
