@@ -9,14 +9,15 @@ import (
 // lies in a range, with its number of entries, until visit returns false. It
 // works out the order only of the buckets at the two ends.
 func (t *tree[K, V]) portions(l *limits[K], visit func(v view[K, V], n int) bool) {
-	first := true
+	const pagesAhead = 8
+	visited := 0
 	t.walk(&l.lo, forward, func(at leaf, f fences[K]) bool {
 		b := asBucket[K, V](at.ref)
 		var v view[K, V]
 		v.open(b)
 		last := f.hi == nil || l.hi.precedes(*f.hi, t.keys)
 		n, outgrown := v.state.live(), f.hi != nil && b.outgrown.Load()
-		if first && !l.lo.atEnd() || last && !l.hi.atEnd() || outgrown {
+		if visited == 0 && !l.lo.atEnd() || last && !l.hi.atEnd() || outgrown {
 			t.repair(&v)
 			v.slots = t.facing(b, t.facing(b, v.slots, &l.lo, forward), &l.hi, backward)
 			if outgrown {
@@ -24,7 +25,9 @@ func (t *tree[K, V]) portions(l *limits[K], visit func(v view[K, V], n int) bool
 			}
 			n = len(v.slots)
 		}
-		first = false
+		if visited++; visited%pagesAhead == 2 && !last && !t.cached(at) {
+			t.prefetchPages(at, forward, pagesAhead)
+		}
 		return visit(v, n) && !last
 	})
 }

@@ -106,3 +106,19 @@ func TestSparseBucketsMerge(t *testing.T) {
 	stats := ix.Stats()
 	require.Less(t, stats.DBuckets, stats.Len/40)
 }
+
+// Floor and Ceil change their method with the share of keys that are present.
+func TestSeeksThatHitAndMissInTurn(t *testing.T) {
+	const n = 5000
+	ix := bli.New[int, int]()
+	for k := range n + 1 {
+		ix.Set(2*k, k)
+	}
+	for phase := range 4 {
+		for k := range n {
+			floor, below, _ := ix.Floor(2*k + phase%2)
+			ceil, above, _ := ix.Ceil(2*k + phase%2)
+			require.Equal(t, [4]int{2 * k, k, 2 * (k + phase%2), k + phase%2}, [4]int{floor, below, ceil, above})
+		}
+	}
+}

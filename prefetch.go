@@ -61,16 +61,22 @@ func (t *tree[K, V]) prefetch(l leaf) {
 	prefetchBucket(l.ref, 0, t.extent(l.ref))
 }
 
-// prefetchPages has the processor look up where the pages of l are. A prefetch
-// holds up all that follows until that is known, which in a virtual machine takes
-// longer than the load. Many such lookups can overlap.
-func (t *tree[K, V]) prefetchPages(l leaf) {
-	size := t.extent(l.ref)
-	l.prefetchOrder(1)
-	for at := 0; at < size; at += 4096 {
-		prefetchBucket(l.ref, at, at+1)
+// prefetchPages has the processor look up where the pages of the n buckets after l
+// are. A prefetch holds up all that follows until that is known, which in a virtual
+// machine takes longer than the load. Many such lookups can overlap.
+func (t *tree[K, V]) prefetchPages(l leaf, dir direction, n int) {
+	for range n {
+		var ok bool
+		if l, ok = l.beside(dir); !ok {
+			return
+		}
+		size := t.extent(l.ref)
+		l.prefetchOrder(1)
+		for at := 0; at < size; at += 4096 {
+			prefetchBucket(l.ref, at, at+1)
+		}
+		prefetchBucket(l.ref, size-2*cacheLine, size)
 	}
-	prefetchBucket(l.ref, size-1, size)
 }
 
 // noteOrder tells later calls of fetch where the order of b is.

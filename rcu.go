@@ -55,6 +55,8 @@ type tree[K, V any] struct {
 	counts     SMOCounts
 	tailMerged bool // the last D-Bucket was merged, so the next split there is even
 
+	exactSeeks atomic.Bool // see Index.seekKey; readers set it, seldom
+
 	desk
 }
 

@@ -87,11 +87,8 @@ func (r *run[K, V]) approach(l leaf, dir direction) {
 	}
 	r.t.prefetch(next)
 	r.ahead = next.ref
-	for i := 0; i < pagesAhead && r.crossed%pagesAhead == 2; i++ {
-		if next, ok = next.beside(dir); !ok {
-			return
-		}
-		r.t.prefetchPages(next)
+	if r.crossed%pagesAhead == 2 {
+		r.t.prefetchPages(next, dir, pagesAhead)
 	}
 }
 

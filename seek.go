@@ -17,15 +17,25 @@ func (ix *Index[K, V]) Floor(key K) (K, V, bool) { return ix.seekKey(key, backwa
 // Ceil returns the entry with the least key that is at least key, if there is one.
 func (ix *Index[K, V]) Ceil(key K) (K, V, bool) { return ix.seekKey(key, forward) }
 
-// seekKey tries the hint first where that is cheap: it finds a key that is
-// present in a fifth of the time.
+// seekKey tries the hint first, if seeks have lately been for keys that are present.
+// It finds those in a fifth of the time, but slows the others by a sixth. One seek
+// in 64 reports how it went, so that readers seldom write.
 func (ix *Index[K, V]) seekKey(key K, dir direction) (K, V, bool) {
-	if t := ix.tree.Load(); t != nil && t.vector {
+	t, c := ix.load(), cut[K]{key: key, side: side(-dir)}
+	if !t.vector {
+		return ix.seek(&c, dir)
+	}
+	hopeful := t.exactSeeks.Load()
+	if hopeful {
 		if e, _ := lookupVector(&t.trunk, rank.Bits(key)); e != nil {
 			return key, entryAt[K, V](e).value(t.values), true
 		}
 	}
-	return ix.seek(&cut[K]{key: key, side: side(-dir)}, dir)
+	found, val, ok := ix.seek(&c, dir)
+	if exact := ok && rank.Bits(found) == rank.Bits(key); exact != hopeful && mix(rank.Bits(key), t.seed)>>58 == 0 {
+		t.exactSeeks.Store(exact)
+	}
+	return found, val, ok
 }
 
 // A sighting is what a search saw in one D-Bucket.

@@ -21,12 +21,19 @@ type piece struct {
 
 // segmentsFor returns Segments of a level that hold children.
 func (t *tree[K, V]) segmentsFor(level int, children []child[K]) []child[K] {
-	p := t.plan(level, children, -1)
+	p := t.plan(level, children, noHotChild)
 	return t.carryOut(&p, 0)
 }
 
+// Values of hot other than the index of a child.
+const (
+	noHotChild   = -1
+	drainingHead = -2 // the first D-Buckets of the index are being merged, as in a queue
+)
+
 // plan cuts children into Segments, each as long as one model reaches. The child
-// at index hot, if any, gets an S-Bucket to itself, with room to split.
+// at index hot gets an S-Bucket to itself, with room to split again. A draining
+// head gets a short Segment, since each merge there rebuilds it.
 func (t *tree[K, V]) plan(level int, children []child[K], hot int) plan[K] {
 	per := t.perSBucket(level)
 	p := plan[K]{level: level, children: children, starts: make([]int32, 0, len(children)/per+4)}
@@ -50,6 +57,9 @@ func (t *tree[K, V]) plan(level int, children []child[K], hot int) plan[K] {
 		n := left
 		if left > limit {
 			n = left / ((left + limit - 1) / limit) // equal shares
+		}
+		if first == 0 && hot == drainingHead {
+			n = min(n, corridor.MinRun)
 		}
 		next := t.fit(&p, first, n)
 		if rest := left - next.sbuckets; rest > 0 && rest < shortest {

@@ -57,15 +57,19 @@ func (t *tree[K, V]) splice(p path[K], first place, n int, with []child[K]) {
 	children = slices.Replace(children, i, i+n, with...)
 	*list = children
 
-	hot := -1
-	if s.level == 1 && len(with) > n {
+	hot := noHotChild
+	switch {
+	case s.level > 1:
+	case len(with) > n:
 		hot = i + len(with) - 1
+	case i == 0 && len(p) > 1 && p[:len(p)-1].atEdge(backward):
+		hot = drainingHead
 	}
 	t.rebuild(p, children, hot)
 }
 
-// rebuild replaces the last Segment of p with Segments for children. The child
-// at index hot, if any, is likely to split again soon.
+// rebuild replaces the last Segment of p with Segments for children. See
+// tree.plan for hot.
 func (t *tree[K, V]) rebuild(p path[K], children []child[K], hot int) {
 	s, up := p.last().segment, p[:len(p)-1]
 	level := int(s.level)
@@ -73,7 +77,7 @@ func (t *tree[K, V]) rebuild(p path[K], children []child[K], hot int) {
 	smos := s.smos + 1
 	if len(up) > 0 {
 		near := neighbours(up.last())
-		if t.sparse(level, len(children)) || near.meanSMOs() >= float64(t.mergeThreshold) {
+		if t.sparse(level, len(children)) || hot != drainingHead && near.meanSMOs() >= float64(t.mergeThreshold) {
 			if t.mergeNeighbors(up, near, s, children, len(plan.pieces)) {
 				return
 			}
@@ -143,7 +147,7 @@ func (t *tree[K, V]) mergeNeighbors(up path[K], near neighbourhood[K], s *segmen
 			*list = append(*list, children...)
 		}
 	}
-	plan := t.plan(level, *list, -1)
+	plan := t.plan(level, *list, noHotChild)
 	if !forced && len(plan.pieces) >= apart {
 		return false
 	}
@@ -160,7 +164,7 @@ func (t *tree[K, V]) rebalance(p path[K]) bool {
 	for i := 1; i < len(p); i++ {
 		if s := p[i].segment; t.sparse(int(s.level), int(s.count)) && p[i-1].segment.count > 1 {
 			var unused K
-			t.rebuild(p[:i+1], s.appendChildren(nil, unused), -1)
+			t.rebuild(p[:i+1], s.appendChildren(nil, unused), noHotChild)
 			return true
 		}
 	}

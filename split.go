@@ -79,16 +79,17 @@ func (t *tree[K, V]) makeRoom(key K, needSlot bool) {
 	case b.worn(s) && t.mergeSparse(p): // the merge has shed its dead
 	case !needSlot || s.used() < b.capacity() || s.live() <= t.layout.roomy(numClasses-1):
 		t.rewrite(p, b) // but a bucket that is nearly all live would soon need another copy
-	case p.atRightEdge() && s.excess() <= 0 && !t.tailMerged && t.extends(b, s, key):
+	case p.atEdge(forward) && s.excess() <= 0 && !t.tailMerged && t.extends(b, s, key):
 		t.splitEdge(p, b, key)
 	default:
 		t.split(p, b, key)
 	}
 }
 
-func (p path[K]) atRightEdge() bool {
+// atEdge reports whether nothing lies beyond the end of p in dir.
+func (p path[K]) atEdge(dir direction) bool {
 	for _, step := range p {
-		if _, ok := step.segment.beside(step.place, forward); ok {
+		if _, ok := step.segment.beside(step.place, dir); ok {
 			return false
 		}
 	}
@@ -125,7 +126,7 @@ func (t *tree[K, V]) split(p path[K], b *dbucket[K, V], key K) {
 	left := t.build(max(t.layout.classFor(mid), least[0]), s.keys[:mid], s.vals[:mid])
 	right := t.build(max(t.layout.classFor(n-mid), least[1]), s.keys[mid:], s.vals[mid:])
 	b.outgrown.Store(true) // warns counts and copies, before the right half appears
-	t.tailMerged = t.tailMerged && !p.atRightEdge()
+	t.tailMerged = t.tailMerged && !p.atEdge(forward)
 	t.addBucket(p, left.ref(), child[K]{pivot, right.ref()})
 }
 
@@ -215,7 +216,7 @@ func (t *tree[K, V]) mergeBuckets(p path[K], first place) {
 	second, _ := parent.beside(first, forward)
 	t.gather(s, asBucket[K, V](parent.link(first).load()))
 	t.gather(s, asBucket[K, V](parent.link(second).load()))
-	t.tailMerged = t.tailMerged || p.atRightEdge()
+	t.tailMerged = t.tailMerged || p.atEdge(forward)
 	t.splice(p, first, 2, []child[K]{{ref: t.pack(s)}})
 	t.counts.BucketMerges++
 }
