@@ -140,9 +140,11 @@ func warmHeap(keys int) {
 	if keys < fewest {
 		return
 	}
-	ballast := make([]byte, keys*bytesPerKey)
-	for i := 0; i < len(ballast); i += page {
-		ballast[i] = 1
+	// Small pieces, since those fill the gaps that the allocator hands out first.
+	ballast := make([]*[page]byte, keys*bytesPerKey/page)
+	for i := range ballast {
+		ballast[i] = new([page]byte)
+		ballast[i][0] = 1
 	}
 	runtime.KeepAlive(ballast)
 	runtime.GC()
