@@ -61,19 +61,22 @@ func (s Span[K, V]) CopyTo(keys []K, vals []V) int {
 		panic(fmt.Sprintf("bli: CopyTo: vals is too short: it has room for %d values, but keys for %d", len(vals), len(keys)))
 	}
 	t, total := s.ix.load(), 0
-	parallel := workersFor(len(keys)) > 1
-	var jobs []copyJob[K, V]
+
+	// The buckets go to the workers in waves, so that their list stays in the cache.
+	workers := workersFor(len(keys))
+	var wave []copyJob[K, V]
 	t.portions(&s.limits, func(v view[K, V], n int) bool {
 		job := copyJob[K, V]{v, total, min(total+n, len(keys))}
-		if total = job.end; parallel && job.start >= entriesPerWorker/4 {
-			jobs = append(jobs, job)
-		} else {
+		if total = job.end; workers == 1 || job.start < entriesPerWorker/4 {
 			t.copyOut(&job, keys, vals)
+		} else if wave = append(wave, job); total-wave[0].start >= 2*workers*entriesPerWorker {
+			t.copyAll(wave, keys, vals)
+			wave = wave[:0]
 		}
 		return total < len(keys)
 	})
-	if len(jobs) > 0 {
-		t.copyAll(jobs, keys, vals)
+	if len(wave) > 0 {
+		t.copyAll(wave, keys, vals)
 	}
 	return total
 }
@@ -81,11 +84,13 @@ func (s Span[K, V]) CopyTo(keys []K, vals []V) int {
 func (t *tree[K, V]) copyOut(job *copyJob[K, V], keys []K, vals []V) {
 	touchBucket(job.b.ref(), t.extent(job.b.ref()))
 	t.repair(&job.view)
-	for i, slot := range job.slots[:job.end-job.start] {
-		e := job.b.entry(slot)
-		keys[job.start+i] = e.key
-		if vals != nil {
-			vals[job.start+i] = e.value(t.values)
+	b, mode, slots := job.b, t.values, job.slots[:job.end-job.start]
+	for i, slot := range slots {
+		keys[job.start+i] = b.entry(slot).key
+	}
+	if vals != nil {
+		for i, slot := range slots {
+			vals[job.start+i] = b.entry(slot).value(mode)
 		}
 	}
 }
@@ -94,7 +99,7 @@ func (t *tree[K, V]) copyOut(job *copyJob[K, V], keys []K, vals []V) {
 func (t *tree[K, V]) copyAll(jobs []copyJob[K, V], keys []K, vals []V) {
 	const batch = 16
 	var taken atomic.Int64
-	inParallel(workersFor(jobs[len(jobs)-1].end), func(int) {
+	inParallel(workersFor(jobs[len(jobs)-1].end-jobs[0].start), func(int) {
 		for {
 			end := int(taken.Add(batch))
 			if end-batch >= len(jobs) {

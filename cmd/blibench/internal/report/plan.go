@@ -133,7 +133,7 @@ func Sections() []Section {
 		}},
 		{"warm", []job{
 			generated("warm-lognormal", "lognormal", 20*million, "insert load").warmed(),
-			fromFile("warm-osm", osmFile, "insert load").warmed(),
+			fromFile("warm-osm", osmFile, "insert queue load").warmed(),
 			generated("warm-multi", "", 3*million, "multi-unique").warmed(),
 			generated("warm-latency", "lognormal", 10*million, "latency").warmed(),
 		}},

@@ -47,6 +47,7 @@ var (
 		{"warm-lognormal", "insert", 2.5, 5},
 		{"warm-osm", "insert", 1.5, 3},
 		{"warm-lognormal warm-osm", "load", 1.5, 4},
+		{"warm-osm", "queue", 1 / 1.5, 0},
 		{"warm-multi", "multi-unique-add", 1, 0},
 		{"warm-latency", "latency-p99.9", 0, 0},
 	}
