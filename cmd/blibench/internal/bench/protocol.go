@@ -84,11 +84,13 @@ func (s *session[K]) ensureGrown() {
 // With a measure for bytes, the first pass is also weighed.
 func (s *session[K]) repeat(count, least int, bytes string, pass func()) {
 	const shortest = 50 // below this, setting up a pass costs more than it does
+	const large = 100_000
 	passes := max(least, s.Rounds*s.Ops/max(count, shortest))
 	rounds := min(passes, s.Rounds)
 	for p := 0; p < passes && s.err == nil; p++ {
-		// Weighing collects the last pass's garbage, which matters if it is large.
-		s.weighing = bytes != "" && (p == 0 || passes == rounds)
+		// Weighing collects the last pass's garbage, which matters if it is large. A
+		// small heap would only be handed back to the system, and faulted in again.
+		s.weighing = bytes != "" && (p == 0 || passes == rounds && count >= large)
 		pass()
 		s.weighing = false
 		if bytes != "" && p == 0 {
