@@ -34,6 +34,7 @@ func (ix *Index[K, V]) Apply(f func(tx *Index[K, V]) error) (err error) {
 		// gains those of tx.
 		if tx.cloned {
 			t.disown()
+			ix.cloned = true // ix may itself be a transaction
 		}
 		var next *tree[K, V]
 		if succeeded && done.root.load() != t.root.load() {
@@ -44,7 +45,6 @@ func (ix *Index[K, V]) Apply(f func(tx *Index[K, V]) error) (err error) {
 		if next != nil {
 			ix.commit(next)
 		}
-		ix.cloned = ix.cloned || tx.cloned
 	}()
 	err = f(tx)
 	succeeded = err == nil

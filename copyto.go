@@ -35,10 +35,9 @@ func (t *tree[K, V]) portions(l *limits[K], visit func(v view[K, V], n int) bool
 // Len returns the number of entries in s. It counts whole buckets without
 // visiting their entries. Beside a writer, it counts each bucket as of some
 // moment during the call.
-func (s Span[K, V]) Len() int { return s.ix.load().count(&s.limits) }
-
-func (t *tree[K, V]) count(l *limits[K]) (total int) {
-	t.portions(l, func(_ view[K, V], n int) bool {
+func (s Span[K, V]) Len() int {
+	total := 0
+	s.ix.load().portions(&s.limits, func(_ view[K, V], n int) bool {
 		total += n
 		return true
 	})

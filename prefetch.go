@@ -14,8 +14,7 @@ func (t *tree[K, V]) prefetchGroup(child ref, hash uint64) {
 // prefetchForWrite starts to load the header of a D-Bucket, and the part of its
 // journal that the next write most likely goes to.
 func (t *tree[K, V]) prefetchForWrite(child ref) {
-	groups := int(t.groups[classOf[K, V](child)])
-	deaths := int(headerSize) + groups*int(t.groupSize) + 2*capacity(groups)
+	deaths := t.deathsOffset(child)
 	prefetchBucket(child, 0, 1)
 	prefetchBucket(child, deaths-2*cacheLine, deaths+cacheLine)
 }
@@ -31,9 +30,12 @@ func (t *tree[K, V]) warm(b *dbucket[K, V], slots []uint16) {
 
 // extent returns how many bytes of a D-Bucket an ordered read may need, up to a
 // limit that suits the first cache.
-func (t *tree[K, V]) extent(child ref) int {
+func (t *tree[K, V]) extent(child ref) int { return min(t.deathsOffset(child), 16<<10) }
+
+// deathsOffset returns where in a D-Bucket the second part of its journal begins.
+func (t *tree[K, V]) deathsOffset(child ref) int {
 	groups := int(t.groups[classOf[K, V](child)])
-	return min(int(headerSize)+groups*int(t.groupSize)+2*capacity(groups), 16<<10)
+	return int(headerSize) + groups*int(t.groupSize) + 2*capacity(groups)
 }
 
 // cached reports whether l is likely to be in the cache, its tree being one Segment.

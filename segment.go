@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-	"sort"
 	"sync/atomic"
 
 	"github.com/bli/bli/internal/corridor"
@@ -118,7 +117,7 @@ func (s *router) predict(rank uint64) int {
 	if i < corridor.Width-1 && window[0] <= rank {
 		return start + i
 	}
-	return sort.Search(s.sbuckets()-1, func(i int) bool { return s.bounds[i+1] > rank })
+	return bisect(0, s.sbuckets()-1, func(i int) bool { return s.bounds[i] > rank })
 }
 
 // atMost returns all ones if a <= b, and otherwise 0.

@@ -41,8 +41,8 @@ func packStrings[K any](keys []K) (size int) {
 }
 
 // lookupText is locate and lookup for a string under HintHash, with the functions
-// of stringOrdering called directly. That saves a third of the instructions, and
-// lets the next lookup start while this one waits.
+// of stringOrdering called directly. With fewer instructions, the next lookup
+// starts sooner while this one waits.
 func (t *tree[K, V]) lookupText(key K) *entry[K, V] {
 	text := rank.String(key)
 	hash := xxh3.HashStringSeed(text, t.seed)

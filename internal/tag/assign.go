@@ -8,7 +8,7 @@ import "encoding/binary"
 // any free slot.
 //
 // It counts and marks in small arrays of bytes, since changing a word for each
-// entry makes a chain of stores and loads that takes twice as long.
+// entry would make each wait for the stores of those before it.
 func Assign(words []Word, slots []uint16, hashes []uint64, maxProbes int) {
 	var buf [32 * (Slots + 1)]uint8
 	bytes := buf[:]
