@@ -48,7 +48,7 @@ func (ix *Index[K, V]) Get(key K) (val V, found bool) {
 	pause.At(pause.Load)
 	if t != nil && t.vector {
 		if e, sure := lookupVector(&t.trunk, rank.Bits(key)); e != nil {
-			return entryAt[K, V](e).val, true // on amd64, as good as entry.value
+			return entryAt[K, V](e).value(t.values), true
 		} else if sure {
 			return val, false
 		}
