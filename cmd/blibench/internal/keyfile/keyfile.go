@@ -27,10 +27,13 @@ const (
 	Int64   Kind = "int64"
 	Float64 Kind = "float64"
 	String  Kind = "string"
+	UUID    Kind = "uuid"
+	Time    Kind = "time"
+	Addr    Kind = "addr"
 )
 
 // Kinds lists the kinds that a caller may ask for.
-var Kinds = []Kind{Uint32, Uint64, Int64, Float64, String}
+var Kinds = []Kind{Uint32, Uint64, Int64, Float64, String, UUID, Time, Addr}
 
 // The limits on one file. They apply to its contents after decompression.
 const (
@@ -39,10 +42,16 @@ const (
 	MaxLineBytes = 1 << 20
 )
 
+// Options say what the user wants of a file. The zero value lets the file decide.
+type Options struct {
+	Kind   Kind
+	Column string // of a table or of JSON records: a name, or a number from 1
+}
+
 // A File holds the keys that were read, and says how they were understood.
 type File struct {
-	// Keys is a []uint64, []int64, []float64 or []string, ascending and
-	// distinct.
+	// Keys is a []uint64, []int64, []float64, []string, [][16]byte,
+	// []time.Time or []netip.Addr, ascending and distinct.
 	Keys any `json:"-"`
 
 	Name     string `json:"name"`
@@ -51,7 +60,9 @@ type File struct {
 	Distinct int    `json:"distinct"`
 	Repeats  int    `json:"repeats"`          // keys left out because they came before
 	NaNs     int    `json:"nans,omitempty"`   // NaNs left out, which the peers cannot order
-	Header   string `json:"header,omitempty"` // the line skipped above numbers
+	Header   string `json:"header,omitempty"` // the line skipped above the keys
+
+	Notes []string `json:"notes,omitempty"` // remarks for the user
 }
 
 // String describes the file in one line.
@@ -63,11 +74,20 @@ func (f *File) String() string {
 	if f.Header != "" {
 		s += "; skipped the header " + quote(f.Header)
 	}
+	for _, note := range f.Notes {
+		s += "; " + note
+	}
 	return s
 }
 
 // Open reads the file at path. With the kind Auto, the file decides the kind.
-func Open(path string, kind Kind) (*File, error) {
+func Open(path string, kind Kind) (*File, error) { return Load(path, nil, Options{Kind: kind}) }
+
+// Load reads the file at path, or stdin if path is "-".
+func Load(path string, stdin io.Reader, o Options) (*File, error) {
+	if path == "-" {
+		return load("stdin", stdin, unknownSize, o)
+	}
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -84,15 +104,19 @@ func Open(path string, kind Kind) (*File, error) {
 	if info.Mode().IsRegular() {
 		size = info.Size()
 	}
-	return Read(path, f, size, kind)
+	return load(path, f, size, o)
 }
 
 const unknownSize = -1
 
-// Read is like [Open] for a stream of size bytes, or of unknown length if size
+// Read is like [Load] for a stream of size bytes, or of unknown length if size
 // is negative. The name appears in errors, and its suffix may give the kind.
 func Read(name string, r io.Reader, size int64, kind Kind) (*File, error) {
-	f := &File{Name: name, Kind: kind}
+	return load(name, r, size, Options{Kind: kind})
+}
+
+func load(name string, r io.Reader, size int64, o Options) (*File, error) {
+	f := &File{Name: name, Kind: o.Kind}
 	err := f.read(bufio.NewReader(r), size)
 	if err == nil && f.Distinct == 0 {
 		err = errors.New("holds no keys")
