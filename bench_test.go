@@ -15,6 +15,7 @@ import (
 
 	"github.com/bli/bli"
 	"github.com/bli/bli/internal/keygen"
+	. "github.com/bli/bli/internal/testkit"
 )
 
 var benchSizes = []int{100, 10_000, 1_000_000}
@@ -31,7 +32,7 @@ type fixture[K cmp.Ordered] struct {
 func benchOn[K cmp.Ordered](b *testing.B, name string, generate func(n int) []K, run func(*fixture[K], *testing.B)) {
 	for _, n := range benchSizes {
 		b.Run(fmt.Sprintf("keys=%s/len=%d", name, n), func(b *testing.B) {
-			keys := shuffled(generate(2 * n))
+			keys := Shuffled(generate(2 * n))
 			f := &fixture[K]{present: keys[:n], absent: keys[n:], vals: make([]uint64, n)}
 			f.build(b)
 			keygen.Shuffle(f.present, 2)
@@ -44,7 +45,7 @@ func benchOn[K cmp.Ordered](b *testing.B, name string, generate func(n int) []K,
 // bench runs one benchmark on easy numbers, hard numbers and strings.
 func bench(b *testing.B, onNumbers func(*fixture[uint64], *testing.B), onStrings func(*fixture[string], *testing.B)) {
 	for _, name := range []string{"lognormal", "osm"} {
-		benchOn(b, name, func(n int) []uint64 { return keySet(b, name, n) }, onNumbers)
+		benchOn(b, name, func(n int) []uint64 { return KeySet(b, name, n) }, onNumbers)
 	}
 	benchOn(b, "urls", func(n int) []string { return keygen.URLs(n, 1) }, onStrings)
 }
@@ -288,8 +289,8 @@ func benchMulti(b *testing.B, run func(b *testing.B, m *bli.Multi[uint64, uint64
 		keys uint64
 	}{{"unique", 1 << 40}, {"three", 3}} {
 		b.Run(fmt.Sprintf("keys=%s/len=%d", shape.name, n), func(b *testing.B) {
-			m, rng := bli.NewMulti[uint64, uint64](), newRand(1)
-			pairs := shuffled(tabulate(n, func(id int) pair64 { return pair64{First: rng.Uint64N(shape.keys), Second: uint64(id)} }))
+			m, rng := bli.NewMulti[uint64, uint64](), NewRand(1)
+			pairs := Shuffled(Tabulate(n, func(id int) pair64 { return pair64{First: rng.Uint64N(shape.keys), Second: uint64(id)} }))
 			for _, p := range pairs {
 				m.Add(p.First, p.Second)
 			}

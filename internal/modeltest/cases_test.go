@@ -1,8 +1,7 @@
-package bli_test
+package modeltest
 
 // These tests hold the kinds of input that have broken other ordered maps and
-// learned indexes. Those about memory and cost are in memory_test.go and
-// bounds_test.go.
+// learned indexes. Those about memory and cost are in package costtest.
 
 import (
 	"cmp"
@@ -18,30 +17,31 @@ import (
 
 	"github.com/bli/bli"
 	"github.com/bli/bli/internal/keygen"
+	. "github.com/bli/bli/internal/testkit"
 )
 
 // checkKeys stores base and then extra, in several ways and with every hint. It
 // compares the index with a sorted slice, also once every other key is deleted.
 func checkKeys[K cmp.Ordered](t *testing.T, name string, base []K, extra ...K) {
 	all := slices.Concat(base, extra)
-	want := sortedSet(all, cmp.Compare)
+	want := SortedSet(all, cmp.Compare)
 	var kept, dropped []K
 	for pair := range slices.Chunk(want, 2) {
 		kept, dropped = append(kept, pair[0]), append(dropped, pair[1:]...)
 	}
 	t.Run(name, func(t *testing.T) {
 		t.Parallel()
-		configs := []config{tiny, defaults}
-		if len(all) < scaled(5000, 600) {
-			configs = withEveryHint(configs...)
+		configs := []Config{Tiny, Defaults}
+		if len(all) < Scaled(5000, 600) {
+			configs = WithEveryHint(configs...)
 		}
-		eachConfig(t, configs, func(t *testing.T, opts ...bli.Option) {
-			extended := loaded(t, base, opts...)
-			setAll(extended, extra)
-			for _, ix := range []*bli.Index[K, K]{extended, grown(all, opts...), grown(shuffled(all), opts...), loaded(t, all, opts...)} {
-				requireHolds(t, ix, want)
-				deleteAll(t, ix, dropped)
-				requireHolds(t, ix, kept)
+		EachConfig(t, configs, func(t *testing.T, opts ...bli.Option) {
+			extended := Loaded(t, base, opts...)
+			SetAll(extended, extra)
+			for _, ix := range []*bli.Index[K, K]{extended, Grown(all, opts...), Grown(Shuffled(all), opts...), Loaded(t, all, opts...)} {
+				RequireHolds(t, ix, want)
+				DeleteAll(t, ix, dropped)
+				RequireHolds(t, ix, kept)
 				for _, k := range dropped {
 					checkAround(t, ix, kept, k)
 				}
@@ -54,11 +54,11 @@ func checkKeys[K cmp.Ordered](t *testing.T, name string, base []K, extra ...K) {
 func checkAround[K cmp.Ordered](t *testing.T, ix *bli.Index[K, K], keys []K, k K) {
 	i, found := slices.BinarySearch(keys, k)
 	if ix.Contains(k) != found {
-		t.Fatalf("Contains(%s) = %t", brief(k), !found)
+		t.Fatalf("Contains(%s) = %t", Brief(k), !found)
 	}
 	check := func(name string, seek func(K) (K, K, bool), i int) {
 		if got, _, ok := seek(k); ok != (0 <= i && i < len(keys)) || ok && cmp.Compare(got, keys[i]) != 0 {
-			t.Fatalf("%s(%s) = %s, %t; want position %d of %d", name, brief(k), brief(got), ok, i, len(keys))
+			t.Fatalf("%s(%s) = %s, %t; want position %d of %d", name, Brief(k), Brief(got), ok, i, len(keys))
 		}
 	}
 	check("Ceil", ix.Ceil, i)
@@ -68,41 +68,36 @@ func checkAround[K cmp.Ordered](t *testing.T, ix *bli.Index[K, K], keys []K, k K
 	check("Floor", ix.Floor, i)
 }
 
-// progression returns n keys that lie step apart.
-func progression[K integer](first, step K, n int) []K {
-	return tabulate(n, func(i int) K { return first + K(i)*step })
-}
-
 func TestExtremeKeys(t *testing.T) {
 	t.Parallel()
-	checkKeys(t, "uint64 from the middle", progression[uint64](1<<63-250, 1, 500), 0, 1, math.MaxUint64)
-	checkKeys(t, "uint64 from the top", progression[uint64](math.MaxUint64-499, 1, 500), 0, 1, 1<<63)
-	checkKeys(t, "uint64 from the bottom", progression[uint64](0, 1, 500), math.MaxUint64, math.MaxUint64-1)
-	checkKeys(t, "int64 from the middle", progression[int64](-500, 2, 500), math.MinInt64, -1, 0, math.MaxInt64)
-	checkKeys(t, "int64 from the top", progression[int64](math.MaxInt64-499, 1, 500), math.MinInt64, -1, 0)
-	checkKeys(t, "int64 from the bottom", progression[int64](math.MinInt64, 1, 500), -1, 0, math.MaxInt64)
-	checkKeys(t, "int", progression(-250, 1, 500), math.MinInt, math.MaxInt)
-	checkKeys(t, "int32", progression[int32](1<<30, 1, 500), math.MinInt32, -1, 0, math.MaxInt32)
+	checkKeys(t, "uint64 from the middle", Progression[uint64](1<<63-250, 1, 500), 0, 1, math.MaxUint64)
+	checkKeys(t, "uint64 from the top", Progression[uint64](math.MaxUint64-499, 1, 500), 0, 1, 1<<63)
+	checkKeys(t, "uint64 from the bottom", Progression[uint64](0, 1, 500), math.MaxUint64, math.MaxUint64-1)
+	checkKeys(t, "int64 from the middle", Progression[int64](-500, 2, 500), math.MinInt64, -1, 0, math.MaxInt64)
+	checkKeys(t, "int64 from the top", Progression[int64](math.MaxInt64-499, 1, 500), math.MinInt64, -1, 0)
+	checkKeys(t, "int64 from the bottom", Progression[int64](math.MinInt64, 1, 500), -1, 0, math.MaxInt64)
+	checkKeys(t, "int", Progression(-250, 1, 500), math.MinInt, math.MaxInt)
+	checkKeys(t, "int32", Progression[int32](1<<30, 1, 500), math.MinInt32, -1, 0, math.MaxInt32)
 	checkKeys(t, "nothing else", nil, uint64(math.MaxUint64), 0)
 }
 
 func TestNarrowKeys(t *testing.T) {
 	t.Parallel()
-	rng := newRand(1)
-	checkKeys(t, "every int8", progression[int8](math.MinInt8, 1, 256))
-	checkKeys(t, "every uint8", progression[uint8](0, 1, 256))
-	checkKeys(t, "every int16", progression[int16](0, 1, scaled(1<<16, 500)), math.MinInt16, -1, math.MaxInt16)
-	checkKeys(t, "random int32", tabulate(100, func(int) int32 { return int32(rng.Uint32()) }))
+	rng := NewRand(1)
+	checkKeys(t, "every int8", Progression[int8](math.MinInt8, 1, 256))
+	checkKeys(t, "every uint8", Progression[uint8](0, 1, 256))
+	checkKeys(t, "every int16", Progression[int16](0, 1, Scaled(1<<16, 500)), math.MinInt16, -1, math.MaxInt16)
+	checkKeys(t, "random int32", Tabulate(100, func(int) int32 { return int32(rng.Uint32()) }))
 }
 
 func TestKeysCloserThanFloatPrecision(t *testing.T) {
 	t.Parallel()
 	adjacent := func(f float64) []float64 {
-		return tabulate(250, func(i int) float64 { return math.Float64frombits(math.Float64bits(f) + uint64(i)) })
+		return Tabulate(250, func(i int) float64 { return math.Float64frombits(math.Float64bits(f) + uint64(i)) })
 	}
-	checkKeys(t, "around 2^53", progression[uint64](1<<53-250, 1, 500), 0)
-	checkKeys(t, "around -2^53", progression[int64](-1<<53-250, 1, 500), math.MaxInt64)
-	checkKeys(t, "10 apart from 2^63", progression[uint64](1<<63, 10, 3000), 0)
+	checkKeys(t, "around 2^53", Progression[uint64](1<<53-250, 1, 500), 0)
+	checkKeys(t, "around -2^53", Progression[int64](-1<<53-250, 1, 500), math.MaxInt64)
+	checkKeys(t, "10 apart from 2^63", Progression[uint64](1<<63, 10, 3000), 0)
 	checkKeys(t, "adjacent floats", adjacent(1), adjacent(-1e300)...)
 	checkKeys(t, "denormals beside 1e308", adjacent(0), adjacent(1e308)...)
 	checkKeys(t, "denormals of both signs", adjacent(0), adjacent(math.Copysign(0, -1))...)
@@ -116,26 +111,26 @@ func TestOddFloats(t *testing.T) {
 	}
 	checkKeys(t, "NaN on two keys", []float64{1, 2}, math.NaN())
 	checkKeys(t, "nothing else", nil, odd...)
-	checkKeys(t, "float64", tabulate(500, func(i int) float64 { return float64(i-250) / 3 }), odd...)
-	checkKeys(t, "float32", tabulate(len(odd), func(i int) celsius { return celsius(odd[i]) }), 1, 2)
+	checkKeys(t, "float64", Tabulate(500, func(i int) float64 { return float64(i-250) / 3 }), odd...)
+	checkKeys(t, "float32", Tabulate(len(odd), func(i int) celsius { return celsius(odd[i]) }), 1, 2)
 }
 
 func TestRealKeys(t *testing.T) {
 	t.Parallel()
-	words, err := os.ReadFile("testdata/words.txt")
+	words, err := os.ReadFile("../../testdata/words.txt")
 	require.NoError(t, err)
-	raw, err := os.ReadFile("testdata/cities_lon_float64")
+	raw, err := os.ReadFile("../../testdata/cities_lon_float64")
 	require.NoError(t, err)
 	longitudes := make([]float64, binary.LittleEndian.Uint64(raw))
 	_, err = binary.Decode(raw[8:], binary.LittleEndian, longitudes)
 	require.NoError(t, err)
 
-	n := scaled(15_000, 3000)
+	n := Scaled(15_000, 3000)
 	checkKeys(t, "words", strings.Fields(string(words))[:n])
 	checkKeys(t, "longitudes", longitudes[:n])
 	checkKeys(t, "generated URLs", keygen.URLs(n, 1))
 	for _, name := range keygen.Names() {
-		checkKeys(t, "generated "+name, keySet(t, name, n))
+		checkKeys(t, "generated "+name, KeySet(t, name, n))
 	}
 }
 
@@ -145,7 +140,7 @@ func forEachKeyKind(t *testing.T, onInts func(*testing.T, func(int) int, ...bli.
 	onFloats func(*testing.T, func(int) float64, ...bli.Option), onStrings func(*testing.T, func(int) string, ...bli.Option),
 ) {
 	t.Parallel()
-	bothSizes(t, func(t *testing.T, opts ...bli.Option) {
+	BothSizes(t, func(t *testing.T, opts ...bli.Option) {
 		t.Run("int", func(t *testing.T) { onInts(t, func(i int) int { return i - 100 }, opts...) })
 		t.Run("float64", func(t *testing.T) { onFloats(t, func(i int) float64 { return float64(i-100) / 7 }, opts...) })
 		t.Run("string", func(t *testing.T) { onStrings(t, func(i int) string { return fmt.Sprintf("row/%09d", i) }, opts...) })
@@ -157,7 +152,7 @@ func TestPivots(t *testing.T) { forEachKeyKind(t, testPivots, testPivots, testPi
 // Any key may have become a pivot, so after each split try them all, and the
 // gaps between them.
 func testPivots[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bli.Option) {
-	for _, order := range [][]int{upTo(2000), reversed(upTo(2000)), shuffled(upTo(2000))} {
+	for _, order := range [][]int{UpTo(2000), Reversed(UpTo(2000)), Shuffled(UpTo(2000))} {
 		ix, splits := bli.New[K, K](opts...), uint64(0)
 		var keys []K
 		for n, i := range order {
@@ -171,12 +166,12 @@ func testPivots[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bli.Option
 				checkAround(t, ix, keys, key(2*j))
 				checkAround(t, ix, keys, key(2*j+1))
 				clone := ix.Clone()
-				deleteAll(t, clone, []K{key(2*j + 1)})
+				DeleteAll(t, clone, []K{key(2*j + 1)})
 				at, _ := slices.BinarySearch(keys, key(2*j+1))
 				checkAround(t, clone, slices.Concat(keys[max(0, at-1):at], keys[at+1:min(at+2, len(keys))]), key(2*j+1))
 			}
-			requireHolds(t, ix, keys)
-			if splits = ix.Stats().Splits; splits > scaled[uint64](20, 8) || n > scaled(600, 300) {
+			RequireHolds(t, ix, keys)
+			if splits = ix.Stats().Splits; splits > Scaled[uint64](20, 8) || n > Scaled(600, 300) {
 				break
 			}
 		}
@@ -189,15 +184,15 @@ func TestEmptiedBuckets(t *testing.T) {
 }
 
 func testEmptiedBuckets[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bli.Option) {
-	keys := tabulate(3000, key)
+	keys := Tabulate(3000, key)
 	for _, hole := range []interval{{2000, 3000}, {0, 1000}, {1000, 2000}, {1, 2999}, {0, 3000}} {
-		ix, left := grown(keys, opts...), slices.Concat(keys[:hole.lo], keys[hole.hi:])
-		deleteAll(t, ix, shuffled(keys[hole.lo:hole.hi]))
+		ix, left := Grown(keys, opts...), slices.Concat(keys[:hole.lo], keys[hole.hi:])
+		DeleteAll(t, ix, Shuffled(keys[hole.lo:hole.hi]))
 		for i := hole.lo; i <= hole.hi; i++ {
 			checkAround(t, ix, left, key(i))
 		}
-		requireSpan(t, ix.From(key(0)), left)
-		requireHolds(t, ix, left)
+		RequireSpan(t, ix.From(key(0)), left)
+		RequireHolds(t, ix, left)
 	}
 }
 
@@ -206,7 +201,7 @@ func TestDeleteInALoop(t *testing.T) {
 }
 
 func testDeleteInALoop[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bli.Option) {
-	keys := tabulate(1000, key)
+	keys := Tabulate(1000, key)
 	for name, loop := range map[string]func(ix *bli.Index[K, K], body func(K)){
 		"Keys":     func(ix *bli.Index[K, K], body func(K)) { ix.Keys()(func(k K) bool { body(k); return true }) },
 		"Backward": func(ix *bli.Index[K, K], body func(K)) { ix.Backward()(func(k, _ K) bool { body(k); return true }) },
@@ -216,10 +211,10 @@ func testDeleteInALoop[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bli
 			}
 		},
 	} {
-		ix := grown(shuffled(keys), opts...)
-		loop(ix, func(k K) { deleteAll(t, ix, []K{k}) })
+		ix := Grown(Shuffled(keys), opts...)
+		loop(ix, func(k K) { DeleteAll(t, ix, []K{k}) })
 		require.Zero(t, ix.Len(), name)
-		requireHolds(t, ix, nil)
+		RequireHolds(t, ix, nil)
 	}
 }
 
@@ -228,19 +223,19 @@ func TestInvertedBounds(t *testing.T) {
 }
 
 func testInvertedBounds[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bli.Option) {
-	keys := tabulate(1000, key)
-	ix := grown(keys, opts...)
+	keys := Tabulate(1000, key)
+	ix := Grown(keys, opts...)
 	for _, s := range []bli.Span[K, K]{
 		ix.From(keys[3]).Below(keys[1]), ix.To(keys[1]).From(keys[900]), ix.From(keys[5]).Below(keys[5]),
 		ix.Above(keys[5]).To(keys[5]), ix.Above(keys[5]).Below(keys[6]), ix.Below(keys[0]), ix.Above(keys[999]),
 		ix.From(keys[900]).To(keys[1]).From(keys[0]).To(keys[999]),
 	} {
-		requireSpan(t, s, nil)
+		RequireSpan(t, s, nil)
 		requireNothingToSeek(t, s, keys[2])
 		require.Zero(t, s.CopyTo(make([]K, 10), nil))
 		require.Zero(t, s.Clear())
 	}
-	requireHolds(t, ix, keys)
+	RequireHolds(t, ix, keys)
 }
 
 func TestSeeksThatMiss(t *testing.T) {
@@ -248,15 +243,15 @@ func TestSeeksThatMiss(t *testing.T) {
 }
 
 func testSeeksThatMiss[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bli.Option) {
-	keys := tabulate(1000, key)
-	drained, cleared := grown(keys, opts...), grown(keys, opts...)
-	deleteAll(t, drained, keys)
+	keys := Tabulate(1000, key)
+	drained, cleared := Grown(keys, opts...), Grown(keys, opts...)
+	DeleteAll(t, drained, keys)
 	cleared.Clear()
 	for _, ix := range []*bli.Index[K, K]{{}, bli.New[K, K](opts...), drained, cleared} {
 		requireNothingToSeek(t, ix, keys[5])
 		requireNothingToSeek(t, ix.From(keys[1]).To(keys[9]), keys[5])
 		checkAround(t, ix, nil, keys[5])
-		requireHolds(t, ix, nil)
+		RequireHolds(t, ix, nil)
 	}
 }
 
@@ -275,71 +270,42 @@ func requireNothingToSeek[K any](t *testing.T, v view[K, K], k K) {
 func TestKeysThatArePrefixes(t *testing.T) {
 	t.Parallel()
 	keys := []string{"", "a", "a\x00", "aa", "a\xff", "a\xff\xff", "b", "\xff", "\xff\xff"}
-	ix := grown(shuffled(keys))
+	ix := Grown(Shuffled(keys))
 	for prefix, want := range map[string][]string{
 		"": keys, "\x00": nil, "a": keys[1:6], "a\x00": keys[2:3], "a\xff": keys[4:6],
 		"\xfe": nil, "\xff": keys[7:], "\xff\xff": keys[8:], "\xff\xff\xff": nil,
 	} {
-		requireSpan(t, bli.Prefix(ix, prefix), want)
+		RequireSpan(t, bli.Prefix(ix, prefix), want)
 	}
 	checkKeys(t, "a few", keys)
 	for _, unit := range []string{"\x00", "a", "\xff"} {
-		checkKeys(t, fmt.Sprintf("runs of %q", unit), tabulate(300, func(i int) string { return strings.Repeat(unit, i) }), keys...)
+		checkKeys(t, fmt.Sprintf("runs of %q", unit), Tabulate(300, func(i int) string { return strings.Repeat(unit, i) }), keys...)
 	}
 }
 
-func TestLongKeys(t *testing.T) {
-	// The keys overlap in memory: each is a run of x that ends in a different place.
-	const shared = 64 << 10
-	n := scaled(10_000, 1000)
-	backing := strings.Repeat("x", shared+n) + "y"
-	keys := tabulate(n, func(i int) string { return backing[i:] })
-	input := shuffled(keys)
-
-	ix := bli.New[string, string]()
-	require.Less(t, allocatedPerCall(n, func(i int) { ix.Set(input[i], input[i]) }), 1024, "bytes allocated per key")
-	require.Less(t, ix.Stats().Bytes/n, 256, "bytes held per key")
-	require.LessOrEqual(t, ix.Stats().Height, 4)
-	requireHolds(t, ix, keys)
-	require.Equal(t, n/2, bli.Prefix(ix, backing[:shared+n/2+1]).Len())
-
-	setAll(ix, []string{"w", "x", "y"}) // these end what all keys shared
-	requireHolds(t, ix, slices.Concat([]string{"w", "x"}, keys, []string{"y"}))
+func TestCompareMayReturnAnyInt(t *testing.T) {
+	ix := bli.NewFunc[int, int](bli.Order[int]{Compare: func(a, b int) int {
+		return [...]int{math.MinInt, 0, math.MaxInt}[cmp.Compare(a, b)+1]
+	}})
+	for _, k := range []int{5, 9, 1} {
+		ix.Set(k, k)
+	}
+	key := func(k, _ int, _ bool) int { return k }
+	require.Equal(t, []int{1, 9, 5, 9}, []int{key(ix.Min()), key(ix.Max()), key(ix.Floor(8)), key(ix.Ceil(6))})
 }
 
-func TestTwoWinners(t *testing.T) {
-	t.Parallel()
-	bothSizes(t, func(t *testing.T, opts ...bli.Option) {
-		const rivals, n = 4, 5000
-		ix := bli.New[int, int](opts...)
-		var got [rivals][n]int
-		var stored [rivals][n]bool
-		inParallel(rivals, func(g int) {
-			for k := range n {
-				v, found := ix.GetOrSet(k, g)
-				got[g][k], stored[g][k] = v, !found
-			}
-		})
-		require.Equal(t, n, ix.Len())
-		for k, winner := range ix.All() {
-			for g := range rivals {
-				if got[g][k] != winner || stored[g][k] != (g == winner) {
-					t.Fatalf("key %d holds %d, but goroutine %d got %d (stored: %t)", k, winner, g, got[g][k], stored[g][k])
-				}
-			}
+// Floor and Ceil change their method with the share of keys that are present.
+func TestSeeksThatHitAndMissInTurn(t *testing.T) {
+	const n = 5000
+	ix := bli.New[int, int]()
+	for k := range n + 1 {
+		ix.Set(2*k, k)
+	}
+	for phase := range 4 {
+		for k := range n {
+			floor, below, _ := ix.Floor(2*k + phase%2)
+			ceil, above, _ := ix.Ceil(2*k + phase%2)
+			require.Equal(t, [4]int{2 * k, k, 2 * (k + phase%2), k + phase%2}, [4]int{floor, below, ceil, above})
 		}
-	})
-}
-
-func TestDefaultHintCopesWithStrides(t *testing.T) {
-	t.Parallel()
-	const n = 20_000
-	random := grown(pattern(t, "random", n)).Stats()
-	require.Less(t, random.MeanProbe, 2.0)
-	for _, stride := range []uint64{1, 10, 16, 256, 1000, 4096, 1 << 16, 1 << 32, 1<<32 + 1, 1 << 48} {
-		s := grown(shuffled(progression(0, stride, n))).Stats()
-		require.Less(t, s.MeanProbe, 1.25*random.MeanProbe, "stride %d", stride)
 	}
-	require.Less(t, grown(shuffled(tabulate(n, func(i int) float64 { return float64(i) }))).Stats().MeanProbe, 1.25*random.MeanProbe, "whole floats")
-	require.Less(t, grown(shuffled(keygen.URLs(n, 1))).Stats().MeanProbe, 1.25*random.MeanProbe, "URLs")
 }

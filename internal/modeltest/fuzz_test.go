@@ -1,10 +1,11 @@
-package bli_test
+package modeltest
 
 import (
 	"math/bits"
 	"testing"
 
 	"github.com/bli/bli"
+	. "github.com/bli/bli/internal/testkit"
 )
 
 // A tape is a source that reads its choices from the fuzzer's input. Once that
@@ -30,7 +31,7 @@ func (t *tape) options() []bli.Option {
 		bli.WithFillRatio(float64(30+t.IntN(61)) / 100),
 		bli.WithErrorBound(1 << t.IntN(11)),
 		bli.WithMergeThreshold([]int{0, 1, 2, 8, 1 << 20}[t.IntN(5)]),
-		bli.WithHint(hints[t.IntN(len(hints))].hint),
+		bli.WithHint(Hints[t.IntN(len(Hints))].Hint),
 	}
 }
 
@@ -56,8 +57,8 @@ func (t *tape) words() []uint64 {
 func FuzzIndex(f *testing.F) {
 	f.Add([]byte{})
 	for i := range subjects {
-		rng := newRand(uint64(i))
-		f.Add(append([]byte{byte(i)}, tabulate(400, func(int) byte { return byte(rng.Uint32()) })...))
+		rng := NewRand(uint64(i))
+		f.Add(append([]byte{byte(i)}, Tabulate(400, func(int) byte { return byte(rng.Uint32()) })...))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		input := tape(data[:min(len(data), 4096)])

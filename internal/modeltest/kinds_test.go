@@ -1,4 +1,4 @@
-package bli_test
+package modeltest
 
 // This file lists the key and value types that the model tests and the fuzzer
 // run on.
@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/bli/bli"
+	. "github.com/bli/bli/internal/testkit"
 )
 
 // A kind says how to make keys of one type, and how they should sort.
@@ -42,9 +43,9 @@ func mixedWords(n int, seed uint64) []uint64 {
 		p := uint64(1) << s
 		words = append(words, p-1, p, p+1, -p, ^p)
 	}
-	for rng := newRand(seed); len(words) < n; {
+	for rng := NewRand(seed); len(words) < n; {
 		shape, base, stride := rng.IntN(4), rng.Uint64()>>rng.IntN(64), uint64(1)<<rng.IntN(40)
-		for i := range uint64(1 + length(rng, 9)) {
+		for i := range uint64(1 + Length(rng, 9)) {
 			choices := [...]uint64{rng.Uint64(), base + i, base + i*stride, rng.Uint64() >> rng.IntN(64)}
 			words = append(words, choices[shape])
 		}
@@ -56,11 +57,7 @@ func natural[K cmp.Ordered](key func(uint64) K, edges ...K) kind[K] {
 	return kind[K]{order: bli.NaturalOrder[K](), compare: cmp.Compare[K], key: key, edges: edges}
 }
 
-type integer interface {
-	~int | ~int8 | ~int16 | ~int32 | ~int64 | ~uint | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~uintptr
-}
-
-func integers[K integer]() kind[K] {
+func integers[K Integer]() kind[K] {
 	return natural(func(w uint64) K { return K(w) }, 0, 1, ^K(0))
 }
 
@@ -231,9 +228,6 @@ func edited[K any](k kind[K], compare func(a, b K) int, rank, hash func(K) uint6
 	return k
 }
 
-func identity(w uint64) uint64 { return w }
-func constant(uint64) uint64   { return 42 }
-
 var (
 	backwards = edited(uint64s, func(a, b uint64) int { return cmp.Compare(b, a) },
 		func(w uint64) uint64 { return ^w }, uint64s.order.Hash)
@@ -257,18 +251,13 @@ var (
 	}()
 )
 
-// A wide value is too large to store atomically.
-type wide [8]uint64
+var pointees [1021]Wide
 
-func wideOf(n uint64) wide { return wide{n, n, n, n, n, n, n, n} }
+func numberValue[V Integer | ~float32 | ~float64](n int) V { return V(n) }
 
-var pointees [1021]wide
-
-func numberValue[V integer | ~float32 | ~float64](n int) V { return V(n) }
-
-func pointerValue(n int) *wide { return &pointees[n%len(pointees)] }
+func pointerValue(n int) *Wide { return &pointees[n%len(pointees)] }
 func emptyValue(int) struct{}  { return struct{}{} }
-func wideValue(n int) wide     { return wideOf(uint64(n)) }
+func wideValue(n int) Wide     { return WideOf(uint64(n)) }
 func pathValue(n int) path     { return path(strconv.Itoa(n)) }
 
 func unalignedValue(n int) [8]byte { return [8]byte{0: byte(n), 3: byte(n >> 8), 7: byte(n >> 16)} }
@@ -287,7 +276,7 @@ func viaOrder[K any, V comparable](name string, k kind[K], value func(int) V) su
 
 func viaNewFunc[K any](name string, k kind[K]) subject { return viaOrder(name, k, numberValue[uint64]) }
 
-func integerSubject[K integer](name string) subject {
+func integerSubject[K Integer](name string) subject {
 	return viaNew(name, integers[K](), numberValue[K])
 }
 
@@ -343,11 +332,11 @@ var subjects = slices.Concat(mainSubjects, []subject{
 	viaNewFunc("Pair ended by Compare alone", pairs(integers[int8](), custom(float64s, nil, nil))),
 	viaNewFunc("nested Pairs", pairs(pairs(byteSlices, descending(times)), pairs(addrs, texts[string]()))),
 
-	viaNewFunc("Rank alone", custom(uint64s, identity, nil)),
-	viaNewFunc("Hash alone", custom(uint64s, nil, identity)),
-	viaNewFunc("constant Rank", custom(uint64s, constant, identity)),
-	viaNewFunc("constant Hash", custom(uint64s, identity, constant)),
-	viaNewFunc("useless Rank", custom(uint64s, func(w uint64) uint64 { return 1<<(bits.Len64(w)/16*16) - 1 }, identity)),
+	viaNewFunc("Rank alone", custom(uint64s, Identity, nil)),
+	viaNewFunc("Hash alone", custom(uint64s, nil, Identity)),
+	viaNewFunc("constant Rank", custom(uint64s, Constant, Identity)),
+	viaNewFunc("constant Hash", custom(uint64s, Identity, Constant)),
+	viaNewFunc("useless Rank", custom(uint64s, func(w uint64) uint64 { return 1<<(bits.Len64(w)/16*16) - 1 }, Identity)),
 
 	viaNewFunc("edited to run backwards", backwards),
 	viaNewFunc("edited to put short strings first", shortestFirst),

@@ -1,4 +1,4 @@
-package bli_test
+package modeltest
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/bli/bli"
+	. "github.com/bli/bli/internal/testkit"
 )
 
 // A multiMachine applies each operation of Multi to a Multi and to the oracle,
@@ -31,7 +32,7 @@ func (m *multiMachine[K, ID]) keyOf(p int) (K, interval) {
 }
 
 func (m *multiMachine[K, ID]) pick() int {
-	if len(m.want) > 0 && oneIn(m.src, 2) {
+	if len(m.want) > 0 && OneIn(m.src, 2) {
 		return m.want[m.src.IntN(len(m.want))].key
 	}
 	return m.src.IntN(m.pairs())
@@ -40,14 +41,14 @@ func (m *multiMachine[K, ID]) pick() int {
 func (m *multiMachine[K, ID]) expectFlag(what string, p int, got, want bool) {
 	if got != want {
 		k, id := m.pair(p)
-		m.failf("%s(%s, %s) = %t", what, brief(k), brief(id), got)
+		m.failf("%s(%s, %s) = %t", what, Brief(k), Brief(id), got)
 	}
 }
 
 func (m *multiMachine[K, ID]) expectPair(k K, id ID, e entry) {
 	if !m.keys.is(e.key/m.perKey(), k) || !m.ids.is(e.key%m.perKey(), id) {
 		wantKey, wantID := m.pair(e.key)
-		m.failf("scan yields (%s, %s), want (%s, %s)", brief(k), brief(id), brief(wantKey), brief(wantID))
+		m.failf("scan yields (%s, %s), want (%s, %s)", Brief(k), Brief(id), Brief(wantKey), Brief(wantID))
 	}
 }
 
@@ -64,7 +65,7 @@ func (m *multiMachine[K, ID]) remove(p int) {
 // inRun calls f for a run of evenly spaced pairs.
 func (m *multiMachine[K, ID]) inRun(f func(p int)) {
 	p, stride := m.pick(), []int{1, m.pairs() - 1, 3, m.perKey()}[m.src.IntN(4)]
-	for range 1 + length(m.src, 7) {
+	for range 1 + Length(m.src, 7) {
 		f(p)
 		p = (p + stride) % m.pairs()
 	}
@@ -93,11 +94,11 @@ func (m *multiMachine[K, ID]) meddle(at int) {
 func (m *multiMachine[K, ID]) get() {
 	k, r := m.keyOf(m.pick())
 	expect := func(id ID, _ struct{}, e entry) { m.expectPair(k, id, e) }
-	follow(&m.rig, paired(m.ix.Get(k)), r, false, length(m.src, 7), expect, m.meddle)
+	follow(&m.rig, paired(m.ix.Get(k)), r, false, Length(m.src, 7), expect, m.meddle)
 }
 
 func (m *multiMachine[K, ID]) span(closed bool) (bli.MultiSpan[K, ID], interval) {
-	s, r := randomSpan[K, bli.MultiSpan[K, ID]](m.src, m.keys, m.ix, m.pick()/m.perKey(), length(m.src, 6), closed)
+	s, r := randomSpan[K, bli.MultiSpan[K, ID]](m.src, m.keys, m.ix, m.pick()/m.perKey(), Length(m.src, 6), closed)
 	return s, interval{r.lo * m.perKey(), min(r.hi, len(m.keys.keys)) * m.perKey()}
 }
 
@@ -119,7 +120,7 @@ func (m *multiMachine[K, ID]) removeAll() {
 }
 
 func (m *multiMachine[K, ID]) clearSpan() {
-	s, r := m.span(!oneIn(m.src, 8))
+	s, r := m.span(!OneIn(m.src, 8))
 	m.expectCount("Clear", s.Clear(), m.want.clear(r))
 }
 
@@ -159,10 +160,10 @@ func (m *multiMachine[K, ID]) lifeCycle() {
 		{"Add", 10, func() { m.add(m.pick()) }},
 		{"Remove", 10, func() { m.remove(m.pick()) }},
 		{"Get", 10, m.get},
-		{"scan", 2, func() { m.scan(m.ix, everything, length(m.src, 6), m.meddle) }},
+		{"scan", 2, func() { m.scan(m.ix, everything, Length(m.src, 6), m.meddle) }},
 		{"scan a span", 10, func() {
-			s, r := m.span(oneIn(m.src, 2))
-			m.scan(s, r, length(m.src, 6), m.meddle)
+			s, r := m.span(OneIn(m.src, 2))
+			m.scan(s, r, Length(m.src, 6), m.meddle)
 		}},
 		{"Clone", 1, m.clone},
 		{"visit a clone", 3, m.visitClone},
@@ -183,16 +184,16 @@ func (m *multiMachine[K, ID]) lifeCycle() {
 
 func testMulti[K, ID any](t *testing.T, keys kind[K], ids kind[ID], newMulti func(...bli.Option) *bli.Multi[K, ID]) {
 	t.Parallel()
-	n := scaled(2000, 400)
+	n := Scaled(2000, 400)
 	for _, shape := range []struct {
 		name      string
 		keys, ids int
 	}{{"few ids", n, 0}, {"few keys", 0, n}, {"square", n / 20, 50}} {
 		t.Run(shape.name, func(t *testing.T) {
-			bothSizes(t, func(t *testing.T, opts ...bli.Option) {
-				words := shuffled(mixedWords(n, seedOf(t)))
+			BothSizes(t, func(t *testing.T, opts ...bli.Option) {
+				words := Shuffled(mixedWords(n, seedOf(t)))
 				m := &multiMachine[K, ID]{keys: newUniverse(keys, words[:shape.keys]), ids: newUniverse(ids, words[:shape.ids])}
-				m.t, m.src = t, newRand(seedOf(t))
+				m.t, m.src = t, NewRand(seedOf(t))
 				m.replica = &replica[*bli.Multi[K, ID]]{ix: newMulti(opts...)}
 				m.lifeCycle()
 			})

@@ -1,4 +1,4 @@
-package bli_test
+package costtest
 
 // These tests bound cost and size by counting: entries moved, levels, probes,
 // calls of the order, and bytes. None of them reads a clock.
@@ -8,6 +8,7 @@ import (
 	"math"
 	"runtime/metrics"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/bli/bli"
 	"github.com/bli/bli/internal/keygen"
+	. "github.com/bli/bli/internal/testkit"
 )
 
 // Limits on the bytes of a 16-byte entry.
@@ -25,9 +27,6 @@ const (
 	bytesPacked  = 24 // after appends or Compact
 	bytesThinned = 64 // after deleting 90%
 )
-
-// maxMoved bounds the entries and pivots that an average write copies.
-const maxMoved = 16
 
 func bytesPerKey(s bli.Stats) float64 { return float64(s.Bytes) / float64(s.Len) }
 
@@ -50,7 +49,7 @@ func growChecked(t *testing.T, ix *bli.Index[uint64, uint64], keys []uint64) bli
 			step = ix.Len() / 3 // Stats takes time in proportion to the index
 		}
 		step = min(step, len(keys))
-		setAll(ix, keys[:step])
+		SetAll(ix, keys[:step])
 		keys = keys[step:]
 		checkShape(t, ix.Stats(), bytesAlways)
 	}
@@ -59,12 +58,12 @@ func growChecked(t *testing.T, ix *bli.Index[uint64, uint64], keys []uint64) bli
 
 func TestGrowthInEveryOrder(t *testing.T) {
 	t.Parallel()
-	n := scaled(10_000_000, 150_000)
+	n := Scaled(10_000_000, 150_000)
 	finalBytes := map[string]float64{"random": bytesRandom, "ascending": bytesPacked}
 	for _, name := range keygen.PatternNames() {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			keys, ix := pattern(t, name, n), bli.New[uint64, uint64]()
+			keys, ix := Pattern(t, name, n), bli.New[uint64, uint64]()
 			early, late := growChecked(t, ix, keys[:n/10]), growChecked(t, ix, keys[n/10:])
 			require.Equal(t, n, late.Len)
 
@@ -72,7 +71,7 @@ func TestGrowthInEveryOrder(t *testing.T) {
 			after := float64(late.Moved-early.Moved) / float64(late.Len-early.Len)
 			t.Logf("moved per insert %.2f, then %.2f; height %d, then %d; %.1f bytes a key", before, after, early.Height, late.Height, bytesPerKey(late))
 			assert.LessOrEqual(t, after, (before+1)*log2(late.Len)/log2(early.Len), "moved per insert")
-			assert.Less(t, after, float64(maxMoved), "moved per insert")
+			assert.Less(t, after, float64(MaxMoved), "moved per insert")
 			assert.LessOrEqual(t, late.Height, early.Height+2)
 			if limit, ok := finalBytes[name]; ok {
 				checkShape(t, late, limit)
@@ -83,30 +82,30 @@ func TestGrowthInEveryOrder(t *testing.T) {
 
 func TestMemoryFollowsTheContents(t *testing.T) {
 	t.Parallel()
-	n := scaled(1_000_000, 120_000)
-	random := pattern(t, "random", n)
+	n := Scaled(1_000_000, 120_000)
+	random := Pattern(t, "random", n)
 	sorted := slices.Sorted(slices.Values(random))
-	checkShape(t, loaded(t, sorted).Stats(), bytesLoaded)
+	checkShape(t, Loaded(t, sorted).Stats(), bytesLoaded)
 
 	var spread []uint64
 	for run := range slices.Chunk(sorted, 10) {
 		spread = append(spread, run[1:]...)
 	}
-	for name, doomed := range map[string][]uint64{"at random": random[n/10:], "nine in ten": spread, "from the top": reversed(sorted[n/10:])} {
+	for name, doomed := range map[string][]uint64{"at random": random[n/10:], "nine in ten": spread, "from the top": Reversed(sorted[n/10:])} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			ix := grown(random)
+			ix := Grown(random)
 			checkShape(t, ix.Stats(), bytesRandom)
-			deleteAll(t, ix, doomed)
+			DeleteAll(t, ix, doomed)
 			checkShape(t, ix.Stats(), bytesThinned)
 
 			packed := ix.Clone()
 			packed.Compact()
 			checkShape(t, packed.Stats(), bytesPacked)
 
-			deleteAll(t, ix, shuffled(slices.Collect(ix.Keys()))[3:])
+			DeleteAll(t, ix, Shuffled(slices.Collect(ix.Keys()))[3:])
 			require.LessOrEqual(t, ix.Stats().Height, 1, "height with three keys left")
-			require.Less(t, ix.Stats().Moved, uint64(2*n*maxMoved))
+			require.Less(t, ix.Stats().Moved, uint64(2*n*MaxMoved))
 			require.NoError(t, ix.Validate())
 		})
 	}
@@ -114,14 +113,14 @@ func TestMemoryFollowsTheContents(t *testing.T) {
 
 func TestShiftedData(t *testing.T) {
 	t.Parallel()
-	n := scaled(500_000, 20_000)
-	base := progression[uint64](1<<62, 1<<32, n)
+	n := Scaled(500_000, 20_000)
+	base := Progression[uint64](1<<62, 1<<32, n)
 	for name, start := range map[string]uint64{"far below": 0, "far above": math.MaxUint64 - uint64(n), "in one gap": base[n/2] + 1} {
-		cluster := progression(start, 1, n)
-		for order, keys := range map[string][]uint64{"ascending": cluster, "descending": reversed(cluster), "random": shuffled(cluster)} {
+		cluster := Progression(start, 1, n)
+		for order, keys := range map[string][]uint64{"ascending": cluster, "descending": Reversed(cluster), "random": Shuffled(cluster)} {
 			t.Run(name+"/"+order, func(t *testing.T) {
-				ix := loaded(t, base)
-				require.Less(t, growChecked(t, ix, keys).Moved, uint64(n*maxMoved))
+				ix := Loaded(t, base)
+				require.Less(t, growChecked(t, ix, keys).Moved, uint64(n*MaxMoved))
 				require.NoError(t, ix.Validate())
 			})
 		}
@@ -130,10 +129,10 @@ func TestShiftedData(t *testing.T) {
 
 func TestSlidingWindow(t *testing.T) {
 	t.Parallel()
-	for _, window := range scaled([]int{10, 1000, 20_000}, []int{10, 1000}) {
+	for _, window := range Scaled([]int{10, 1000, 20_000}, []int{10, 1000}) {
 		for _, step := range []int{1, -1} {
 			t.Run(fmt.Sprintf("window=%d,step=%d", window, step), func(t *testing.T) {
-				ix, next := grown(progression(0, step, window)), step*window
+				ix, next := Grown(Progression(0, step, window)), step*window
 				pop := map[int]func() (int, int, bool){1: ix.PopMin, -1: ix.PopMax}[step]
 				for range 100 {
 					for range window {
@@ -147,60 +146,18 @@ func TestSlidingWindow(t *testing.T) {
 					require.Less(t, s.Bytes, window*bytesAlways+16<<10)
 					require.LessOrEqual(t, s.Height, 2)
 				}
-				require.Less(t, ix.Stats().Moved, uint64(2*100*window*maxMoved))
+				require.Less(t, ix.Stats().Moved, uint64(2*100*window*MaxMoved))
 				require.NoError(t, ix.Validate())
 			})
 		}
 	}
 }
 
-func TestHotKey(t *testing.T) {
-	t.Parallel()
-	bothSizes(t, func(t *testing.T, opts ...bli.Option) {
-		// Find how many keys fill one bucket to the brim.
-		fill := func(n int) *bli.Index[uint64, wide] {
-			ix := bli.New[uint64, wide](opts...)
-			for k := range uint64(n) {
-				ix.Set(k, wide{})
-			}
-			return ix
-		}
-		brim := 1
-		for fill(brim+1).Stats().DBuckets == 1 {
-			brim++
-		}
-
-		writes := scaled(1_000_000, 20_000)
-		for _, n := range []int{brim, brim - 1, brim * 3 / 4} {
-			ix := fill(n)
-			before := ix.Stats()
-			together(func() {
-				for i := range uint64(writes) {
-					ix.Set(1, wideOf(i+1))
-				}
-			}, func() {
-				for i, last := 0, uint64(0); i < writes; i++ {
-					v, ok := ix.Get(1)
-					if !ok || v != wideOf(v[0]) || v[0] < last {
-						t.Errorf("Get = %v, %t after version %d", v, ok, last)
-						return
-					}
-					last = v[0]
-				}
-			})
-			after := ix.Stats()
-			require.Less(t, after.Moved-before.Moved, uint64(writes*maxMoved), "%d keys", n)
-			require.LessOrEqual(t, after.Bytes, 3*before.Bytes, "%d keys", n)
-			require.NoError(t, ix.Validate())
-		}
-	})
-}
-
 func TestNeighborsMergeByDefault(t *testing.T) {
 	t.Parallel()
 	ix := bli.New[uint64, uint64]()
-	for keys := range slices.Chunk(shuffled(keySet(t, "osm", scaled(3_000_000, 1_000_000))), 250_000) {
-		if setAll(ix, keys); ix.Stats().MergeNeighbors > 0 {
+	for keys := range slices.Chunk(Shuffled(KeySet(t, "osm", Scaled(3_000_000, 1_000_000))), 250_000) {
+		if SetAll(ix, keys); ix.Stats().MergeNeighbors > 0 {
 			break
 		}
 	}
@@ -212,10 +169,10 @@ func TestNeighborsMergeByDefault(t *testing.T) {
 
 // callsPerOp returns the mean number of calls that op makes of the order, for
 // random keys below n.
-func callsPerOp(m *meter, n int, op func(k int)) float64 {
+func callsPerOp(m *Meter, n int, op func(k int)) float64 {
 	const ops = 2000
-	rng := newRand(1)
-	return float64(m.during(func() {
+	rng := NewRand(1)
+	return float64(m.During(func() {
 		for range ops {
 			op(rng.IntN(n))
 		}
@@ -224,20 +181,20 @@ func callsPerOp(m *meter, n int, op func(k int)) float64 {
 
 func TestWeakOrdersStayLogarithmic(t *testing.T) {
 	t.Parallel()
-	sizes := []int{10_000, scaled(300_000, 40_000)}
+	sizes := []int{10_000, Scaled(300_000, 40_000)}
 	for name, o := range map[string]struct{ rank, hash func(uint64) uint64 }{
 		"Compare alone": {},
-		"constant Rank": {constant, identity},
-		"constant Hash": {identity, constant},
-		"both constant": {constant, constant},
+		"constant Rank": {Constant, Identity},
+		"constant Hash": {Identity, Constant},
+		"both constant": {Constant, Constant},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			costs := tabulate(len(sizes), func(i int) []float64 {
-				var m meter
-				n, ix := sizes[i], bli.NewFunc[int, int](m.order(o.rank, o.hash))
+			costs := Tabulate(len(sizes), func(i int) []float64 {
+				var m Meter
+				n, ix := sizes[i], bli.NewFunc[int, int](m.Order(o.rank, o.hash))
 				return []float64{
-					float64(m.during(func() { setAll(ix, shuffled(progression(0, 2, n))) })) / float64(n),
+					float64(m.During(func() { SetAll(ix, Shuffled(Progression(0, 2, n))) })) / float64(n),
 					callsPerOp(&m, 2*n, func(k int) { ix.Get(k) }),
 					callsPerOp(&m, 2*n, func(k int) { ix.Delete(k) }),
 				}
@@ -254,15 +211,15 @@ func TestWeakOrdersStayLogarithmic(t *testing.T) {
 func TestWorkFollowsBucketsNotKeys(t *testing.T) {
 	t.Parallel()
 	const n = 200_000
-	var m meter
-	ix, keys := bli.NewFunc[int, int](m.order(identity, identity)), upTo(n)
-	require.Less(t, m.during(func() { require.NoError(t, ix.BulkLoad(keys, keys)) }), 5*n, "BulkLoad of sorted keys")
-	require.Zero(t, m.during(func() { ix.Clone(); ix.Len() }), "Clone and Len")
+	var m Meter
+	ix, keys := bli.NewFunc[int, int](m.Order(Identity, Identity)), UpTo(n)
+	require.Less(t, m.During(func() { require.NoError(t, ix.BulkLoad(keys, keys)) }), 5*n, "BulkLoad of sorted keys")
+	require.Zero(t, m.During(func() { ix.Clone(); ix.Len() }), "Clone and Len")
 
 	s := ix.From(1001).Below(n - 1000)
-	require.Less(t, m.during(func() { require.Equal(t, n-2001, s.Len()) }), n/20, "Span.Len")
+	require.Less(t, m.During(func() { require.Equal(t, n-2001, s.Len()) }), n/20, "Span.Len")
 	moved := ix.Stats().Moved
-	require.Less(t, m.during(func() { require.Equal(t, n-2001, s.Clear()) }), n/20, "Span.Clear")
+	require.Less(t, m.During(func() { require.Equal(t, n-2001, s.Clear()) }), n/20, "Span.Clear")
 	require.Less(t, ix.Stats().Moved-moved, uint64(n/20), "moved by Span.Clear")
 }
 
@@ -270,7 +227,7 @@ func TestWorkFollowsBucketsNotKeys(t *testing.T) {
 // proportion. Small D-Buckets give the Segments many children.
 func TestNoWriteRebuildsTheIndex(t *testing.T) {
 	const batch, limit = 64, 2 << 20
-	n := scaled(500_000, 20_000)
+	n := Scaled(500_000, 20_000)
 	allocated := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
 	worst := func(keys []uint64, write func([]uint64)) (most uint64) {
 		metrics.Read(allocated)
@@ -284,11 +241,76 @@ func TestNoWriteRebuildsTheIndex(t *testing.T) {
 	}
 	for _, name := range keygen.PatternNames() {
 		t.Run(name, func(t *testing.T) {
-			keys, ix := pattern(t, name, n), bli.New[uint64, uint64](bli.WithDBucketSize(16))
-			growing := worst(keys, func(keys []uint64) { setAll(ix, keys) })
-			shrinking := worst(keys, func(keys []uint64) { deleteAll(t, ix, keys) })
+			keys, ix := Pattern(t, name, n), bli.New[uint64, uint64](bli.WithDBucketSize(16))
+			growing := worst(keys, func(keys []uint64) { SetAll(ix, keys) })
+			shrinking := worst(keys, func(keys []uint64) { DeleteAll(t, ix, keys) })
 			t.Logf("most bytes allocated by %d writes: %d growing, %d shrinking", batch, growing, shrinking)
 			require.Less(t, max(growing, shrinking), uint64(limit))
 		})
 	}
+}
+
+func TestDefaultHintCopesWithStrides(t *testing.T) {
+	t.Parallel()
+	const n = 20_000
+	random := Grown(Pattern(t, "random", n)).Stats()
+	require.Less(t, random.MeanProbe, 2.0)
+	for _, stride := range []uint64{1, 10, 16, 256, 1000, 4096, 1 << 16, 1 << 32, 1<<32 + 1, 1 << 48} {
+		s := Grown(Shuffled(Progression(0, stride, n))).Stats()
+		require.Less(t, s.MeanProbe, 1.25*random.MeanProbe, "stride %d", stride)
+	}
+	require.Less(t, Grown(Shuffled(Tabulate(n, func(i int) float64 { return float64(i) }))).Stats().MeanProbe, 1.25*random.MeanProbe, "whole floats")
+	require.Less(t, Grown(Shuffled(keygen.URLs(n, 1))).Stats().MeanProbe, 1.25*random.MeanProbe, "URLs")
+}
+
+func TestLongKeys(t *testing.T) {
+	// The keys overlap in memory: each is a run of x that ends in a different place.
+	const shared = 64 << 10
+	n := Scaled(10_000, 1000)
+	backing := strings.Repeat("x", shared+n) + "y"
+	keys := Tabulate(n, func(i int) string { return backing[i:] })
+	input := Shuffled(keys)
+
+	ix := bli.New[string, string]()
+	require.Less(t, AllocatedPerCall(n, func(i int) { ix.Set(input[i], input[i]) }), 1024, "bytes allocated per key")
+	require.Less(t, ix.Stats().Bytes/n, 256, "bytes held per key")
+	require.LessOrEqual(t, ix.Stats().Height, 4)
+	RequireHolds(t, ix, keys)
+	require.Equal(t, n/2, bli.Prefix(ix, backing[:shared+n/2+1]).Len())
+
+	SetAll(ix, []string{"w", "x", "y"}) // these end what all keys shared
+	RequireHolds(t, ix, slices.Concat([]string{"w", "x"}, keys, []string{"y"}))
+}
+
+func TestAQueueInOneBucketKeepsItsOrder(t *testing.T) {
+	for _, depth := range []int{20, 100, 150} {
+		ix, next := bli.New[int, int](), 0
+		for ; next < depth; next++ {
+			ix.Set(next, next)
+		}
+		allocs := testing.AllocsPerRun(1, func() {
+			for range 1000 {
+				ix.Set(next, next)
+				ix.PopMin()
+				next++
+			}
+		})
+		require.Less(t, allocs, 350.0, "depth %d", depth)
+	}
+}
+
+// Buckets also shrink, which bounds the memory. Only merging bounds the scans.
+func TestSparseBucketsMerge(t *testing.T) {
+	const n, kept = 100_000, 50
+	ix := bli.New[int, int]()
+	for k := range n {
+		ix.Set(k, k)
+	}
+	for k := range n {
+		if k%kept != 0 {
+			ix.Delete(k)
+		}
+	}
+	stats := ix.Stats()
+	require.Less(t, stats.DBuckets, stats.Len/40)
 }

@@ -1,4 +1,4 @@
-package bli_test
+package concurrenttest
 
 import (
 	"flag"
@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/bli/bli"
+	. "github.com/bli/bli/internal/testkit"
 )
 
 var soakTime = flag.Duration("soak", 0, "how long TestSoak runs (default 3s, or 1s with -short)")
@@ -17,17 +18,17 @@ var soakTime = flag.Duration("soak", 0, "how long TestSoak runs (default 3s, or 
 // TestSoak mixes writes, clones and readers, and expects a flat heap. For a long
 // run:
 //
-//	go test -run Soak -v -soak 5m .
+//	go test -run Soak -v -soak 5m ./internal/concurrenttest
 func TestSoak(t *testing.T) {
 	const laps, window = 10, 50_000
 	total := *soakTime
 	if total == 0 {
-		total = scaled(3*time.Second, time.Second)
+		total = Scaled(3*time.Second, time.Second)
 	}
 
 	// The field stays in one key range, while the log never uses a key twice.
-	f := newNumberField(wideOf, wideNames, tiny.opts...)
-	log, next := grown(progression[uint64](0, 1, window)), uint64(window)
+	f := newNumberField(WideOf, WideNames, Tiny.Opts...)
+	log, next := Grown(Progression[uint64](0, 1, window)), uint64(window)
 	var kept [3]*bli.Index[uint64, uint64]
 	slide := func(rng *rand.Rand) error {
 		for range 100 {
@@ -36,16 +37,16 @@ func TestSoak(t *testing.T) {
 			log.PopMin()
 			next++
 		}
-		if oneIn(rng, 8) {
+		if OneIn(rng, 8) {
 			kept[rng.IntN(len(kept))] = log.Clone()
 		}
 		return nil
 	}
 
-	heaps := tabulate(laps, func(int) int {
+	heaps := Tabulate(laps, func(int) int {
 		repeatFor(t, total/laps, f.write, f.get, f.scan, f.seek, f.snapshot, slide)
 		clear(kept[:])
-		heap := liveHeap()
+		heap := LiveHeap()
 		require.NoError(t, f.ix.Validate())
 		require.NoError(t, log.Validate())
 		require.Equal(t, window, log.Len())

@@ -1,4 +1,4 @@
-package bli_test
+package modeltest
 
 // These tests give the library bad input.
 
@@ -12,27 +12,28 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/bli/bli"
+	. "github.com/bli/bli/internal/testkit"
 )
 
 // checkOption gives each value of an option to every constructor.
 func checkOption[T any](t *testing.T, name string, option func(T) bli.Option, good, bad []T, bounds ...string) {
 	t.Run(name, func(t *testing.T) {
 		for _, v := range good {
-			requireHolds(t, grown(shuffled(upTo(300)), option(v)), upTo(300))
+			RequireHolds(t, Grown(Shuffled(UpTo(300)), option(v)), UpTo(300))
 		}
 		words, order := append(bounds, name), uint64s.order
 		for _, v := range bad {
-			requirePanics(t, func() { bli.New[int, int](option(v)) }, words...)
-			requirePanics(t, func() { bli.NewFunc[uint64, uint64](order, option(v)) }, words...)
-			requirePanics(t, func() { bli.NewMulti[uint64, uint64](option(v)) }, words...)
-			requirePanics(t, func() { bli.NewMultiFunc(order, order, option(v)) }, words...)
+			RequirePanics(t, func() { bli.New[int, int](option(v)) }, words...)
+			RequirePanics(t, func() { bli.NewFunc[uint64, uint64](order, option(v)) }, words...)
+			RequirePanics(t, func() { bli.NewMulti[uint64, uint64](option(v)) }, words...)
+			RequirePanics(t, func() { bli.NewMultiFunc(order, order, option(v)) }, words...)
 		}
 	})
 }
 
 func TestOptionRanges(t *testing.T) {
 	checkOption(t, "WithDBucketSize", bli.WithDBucketSize,
-		tabulate(13, func(i int) int { return 16 << i }), []int{math.MinInt, -16, 0, 8, 17, 100, 65535, 1 << 17}, "16", "65")
+		Tabulate(13, func(i int) int { return 16 << i }), []int{math.MinInt, -16, 0, 8, 17, 100, 65535, 1 << 17}, "16", "65")
 	checkOption(t, "WithSBucketSize", bli.WithSBucketSize, []int{4, 8, 16}, []int{-4, 0, 2, 6, 32}, "4", "8", "16")
 	checkOption(t, "WithFillRatio", bli.WithFillRatio,
 		[]float64{0.3, 0.85, 0.9}, []float64{-1, 0, 0.29, 0.91, 70, math.NaN(), math.Inf(1)}, "0.3", "0.9")
@@ -44,48 +45,48 @@ func TestOptionRanges(t *testing.T) {
 func TestOrderNeedsCompare(t *testing.T) {
 	good, erased := uint64s.order, uint64s.order
 	erased.Compare = nil
-	for _, bad := range []bli.Order[uint64]{{}, {Rank: identity, Hash: identity}, erased} {
-		requirePanics(t, func() { bli.NewFunc[uint64, uint64](bad) }, "Compare")
-		requirePanics(t, func() { bli.NewFunc[uint64, uint64](bli.Descending(bad)) }, "Compare")
-		requirePanics(t, func() { bli.NewMultiFunc(bad, good) }, "Compare")
-		requirePanics(t, func() { bli.NewMultiFunc(good, bad) }, "Compare")
+	for _, bad := range []bli.Order[uint64]{{}, {Rank: Identity, Hash: Identity}, erased} {
+		RequirePanics(t, func() { bli.NewFunc[uint64, uint64](bad) }, "Compare")
+		RequirePanics(t, func() { bli.NewFunc[uint64, uint64](bli.Descending(bad)) }, "Compare")
+		RequirePanics(t, func() { bli.NewMultiFunc(bad, good) }, "Compare")
+		RequirePanics(t, func() { bli.NewMultiFunc(good, bad) }, "Compare")
 	}
-	requirePanics(t, func() {
+	RequirePanics(t, func() {
 		bli.NewFunc[bli.Pair[string, int64], uint64](bli.PairOrder(texts[string]().order, bli.Order[int64]{}))
 	}, "Compare")
 }
 
 func TestZeroIndexOfUnorderedKeyPointsToNewFunc(t *testing.T) {
-	watchForDeadlock(t)
+	WatchForDeadlock(t)
 	var ix bli.Index[time.Time, uint64]
-	requirePanics(t, func() { ix.Set(time.Time{}, 1) }, "NewFunc")
-	requirePanics(t, func() { ix.GetOrSet(time.Time{}, 1) }, "NewFunc")
-	requirePanics(t, func() { _ = ix.BulkLoad([]time.Time{{}}, []uint64{1}) }, "NewFunc")
-	requirePanics(t, func() { new(bli.Index[uuid, uint64]).Set(uuid{}, 1) }, "NewFunc")
+	RequirePanics(t, func() { ix.Set(time.Time{}, 1) }, "NewFunc")
+	RequirePanics(t, func() { ix.GetOrSet(time.Time{}, 1) }, "NewFunc")
+	RequirePanics(t, func() { _ = ix.BulkLoad([]time.Time{{}}, []uint64{1}) }, "NewFunc")
+	RequirePanics(t, func() { new(bli.Index[uuid, uint64]).Set(uuid{}, 1) }, "NewFunc")
 }
 
 func TestBulkLoadRejectsUnequalLengths(t *testing.T) {
-	ix, multi := grown(upTo(100)), bli.NewMulti[uint64, uint64]()
+	ix, multi := Grown(UpTo(100)), bli.NewMulti[uint64, uint64]()
 	multi.Add(1, 2)
 	for _, n := range [][2]int{{0, 1}, {1, 0}, {3, 2}, {1000, 1001}} {
-		require.ErrorContains(t, ix.BulkLoad(upTo(n[0]), upTo(n[1])), "BulkLoad")
-		requireHolds(t, ix, upTo(100))
+		require.ErrorContains(t, ix.BulkLoad(UpTo(n[0]), UpTo(n[1])), "BulkLoad")
+		RequireHolds(t, ix, UpTo(100))
 		require.ErrorContains(t, multi.BulkLoad(make([]uint64, n[0]), make([]uint64, n[1])), "BulkLoad")
 		require.Equal(t, []uint64{2}, slices.Collect(multi.Get(1)))
 	}
 	require.NoError(t, ix.BulkLoad(nil, nil))
-	requireHolds(t, ix, nil)
+	RequireHolds(t, ix, nil)
 }
 
 func TestShortOutputPanicsBeforeWriting(t *testing.T) {
-	for _, ix := range []*bli.Index[int, int]{grown(upTo(500)), bli.New[int, int]()} {
+	for _, ix := range []*bli.Index[int, int]{Grown(UpTo(500)), bli.New[int, int]()} {
 		keys, vals, found := slices.Repeat([]int{7}, 200), make([]int, 200), make([]bool, 200)
-		requirePanics(t, func() { ix.GetBatch(keys, vals[:199], found) }, "GetBatch")
-		requirePanics(t, func() { ix.GetBatch(keys, nil, found) }, "GetBatch")
-		requirePanics(t, func() { ix.GetBatch(keys, vals, found[:199]) }, "GetBatch")
-		requirePanics(t, func() { ix.GetBatch(keys, vals, found[:0]) }, "GetBatch")
-		requirePanics(t, func() { ix.From(1).CopyTo(keys, vals[:199]) }, "CopyTo")
-		requirePanics(t, func() { ix.From(1).CopyTo(keys, vals[:0]) }, "CopyTo")
+		RequirePanics(t, func() { ix.GetBatch(keys, vals[:199], found) }, "GetBatch")
+		RequirePanics(t, func() { ix.GetBatch(keys, nil, found) }, "GetBatch")
+		RequirePanics(t, func() { ix.GetBatch(keys, vals, found[:199]) }, "GetBatch")
+		RequirePanics(t, func() { ix.GetBatch(keys, vals, found[:0]) }, "GetBatch")
+		RequirePanics(t, func() { ix.From(1).CopyTo(keys, vals[:199]) }, "CopyTo")
+		RequirePanics(t, func() { ix.From(1).CopyTo(keys, vals[:0]) }, "CopyTo")
 		require.Equal(t, slices.Repeat([]int{7}, 200), keys)
 		require.Equal(t, make([]int, 200), vals)
 		require.NotContains(t, found, true)
@@ -93,7 +94,7 @@ func TestShortOutputPanicsBeforeWriting(t *testing.T) {
 }
 
 func TestLongOutputKeepsItsTail(t *testing.T) {
-	ix := grown(upTo(10))
+	ix := Grown(UpTo(10))
 	keys, vals, found := []int{-1, -1, -1}, []int{-1, -1, -1, -1}, []bool{false, true, true}
 	require.Equal(t, 1, ix.GetBatch([]int{3, 30}, vals, found))
 	require.Equal(t, []int{3, 0, -1, -1}, vals)
@@ -121,9 +122,9 @@ func TestValidateReportsAnOrderAtOddsWithItself(t *testing.T) {
 		{"Hash left over", "Hash", edited(uint64s, byTens.compare, nil, uint64s.order.Hash).order},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			bothSizes(t, func(t *testing.T, opts ...bli.Option) {
+			BothSizes(t, func(t *testing.T, opts ...bli.Option) {
 				ix := bli.NewFunc[uint64, uint64](c.order, opts...)
-				for _, k := range shuffled(upTo(2000)) {
+				for _, k := range Shuffled(UpTo(2000)) {
 					ix.Set(uint64(k), 0)
 				}
 				require.ErrorContains(t, ix.Validate(), c.culprit)

@@ -1,4 +1,4 @@
-package bli_test
+package modeltest
 
 // This file holds the machine that applies each operation of Index, Span and
 // Cursor to an index and to the oracle. The model tests and the fuzzer drive it.
@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/bli/bli"
+	. "github.com/bli/bli/internal/testkit"
 )
 
 // A driver is a machine of any key and value type.
@@ -23,7 +24,7 @@ type driver interface {
 // A subject is a pair of key and value types to test.
 type subject struct {
 	name  string
-	start func(t testing.TB, src source, words []uint64, opts []bli.Option) driver
+	start func(t testing.TB, src Source, words []uint64, opts []bli.Option) driver
 }
 
 type machine[K any, V comparable] struct {
@@ -36,7 +37,7 @@ type machine[K any, V comparable] struct {
 }
 
 func newSubject[K any, V comparable](name string, k kind[K], newIndex func(...bli.Option) *bli.Index[K, V], value func(int) V) subject {
-	return subject{name, func(t testing.TB, src source, words []uint64, opts []bli.Option) driver {
+	return subject{name, func(t testing.TB, src Source, words []uint64, opts []bli.Option) driver {
 		m := &machine[K, V]{u: newUniverse(k, words), value: value}
 		m.focus = interval{0, len(m.u.keys)}
 		m.rig = rig[*bli.Index[K, V]]{
@@ -110,7 +111,7 @@ func (m *machine[K, V]) lifeCycle(size int) (height int) {
 	drain()
 
 	m.focus = interval{0, n}
-	m.want = tabulate(size, func(i int) entry { return m.newEntry(i * (n / size)) })
+	m.want = Tabulate(size, func(i int) entry { return m.newEntry(i * (n / size)) })
 	m.reload()
 	drain()
 	return height
@@ -121,7 +122,7 @@ func (m *machine[K, V]) lifeCycle(size int) (height int) {
 func (m *machine[K, V]) sweep() {
 	n := len(m.u.keys)
 	i, stride, write := m.pick(), []int{1, n - 1, 2, 7919}[m.src.IntN(4)], m.set
-	if len(m.want) > 0 && oneIn(m.src, 2) {
+	if len(m.want) > 0 && OneIn(m.src, 2) {
 		write = m.delete
 	}
 	for range min(n, 16*m.src.IntN(256)) {
@@ -144,7 +145,7 @@ func (m *machine[K, V]) widen() {
 
 // thin deletes stored keys, either neighbours or scattered ones.
 func (m *machine[K, V]) thin() {
-	i, stride := m.src.IntN(len(m.want)), length(m.src, 6)
+	i, stride := m.src.IntN(len(m.want)), Length(m.src, 6)
 	for range min(len(m.want), 48) {
 		i = (i + stride) % len(m.want)
 		m.delete(m.want[i].key)
@@ -168,7 +169,7 @@ func (m *machine[K, V]) pick() int {
 // run returns evenly spaced positions, ascending or descending.
 func (m *machine[K, V]) run() []int {
 	at, stride := m.pick(), []int{1, -1, 2, -3, 1, 7, 101, 0}[m.src.IntN(8)]
-	run := tabulate(1+length(m.src, 8), func(i int) int { return at + i*stride })
+	run := Tabulate(1+Length(m.src, 8), func(i int) int { return at + i*stride })
 	return slices.DeleteFunc(run, func(i int) bool { return i < m.focus.lo || i >= m.focus.hi })
 }
 
@@ -184,7 +185,7 @@ func (m *machine[K, V]) expectValue(what string, i int, got V, ok bool, e entry,
 		want = m.value(e.val)
 	}
 	if ok != wantOK || got != want {
-		m.failf("%s at key %s = %v, %t; want %v, %t", what, brief(m.u.keys[i]), got, ok, want, wantOK)
+		m.failf("%s at key %s = %v, %t; want %v, %t", what, Brief(m.u.keys[i]), got, ok, want, wantOK)
 	}
 }
 
@@ -193,7 +194,7 @@ func (m *machine[K, V]) expectFirst(what string, r interval, backward bool) func
 	e, wantOK := m.want.first(r, backward)
 	return func(k K, v V, ok bool) {
 		if ok && !wantOK {
-			m.failf("%s finds key %s, want none", what, brief(k))
+			m.failf("%s finds key %s, want none", what, Brief(k))
 		}
 		if ok {
 			m.expectKey(what, k, e)
@@ -204,7 +205,7 @@ func (m *machine[K, V]) expectFirst(what string, r interval, backward bool) func
 
 func (m *machine[K, V]) expectKey(what string, k K, e entry) {
 	if !m.u.is(e.key, k) {
-		m.failf("%s finds key %s, want %s", what, brief(k), brief(m.u.keys[e.key]))
+		m.failf("%s finds key %s, want %s", what, Brief(k), Brief(m.u.keys[e.key]))
 	}
 }
 
@@ -219,7 +220,7 @@ func (m *machine[K, V]) verifyIndex() {
 	}
 	s := m.ix.Stats()
 	m.expectCount("Stats.Len", s.Len, len(m.want))
-	if s.DeadEntries > s.Len/2+fewDead {
+	if s.DeadEntries > s.Len/2+FewDead {
 		m.failf("%d dead entries", s.DeadEntries)
 	}
 	for _, e := range m.want {
@@ -244,11 +245,11 @@ func (m *machine[K, V]) read(i int) {
 
 func (m *machine[K, V]) getBatch() {
 	at := append(m.run(), m.pick(), m.pick())
-	keys := tabulate(len(at), func(i int) K { return m.u.at(at[i]) })
+	keys := Tabulate(len(at), func(i int) K { return m.u.at(at[i]) })
 	vals := slices.Repeat([]V{m.value(1)}, len(at))
 	var found []bool
-	if oneIn(m.src, 2) {
-		found = tabulate(len(at), func(i int) bool { return i%2 == 0 })
+	if OneIn(m.src, 2) {
+		found = Tabulate(len(at), func(i int) bool { return i%2 == 0 })
 	}
 	got, hits := m.ix.GetBatch(keys, vals, found), 0
 	for j, i := range at {
@@ -298,7 +299,7 @@ func (m *machine[K, V]) getOrSet() {
 }
 
 func (m *machine[K, V]) update() {
-	e, keep, calls := m.newEntry(m.pick()), !oneIn(m.src, 3), 0
+	e, keep, calls := m.newEntry(m.pick()), !OneIn(m.src, 3), 0
 	m.ix.Update(m.u.at(e.key), func(got V, found bool) (V, bool) {
 		calls++
 		old, ok := m.want.get(e.key)
@@ -316,11 +317,11 @@ func (m *machine[K, V]) update() {
 }
 
 func (m *machine[K, V]) pop() {
-	pop, backward := m.ix.PopMin, oneIn(m.src, 2)
+	pop, backward := m.ix.PopMin, OneIn(m.src, 2)
 	if backward {
 		pop = m.ix.PopMax
 	}
-	for range 1 + length(m.src, 4) {
+	for range 1 + Length(m.src, 4) {
 		m.expectFirst("Pop", everything, backward)(pop())
 		if e, ok := m.want.first(everything, backward); ok {
 			m.want.delete(e.key)
@@ -330,7 +331,7 @@ func (m *machine[K, V]) pop() {
 
 // insert feeds Insert from an iterator that may itself use the index.
 func (m *machine[K, V]) insert() {
-	run, meddle := m.run(), oneIn(m.src, 3)
+	run, meddle := m.run(), OneIn(m.src, 3)
 	m.ix.Insert(func(yield func(K, V) bool) {
 		for _, i := range run {
 			e := m.newEntry(i)
@@ -361,7 +362,7 @@ func (m *machine[K, V]) upheaval() {
 		}
 		m.reload()
 	case 4:
-		s, r := m.span(length(m.src, 12), false)
+		s, r := m.span(Length(m.src, 12), false)
 		m.expectCount("Span.Clear", s.Clear(), m.want.clear(r))
 	case 5, 6:
 		m.sweep()
@@ -375,8 +376,8 @@ func (m *machine[K, V]) upheaval() {
 // reload bulk-loads what the oracle holds.
 func (m *machine[K, V]) reload() {
 	input := m.want.bulkInput(m.src)
-	keys := tabulate(len(input), func(i int) K { return m.u.at(input[i].key) })
-	vals := tabulate(len(input), func(i int) V { return m.value(input[i].val) })
+	keys := Tabulate(len(input), func(i int) K { return m.u.at(input[i].key) })
+	vals := Tabulate(len(input), func(i int) V { return m.value(input[i].val) })
 	if err := m.ix.BulkLoad(keys, vals); err != nil {
 		m.failf("BulkLoad: %v", err)
 	}
@@ -415,10 +416,10 @@ func (m *machine[K, V]) span(width int, closed bool) (bli.Span[K, V], interval) 
 }
 
 func (m *machine[K, V]) view() (view[K, V], interval) {
-	if oneIn(m.src, 4) {
+	if OneIn(m.src, 4) {
 		return m.ix, everything
 	}
-	return m.span(length(m.src, 10), oneIn(m.src, 2))
+	return m.span(Length(m.src, 10), OneIn(m.src, 2))
 }
 
 func (m *machine[K, V]) expectSummary(v view[K, V], r interval) {
@@ -428,11 +429,11 @@ func (m *machine[K, V]) expectSummary(v view[K, V], r interval) {
 }
 
 func (m *machine[K, V]) readSpan() {
-	s, r := m.span(length(m.src, 14), oneIn(m.src, 2))
+	s, r := m.span(Length(m.src, 14), OneIn(m.src, 2))
 	m.step() // a span is live
-	keys := make([]K, length(m.src, 10))
+	keys := make([]K, Length(m.src, 10))
 	var vals []V
-	if !oneIn(m.src, 3) {
+	if !OneIn(m.src, 3) {
 		vals = make([]V, len(keys))
 	}
 	want := m.want.within(r)
@@ -448,7 +449,7 @@ func (m *machine[K, V]) readSpan() {
 }
 
 func (m *machine[K, V]) clearSpan() {
-	s, r := m.span(min(length(m.src, 11), len(m.u.keys)/16), true)
+	s, r := m.span(min(Length(m.src, 11), len(m.u.keys)/16), true)
 	m.expectCount("Span.Clear", s.Clear(), m.want.clear(r))
 	m.read(r.lo % len(m.u.keys))
 }
@@ -485,9 +486,9 @@ func (m *machine[K, V]) scanAll(v view[K, V], r interval, backward bool, limit i
 
 func (m *machine[K, V]) scan() {
 	v, r := m.view()
-	limit, body := length(m.src, 9), (func(int))(nil)
-	if oneIn(m.src, 2) {
-		limit, body = length(m.src, 6), m.meddle
+	limit, body := Length(m.src, 9), (func(int))(nil)
+	if OneIn(m.src, 2) {
+		limit, body = Length(m.src, 6), m.meddle
 	}
 	switch choice := m.src.IntN(6); choice {
 	case 4:
@@ -513,7 +514,7 @@ func (m *machine[K, V]) walk() {
 	const beforeFirst, afterLast = -1, math.MaxInt - 1
 	v, r := m.view()
 	c, at, backward := v.Cursor(), beforeFirst, false
-	for range 1 + length(m.src, 6) {
+	for range 1 + Length(m.src, 6) {
 		var ok bool
 		var ahead interval // the cursor should land on the first of these
 		switch m.src.IntN(16) {
@@ -549,7 +550,7 @@ func (m *machine[K, V]) walk() {
 		default:
 			at = afterLast
 		}
-		if oneIn(m.src, 3) {
+		if OneIn(m.src, 3) {
 			m.meddle(m.u.clamp(at))
 		}
 	}

@@ -1,4 +1,4 @@
-package bli_test
+package concurrenttest
 
 import (
 	"fmt"

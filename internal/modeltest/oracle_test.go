@@ -1,4 +1,4 @@
-package bli_test
+package modeltest
 
 // This file holds the sorted slice that the model tests compare with. It knows
 // a key only by its position in a universe, the sorted list of every key that
@@ -11,17 +11,9 @@ import (
 	"slices"
 	"sort"
 	"testing"
+
+	. "github.com/bli/bli/internal/testkit"
 )
-
-// A source makes a test's choices: a seeded generator or the fuzzer's input.
-type source interface {
-	IntN(n int) int
-}
-
-func oneIn(src source, n int) bool { return src.IntN(n) == n-1 }
-
-// length returns a number below 1<<maxBits, most often a small one.
-func length(src source, maxBits int) int { return src.IntN(1 << (1 + src.IntN(maxBits))) }
 
 // A universe is the distinct keys of one test, in order.
 type universe[K any] struct {
@@ -35,7 +27,7 @@ func newUniverse[K any](k kind[K], words []uint64) *universe[K] {
 	for _, w := range words {
 		keys = append(keys, k.key(w))
 	}
-	return &universe[K]{kind: k, keys: sortedSet(keys, k.compare)}
+	return &universe[K]{kind: k, keys: SortedSet(keys, k.compare)}
 }
 
 // at returns the key at position i, now and then in another spelling.
@@ -77,7 +69,7 @@ type bounder[K, S any] interface {
 
 // randomSpan chains bounds near position at. They may repeat, cross, or try to
 // widen the span. A closed span has a bound on each side.
-func randomSpan[K any, S bounder[K, S]](src source, u *universe[K], b bounder[K, S], at, width int, closed bool) (S, interval) {
+func randomSpan[K any, S bounder[K, S]](src Source, u *universe[K], b bounder[K, S], at, width int, closed bool) (S, interval) {
 	r := everything
 	bound := func(which, i int) {
 		switch i = u.clamp(i); which {
@@ -98,7 +90,7 @@ func randomSpan[K any, S bounder[K, S]](src source, u *universe[K], b bounder[K,
 		bound(src.IntN(4), at)
 	}
 	for range 2 {
-		if oneIn(src, 3) {
+		if OneIn(src, 3) {
 			bound(src.IntN(4), at-width/2+src.IntN(2*width+1))
 		}
 	}
@@ -159,9 +151,9 @@ func (o *oracle) clear(r interval) int {
 
 // bulkInput returns the entries of o as input for BulkLoad: sorted or not, and
 // with or without earlier duplicates that carry other values.
-func (o oracle) bulkInput(src source) []entry {
+func (o oracle) bulkInput(src Source) []entry {
 	var stale []entry
-	if oneIn(src, 2) {
+	if OneIn(src, 2) {
 		for i, stride := 0, 1+src.IntN(20); i < len(o); i += stride {
 			stale = append(stale, entry{o[i].key, o[i].val + 1})
 		}
@@ -172,9 +164,9 @@ func (o oracle) bulkInput(src source) []entry {
 		slices.SortStableFunc(input, func(a, b entry) int { return a.key - b.key })
 		return input
 	case 1:
-		return slices.Concat(stale, reversed(o))
+		return slices.Concat(stale, Reversed(o))
 	default:
-		return slices.Concat(stale, shuffled(o))
+		return slices.Concat(stale, Shuffled(o))
 	}
 }
 
@@ -195,7 +187,7 @@ type transactor[T any] interface {
 type rig[T transactor[T]] struct {
 	*replica[T] // the one that operations work on
 	t           testing.TB
-	src         source
+	src         Source
 	ops         []operation
 	verify      func() // compares the whole current replica with its oracle
 	clones      []*replica[T]
@@ -268,7 +260,7 @@ func (r *rig[T]) verifyAll() {
 // clone adds a clone of the current replica to the family.
 func (r *rig[T]) clone() {
 	c := &replica[T]{r.ix.Clone(), slices.Clone(r.want)}
-	if r.depth <= 1 && oneIn(r.src, 2) { // no loop or transaction holds r.ix
+	if r.depth <= 1 && OneIn(r.src, 2) { // no loop or transaction holds r.ix
 		c.ix, r.ix = r.ix, c.ix
 	}
 	if len(r.clones) < 3 {
@@ -290,8 +282,6 @@ func (r *rig[T]) visitClone() {
 	}
 }
 
-var errAbort = errors.New("abort")
-
 // transact runs a transaction that commits, fails or panics. It calls read on
 // the index while the transaction is open, and spoil on tx once it is over.
 func (r *rig[T]) transact(read func(), spoil func(tx T)) {
@@ -299,9 +289,9 @@ func (r *rig[T]) transact(read func(), spoil func(tx T)) {
 	var wantPanic any
 	switch r.src.IntN(4) {
 	case 2:
-		wantErr = errAbort
+		wantErr = ErrAbort
 	case 3:
-		wantPanic = errAbort
+		wantPanic = ErrAbort
 	}
 	view := &replica[T]{want: slices.Clone(r.want)}
 	func() {
@@ -328,7 +318,7 @@ func (r *rig[T]) transact(read func(), spoil func(tx T)) {
 	if wantErr == nil && wantPanic == nil {
 		r.want = view.want
 	}
-	_ = recovered(func() { spoil(view.ix) }) // tx may refuse
+	_ = Recovered(func() { spoil(view.ix) }) // tx may refuse
 	read()
 }
 
@@ -341,7 +331,7 @@ func follow[T transactor[T], K, V any](r *rig[T], seq func(func(K, V) bool), spa
 	for k, v := range seq {
 		want, ok := r.want.first(span, backward)
 		if !ok {
-			r.failf("scan (backward: %t) yields (%s, %s) past its end", backward, brief(k), brief(v))
+			r.failf("scan (backward: %t) yields (%s, %s) past its end", backward, Brief(k), Brief(v))
 		}
 		expect(k, v, want)
 		if limit--; limit <= 0 {
