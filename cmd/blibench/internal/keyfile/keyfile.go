@@ -1,5 +1,6 @@
 // Package keyfile reads files of keys: the binaries of the SOSD and GRE
-// benchmarks, and text with one key a line, either of them plain or compressed.
+// benchmarks, text with one key a line, and a column of a table or of JSON,
+// each plain or compressed.
 //
 // It accepts what a file marks or makes plain, and guesses nothing else: an
 // ambiguous file is an error that names the line and the cause.
@@ -14,6 +15,7 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strings"
 )
 
 // A Kind is a type of key.
@@ -117,7 +119,7 @@ func Read(name string, r io.Reader, size int64, kind Kind) (*File, error) {
 
 func load(name string, r io.Reader, size int64, o Options) (*File, error) {
 	f := &File{Name: name, Kind: o.Kind}
-	err := f.read(bufio.NewReader(r), size)
+	err := f.read(bufio.NewReader(r), size, strings.TrimSpace(o.Column))
 	if err == nil && f.Distinct == 0 {
 		err = errors.New("holds no keys")
 	}
@@ -129,7 +131,7 @@ func load(name string, r io.Reader, size int64, o Options) (*File, error) {
 	return f, nil
 }
 
-func (f *File) read(r *bufio.Reader, size int64) error {
+func (f *File) read(r *bufio.Reader, size int64, column string) error {
 	if c := compressionOf(f.Name, peek(r), size); c != nil {
 		plain, err := c.reader(r)
 		if err != nil {
@@ -143,10 +145,40 @@ func (f *File) read(r *bufio.Reader, size int64) error {
 	if name := foreignFormat(head); name != "" {
 		return fmt.Errorf("is in the %s format, which is not supported; unpack or export it first", name)
 	}
-	if isBinary(f.Name, head) {
-		return f.readBinary(r, size)
+	if !isBinary(f.Name, head) {
+		return f.readText(r, column)
 	}
-	return f.readText(r, encodingOf(head))
+	if column != "" {
+		return errors.New("is a binary file, which has no columns; leave out -column")
+	}
+	return f.readBinary(r, size)
+}
+
+func (f *File) notef(format string, args ...any) {
+	f.Notes = append(f.Notes, fmt.Sprintf(format, args...))
+}
+
+// noteSkipped notes that n things were left out, if any were.
+func (f *File) noteSkipped(n int, thing string) {
+	if n > 0 {
+		f.notef("skipped %s", counted(n, thing))
+	}
+}
+
+// noteTitle notes the lines that were left out above the header or the keys.
+func (f *File) noteTitle(lines []string) {
+	if len(lines) == 1 {
+		f.notef("skipped the title %s", quote(lines[0]))
+	} else if len(lines) > 1 {
+		f.notef("skipped a title of %d lines, from %s", len(lines), quote(lines[0]))
+	}
+}
+
+func counted(n int, thing string) string {
+	if n != 1 {
+		thing += "s"
+	}
+	return fmt.Sprintf("%d %s", n, thing)
 }
 
 // keep stores the distinct keys in f.
@@ -157,6 +189,13 @@ func keep[K cmp.Ordered](f *File, keys []K) {
 	}
 	slices.Sort(keys)
 	distinct := slices.Compact(keys)
+	f.Keys, f.Distinct, f.Repeats = distinct, len(distinct), len(keys)-len(distinct)
+}
+
+// keepFunc is like keep for keys that compare orders.
+func keepFunc[K any](f *File, keys []K, compare func(a, b K) int) {
+	slices.SortFunc(keys, compare)
+	distinct := slices.CompactFunc(keys, func(a, b K) bool { return compare(a, b) == 0 })
 	f.Keys, f.Distinct, f.Repeats = distinct, len(distinct), len(keys)-len(distinct)
 }
 

@@ -5,11 +5,14 @@ import (
 	"cmp"
 	"encoding/binary"
 	"math"
+	"net/netip"
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
@@ -88,7 +91,7 @@ var badFiles = []struct{ name, data, want string }{
 	{"typo", "1O\n2\n3\n", `typo:1: "1O" is not a number`},
 	{"comma", "1,5\n2,5\n", `comma:1: "1,5" is ambiguous`},
 	{"columns", "a b\n1 2\n", `columns:2: "1 2" is ambiguous`},
-	{"table", "id,name\n1,ann\n", `table:2: "1,ann" is ambiguous`},
+	{"table", "id,name\n1,ann\n", `table: has several columns (1 "id", 2 "name")`},
 	{"huge", "1\n18446744073709551616\n", `huge:2: "18446744073709551616" does not fit uint64`},
 	{"signs", "-1\n9223372036854775808\n", `signs:2: "9223372036854775808" does not fit int64`},
 	{"rounded", "0.5\n9007199254740993\n", `rounded:2: "9007199254740993" does not fit float64`},
@@ -149,22 +152,22 @@ func TestCountsThatLookLikeMagic(t *testing.T) {
 	}
 }
 
-func TestOpenDescribesTheFile(t *testing.T) {
+func TestLoadDescribesTheFile(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "ids.gz")
 	must(0, os.WriteFile(path, []byte(gzipped("price\n1.5\nnan\n2\n1.5\n")), 0o600))
 	want := path + `: 2 distinct float64 keys, 1 repeats (gzip, UTF-8 text); left out 1 NaNs; skipped the header "price"`
-	if got := must(Open(path, Auto)).String(); got != want {
+	if got := must(Load(path, nil, Options{})).String(); got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
-	if _, err := Open(filepath.Dir(path), Auto); err == nil || !strings.Contains(err.Error(), "is a directory") {
+	if _, err := Load(filepath.Dir(path), nil, Options{}); err == nil || !strings.Contains(err.Error(), "is a directory") {
 		t.Errorf("a directory gave the error %v", err)
 	}
 }
 
-func ascends[K cmp.Ordered](keys any, n int) bool {
+func ascends[K any](keys any, n int, compare func(a, b K) int) bool {
 	s, ok := keys.([]K)
 	for i := 1; i < len(s); i++ {
-		ok = ok && s[i-1] < s[i]
+		ok = ok && compare(s[i-1], s[i]) < 0
 	}
 	return ok && len(s) == n
 }
@@ -173,17 +176,22 @@ func ascends[K cmp.Ordered](keys any, n int) bool {
 // names the file, and that knowing its size changes no key.
 func FuzzRead(f *testing.F) {
 	for i, c := range goodFiles {
-		f.Add([]byte(c.data), uint8(0))
-		f.Add([]byte(c.data), uint8(i))
+		f.Add([]byte(c.data), uint8(0), "")
+		f.Add([]byte(c.data), uint8(i), "")
 	}
 	for _, c := range badFiles {
-		f.Add([]byte(c.data), uint8(0))
+		f.Add([]byte(c.data), uint8(0), "")
 	}
 	names, kinds := []string{"f", "f_uint32", "f_float64.gz"}, append([]Kind{Auto}, Kinds...)
-	f.Fuzz(func(t *testing.T, data []byte, choice uint8) {
+	for _, c := range slices.Concat(tableSamples, listSamples, numberSamples, jsonSamples, typedSamples) {
+		if len(c.data) < MaxLineBytes {
+			f.Add([]byte(c.data), uint8(slices.Index(kinds, c.kind)), c.column)
+		}
+	}
+	f.Fuzz(func(t *testing.T, data []byte, choice uint8, column string) {
 		name, kind := names[int(choice)/len(kinds)%len(names)], kinds[int(choice)%len(kinds)]
-		got, err := read(name, string(data), kind)
-		piped, pipedErr := Read(name, bytes.NewReader(data), unknownSize, kind)
+		got, err := load(name, bytes.NewReader(data), int64(len(data)), Options{kind, column})
+		piped, pipedErr := load(name, bytes.NewReader(data), unknownSize, Options{kind, column})
 		if (err == nil) != (pipedErr == nil) || !reflect.DeepEqual(got, piped) {
 			t.Fatalf("as a file: %v, %v; as a pipe: %v, %v", got, err, piped, pipedErr)
 		}
@@ -194,7 +202,10 @@ func FuzzRead(f *testing.F) {
 			return
 		}
 		keys, n := got.Keys, got.Distinct
-		ordered := ascends[uint64](keys, n) || ascends[int64](keys, n) || ascends[float64](keys, n) || ascends[string](keys, n)
+		ordered := ascends(keys, n, cmp.Compare[uint64]) || ascends(keys, n, cmp.Compare[int64]) ||
+			ascends(keys, n, cmp.Compare[float64]) || ascends(keys, n, strings.Compare) ||
+			ascends(keys, n, time.Time.Compare) || ascends(keys, n, netip.Addr.Compare) ||
+			ascends(keys, n, func(a, b [16]byte) int { return bytes.Compare(a[:], b[:]) })
 		if n == 0 || !ordered {
 			t.Fatalf("%v: bad keys %#v", got, keys)
 		}

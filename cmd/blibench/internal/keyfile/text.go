@@ -6,39 +6,47 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"strings"
 	"unicode/utf8"
 )
 
-func (f *File) readText(r io.Reader, enc textEncoding) error {
+func (f *File) readText(r *bufio.Reader, column string) error {
+	enc := encodingOf(peek(r))
 	f.Format += enc.name + " text"
+	wholeLines := f.Kind == String && column == ""
+	isJSON := !wholeLines && beginsLikeJSON(string(peek(r)))
 	t, err := clean(enc.NewDecoder().Reader(r), enc, f.Kind == String)
-	if err != nil {
+	if at, ok := errors.AsType[*lineError](err); ok && isJSON && *at == *longLine(at.line) {
+		at.cause += "; spread this JSON over several lines, as jq . does"
+	}
+	switch {
+	case err != nil:
 		return err
+	case wholeLines:
+		return f.readValues(t.lines())
+	case t.isJSON():
+		return f.readJSON(t, column)
 	}
-	if f.Kind != String {
-		if c := takeCensus(t); f.Kind != Auto || c.isNumeric() {
-			return f.readNumbers(t, c)
-		}
+	tab := findTable(t)
+	if column != "" {
+		return f.readColumn(tab, column)
 	}
-	var keys []string
-	for _, line := range t.lines() {
-		if f.Kind == Auto {
-			line = strings.TrimSpace(line)
-		}
-		keys = append(keys, line)
+	certain, likely := tab.judge()
+	if certain {
+		return tab.needsColumn()
 	}
-	f.Kind = String
-	keep(f, keys)
-	return nil
+	err = f.readList(t)
+	if likely && f.Kind == String {
+		f.notef("whole lines are the keys, though most hold %q: -column would split them", tab.comma)
+	}
+	return err
 }
 
 // A text is a whole file in UTF-8, with "\n" after each line.
 type text string
 
 // lines yields the lines that are not blank, with their numbers.
-func (t text) lines() iter.Seq2[int, string] {
+func (t text) lines() values {
 	return func(yield func(int, string) bool) {
 		n := 0
 		for line := range strings.SplitSeq(string(t), "\n") {

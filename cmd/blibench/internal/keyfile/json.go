@@ -1,0 +1,163 @@
+package keyfile
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// jsonStart matches the first field of an object, or the first element of an
+// array and its comma. Single quotes are what Python prints.
+var jsonStart = regexp.MustCompile(`^\x{feff}?\s*(?:(?:\[\s*)*\{\s*(?:"[^"\n]*"|'[^'\n]*')\s*:|` +
+	`(?:\[\s*)+(?:"[^"\n]*"|'[^'\n]*'|[-+]?\d[-+.\w]*)\s*,)`)
+
+func beginsLikeJSON(s string) bool { return jsonStart.MatchString(s) }
+
+// isJSON reports whether t is meant to be JSON, though it may be damaged.
+func (t text) isJSON() bool {
+	s := strings.TrimSpace(string(t))
+	if !strings.HasPrefix(s, "[") && !strings.HasPrefix(s, "{") {
+		return false
+	}
+	return beginsLikeJSON(s) || eachJSON(string(t), func(int, string) error { return nil }) == nil
+}
+
+// eachJSON calls visit with each element of s if that is one array, and
+// otherwise with each of its values.
+func eachJSON(s string, visit func(line int, raw string) error) error {
+	d := json.NewDecoder(strings.NewReader(s))
+	inArray := strings.HasPrefix(strings.TrimSpace(s), "[") && json.Valid([]byte(s))
+	if inArray {
+		_, _ = d.Token() // the opening bracket
+	}
+	var raw json.RawMessage
+	for line, offset := 1, 0; !inArray || d.More(); {
+		if err := d.Decode(&raw); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			rest := strings.TrimSpace(s[offset:])
+			line += strings.Count(s[offset:offset+strings.Index(s[offset:], rest)], "\n")
+			return &lineError{line, fmt.Sprintf("%s is not valid JSON (%v); correct it, or pass -kind string for whole lines", quote(rest), err)}
+		}
+		end := int(d.InputOffset())
+		start := end - len(raw)
+		if err := visit(line+strings.Count(s[offset:start], "\n"), s[start:end]); err != nil {
+			return err
+		}
+		line, offset = line+strings.Count(s[offset:end], "\n"), end
+	}
+	return nil
+}
+
+// members returns the names and values in a valid object or array. An array's
+// values are their own names.
+func members(raw string) (names, raws []string) {
+	d := json.NewDecoder(strings.NewReader(raw))
+	_, _ = d.Token()
+	for d.More() {
+		var name json.Token
+		if raw[0] == '{' {
+			name, _ = d.Token()
+		}
+		var member json.RawMessage
+		_ = d.Decode(&member)
+		s, named := name.(string)
+		if !named {
+			s = string(member)
+		}
+		names, raws = append(names, s), append(raws, string(member))
+	}
+	return names, raws
+}
+
+func isRecord(raw string) bool { return raw[0] == '{' || raw[0] == '[' }
+
+// A jsonKeys gathers the keys in the values of a JSON text.
+type jsonKeys struct {
+	column string
+	field  string // the name that column stands for, once an object has it
+	absent error  // why the first record gave no key
+	keys   []value
+	empty  int
+}
+
+func (f *File) readJSON(t text, column string) error {
+	f.Format += ", JSON"
+	j := jsonKeys{column: column}
+	if err := eachJSON(string(t), j.addValue); err != nil {
+		return err
+	}
+	if len(j.keys) == 0 && j.absent != nil {
+		return j.absent
+	}
+	if j.field != "" {
+		f.Format += ", field " + quote(j.field)
+	}
+	f.noteSkipped(j.empty, "empty value")
+	return f.readValues(valuesOf(j.keys))
+}
+
+func (j *jsonKeys) addValue(line int, raw string) error {
+	if !isRecord(raw) {
+		if j.column != "" && j.column != "1" && raw != "null" {
+			return &lineError{line, fmt.Sprintf("the JSON value %s has no column %s", quote(raw), quote(j.column))}
+		}
+		return j.addKey(line, raw)
+	}
+	names, raws := members(raw)
+	if j.column == "" {
+		return fmt.Errorf("is JSON with columns (%s); choose one with -column, or pass -kind string for whole lines", listColumns(names))
+	}
+	i := j.find(raw[0] == '{', names)
+	if i < 0 {
+		j.empty++
+		return nil
+	}
+	if raws[i][0] != '[' {
+		return j.addKey(line, raws[i])
+	}
+	line += strings.Count(raw[:strings.Index(raw, raws[i])], "\n")
+	return eachJSON(raws[i], func(n int, element string) error { return j.addKey(line+n-1, element) })
+}
+
+// find returns the index of the column among a record's names, or -1. Objects
+// may differ in order, so the first that has the column fixes its name.
+func (j *jsonKeys) find(isObject bool, names []string) int {
+	if isObject && j.field != "" {
+		return slices.Index(names, j.field)
+	}
+	i, err := columnIndex(names, j.column)
+	if _, ok := columnNumber(j.column, len(names)); !isObject && !ok {
+		err = fmt.Errorf("has no column %s; give -column a number from 1 (%s)", quote(j.column), listColumns(names))
+	}
+	if err != nil {
+		if j.absent == nil {
+			j.absent = err
+		}
+		return -1
+	}
+	if isObject {
+		j.field = names[i]
+	}
+	return i
+}
+
+func (j *jsonKeys) addKey(line int, raw string) error {
+	s := raw
+	switch raw[0] {
+	case '{', '[':
+		return &lineError{line, quote(raw) + " is nested JSON, not a key; extract the keys first, as jq does"}
+	case '"':
+		_ = json.Unmarshal([]byte(raw), &s) // it is valid
+	}
+	if raw == "null" || s == "" {
+		j.empty++
+	} else {
+		j.keys = append(j.keys, value{line, s})
+	}
+	return nil
+}
