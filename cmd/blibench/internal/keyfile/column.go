@@ -82,9 +82,10 @@ func (f *File) readColumn(t *table, column string) error {
 	}
 	f.describeColumn(t, index)
 	var cells []value
+	var last row
 	comments, empty := 0, 0
 	for r := range t.text.rows(t.comma) {
-		switch {
+		switch last = r; {
 		case r.line < first.line, t.hasHeader && (r.line == first.line || t.width > 1 && r.sameCells(first)):
 		case isRemark(r.text) || isComment(r.text) && !t.fits(r):
 			comments++
@@ -100,6 +101,10 @@ func (f *File) readColumn(t *table, column string) error {
 		default:
 			cells = append(cells, value{r.line, strings.Clone(strings.TrimSpace(r.cells[index]))})
 		}
+	}
+	if n := len(cells) - 1; n > 0 && cells[n].line == last.line && t.hasHeader && !t.isPlain() && last.isTotal() {
+		cells = cells[:n]
+		f.notef("skipped the last row, %s", quote(last.text))
 	}
 	f.noteSkipped(comments, "comment")
 	f.noteSkipped(empty, "empty cell")

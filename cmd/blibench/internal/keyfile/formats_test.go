@@ -85,6 +85,8 @@ var tableSamples = []sample{
 	{name: "title over words", data: "Trees, May\nk,v\na,x\nb,y\n", column: "k", want: ab},
 	{name: "one column", data: "Trees, May\n\nsort\na\nb\n", column: "sort", want: ab},
 	{name: "comments", data: "# made, today\n#k,n\na,1\n# more, below\n#end\nb,2\n", column: "k", want: ab, says: "2 comments"},
+	{name: "total", data: "k,n\nTotal,1\na,2\nb,3\nTotal,6\n", column: "n", want: oneTwoThree, says: `skipped the last row, "Total,6"`},
+	{name: "units", data: "k,n\na,$1.5\nb,2 kg\n", column: "n", want: []string{"$1.5", "2 kg"}, says: "numbers with units"},
 	{name: "joined", data: trees + trees, column: "name", want: treeNames},
 	{name: "empty cells", data: "k,n\na,1\n,2\nb,\n", column: "k", want: ab, says: "1 empty cell"},
 	{name: "null first", data: "k,n\na,NULL\nb,2\n", column: "1", want: ab},
@@ -150,9 +152,14 @@ var jsonSamples = []sample{
 	{name: "unknown field", data: `[{"k":1}]`, column: "id", says: `has no column "id"`},
 	{name: "no fields", data: "[1,2]", column: "id", says: `has no column "id"`},
 	{name: "cut", data: "{\"k\":1}\n{\"k\":", column: "k", says: "stdin:2: "},
+	{name: "comments", data: "// ids\n[\n1,\n// more\n2, 3]", want: oneTwoThree, says: "2 comments"},
+	{name: "fenced", data: "```json\n[1, 2, 3]\n```\n", want: oneTwoThree},
+	{name: "nan", data: "[NaN,\n1,\n2]", says: "not valid JSON"},
+	{name: "line of a fault", data: "[\n1,\n2,,\n3]", says: `stdin:3: "2,," is not valid JSON`},
+	{name: "half a pair", data: `["\ud800", "\ud801"]`, says: "not valid Unicode"},
 	{name: "python", data: "['a', 'b']", says: "not valid JSON"},
 	{name: "minified", data: "[" + strings.Repeat("1,", MaxLineBytes) + "1]", says: "spread this JSON"},
-	{name: "whole lines", data: "[1, 2]\n", kind: String, want: []string{"[1, 2]"}},
+	{name: "whole lines", data: "[1, 2]\n", kind: String, want: []string{"[1, 2]"}, says: "looks like JSON"},
 }
 
 const someUUID = "ab000000-0000-0000-0000-0000000000cd"

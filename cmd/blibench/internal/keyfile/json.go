@@ -8,22 +8,47 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // jsonStart matches the first field of an object, or the first element of an
 // array and its comma. Single quotes are what Python prints.
 var jsonStart = regexp.MustCompile(`^\x{feff}?\s*(?:(?:\[\s*)*\{\s*(?:"[^"\n]*"|'[^'\n]*')\s*:|` +
-	`(?:\[\s*)+(?:"[^"\n]*"|'[^'\n]*'|[-+]?\d[-+.\w]*)\s*,)`)
+	`(?:\[\s*)+(?:"[^"\n]*"|'[^'\n]*'|[-+]?\d[-+.\w]*|NaN|-?Infinity|null|None)\s*,)`)
 
 func beginsLikeJSON(s string) bool { return jsonStart.MatchString(s) }
 
-// isJSON reports whether t is meant to be JSON, though it may be damaged.
-func (t text) isJSON() bool {
-	s := strings.TrimSpace(string(t))
-	if !strings.HasPrefix(s, "[") && !strings.HasPrefix(s, "{") {
-		return false
+// isAside reports whether a line is a comment or a Markdown fence.
+func isAside(line string) bool { return isComment(line) || strings.HasPrefix(line, "```") }
+
+// asJSON returns t with its asides left blank, and whether it is meant to be
+// JSON, though it may be damaged.
+func (t text) asJSON() (string, bool) {
+	first := t.lines().where(func(_ int, s string) bool { return !isAside(s) }).first(1)
+	if len(first) == 0 || !isRecord(strings.TrimSpace(first[0].text)) {
+		return "", false
 	}
-	return beginsLikeJSON(s) || eachJSON(string(t), func(int, string) error { return nil }) == nil
+	var b strings.Builder
+	b.Grow(len(t))
+	for line := range strings.Lines(string(t)) {
+		if isAside(line) {
+			line = "\n"
+		}
+		b.WriteString(line)
+	}
+	s := b.String()
+	return s, beginsLikeJSON(s) || eachJSON(s, func(int, string) error { return nil }) == nil
+}
+
+// jsonFault names the line of s on which decoding the value at offset failed.
+func jsonFault(s string, offset int, err error) error {
+	at := len(strings.TrimRight(s, " \t\n"))
+	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal([]byte(s[offset:]), new(json.RawMessage))); ok {
+		at = min(at, offset+max(0, int(syntax.Offset)-1))
+	}
+	line, _, _ := strings.Cut(s[strings.LastIndexByte(s[:at], '\n')+1:], "\n")
+	return &lineError{1 + strings.Count(s[:at], "\n"),
+		fmt.Sprintf("%s is not valid JSON (%v); correct it, or pass -kind string for whole lines", quote(line), err)}
 }
 
 // eachJSON calls visit with each element of s if that is one array, and
@@ -39,9 +64,7 @@ func eachJSON(s string, visit func(line int, raw string) error) error {
 		if err := d.Decode(&raw); errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
-			rest := strings.TrimSpace(s[offset:])
-			line += strings.Count(s[offset:offset+strings.Index(s[offset:], rest)], "\n")
-			return &lineError{line, fmt.Sprintf("%s is not valid JSON (%v); correct it, or pass -kind string for whole lines", quote(rest), err)}
+			return jsonFault(s, offset, err)
 		}
 		end := int(d.InputOffset())
 		start := end - len(raw)
@@ -85,10 +108,10 @@ type jsonKeys struct {
 	empty  int
 }
 
-func (f *File) readJSON(t text, column string) error {
+func (f *File) readJSON(s, column string) error {
 	f.Format += ", JSON"
 	j := jsonKeys{column: column}
-	if err := eachJSON(string(t), j.addValue); err != nil {
+	if err := eachJSON(s, j.addValue); err != nil {
 		return err
 	}
 	if len(j.keys) == 0 && j.absent != nil {
@@ -153,6 +176,9 @@ func (j *jsonKeys) addKey(line int, raw string) error {
 		return &lineError{line, quote(raw) + " is nested JSON, not a key; extract the keys first, as jq does"}
 	case '"':
 		_ = json.Unmarshal([]byte(raw), &s) // it is valid
+		if strings.ContainsRune(s, utf8.RuneError) && !strings.Contains(raw, "\ufffd") && !strings.Contains(strings.ToLower(raw), `\ufffd`) {
+			return &lineError{line, quote(raw) + " is not valid Unicode, so it could be confused with another key; correct it"}
+		}
 	}
 	if raw == "null" || s == "" {
 		j.empty++

@@ -41,6 +41,11 @@ func (r row) isProse(comma rune) bool {
 	return comma != '\t' && strings.Count(r.text, string(comma)) == strings.Count(r.text, string(comma)+" ")
 }
 
+// isTotal reports whether r is labelled as the sum of the other rows.
+func (r row) isTotal() bool {
+	return slices.Contains([]string{"total", "totals", "grand total"}, strings.ToLower(strings.TrimSuffix(r.cell(0), ":")))
+}
+
 func csvReader(s string, comma rune) *csv.Reader {
 	r := csv.NewReader(strings.NewReader(s))
 	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace = comma, -1, comma != '\t'

@@ -23,9 +23,14 @@ func (f *File) readText(r *bufio.Reader, column string) error {
 	case err != nil:
 		return err
 	case wholeLines:
+		if beginsLikeJSON(string(t)) {
+			f.notef("this looks like JSON, but -kind string without -column takes whole lines")
+		}
 		return f.readValues(t.lines())
-	case t.isJSON():
-		return f.readJSON(t, column)
+	}
+	if s, ok := t.asJSON(); ok {
+		f.noteSkipped(t.lines().count(isComment), "comment")
+		return f.readJSON(s, column)
 	}
 	tab := findTable(t)
 	if column != "" {

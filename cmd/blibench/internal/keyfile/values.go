@@ -2,6 +2,7 @@ package keyfile
 
 import (
 	"iter"
+	"regexp"
 	"strings"
 )
 
@@ -113,8 +114,13 @@ func (f *File) readStrings(vs values) {
 	keep(f, keys)
 	if kind := resemblance(vs); kind != String {
 		f.notef("these strings look like %s: -kind %s would time them so", plurals[kind], kind)
+	} else if sample := vs.first(sampleSize); 2*valuesOf(sample).count(amount.MatchString) > len(sample) {
+		f.notef("these strings look like numbers with units: remove the units to time numbers")
 	}
 }
+
+// amount matches a number with a currency or a unit: "$5", "5%", "5 kg".
+var amount = regexp.MustCompile(`^(?:-?\p{Sc} ?-?[\d.,]+|-?[\d.,]+(?: ?[\p{Sc}%]| \pL{1,3}))$`)
 
 // parseAll parses every value. An error of parse continues a sentence that
 // begins with the value.
