@@ -48,6 +48,8 @@ func columnIndex(names []string, column string) (int, error) {
 // choose returns the index of a column. A name can show which row is the header.
 func (t *table) choose(column string) (int, error) {
 	if i, ok := columnNumber(column, t.width); ok {
+		// Among strings, only a title shows that a header follows.
+		t.hasHeader = t.hasHeader || t.start > 0 && t.isPlain() && !isComment(t.sample[t.start-1].text)
 		return i, nil
 	}
 	index, err := columnIndex(t.sample[t.start].names(), column)

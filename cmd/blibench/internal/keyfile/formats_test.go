@@ -87,6 +87,8 @@ var tableSamples = []sample{
 	{name: "comments", data: "# made, today\n#k,n\na,1\n# more, below\n#end\nb,2\n", column: "k", want: ab, says: "2 comments"},
 	{name: "total", data: "k,n\nTotal,1\na,2\nb,3\nTotal,6\n", column: "n", want: oneTwoThree, says: `skipped the last row, "Total,6"`},
 	{name: "units", data: "k,n\na,$1.5\nb,2 kg\n", column: "n", want: []string{"$1.5", "2 kg"}, says: "numbers with units"},
+	{name: "unnamed index", data: ",k\n0,a\n1,b\n", column: "2", want: ab},
+	{name: "title shows the header", data: "Trees\n\nk,v\na,x\nb,y\n", column: "1", want: ab},
 	{name: "joined", data: trees + trees, column: "name", want: treeNames},
 	{name: "empty cells", data: "k,n\na,1\n,2\nb,\n", column: "k", want: ab, says: "1 empty cell"},
 	{name: "null first", data: "k,n\na,NULL\nb,2\n", column: "1", want: ab},
@@ -105,6 +107,8 @@ var listSamples = []sample{
 	{name: "comments", data: "# a, b\n#c\n// d, e\n1\n-- f\n2 # g\n% h\n3\n", want: oneTwoThree, says: "5 comments"},
 	{name: "spreadsheet fault", data: "1\n#REF!\n2\n", says: `"#REF!" is not a number`},
 	{name: "comments over words", data: "# words\na\n# more\nb\n", want: ab, says: "2 comments"},
+	{name: "indented", data: "\ta\n\tb\n", want: ab},
+	{name: "commas in comments", data: "1 # a, b\n2 # c, d\n3 # e, f\n", want: oneTwoThree},
 	{name: "tags", data: "#a\n#b\n1\n", want: []string{"#a", "#b", "1"}},
 	{name: "remark among words", data: "a\n# b\n", want: []string{"# b", "a"}, says: "could be comments"},
 	{name: "header over words", data: "name\na\n", want: []string{"a", "name"}, says: "-column"},
@@ -157,6 +161,7 @@ var jsonSamples = []sample{
 	{name: "nan", data: "[NaN,\n1,\n2]", says: "not valid JSON"},
 	{name: "line of a fault", data: "[\n1,\n2,,\n3]", says: `stdin:3: "2,," is not valid JSON`},
 	{name: "half a pair", data: `["\ud800", "\ud801"]`, says: "not valid Unicode"},
+	{name: "title", data: "Trees\n[1,2,3]\n", says: `stdin:1: "Trees" is not valid JSON`},
 	{name: "python", data: "['a', 'b']", says: "not valid JSON"},
 	{name: "minified", data: "[" + strings.Repeat("1,", MaxLineBytes) + "1]", says: "spread this JSON"},
 	{name: "whole lines", data: "[1, 2]\n", kind: String, want: []string{"[1, 2]"}, says: "looks like JSON"},
@@ -203,5 +208,11 @@ func TestCommasOnlyAtTheTop(t *testing.T) {
 	}
 	if f, err := read("f", b.String(), Auto); err != nil || f.Distinct != 10*sampleSize || len(f.Notes) > 0 {
 		t.Errorf("got %v, %v", f, err)
+	}
+}
+
+func TestNoStandardInput(t *testing.T) {
+	if _, err := Load("-", nil, Options{}); err == nil {
+		t.Error("got no error")
 	}
 }

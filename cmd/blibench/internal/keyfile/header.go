@@ -79,7 +79,8 @@ func (t *table) findStart() {
 		inData = inData && !opens
 		alike, words := t.compare(r)
 		score := 0
-		if !inData && words > 0 && alike == 0 {
+		unnamedIndex := i == 0 && t.classes[0] == Float64 && r.cells[0] == ""
+		if !inData && (words > 0 || unnamedIndex) && alike == 0 {
 			score += 2
 		}
 		if (opens || score > 0) && slices.ContainsFunc(r.cells, isColumnName) && (alike == 0 || i == 0 && isColumnName(r.cells[0])) {

@@ -24,8 +24,9 @@ func isAside(line string) bool { return isComment(line) || strings.HasPrefix(lin
 // asJSON returns t with its asides left blank, and whether it is meant to be
 // JSON, though it may be damaged.
 func (t text) asJSON() (string, bool) {
-	first := t.lines().where(func(_ int, s string) bool { return !isAside(s) }).first(1)
-	if len(first) == 0 || !isRecord(strings.TrimSpace(first[0].text)) {
+	first := t.lines().where(func(_ int, s string) bool { return !isAside(s) }).first(3)
+	start := slices.IndexFunc(first, func(v value) bool { return isRecord(strings.TrimSpace(v.text)) })
+	if start < 0 {
 		return "", false
 	}
 	var b strings.Builder
@@ -37,7 +38,13 @@ func (t text) asJSON() (string, bool) {
 		b.WriteString(line)
 	}
 	s := b.String()
-	return s, beginsLikeJSON(s) || eachJSON(s, func(int, string) error { return nil }) == nil
+	isValid := func(s string) bool { return eachJSON(s, func(int, string) error { return nil }) == nil }
+	if start == 0 {
+		return s, beginsLikeJSON(s) || isValid(s)
+	}
+	// One value under a title is JSON too.
+	rest := s[strings.Index(s, first[start].text):]
+	return s, beginsLikeJSON(rest) && json.Valid([]byte(rest))
 }
 
 // jsonFault names the line of s on which decoding the value at offset failed.

@@ -88,6 +88,9 @@ func Open(path string, kind Kind) (*File, error) { return Load(path, nil, Option
 // Load reads the file at path, or stdin if path is "-".
 func Load(path string, stdin io.Reader, o Options) (*File, error) {
 	if path == "-" {
+		if stdin == nil {
+			return nil, errors.New("there is no standard input to read")
+		}
 		return load("stdin", stdin, unknownSize, o)
 	}
 	f, err := os.Open(path)

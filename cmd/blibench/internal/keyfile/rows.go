@@ -36,6 +36,16 @@ func (r row) cell(i int) string {
 	return bare(r.cells[i])
 }
 
+// isSplit reports whether the separator parts cells in r, rather than indents
+// it, or stands in a comment or in the fraction of a time.
+func (r row) isSplit(comma rune) bool {
+	if r.extent() < 2 || isRemark(r.text) || !strings.ContainsRune(strings.TrimSpace(r.text), comma) {
+		return false
+	}
+	s := bare(r.text)
+	return !shapeOf(s).isNumber() && !isKey(Time, s)
+}
+
 // isProse reports whether a space follows every separator, as in a sentence.
 func (r row) isProse(comma rune) bool {
 	return comma != '\t' && strings.Count(r.text, string(comma)) == strings.Count(r.text, string(comma)+" ")

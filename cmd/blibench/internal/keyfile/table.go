@@ -62,7 +62,7 @@ func (t *table) fits(r row) bool { return len(r.cells) == t.width || r.extent() 
 func (t *table) measure() int {
 	counts := map[int]int{}
 	for _, r := range t.sample {
-		if n := len(r.cells); r.extent() > 1 && !isRemark(r.text) && !isKey(Time, bare(r.text)) {
+		if n := len(r.cells); r.isSplit(t.comma) {
 			if counts[n]++; counts[n] >= counts[t.width] {
 				t.width = n
 			}
