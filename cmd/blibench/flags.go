@@ -48,7 +48,7 @@ type settings struct {
 
 func parseSettings(args []string, help io.Writer) (*settings, error) {
 	s := &settings{Config: bench.Config{Rounds: bench.DefaultRounds, Ops: defaultOps}}
-	ours, degree := bench.Contenders(bench.BLI)[0], bench.DefaultDegree
+	ours, degree := bench.Contenders(bench.BLI)[0], 0
 	fs := flag.NewFlagSet("blibench", flag.ContinueOnError)
 	workloads := fs.String("workloads", defaultWorkloads, "`names` of workloads, patterns such as 'scan-*', or all")
 	peers := fs.String("peers", defaultPeers, "`names` of peers, or none; each takes part where it can")
@@ -59,7 +59,7 @@ func parseSettings(args []string, help io.Writer) (*settings, error) {
 	fs.Var((*count)(&s.Ops), "ops", "`count` of point operations in a round")
 	fs.BoolVar(&s.Warm, "warm", false, "touch free heap before each large batch, so that it pays for no page faults")
 	fs.Var((*count)(&s.MaxInserts), "inserts", "insert at most this `count` of keys, and bulk-load the rest (default half)")
-	fs.Var((*count)(&degree), "degree", "`degree` of the B-trees")
+	fs.Var((*count)(&degree), "degree", "`degree` of the B-trees (default: the better of 64 and 128)")
 	fs.Uint64Var(&s.Seed, "seed", 1, "`seed` of the keys and the operations")
 	fs.BoolVar(&s.json, "json", false, "print JSON, with each round's figure")
 	fs.BoolVar(&s.list, "list", false, "list the workloads")
@@ -82,7 +82,7 @@ func parseSettings(args []string, help io.Writer) (*settings, error) {
 	if len(s.Workloads) == 0 {
 		return nil, usageError{errors.New("-workloads names none")}
 	}
-	if degree < 2 || degree > 1<<16 {
+	if degree == 1 || degree > 1<<16 {
 		return nil, usageError{errors.New("-degree must be from 2 to 65536")}
 	}
 	_, err = bench.Select(s.Workloads)

@@ -36,7 +36,7 @@ func writeWorkloads(w io.Writer) error {
 func writeTable(w io.Writer, results []bench.Result, contenders []bench.Contender) error {
 	head := []string{"set", "keys", "workload"}
 	const firstContender = 3
-	for _, c := range contenders {
+	for _, c := range append(slices.Clip(contenders), bench.Contender{Name: bench.Loop}) {
 		if slices.ContainsFunc(results, func(r bench.Result) bool { return r.Contender == c.Name }) {
 			head = append(head, c.Name)
 		}
@@ -58,7 +58,8 @@ func writeTable(w io.Writer, results []bench.Result, contenders []bench.Contende
 	if err := writeColumns(w, rows); err != nil || len(head) <= firstContender+1 {
 		return err
 	}
-	_, err := io.WriteString(w, "\nIn brackets: the peer's figure over bli's. Above 1, bli is faster or smaller.\n")
+	_, err := io.WriteString(w, "\nIn brackets: the peer's figure over bli's. Above 1, bli is faster or smaller.\n"+
+		"After them: a B-tree's degree, and L if it was behind a lock.\n")
 	return err
 }
 
@@ -69,6 +70,12 @@ func peerCell(peer, ours bench.Result) string {
 	}
 	if ours.Value > 0 {
 		cell += " (" + bench.Number(peer.Value/ours.Value) + "x)"
+	}
+	if peer.Degree > 0 {
+		cell += fmt.Sprint(" d", peer.Degree)
+	}
+	if peer.Locked {
+		cell += "L"
 	}
 	return cell
 }

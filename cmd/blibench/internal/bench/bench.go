@@ -10,7 +10,9 @@ package bench
 import (
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/bli/bli"
 )
@@ -21,12 +23,16 @@ type Impl string
 // The implementations that can be timed.
 const (
 	BLI     Impl = "bli"
-	BTree   Impl = "btree"   // tidwall/btree; behind an RWMutex beside a writer
+	BTree   Impl = "btree"   // tidwall/btree; some workloads put it behind a lock
 	Google  Impl = "google"  // google/btree
 	GoMap   Impl = "map"     // Go's map, which has no order
 	SkipMap Impl = "skipmap" // bytedance/gopkg's skipmap; only beside a writer
 	IRadix  Impl = "iradix"  // hashicorp/go-immutable-radix; only beside a writer
 )
+
+// Loop is the contender that stands for the plain way to do something in bli:
+// a loop in place of a batch, or a scan in place of a Diff.
+const Loop = "loop"
 
 // Peers lists every implementation but bli.
 var Peers = []Impl{BTree, Google, GoMap, SkipMap, IRadix}
@@ -41,7 +47,7 @@ type Contender struct {
 	Name    string
 	Impl    Impl
 	Options []bli.Option // for BLI
-	Degree  int          // for BTree and Google; 0 is DefaultDegree
+	Degree  int          // for BTree and Google; 0 is the better of [Degrees]
 }
 
 // Contenders returns the implementations under their own names, with their
@@ -54,11 +60,11 @@ func Contenders(impls ...Impl) []Contender {
 	return cs
 }
 
-// Defaults for a [Config] and a [Contender].
-const (
-	DefaultRounds = 5
-	DefaultDegree = 64
-)
+// DefaultRounds is the usual number of rounds.
+const DefaultRounds = 5
+
+// Degrees are those at which a B-tree runs, unless its contender names one.
+var Degrees = []int{64, 128}
 
 // A Config says what to measure.
 type Config struct {
@@ -75,49 +81,72 @@ type Config struct {
 
 	// Progress, if not nil, is called as each workload begins.
 	Progress func(set, workload string)
+
+	// Skipped, if not nil, is called for a workload that does not apply to a set.
+	Skipped func(set, workload string)
 }
 
-// Run measures the chosen workloads that take keys. The keys are a []uint64,
-// []int64, []float64 or []string, ascending and distinct. A wrong answer from
-// any contender is an error.
+// Run measures the chosen workloads that take keys. The keys come from [Generate]
+// or from a key file, ascending and distinct. A wrong answer from any contender
+// is an error.
 func Run(set string, keys any, cfg Config) ([]Result, error) {
 	switch keys := keys.(type) {
 	case []uint64:
-		return run(set, keys, len(keys), cfg, keyed[uint64]())
+		return uints().run(set, keys, cfg)
 	case []int64:
-		return run(set, keys, len(keys), cfg, keyed[int64]())
+		return ints().run(set, keys, cfg)
 	case []float64:
-		return run(set, keys, len(keys), cfg, keyed[float64]())
+		return floats().run(set, keys, cfg)
 	case []string:
-		return run(set, keys, len(keys), cfg, keyed[string]())
+		return texts().run(set, keys, cfg)
+	case [][16]byte:
+		return uuids().run(set, keys, cfg)
+	case []time.Time:
+		return times().run(set, keys, cfg)
+	case []netip.Addr:
+		return addrs().run(set, keys, cfg)
+	case []numberPair:
+		return pairs().run(set, keys, cfg)
+	case comparedUints:
+		return compared().run(set, keys, cfg)
+	case comparedRecords:
+		return records(bli.Order[*record]{Compare: compareRecords}).run(set, keys, cfg)
 	}
 	return nil, fmt.Errorf("%s: cannot run on %T", set, keys)
 }
 
-// RunKeyless measures the chosen workloads that make their own keys, n each.
-func RunKeyless(n int, cfg Config) ([]Result, error) {
-	return run("generated", nil, n, cfg, keyless())
+func (k kind[K]) run(set string, keys []K, cfg Config) ([]Result, error) {
+	return newSession(set, k, keys, len(keys), cfg).run(append(keyed[K](), k.workloads...), false)
 }
 
-func run[K key](set string, keys []K, n int, cfg Config, all []workload[K]) ([]Result, error) {
-	chosen, err := Select(cfg.Workloads)
+// RunKeyless measures the chosen workloads that make their own keys, n each.
+func RunKeyless(n int, cfg Config) ([]Result, error) {
+	return newSession("generated", uints(), nil, n, cfg).run(keyless(), true)
+}
+
+func (s *session[K]) run(all []workload[K], keyless bool) ([]Result, error) {
+	chosen, err := Select(s.Workloads)
 	if err != nil {
 		return nil, err
 	}
-	if n < 1 || cfg.Rounds < 1 || cfg.Ops < 1 {
+	n := s.n
+	if n < 1 || s.Rounds < 1 || s.Ops < 1 {
 		return nil, errors.New("the numbers of keys, rounds and operations must be positive")
 	}
-	s := newSession(set, keys, n, cfg)
-	for _, w := range all {
-		if !slices.ContainsFunc(chosen, func(c Workload) bool { return c.Name == w.name }) {
+	for _, c := range chosen {
+		i := slices.IndexFunc(all, func(w workload[K]) bool { return w.name == c.Name })
+		if i < 0 {
+			if c.Keyless == keyless && s.Skipped != nil {
+				s.Skipped(s.set, c.Name)
+			}
 			continue
 		}
-		if cfg.Progress != nil {
-			cfg.Progress(set, w.name)
+		if s.Progress != nil {
+			s.Progress(s.set, c.Name)
 		}
-		s.workload, s.impls = w.name, w.impls
-		if w.run(s); s.err != nil {
-			return nil, fmt.Errorf("%s, %s: %w", set, w.name, s.err)
+		s.begin(all[i], n)
+		if all[i].run(s); s.err != nil {
+			return nil, fmt.Errorf("%s, %s: %w", s.set, c.Name, s.err)
 		}
 	}
 	return s.results, nil

@@ -15,7 +15,7 @@ func tiny(workloads ...string) Config {
 	return Config{Workloads: workloads, Contenders: Contenders(append([]Impl{BLI}, Peers...)...), Rounds: 2, Ops: 300, Seed: 1}
 }
 
-func generate(t *testing.T, name string, n int) []uint64 {
+func uintKeys(t *testing.T, name string, n int) []uint64 {
 	t.Helper()
 	keys, err := keygen.Generate(name, n, 1)
 	if err != nil {
@@ -42,8 +42,8 @@ func TestEveryWorkloadOnEveryKindOfKey(t *testing.T) {
 		}
 	}
 	for set, keys := range map[string]any{
-		"fb":      generate(t, "fb", 3000),
-		"no gaps": generate(t, "sequential", 100),
+		"fb":      uintKeys(t, "fb", 3000),
+		"no gaps": uintKeys(t, "sequential", 100),
 		"one key": []uint64{math.MaxUint64},
 		"signed":  []int64{math.MinInt64, -1, 0, math.MaxInt64},
 		"floats":  []float64{math.Inf(-1), math.Inf(1)},
@@ -71,15 +71,16 @@ func TestKeylessWorkloads(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		// Two figures for four maps in each pattern; four for two in each Multi.
-		if want := len(keygen.PatternNames())*2*4 + 2*4*2; len(results) != want {
-			t.Errorf("%d keys: got %d results, want %d", n, len(results), want)
+		for _, w := range Workloads() {
+			if w.Keyless && !slices.ContainsFunc(results, func(r Result) bool { return strings.HasPrefix(r.Measure, w.Name) }) {
+				t.Errorf("%d keys: no result for %s", n, w.Name)
+			}
 		}
 	}
 }
 
 func TestBytesAreEachContendersOwn(t *testing.T) {
-	results, err := Run("uniform", generate(t, "uniform", 50_000), tiny("insert"))
+	results, err := Run("uniform", uintKeys(t, "uniform", 50_000), tiny("insert"))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -91,13 +92,13 @@ func TestBytesAreEachContendersOwn(t *testing.T) {
 }
 
 func TestWrongAnswersAreCaught(t *testing.T) {
-	keys := generate(t, "uniform", 100)
+	keys := uintKeys(t, "uniform", 100)
 	for name, w := range map[string]func(*session[uint64]){
-		"get": get[uint64], "batch": getBatch[uint64], "ceil": ceil[uint64], "back": scan[uint64](opBack, 10),
+		"get": get[uint64], "batch": getBatch[uint64], "ceil": seek[uint64](opCeil), "back": scan[uint64](opBack, 10, true),
 		"scan-all": scanAll[uint64], "copy": copyOut[uint64], "overwrite": overwrite[uint64],
 	} {
-		s := newSession("uniform", keys, len(keys), tiny())
-		s.impls = orderedMaps
+		s := newSession("uniform", uints(), keys, len(keys), tiny())
+		s.begin(workload[uint64]{name: name, impls: orderedMaps}, len(keys))
 		s.ensureGrown()
 		s.entrants[0].store.(*bliStore[uint64]).ix.Set(keys[50], 2)
 		if w(s); s.err == nil || !strings.HasPrefix(s.err.Error(), "bli gave wrong answers") {
@@ -132,7 +133,7 @@ func TestTrail(t *testing.T) {
 }
 
 func TestMedian(t *testing.T) {
-	s := newSession[uint64]("", nil, 1, tiny())
+	s := newSession("", uints(), nil, 1, tiny())
 	s.record(s.entrants[0], "odd", NsPerOp, 9, 1, 2)
 	s.record(s.entrants[0], "even", NsPerOp, 9, 1, 2, 4)
 	if odd, even := s.results[0].Value, s.results[1].Value; odd != 2 || even != 3 {
@@ -141,7 +142,7 @@ func TestMedian(t *testing.T) {
 }
 
 func TestSelect(t *testing.T) {
-	chosen, err := Select([]string{"multi-*", "get", "insert", "get"})
+	chosen, err := Select([]string{"multi-[ud]*", "get", "insert", "get"})
 	var names []string
 	for _, w := range chosen {
 		names = append(names, w.Name)

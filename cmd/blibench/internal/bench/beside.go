@@ -17,7 +17,7 @@ import (
 // its own, plus one if its own key stays.
 
 // A trail checks the entries of one scan beside a writer.
-type trail[K key] struct {
+type trail[K ordered] struct {
 	staying uint64 // staying keys up to the last entry
 	last    K
 	seen    int
@@ -25,7 +25,7 @@ type trail[K key] struct {
 }
 
 // newTrail starts a scan at the staying key that has the given value.
-func newTrail[K key](val uint64) trail[K] { return trail[K]{staying: val/2 - 1} }
+func newTrail[K ordered](val uint64) trail[K] { return trail[K]{staying: val/2 - 1} }
 
 func (t trail[K]) step(k K, val uint64) trail[K] {
 	wrong := val/2-val%2 != t.staying || t.seen > 0 && k <= t.last
@@ -37,18 +37,26 @@ func (t trail[K]) broken(b *batch[K]) bool {
 	return t.wrong || t.seen < b.length && t.staying != uint64(b.model.size)
 }
 
-// A follower can scan beside a writer. Its tally counts the broken scans.
-type follower[K key] interface {
-	follow(b *batch[K]) tally[K]
+// follow scans beside a writer. Its tally counts the broken scans.
+func follow[K ordered](s *bliStore[K], b *batch[K]) (t tally[K]) {
+	for i, from := range b.keys {
+		tr := newTrail[K](b.vals[i])
+		for k, v := range s.ix.From(from).All() {
+			if tr = tr.step(k, v); tr.seen == b.length {
+				break
+			}
+		}
+		t = t.point(0, tr.broken(b))
+	}
+	return t
 }
 
 func besideGet[K key](s *session[K]) {
 	s.beside(store[K].get, 256, func(b *batch[K]) { b.get(s.storedRank()) })
 }
 
-func besideScan[K key](s *session[K]) {
-	do := func(st store[K], b *batch[K]) tally[K] { return st.(follower[K]).follow(b) }
-	s.beside(do, 64, func(b *batch[K]) {
+func besideScan[K ordered](s *session[K]) {
+	s.beside(versus(follow[K], (*lockedStore[K]).follow), 64, func(b *batch[K]) {
 		r := s.storedRank()
 		b.length = 100
 		b.add(opScan, s.probe(r), s.vals[r])
@@ -100,7 +108,8 @@ func (s *session[K]) beside(read task[K], size int, add func(*batch[K])) {
 
 // loadStaying loads the staying keys into new stores, and returns the writer's jobs.
 func (s *session[K]) loadStaying() []job[K] {
-	s.start(s.impls, newSharedStore[K])
+	s.start(s.impls, s.openShared)
+	s.locked = true
 	moving := s.shuffled()[:s.n/2]
 	moves := make([]bool, s.n)
 	for _, r := range moving {
@@ -112,9 +121,9 @@ func (s *session[K]) loadStaying() []job[K] {
 			staying.setTo(r, vals[r]+3)
 		}
 	}
-	s.prepare(staying, store[K].load)
+	s.prepare(staying, loads[K])
 
-	var sets, removes []job[K]
+	var sets, deletes []job[K]
 	for chunk := range slices.Chunk(moving, 64) {
 		set, remove := s.newBatch(len(chunk)), s.newBatch(len(chunk))
 		for _, r := range chunk {
@@ -122,9 +131,9 @@ func (s *session[K]) loadStaying() []job[K] {
 			remove.add(opRemove, s.keys[r], 0)
 			remove.want = remove.want.point(uint64(vals[r]), true)
 		}
-		sets, removes = append(sets, job[K]{set, store[K].set}), append(removes, job[K]{remove, store[K].remove})
+		sets, deletes = append(sets, job[K]{set, store[K].set}), append(deletes, job[K]{remove, removes[K]})
 	}
-	return append(sets, removes...)
+	return append(sets, deletes...)
 }
 
 // A shift is the work that a goroutine, or several at once, did in one round.

@@ -28,25 +28,53 @@ func collect[K key](s *session[K]) {
 	}
 }
 
-func memory[K key](s *session[K]) {
-	s.start(s.impls, newStore[K])
-	for _, e := range s.field() {
-		empties := make([]store[K], 1000)
-		heap := settledHeap()
-		for i := range empties {
-			empties[i] = newStore[K](e.Contender)
-		}
-		s.record(e, "empty-bytes", Bytes, float64(max(liveHeap()-heap, 0))/float64(len(empties)))
-		runtime.KeepAlive(empties)
+// weighSmall reports the bytes of a map that holds the first size keys.
+func (s *session[K]) weighSmall(measure string, size int) {
+	s.start(s.impls, s.open)
+	b := s.newBatch(size)
+	for _, r := range s.rand.Perm(size) {
+		b.set(r)
 	}
+	for _, e := range s.field() {
+		maps := make([]any, 1000)
+		heap := settledHeap()
+		for i := range maps {
+			st := s.open(e.Contender)
+			s.check(&entrant[K]{Contender: e.Contender, store: st}, st.set(b), b.want)
+			maps[i] = st.(interface{ bare() any }).bare()
+		}
+		s.record(e, measure, Bytes, float64(max(liveHeap()-heap, 0))/float64(len(maps)))
+		runtime.KeepAlive(maps)
+	}
+	runtime.KeepAlive(b)
+}
+
+func smallBytes(size int) func(*session[uint64]) {
+	return func(s *session[uint64]) {
+		generate(s, size)
+		s.weighSmall(s.workload, size)
+	}
+}
+
+// scannedBytes counts whatever a store may build for its readers.
+func scannedBytes[K key](s *session[K]) {
+	s.weighing = true
+	s.grow(false)
+	s.prepare(s.fullScans(1), mix[K])
+	s.weighing, s.grown = false, false
+	s.recordBytes(s.workload)
+}
+
+func memory[K key](s *session[K]) {
+	s.weighSmall("empty-bytes", 0)
 
 	s.weighing = true
-	defer func() { s.weighing, s.grown = false, false }()
+	defer func() { s.weighing = false }()
 	s.grow(false)
-	s.each(s.shuffled()[:s.n/10*9], (*batch[K]).remove, store[K].remove, false)
+	s.each(s.shuffled()[:s.n/10*9], (*batch[K]).remove, removes[K], false)
 	s.recordBytes("sparse-bytes")
 
-	s.impls = []Impl{BLI}
+	s.impls = bliAlone
 	s.loadHalf()
 	s.insertPending(false)
 	s.prepare(s.newBatch(0), func(st store[K], _ *batch[K]) (t tally[K]) {

@@ -42,14 +42,14 @@ func scanInsert[K key](s *session[K]) {
 }
 
 func setCeil[K key](s *session[K]) {
-	s.mixed(50, func(b *batch[K]) { b.ceil(s.anyRank()) })
+	s.mixed(50, func(b *batch[K]) { b.seek(opCeil, s.anyRank(), 1) })
 }
 
 // queue keeps half of the keys waiting. Like a timer queue, it inserts only
 // keys beyond the last one popped; any other would come straight out again.
 func queue[K key](s *session[K]) {
 	s.mixed(50, func(b *batch[K]) {
-		b.popMin()
+		b.min(opPopMin)
 		for len(s.pending) > 0 && int(s.pending[0]) < s.low {
 			s.pending = s.pending[1:]
 		}

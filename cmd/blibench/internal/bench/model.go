@@ -1,9 +1,7 @@
 package bench
 
 import (
-	"math"
 	"math/rand/v2"
-	"strings"
 )
 
 // An op is a kind of operation in a mixed batch.
@@ -14,9 +12,12 @@ const (
 	opSet
 	opRemove
 	opCeil
+	opFloor
+	opMin
 	opPopMin
-	opScan // up to batch.length entries, ascending
-	opBack // the same, descending
+	opExpire // removes all keys below this one
+	opScan   // up to batch.length entries, ascending
+	opBack   // the same, descending
 	opAll
 	opCopy // into batch.outKeys and batch.outVals
 )
@@ -27,6 +28,7 @@ type batch[K key] struct {
 	ops     []op
 	keys    []K
 	vals    []uint64
+	ends    []K // the last keys of ranges that start at keys
 	length  int
 	outKeys []K
 	outVals []uint64
@@ -39,12 +41,16 @@ type batch[K key] struct {
 // A model is the plain account of what every store must hold. It knows a key by
 // its rank: its position in the sorted key set.
 type model[K key] struct {
+	kind[K]
 	keys []K
 	vals []uint32 // by rank; 0 for a key that is not stored
 	size int      // keys stored
 	low  int      // no key of a lesser rank is stored
 	gap  int      // a rank with room for a key before it, once one was needed
 	rand *rand.Rand
+
+	grown  bool // the stores are as ensureGrown left them: any write ends that
+	walked bool // they have had an ordered read since
 }
 
 func (m *model[K]) clear() {
@@ -71,11 +77,11 @@ func (m *model[K]) storedRank() int {
 	}
 }
 
-// probe returns a key to search for. A string is copied, as a caller's would be:
-// comparing a string with itself is unrealistically fast.
+// probe returns a key to search for. What it points to is copied, as a caller's
+// would be: comparing a key with itself is unrealistically fast.
 func (m *model[K]) probe(rank int) K {
-	if s, ok := any(m.keys[rank]).(string); ok {
-		return any(strings.Clone(s)).(K)
+	if m.copy != nil {
+		return m.copy(m.keys[rank])
 	}
 	return m.keys[rank]
 }
@@ -84,44 +90,37 @@ func (m *model[K]) probe(rank int) K {
 // next to no gaps, it is always the same one.
 func (m *model[K]) absentKey() K {
 	for range 32 {
-		if k, ok := before(m.keys, m.anyRank()); ok {
+		if k, ok := m.before(m.anyRank()); ok {
 			return k
 		}
 	}
 	for ; ; m.gap++ {
-		if k, ok := before(m.keys, m.gap); ok {
+		if k, ok := m.before(m.gap); ok {
 			return k
 		}
 	}
 }
 
-// before returns a key between keys[rank-1] and keys[rank], if there is room.
-func before[K key](keys []K, rank int) (mid K, ok bool) {
-	switch keys := any(keys).(type) {
-	case []uint64:
-		lo, hi := neighbours(keys, rank, 0, math.MaxUint64)
-		mid = any(lo + (hi-lo)/2).(K)
-	case []int64:
-		lo, hi := neighbours(keys, rank, math.MinInt64, math.MaxInt64)
-		mid = any(lo + int64(uint64(hi-lo)/2)).(K)
-	case []float64:
-		lo, hi := neighbours(keys, rank, math.Inf(-1), math.Inf(1))
-		mid = any(max(lo, -math.MaxFloat64)/2 + min(hi, math.MaxFloat64)/2).(K)
-	case []string:
-		lo, _ := neighbours(keys, rank, "", "")
-		mid = any(lo + "!").(K)
+// before returns a key between those of rank-1 and rank, if there is room.
+func (m *model[K]) before(rank int) (mid K, ok bool) {
+	lo, hi := m.least, m.most
+	if rank > 0 {
+		lo = m.keys[rank-1]
 	}
-	return mid, (rank == 0 || keys[rank-1] < mid) && (rank == len(keys) || mid < keys[rank])
+	if rank < len(m.keys) {
+		hi = m.keys[rank]
+	}
+	mid = m.between(lo, hi)
+	return mid, (rank == 0 || m.compare(lo, mid) < 0) && (rank == len(m.keys) || m.compare(mid, hi) < 0)
 }
 
-func neighbours[K key](keys []K, rank int, lo, hi K) (K, K) {
-	if rank > 0 {
-		lo = keys[rank-1]
+// near returns an absent key from which a read in the direction of step comes to
+// rank first. If there is no room for one, it returns the key at rank.
+func (m *model[K]) near(rank, step int) K {
+	if k, ok := m.before(rank + (1-step)/2); ok {
+		return k
 	}
-	if rank < len(keys) {
-		hi = keys[rank]
-	}
-	return lo, hi
+	return m.probe(rank)
 }
 
 func (b *batch[K]) add(o op, k K, val uint32) {
@@ -134,7 +133,7 @@ func (b *batch[K]) answer(rank int, val uint32) {
 	m := b.model
 	old := m.vals[rank]
 	b.want = b.want.point(uint64(old), old != 0)
-	m.vals[rank] = val
+	m.vals[rank], m.grown = val, m.grown && val == old
 	m.size += int(min(val, 1)) - int(min(old, 1))
 }
 
@@ -148,8 +147,11 @@ func (b *batch[K]) miss() {
 	b.want = b.want.point(0, false)
 }
 
+// oddRank is the bit of a value that tells every other key from the rest.
+const oddRank = 2
+
 // set stores a random value.
-func (b *batch[K]) set(rank int) { b.setTo(rank, b.model.rand.Uint32()|1) }
+func (b *batch[K]) set(rank int) { b.setTo(rank, b.model.rand.Uint32()<<2|uint32(rank%2)*oddRank|1) }
 
 func (b *batch[K]) setTo(rank int, val uint32) {
 	b.add(opSet, b.model.keys[rank], val)
@@ -162,41 +164,52 @@ func (b *batch[K]) remove(rank int) {
 	b.answer(rank, 0)
 }
 
-// ceil seeks from just below the key at rank, or from that key if there is no room.
-func (b *batch[K]) ceil(rank int) {
-	k, ok := before(b.model.keys, rank)
-	if !ok {
-		k = b.model.probe(rank)
+func (o op) step() int {
+	if o == opBack || o == opFloor {
+		return -1
 	}
-	b.add(opCeil, k, 0)
-	b.walk(rank, +1, 1)
+	return +1
+}
+
+// seek adds an ordered read of n entries that starts at an absent key next to rank.
+func (b *batch[K]) seek(o op, rank, n int) {
+	b.add(o, b.model.near(rank, o.step()), 0)
+	b.walk(rank, o.step(), n)
 }
 
 // scan adds an ordered read of b.length entries, from rank on.
 func (b *batch[K]) scan(o op, rank int) {
 	b.add(o, b.model.probe(rank), 0)
-	if o == opBack {
-		b.walk(rank, -1, b.length)
-	} else {
-		b.walk(rank, +1, b.length)
-	}
+	b.walk(rank, o.step(), b.length)
 }
 
-// popMin needs a stored key.
-func (b *batch[K]) popMin() {
-	m := b.model
+// lowest returns the least stored rank. There must be one.
+func (m *model[K]) lowest() int {
 	for m.vals[m.low] == 0 {
 		m.low++
 	}
-	b.add(opPopMin, m.keys[m.low], 0)
-	b.walk(m.low, +1, 1)
-	m.vals[m.low] = 0
+	return m.low
+}
+
+// drop removes a stored key from the model alone.
+func (m *model[K]) drop(rank int) {
+	m.vals[rank], m.grown = 0, false
 	m.size--
+}
+
+// min adds an opMin or an opPopMin.
+func (b *batch[K]) min(o op) {
+	rank := b.model.lowest()
+	b.add(o, b.model.keys[rank], 0)
+	if b.walk(rank, +1, 1); o == opPopMin {
+		b.model.drop(rank)
+	}
 }
 
 // walk tallies up to n stored entries.
 func (b *batch[K]) walk(rank, step, n int) {
 	m := b.model
+	m.walked = true
 	for ; n > 0 && 0 <= rank && rank < len(m.keys); rank += step {
 		if val := m.vals[rank]; val != 0 {
 			b.want = b.want.entry(m.keys[rank], uint64(val))

@@ -1,36 +1,71 @@
 package bench
 
-import "github.com/bli/bli/internal/keygen"
-
 // multiUnique gives one key in 16 a second id.
 func multiUnique(s *session[uint64]) {
-	keys, err := keygen.Generate("uniform", s.n, s.Seed)
-	if err != nil {
-		s.fail(err)
-		return
-	}
+	generate(s, s.n)
 	for r := 1; r < s.n; r += 16 {
-		keys[r] = keys[r-1]
+		s.keys[r] = s.keys[r-1]
 	}
-	multi(s, keys, s.Ops)
+	multi(s, s.Ops)
+}
+
+// fewIDs gives each key from one to seven ids.
+func fewIDs(s *session[uint64]) {
+	generate(s, s.n)
+	for r := 0; r < s.n; {
+		first := r
+		for end := min(s.n, r+1+s.rand.IntN(7)); r < end; r++ {
+			s.keys[r] = s.keys[first]
+		}
+	}
+}
+
+func multiFew(s *session[uint64]) {
+	fewIDs(s)
+	multi(s, s.Ops)
+}
+
+func threeKeys(s *session[uint64]) {
+	s.keys = make([]uint64, s.n)
+	for r := range s.keys {
+		s.keys[r] = uint64(r) * 3 / uint64(s.n)
+	}
 }
 
 func multiDense(s *session[uint64]) {
-	keys := make([]uint64, s.n)
-	for r := range keys {
-		keys[r] = uint64(r) * 3 / uint64(s.n)
-	}
-	multi(s, keys, max(3, 3*s.Ops*keysPerSeek/max(s.n, 3*keysPerSeek)))
+	threeKeys(s)
+	multi(s, max(3, 3*s.Ops*keysPerSeek/max(s.n, 3*keysPerSeek)))
 }
 
-// multi adds the pairs (keys[rank], rank+1) to empty stores in random order,
-// reads the ids of random keys, and removes all pairs in another random order.
-func multi(s *session[uint64], keys []uint64, reads int) {
-	s.keys = keys
-	addAll := func(timed bool) {
-		s.start(s.impls, newPairStore)
-		s.each(s.shuffled(), func(b *batch[uint64], r int) { b.setTo(r, uint32(r)+1) }, store[uint64].set, timed)
-	}
+// addPair adds the pair (key, rank+1).
+func addPair(b *batch[uint64], rank int) { b.setTo(rank, uint32(rank)+1) }
+
+func addPairs(s *session[uint64], ranks []uint32, timed bool) {
+	s.start(s.impls, newPairStore)
+	s.each(ranks, addPair, store[uint64].set, timed)
+}
+
+// multiChurn keeps half of the pairs stored, and swaps one at a time.
+func multiChurn(s *session[uint64]) {
+	fewIDs(s)
+	ranks, half := s.shuffled(), s.n/2
+	addPairs(s, ranks[:half], false)
+	s.rounds(s.workload, NsPerOp, mix[uint64], func() *batch[uint64] {
+		return s.batchOf(1+s.Ops/2, func(b *batch[uint64]) {
+			in, out := half+s.rand.IntN(s.n-half), s.rand.IntN(half+1)
+			addPair(b, int(ranks[in]))
+			ranks[in], ranks[half] = ranks[half], ranks[in]
+			b.remove(int(ranks[out]))
+			ranks[out], ranks[half] = ranks[half], ranks[out]
+		})
+	})
+}
+
+// multi adds all pairs to empty stores in random order, reads the ids of random
+// keys, and removes all pairs in another random order.
+func multi(s *session[uint64], reads int) {
+	keys := s.keys
+	addAll := func(timed bool) { addPairs(s, s.shuffled(), timed) }
 	s.repeat(s.n, 1, s.workload+"-bytes", func() { addAll(true) })
 	s.recordTime(s.workload+"-add", NsPerOp)
 
@@ -54,7 +89,7 @@ func multi(s *session[uint64], keys []uint64, reads int) {
 		if s.size == 0 {
 			addAll(false)
 		}
-		s.each(s.shuffled(), (*batch[uint64]).remove, store[uint64].remove, true)
+		s.each(s.shuffled(), (*batch[uint64]).remove, removes[uint64], true)
 	})
 	s.recordTime(s.workload+"-remove", NsPerOp)
 }

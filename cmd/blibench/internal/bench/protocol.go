@@ -18,9 +18,9 @@ func (s *session[K]) inserts() int {
 // loadHalf bulk-loads a random half of the keys into new stores, and leaves the
 // others pending in a random order.
 func (s *session[K]) loadHalf() {
-	s.start(s.impls, newStore[K])
+	s.start(s.impls, s.open)
 	s.pending = s.shuffled()[:s.inserts()]
-	s.prepare(s.ascending(s.pending), store[K].load)
+	s.prepare(s.ascending(s.pending), loads[K])
 }
 
 // ascending returns a batch that sets all keys but those of the given ranks.
@@ -70,9 +70,29 @@ func (s *session[K]) grow(timed bool) {
 	s.grown = true
 }
 
+// ensureGrown gives the stores the state that the insert workload leaves.
 func (s *session[K]) ensureGrown() {
-	if !s.grown {
-		s.grow(false)
+	if s.grown && !s.walked {
+		return
+	}
+	all, own := s.entrants, s.rand
+	if s.grown {
+		// An ordered read may have left bli better sorted. The peers are as they were,
+		// and the same random numbers give the same contents again.
+		s.entrants = slices.DeleteFunc(slices.Clone(all), func(e *entrant[K]) bool { return e.Impl != BLI })
+	}
+	s.rand = s.randFor("insert")
+	s.grow(false)
+	s.entrants, s.rand = all, own
+}
+
+// lock puts tidwall/btree's stores behind their mutexes.
+func lock[K ordered](s *session[K]) {
+	s.locked = true
+	for _, e := range s.entrants {
+		if st, ok := e.store.(*btreeStore[K]); ok {
+			st.locked = true
+		}
 	}
 }
 
@@ -109,6 +129,24 @@ func (s *session[K]) rounds(measure, unit string, do task[K], next func() *batch
 		s.endRound()
 	}
 	s.recordTime(measure, unit)
+}
+
+// againstLoop times bli in two ways, each on batches of its own, so that neither
+// fills the cache for the other. The second way is reported as [Loop].
+func (s *session[K]) againstLoop(unit string, do, loop task[K], next func(loop bool) *batch[K]) {
+	loopRounds := map[*entrant[K]][]float64{}
+	for range s.Rounds {
+		s.race(next(false), do)
+		s.endRound()
+		s.race(next(true), loop)
+		for _, e := range s.field() {
+			loopRounds[e] = append(loopRounds[e], e.takeRound())
+		}
+	}
+	s.recordTime(s.workload, unit)
+	for _, e := range s.field() {
+		s.record(&entrant[K]{Contender: Contender{Name: Loop}}, s.workload, unit, loopRounds[e]...)
+	}
 }
 
 // batchOf returns a batch of n operations.

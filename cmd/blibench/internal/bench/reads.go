@@ -15,15 +15,19 @@ func getBatch[K key](s *session[K]) {
 	}, (*batch[K]).getAny)
 }
 
-func ceil[K key](s *session[K]) {
-	s.onGrown(s.Ops, mix[K], func(b *batch[K]) { b.ceil(s.anyRank()) })
+func getChain[K key](s *session[K]) { s.onGrown(s.Ops, chains[K], (*batch[K]).getAny) }
+
+func seek[K key](o op) func(*session[K]) {
+	return func(s *session[K]) {
+		s.onGrown(s.Ops, mix[K], func(b *batch[K]) { b.seek(o, s.anyRank(), 1) })
+	}
 }
 
 // keysPerSeek is about how many keys a scan passes in the time of one point
 // operation. It keeps the rounds of all workloads about equally long.
 const keysPerSeek = 20
 
-func scan[K key](o op, length int) func(*session[K]) {
+func scan[K key](o op, length int, absent bool) func(*session[K]) {
 	return func(s *session[K]) {
 		length := min(length, s.n)
 		s.onGrown(max(1, s.Ops/(1+length/keysPerSeek)), mix[K], func(b *batch[K]) {
@@ -31,9 +35,40 @@ func scan[K key](o op, length int) func(*session[K]) {
 			if o == opBack {
 				from += length - 1
 			}
-			b.length = length
-			b.scan(o, from)
+			if b.length = length; absent {
+				b.seek(o, from, length)
+			} else {
+				b.scan(o, from)
+			}
 		})
+	}
+}
+
+// firstScan starts at absent keys of stores that have just grown. The scans lie so
+// far apart that each is the first in its buckets, so each round of a small set
+// needs new stores.
+func firstScan[K key](o op, length int) func(*session[K]) {
+	const apart, large = 512, 1_000_000
+	return func(s *session[K]) {
+		var places []int
+		for range s.Rounds {
+			all := max(1, s.n/(apart+length))
+			if len(places) == 0 {
+				s.grown = s.grown && s.n >= large // a small set is regrown in all, to be equally cached
+				s.ensureGrown()
+				places = s.rand.Perm(all)
+			}
+			if s.n >= large {
+				all = (all + s.Rounds - 1) / s.Rounds
+			}
+			s.race(s.batchOf(min(all, len(places)), func(b *batch[K]) {
+				b.length = length
+				b.seek(o, min(places[0]*(apart+length)+apart/2, s.n-1), length)
+				places = places[1:]
+			}), mix[K])
+			s.endRound()
+		}
+		s.recordTime(s.workload, NsPerOp)
 	}
 }
 
@@ -46,8 +81,7 @@ func (s *session[K]) fullScans(n int) *batch[K] {
 	return b
 }
 
-// scanFirst shows what the first ordered reads pay for the order of the buckets.
-// It runs before the other ordered reads, and can happen only once.
+// scanFirst has one round, since only one scan can be the first.
 func scanFirst[K key](s *session[K]) {
 	s.ensureGrown()
 	s.race(s.fullScans(1), mix[K])

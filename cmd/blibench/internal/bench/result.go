@@ -21,6 +21,8 @@ type Result struct {
 	Value     float64   `json:"value"`
 	Unit      string    `json:"unit"`
 	Rounds    []float64 `json:"rounds,omitempty"` // the figures whose median is Value
+	Degree    int       `json:"degree,omitempty"` // of a B-tree
+	Locked    bool      `json:"locked,omitempty"` // the B-tree was behind a lock
 }
 
 // String gives the value with its unit. A lone time gets a unit that suits its size.

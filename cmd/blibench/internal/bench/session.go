@@ -3,9 +3,11 @@ package bench
 import (
 	"context"
 	"fmt"
+	"hash/crc32"
 	"math"
 	"math/rand/v2"
 	"runtime"
+	"runtime/debug"
 	"runtime/pprof"
 	"slices"
 	"time"
@@ -22,13 +24,14 @@ type session[K key] struct {
 
 	workload string // the one that is running
 	impls    []Impl // those that take part in it
+	locked   bool   // tidwall/btree is behind a lock in it
 	entrants []*entrant[K]
 
-	order    []uint32 // all ranks, as last shuffled
-	pending  []uint32 // ranks yet to be inserted
-	grown    bool     // the stores hold all keys, by loadHalf and insertPending
-	weighing bool     // turns also count the bytes that each store gains
-	first    int      // moves on with each batch, so that no entrant always goes first
+	order     []uint32 // all ranks, as last shuffled
+	pending   []uint32 // ranks yet to be inserted
+	inherited bool     // the stores and the heap are as an earlier workload left them
+	weighing  bool     // turns also count the bytes that each store gains
+	first     int      // moves on with each batch, so that no entrant always goes first
 
 	results []Result
 	err     error // the first wrong answer
@@ -44,26 +47,51 @@ type entrant[K key] struct {
 	rounds  []float64 // nanoseconds per operation
 }
 
-func newSession[K key](set string, keys []K, n int, cfg Config) *session[K] {
+func newSession[K key](set string, k kind[K], keys []K, n int, cfg Config) *session[K] {
 	s := &session[K]{Config: cfg, set: set, n: n}
-	s.keys, s.rand = keys, rand.New(rand.NewPCG(cfg.Seed, 1))
+	s.kind, s.keys = k, keys
 	for _, c := range cfg.Contenders {
-		s.entrants = append(s.entrants, &entrant[K]{Contender: c})
+		degrees := []int{c.Degree}
+		if c.Impl != BTree && c.Impl != Google {
+			degrees = []int{0}
+		} else if c.Degree == 0 {
+			degrees = Degrees
+		}
+		for _, c.Degree = range degrees {
+			s.entrants = append(s.entrants, &entrant[K]{Contender: c})
+		}
 	}
 	return s
+}
+
+// begin sets a workload up so that it runs as it would alone: with random numbers
+// of its own, and on stores that no other workload has changed.
+func (s *session[K]) begin(w workload[K], n int) {
+	s.workload, s.impls, s.locked = w.name, w.impls, false
+	s.n, s.first, s.rand = n, 0, s.randFor(w.name)
+	s.inherited = true
+	runtime.GC()
+}
+
+func (s *session[K]) randFor(workload string) *rand.Rand {
+	return rand.New(rand.NewPCG(s.Seed, uint64(crc32.ChecksumIEEE([]byte(workload)))))
 }
 
 // start drops all stores, and opens empty ones for the given implementations.
 func (s *session[K]) start(impls []Impl, open func(Contender) store[K]) {
 	s.clear()
-	s.grown, s.pending = false, nil
+	s.grown, s.walked, s.pending = false, false, nil
 	for _, e := range s.entrants {
 		e.store, e.bytes = nil, 0
 		if slices.Contains(impls, e.Impl) {
 			e.store = open(e.Contender)
 		}
 	}
-	if s.n >= 1_000_000 {
+	if s.inherited {
+		// The pages of another workload's stores would spare this one its page faults.
+		s.inherited = false
+		debug.FreeOSMemory()
+	} else if s.n >= 1_000_000 {
 		runtime.GC() // so that large old stores are not collected on the clock
 	}
 }
@@ -77,11 +105,11 @@ func (s *session[K]) field() []*entrant[K] {
 
 // shuffled returns all ranks in a new random order.
 func (s *session[K]) shuffled() []uint32 {
-	if s.order == nil {
+	if len(s.order) != s.n {
 		s.order = make([]uint32, s.n)
-		for i := range s.order {
-			s.order[i] = uint32(i)
-		}
+	}
+	for i := range s.order {
+		s.order[i] = uint32(i)
 	}
 	keygen.Shuffle(s.order, s.rand.Uint64())
 	return s.order
@@ -187,10 +215,15 @@ func (s *session[K]) fail(err error) {
 func (s *session[K]) endRound() {
 	for _, e := range s.entrants {
 		if e.count > 0 {
-			e.rounds = append(e.rounds, round(float64(e.elapsed)/float64(e.count)))
+			e.rounds = append(e.rounds, e.takeRound())
 		}
-		e.elapsed, e.count = 0, 0
 	}
+}
+
+func (e *entrant[K]) takeRound() float64 {
+	ns := round(float64(e.elapsed) / float64(e.count))
+	e.elapsed, e.count = 0, 0
+	return ns
 }
 
 // recordTime reports the median of each entrant's rounds.
@@ -210,17 +243,23 @@ func (s *session[K]) recordBytes(measure string) {
 	}
 }
 
-// record reports the median of the samples.
+// record reports the median of the samples. Of a B-tree's degrees, it keeps the better.
 func (s *session[K]) record(e *entrant[K], measure, unit string, samples ...float64) {
 	sorted, n := slices.Sorted(slices.Values(samples)), len(samples)
 	r := Result{
 		Set: s.set, Keys: s.n, Measure: measure, Contender: e.Name,
 		Value: round((sorted[(n-1)/2] + sorted[n/2]) / 2), Unit: unit,
+		Degree: e.Degree, Locked: s.locked && e.Impl == BTree && unit != BytesPerKey,
 	}
 	if n > 1 {
 		r.Rounds = samples
 	}
-	s.results = append(s.results, r)
+	i := slices.IndexFunc(s.results, func(old Result) bool { return old.Measure == measure && old.Contender == e.Name })
+	if i < 0 {
+		s.results = append(s.results, r)
+	} else if r.Value < s.results[i].Value {
+		s.results[i] = r
+	}
 }
 
 func round(x float64) float64 { return math.Round(x*1000) / 1000 }

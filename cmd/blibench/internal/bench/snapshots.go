@@ -1,31 +1,91 @@
 package bench
 
-// A snapshotter is a store that can be copied lazily.
-type snapshotter[K key] interface {
-	clone(b *batch[K]) tally[K] // b.count times; the answers are the copies' lengths
-	apply(b *batch[K]) tally[K] // each set is a transaction of its own
-}
+import "github.com/bli/bli"
 
 func (s *session[K]) loadAll() {
-	s.start(s.impls, newStore[K])
-	s.prepare(s.ascending(nil), store[K].load)
+	s.start(s.impls, s.open)
+	s.prepare(s.ascending(nil), loads[K])
 }
 
-func clone[K key](s *session[K]) {
+func clone[K ordered](s *session[K]) {
 	s.loadAll()
 	b := &batch[K]{count: s.Ops}
 	for range b.count {
 		b.want = b.want.point(uint64(s.n), true)
 	}
-	do := func(st store[K], b *batch[K]) tally[K] { return st.(snapshotter[K]).clone(b) }
-	s.rounds(s.workload, NsPerOp, do, func() *batch[K] { return b })
+	s.rounds(s.workload, NsPerOp, versus(func(s *bliStore[K], b *batch[K]) (t tally[K]) {
+		for range b.count {
+			s.kept = append(s.kept[:0], s.ix.Clone())
+			t = t.point(uint64(s.kept[0].Len()), true)
+		}
+		return t
+	}, func(s *btreeStore[K], b *batch[K]) (t tally[K]) {
+		for range b.count {
+			s.kept = append(s.kept[:0], s.tr.Copy())
+			t = t.point(uint64(s.kept[0].Len()), true)
+		}
+		return t
+	}), func() *batch[K] { return b })
 }
 
-func apply[K key](s *session[K]) {
-	s.loadAll()
-	do := func(st store[K], b *batch[K]) tally[K] { return st.(snapshotter[K]).apply(b) }
-	s.rounds(s.workload, NsPerOp, do, func() *batch[K] {
-		return s.batchOf(1+s.Ops/20, func(b *batch[K]) { b.set(s.anyRank()) })
-	})
-	s.spotCheck()
+// snapshot times an overwrite that makes a new state: by a Clone after it, or as
+// a transaction. Then it keeps such states, weighs them, and reads each back.
+func snapshot[K ordered](apply bool) func(*session[K]) {
+	return func(s *session[K]) {
+		keep := false
+		do := versus(func(s *bliStore[K], b *batch[K]) (t tally[K]) {
+			for i, k := range b.keys {
+				if !apply {
+					t = t.point(s.ix.Set(k, b.vals[i]))
+				} else if s.ix.Apply(func(tx *bli.Index[K, uint64]) error {
+					t = t.point(tx.Set(k, b.vals[i]))
+					return nil
+				}) != nil {
+					break // which leaves the tally wrong
+				}
+				if keep {
+					s.kept = append(s.kept, s.ix.Clone())
+				} else if !apply {
+					s.kept = append(s.kept[:0], s.ix.Clone())
+				}
+			}
+			return t
+		}, func(s *btreeStore[K], b *batch[K]) (t tally[K]) {
+			for i, k := range b.keys {
+				t = t.point(s.tr.Set(k, b.vals[i]))
+				if !keep {
+					s.kept = s.kept[:0]
+				}
+				s.kept = append(s.kept, s.tr.Copy())
+			}
+			return t
+		})
+		overwrite := func(b *batch[K]) { b.set(s.anyRank()) }
+		s.loadAll()
+		s.rounds(s.workload, NsPerOp, do, func() *batch[K] { return s.batchOf(1+s.Ops/20, overwrite) })
+
+		const states = 200
+		b := s.batchOf(states, overwrite)
+		keep, s.weighing = true, true
+		s.prepare(b, do)
+		s.weighing = false
+		for _, e := range s.field() {
+			s.record(e, s.workload+"-bytes", Bytes, float64(max(e.bytes, 0))/states)
+		}
+		b.want = tally[K]{}
+		for _, val := range b.vals {
+			b.want = b.want.point(val, true)
+		}
+		s.prepare(b, versus(
+			func(s *bliStore[K], b *batch[K]) tally[K] { return readBack(s.kept, b) },
+			func(s *btreeStore[K], b *batch[K]) tally[K] { return readBack(s.kept, b) }))
+	}
+}
+
+// readBack gets each key of b from the state that was kept just after it was set.
+func readBack[K key, M interface{ Get(K) (uint64, bool) }](kept []M, b *batch[K]) (t tally[K]) {
+	for i, m := range kept[len(kept)-len(b.keys):] {
+		t = t.point(m.Get(b.keys[i]))
+	}
+	return t
 }

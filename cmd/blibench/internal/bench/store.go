@@ -1,51 +1,46 @@
 package bench
 
-import (
-	"cmp"
-
-	"github.com/bli/bli"
-)
-
-type key interface {
-	uint64 | int64 | float64 | string
-}
-
 // A store runs whole batches on one contender, so that a timed loop calls the
 // contender's own methods and no interface.
 type store[K key] interface {
-	load(b *batch[K]) tally[K] // ascending keys, into an empty store
 	get(b *batch[K]) tally[K]
 	set(b *batch[K]) tally[K]
-	remove(b *batch[K]) tally[K]
 	len() int
-}
-
-// A mixer also runs batches in which each operation has its own kind.
-type mixer[K key] interface {
-	mix(b *batch[K]) tally[K]
 }
 
 // A task runs a batch on a store in one way.
 type task[K key] func(store[K], *batch[K]) tally[K]
 
-func mix[K key](st store[K], b *batch[K]) tally[K] { return st.(mixer[K]).mix(b) }
-
-// newStore returns an empty store for use by one goroutine.
-func newStore[K key](c Contender) store[K] {
-	switch c.Impl {
-	case BLI:
-		return &bliStore[K]{ix: bli.New[K, uint64](c.Options...)}
-	case BTree:
-		return newBTreeStore[K](c)
-	case Google:
-		return newGoogleStore[K](c)
-	case GoMap:
-		return &mapStore[K]{map[K]uint64{}}
-	}
-	return nil
+// loads puts ascending keys into an empty store.
+func loads[K key](st store[K], b *batch[K]) tally[K] {
+	return st.(interface{ load(*batch[K]) tally[K] }).load(b)
 }
 
-func (c Contender) degree() int { return cmp.Or(c.Degree, DefaultDegree) }
+func removes[K key](st store[K], b *batch[K]) tally[K] {
+	return st.(interface{ remove(*batch[K]) tally[K] }).remove(b)
+}
+
+// chains gets keys so that each lookup waits for the last. Values have 32 bits, so
+// adding a value's top bit to the position changes nothing, but the processor
+// cannot know that.
+func chains[K key](st store[K], b *batch[K]) tally[K] {
+	return st.(interface{ chain(*batch[K]) tally[K] }).chain(b)
+}
+
+// mix runs a batch in which each operation has its own kind.
+func mix[K key](st store[K], b *batch[K]) tally[K] {
+	return st.(interface{ mix(*batch[K]) tally[K] }).mix(b)
+}
+
+// versus makes a task of a loop for bli's store and one for its peer's.
+func versus[K key, A, B any](ours func(A, *batch[K]) tally[K], theirs func(B, *batch[K]) tally[K]) task[K] {
+	return func(st store[K], b *batch[K]) tally[K] {
+		if a, ok := st.(A); ok {
+			return ours(a, b)
+		}
+		return theirs(st.(B), b)
+	}
+}
 
 // A tally sums up the answers to a batch. Every value and its position go into
 // it, at the cost of a few instructions.

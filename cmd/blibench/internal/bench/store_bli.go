@@ -4,8 +4,10 @@ import "github.com/bli/bli"
 
 type bliStore[K key] struct {
 	ix   *bli.Index[K, uint64]
-	kept *bli.Index[K, uint64] // the last clone, which must not be optimized away
+	kept []*bli.Index[K, uint64] // snapshots
 }
+
+func (s *bliStore[K]) bare() any { return s.ix }
 
 func (s *bliStore[K]) len() int { return s.ix.Len() }
 
@@ -31,6 +33,15 @@ func (s *bliStore[K]) getBatch(b *batch[K]) (t tally[K]) {
 			t = t.point(vals[i], found[i])
 		}
 		keys = keys[n:]
+	}
+	return t
+}
+
+func (s *bliStore[K]) chain(b *batch[K]) (t tally[K]) {
+	var last uint64
+	for i := range b.keys {
+		v, found := s.ix.Get(b.keys[i+int(last>>63)])
+		t, last = t.point(v, found), v
 	}
 	return t
 }
@@ -61,6 +72,14 @@ func (s *bliStore[K]) mix(b *batch[K]) (t tally[K]) {
 			t = t.point(ix.Set(k, b.vals[i]))
 		case opCeil:
 			t = t.maybe(ix.Ceil(k))
+		case opRemove:
+			t = t.point(ix.Delete(k))
+		case opFloor:
+			t = t.maybe(ix.Floor(k))
+		case opMin:
+			t = t.maybe(ix.Min())
+		case opExpire:
+			t = t.point(uint64(ix.Below(k).Clear()), true)
 		case opPopMin:
 			t = t.maybe(ix.PopMin())
 		case opScan:
@@ -97,40 +116,6 @@ func (s *bliStore[K]) back(t tally[K], from K, end int) tally[K] {
 func (s *bliStore[K]) all(t tally[K]) tally[K] {
 	for k, v := range s.ix.All() {
 		t = t.entry(k, v)
-	}
-	return t
-}
-
-func (s *bliStore[K]) follow(b *batch[K]) (t tally[K]) {
-	for i, from := range b.keys {
-		tr := newTrail[K](b.vals[i])
-		for k, v := range s.ix.From(from).All() {
-			if tr = tr.step(k, v); tr.seen == b.length {
-				break
-			}
-		}
-		t = t.point(0, tr.broken(b))
-	}
-	return t
-}
-
-func (s *bliStore[K]) clone(b *batch[K]) (t tally[K]) {
-	for range b.count {
-		s.kept = s.ix.Clone()
-		t = t.point(uint64(s.kept.Len()), true)
-	}
-	return t
-}
-
-func (s *bliStore[K]) apply(b *batch[K]) (t tally[K]) {
-	for i, k := range b.keys {
-		err := s.ix.Apply(func(tx *bli.Index[K, uint64]) error {
-			t = t.point(tx.Set(k, b.vals[i]))
-			return nil
-		})
-		if err != nil {
-			break // which leaves the tally wrong
-		}
 	}
 	return t
 }

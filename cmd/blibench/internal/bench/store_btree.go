@@ -1,15 +1,25 @@
 package bench
 
-import "github.com/tidwall/btree"
+import (
+	"sync"
 
-type btreeStore[K key] struct {
+	"github.com/tidwall/btree"
+)
+
+// A btreeStore is tidwall/btree's Map, for keys that Go orders.
+type btreeStore[K ordered] struct {
 	tr   *btree.Map[K, uint64]
-	kept *btree.Map[K, uint64] // as in bliStore
+	kept []*btree.Map[K, uint64] // snapshots
+
+	mu     sync.Mutex
+	locked bool // set and mix hold mu for each operation
 }
 
-func newBTreeStore[K key](c Contender) *btreeStore[K] {
-	return &btreeStore[K]{tr: btree.NewMap[K, uint64](c.degree())}
+func newBTreeStore[K ordered](c Contender) *btreeStore[K] {
+	return &btreeStore[K]{tr: btree.NewMap[K, uint64](c.Degree)}
 }
+
+func (s *btreeStore[K]) bare() any { return s.tr }
 
 func (s *btreeStore[K]) len() int { return s.tr.Len() }
 
@@ -29,10 +39,25 @@ func (s *btreeStore[K]) get(b *batch[K]) (t tally[K]) {
 	return t
 }
 
+func (s *btreeStore[K]) chain(b *batch[K]) (t tally[K]) {
+	var last uint64
+	for i := range b.keys {
+		v, found := s.tr.Get(b.keys[i+int(last>>63)])
+		t, last = t.point(v, found), v
+	}
+	return t
+}
+
 func (s *btreeStore[K]) set(b *batch[K]) (t tally[K]) {
-	tr, vals := s.tr, b.vals
+	tr, vals, locked := s.tr, b.vals, s.locked
 	for i, k := range b.keys {
+		if locked {
+			s.mu.Lock()
+		}
 		t = t.point(tr.Set(k, vals[i]))
+		if locked {
+			s.mu.Unlock()
+		}
 	}
 	return t
 }
@@ -52,6 +77,9 @@ func (s *btreeStore[K]) mix(b *batch[K]) (t tally[K]) {
 		return t.found != end
 	}
 	for i, k := range b.keys {
+		if s.locked {
+			s.mu.Lock()
+		}
 		switch b.ops[i] {
 		case opGet:
 			t = t.point(tr.Get(k))
@@ -60,6 +88,15 @@ func (s *btreeStore[K]) mix(b *batch[K]) (t tally[K]) {
 		case opCeil:
 			end = t.found + 1
 			tr.Ascend(k, visit)
+		case opRemove:
+			t = t.point(tr.Delete(k))
+		case opFloor:
+			end = t.found + 1
+			tr.Descend(k, visit)
+		case opMin:
+			t = t.maybe(tr.Min())
+		case opExpire:
+			t = t.point(s.expire(k), true)
 		case opPopMin:
 			t = t.maybe(tr.PopMin())
 		case opScan:
@@ -81,22 +118,18 @@ func (s *btreeStore[K]) mix(b *batch[K]) (t tally[K]) {
 				return n < len(keys)
 			})
 		}
+		if s.locked {
+			s.mu.Unlock()
+		}
 	}
 	return t
 }
 
-func (s *btreeStore[K]) clone(b *batch[K]) (t tally[K]) {
-	for range b.count {
-		s.kept = s.tr.Copy()
-		t = t.point(uint64(s.kept.Len()), true)
+// expire removes the keys below end, and counts them.
+func (s *btreeStore[K]) expire(end K) (n uint64) {
+	for k, _, ok := s.tr.Min(); ok && k < end; k, _, ok = s.tr.Min() {
+		s.tr.PopMin()
+		n++
 	}
-	return t
-}
-
-func (s *btreeStore[K]) apply(b *batch[K]) (t tally[K]) {
-	for i, k := range b.keys {
-		s.tr = s.tr.Copy()
-		t = t.point(s.tr.Set(k, b.vals[i]))
-	}
-	return t
+	return n
 }

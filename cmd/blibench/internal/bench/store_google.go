@@ -2,16 +2,13 @@ package bench
 
 import "github.com/google/btree"
 
-type item[K key] struct {
-	key K
-	val uint64
-}
-
 type googleStore[K key] struct{ tr *btree.BTreeG[item[K]] }
 
-func newGoogleStore[K key](c Contender) *googleStore[K] {
-	return &googleStore[K]{btree.NewG(c.degree(), func(a, b item[K]) bool { return a.key < b.key })}
+func newGoogleStore[K key](c Contender, less func(a, b item[K]) bool) *googleStore[K] {
+	return &googleStore[K]{btree.NewG(c.Degree, less)}
 }
+
+func (s *googleStore[K]) bare() any { return s.tr }
 
 func (s *googleStore[K]) len() int { return s.tr.Len() }
 
@@ -21,6 +18,15 @@ func (s *googleStore[K]) get(b *batch[K]) (t tally[K]) {
 	for _, k := range b.keys {
 		it, found := s.tr.Get(item[K]{key: k})
 		t = t.point(it.val, found)
+	}
+	return t
+}
+
+func (s *googleStore[K]) chain(b *batch[K]) (t tally[K]) {
+	var last uint64
+	for i := range b.keys {
+		it, found := s.tr.Get(item[K]{key: b.keys[i+int(last>>63)]})
+		t, last = t.point(it.val, found), it.val
 	}
 	return t
 }
@@ -58,6 +64,9 @@ func (s *googleStore[K]) mix(b *batch[K]) (t tally[K]) {
 		case opCeil:
 			end = t.found + 1
 			tr.AscendGreaterOrEqual(at, visit)
+		case opFloor:
+			end = t.found + 1
+			tr.DescendLessOrEqual(at, visit)
 		case opPopMin:
 			it, found := tr.DeleteMin()
 			t = t.maybe(it.key, it.val, found)

@@ -5,6 +5,8 @@ package bench
 // batch. The length and the reads that follow check the writes.
 type mapStore[K key] struct{ m map[K]uint64 }
 
+func (s *mapStore[K]) bare() any { return s.m }
+
 func (s *mapStore[K]) len() int { return len(s.m) }
 
 func (s *mapStore[K]) load(b *batch[K]) tally[K] {
@@ -17,6 +19,15 @@ func (s *mapStore[K]) get(b *batch[K]) (t tally[K]) {
 	for _, k := range b.keys {
 		v, found := m[k]
 		t = t.point(v, found)
+	}
+	return t
+}
+
+func (s *mapStore[K]) chain(b *batch[K]) (t tally[K]) {
+	var last uint64
+	for i := range b.keys {
+		v, found := s.m[b.keys[i+int(last>>63)]]
+		t, last = t.point(v, found), v
 	}
 	return t
 }

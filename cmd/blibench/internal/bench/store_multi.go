@@ -12,16 +12,12 @@ func newPairStore(c Contender) store[uint64] {
 		return multiStore{bli.NewMulti[uint64, uint64](c.Options...)}
 	}
 	less := func(a, b pair) bool { return a.key < b.key || a.key == b.key && a.id < b.id }
-	return pairTree{btree.NewBTreeGOptions(less, btree.Options{Degree: c.degree(), NoLocks: true})}
+	return pairTree{btree.NewBTreeGOptions(less, btree.Options{Degree: c.Degree, NoLocks: true})}
 }
 
 type multiStore struct{ m *bli.Multi[uint64, uint64] }
 
 func (s multiStore) len() int { return s.m.Len() }
-
-func (s multiStore) load(b *batch[uint64]) (t tally[uint64]) {
-	return t.point(0, s.m.BulkLoad(b.keys, b.vals) != nil)
-}
 
 func (s multiStore) get(b *batch[uint64]) (t tally[uint64]) {
 	for _, k := range b.keys {
@@ -46,18 +42,22 @@ func (s multiStore) remove(b *batch[uint64]) (t tally[uint64]) {
 	return t
 }
 
+func (s multiStore) mix(b *batch[uint64]) (t tally[uint64]) {
+	for i, k := range b.keys {
+		if id := b.vals[i]; b.ops[i] == opSet {
+			t = t.point(0, !s.m.Add(k, id))
+		} else {
+			t = t.point(id, s.m.Remove(k, id))
+		}
+	}
+	return t
+}
+
 type pair struct{ key, id uint64 }
 
 type pairTree struct{ tr *btree.BTreeG[pair] }
 
 func (s pairTree) len() int { return s.tr.Len() }
-
-func (s pairTree) load(b *batch[uint64]) (t tally[uint64]) {
-	for i, k := range b.keys {
-		s.tr.Load(pair{k, b.vals[i]})
-	}
-	return t
-}
 
 func (s pairTree) get(b *batch[uint64]) (t tally[uint64]) {
 	for _, k := range b.keys {
@@ -84,6 +84,19 @@ func (s pairTree) remove(b *batch[uint64]) (t tally[uint64]) {
 	for i, k := range b.keys {
 		old, found := s.tr.Delete(pair{k, b.vals[i]})
 		t = t.point(old.id, found)
+	}
+	return t
+}
+
+func (s pairTree) mix(b *batch[uint64]) (t tally[uint64]) {
+	for i, k := range b.keys {
+		if p := (pair{k, b.vals[i]}); b.ops[i] == opSet {
+			_, found := s.tr.Set(p)
+			t = t.point(0, found)
+		} else {
+			old, found := s.tr.Delete(p)
+			t = t.point(old.id, found)
+		}
 	}
 	return t
 }

@@ -10,26 +10,8 @@ import (
 	"github.com/tidwall/btree"
 )
 
-// newSharedStore returns an empty store that readers can use beside a writer,
-// or nil if the contender has none for this kind of key.
-func newSharedStore[K key](c Contender) store[K] {
-	var st any
-	switch c.Impl {
-	case BLI:
-		st = newStore[K](c)
-	case BTree:
-		st = &lockedStore[K]{tr: newBTreeStore[K](c).tr}
-	case SkipMap:
-		st = skipStore{skipmap.NewUint64()}
-	case IRadix:
-		st = &radixStore{}
-	}
-	shared, _ := st.(store[K])
-	return shared
-}
-
 // A lockedStore is tidwall/btree, locked for each operation.
-type lockedStore[K key] struct {
+type lockedStore[K ordered] struct {
 	mu sync.RWMutex
 	tr *btree.Map[K, uint64]
 }

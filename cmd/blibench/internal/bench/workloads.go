@@ -20,6 +20,7 @@ var (
 	orderedMaps = []Impl{BLI, BTree, Google}
 	sharedMaps  = []Impl{BLI, BTree, SkipMap, IRadix}
 	bliAndBTree = []Impl{BLI, BTree}
+	bliAlone    = []Impl{BLI}
 )
 
 // ScanLengths are the lengths of the scan-N and back-N workloads.
@@ -28,27 +29,36 @@ var ScanLengths = []int{10, 100, 1000, 10_000, 100_000, 1_000_000}
 // MixName names the workload in which writes of every ten operations insert.
 func MixName(writes int) string { return fmt.Sprintf("mix-%d:%d", 10-writes, writes) }
 
-// keyed lists the workloads that run on a key set, in the order in which they
-// run. Those from insert to delete share one structure for each contender.
+// keyed lists the workloads that run on any kind of key.
 func keyed[K key]() []workload[K] {
 	ws := []workload[K]{
 		{"load", allMaps, load[K], "bulk load of all keys, sorted"},
 		{"append", allMaps, appendAll[K], "ascending Set from empty"},
 		{"insert", allMaps, insert[K], "Set of half of the keys in random order, after loading the other half"},
 		{"get", allMaps, get[K], "Get of a random stored key"},
+		{"get-chain", allMaps, getChain[K], "Get that waits for the last one: latency, not throughput"},
 		{"miss", allMaps, miss[K], "Get of a key between two stored ones"},
 		{"batch", allMaps, getBatch[K], "GetBatch of 256 keys; the peers loop over Get"},
+		{"get-batch", bliAlone, getBatchOrLoop[K], "GetBatch of 256 keys, against bli's own loop"},
 		{"scan-first", orderedMaps, scanFirst[K], "the first full scan after the inserts"},
-		{"ceil", orderedMaps, ceil[K], "Ceil of a key between two stored ones"},
+		{"ceil", orderedMaps, seek[K](opCeil), "Ceil of a key between two stored ones"},
+		{"floor", orderedMaps, seek[K](opFloor), "Floor of a key between two stored ones"},
 	}
-	for _, n := range ScanLengths {
-		ws = append(ws,
-			workload[K]{fmt.Sprint("scan-", n), orderedMaps, scan[K](opScan, n), fmt.Sprintf("ascending scan of %d keys", n)},
-			workload[K]{fmt.Sprint("back-", n), orderedMaps, scan[K](opBack, n), fmt.Sprintf("descending scan of %d keys", n)})
+	scans := func(prefix string, lengths []int, from string, run func(op, int) func(*session[K])) {
+		for _, n := range lengths {
+			ws = append(ws,
+				workload[K]{fmt.Sprint(prefix, "scan-", n), orderedMaps, run(opScan, n), fmt.Sprintf("ascending scan of %d keys, %s", n, from)},
+				workload[K]{fmt.Sprint(prefix, "back-", n), orderedMaps, run(opBack, n), fmt.Sprintf("descending scan of %d keys, %s", n, from)})
+		}
 	}
+	scans("", ScanLengths, "from a stored key", func(o op, n int) func(*session[K]) { return scan[K](o, n, false) })
+	scans("absent-", ScanLengths[:3], "from an absent key", func(o op, n int) func(*session[K]) { return scan[K](o, n, true) })
 	ws = append(ws, []workload[K]{
 		{"scan-all", orderedMaps, scanAll[K], "full scan"},
 		{"copy", orderedMaps, copyOut[K], "CopyTo of up to 1M entries; the peers scan into slices"},
+	}...)
+	scans("first-", ScanLengths[:2], "from an absent key, the first there since the inserts", firstScan[K])
+	ws = append(ws, []workload[K]{
 		{"overwrite", allMaps, overwrite[K], "Set of a random stored key"},
 		{"delete", allMaps, remove[K], "Delete of up to half of the keys, in random order"},
 		{"scan-insert", orderedMaps, scanInsert[K], "95% scans of 10 keys and 5% inserts"},
@@ -61,27 +71,66 @@ func keyed[K key]() []workload[K] {
 		})
 	}
 	return append(ws, []workload[K]{
-		{"clone", bliAndBTree, clone[K], "Clone; the B-tree's Copy"},
-		{"apply", bliAndBTree, apply[K], "Apply of one overwrite; the B-tree's Copy and Set"},
 		{"latency", allMaps, latency[K], "percentiles and maximum of the time of one insert"},
 		{"gc", allMaps, collect[K], "one garbage collection, with each contender alone in the heap"},
+		{"scanned-bytes", orderedMaps, scannedBytes[K], "bytes after the inserts and a full scan"},
 		{"memory", allMaps, memory[K], "bytes when empty, after Compact, and after deleting 90%"},
 		{"beside-get", sharedMaps, besideGet[K], "readers that Get, alone and beside one busy writer"},
-		{"beside-scan", bliAndBTree, besideScan[K], "readers that scan 100 keys, alone and beside one busy writer"},
-		{"breakdown", []Impl{BLI}, breakdown[K], "shares of bli's time in Segments, D-Buckets and SMOs, from a CPU profile"},
+		{"breakdown", bliAlone, breakdown[K], "shares of bli's time in Segments, D-Buckets and SMOs, from a CPU profile"},
 	}...)
+}
+
+// clearLengths are the numbers of entries in the clear-N and window-N workloads.
+var clearLengths = []int{1, 2, 10, 100}
+
+// keyedNatural lists the workloads that run only on numbers and strings.
+func keyedNatural[K ordered]() []workload[K] {
+	ws := []workload[K]{
+		{"beside-scan", bliAndBTree, besideScan[K], "readers that scan 100 keys, alone and beside one busy writer"},
+		{"clone", bliAndBTree, clone[K], "Clone; the B-tree's Copy"},
+		{"snapshot", bliAndBTree, snapshot[K](false), "an overwrite and a Clone, and the bytes of each one kept; the B-tree's Set and Copy"},
+		{"apply", bliAndBTree, snapshot[K](true), "Apply of one overwrite, and the bytes of each state kept; the B-tree's Copy and Set"},
+		{"loop-overwrite", bliAndBTree, loopOverwrite[K], "a loop that overwrites each entry; a locked B-tree copies its keys first"},
+		{"loop-delete", bliAndBTree, loopDelete[K], "a loop that deletes every other entry; a locked B-tree copies its keys first"},
+	}
+	for _, n := range clearLengths {
+		ws = append(ws, workload[K]{
+			fmt.Sprint("clear-", n), bliAndBTree, clearSpans[K](n), fmt.Sprintf("Span.Clear of %d entries at a random place; locked B-tree", n),
+		})
+	}
+	return ws
 }
 
 // keyless lists the workloads that make their own keys.
 func keyless() []workload[uint64] {
 	var ws []workload[uint64]
-	for _, name := range keygen.PatternNames() {
-		ws = append(ws, workload[uint64]{"pattern-" + name, allMaps, pattern(name), "Set from empty, in the pattern " + name})
+	add := func(name string, impls []Impl, run func(*session[uint64]), about string) {
+		ws = append(ws, workload[uint64]{name, impls, run, about})
 	}
-	return append(ws, []workload[uint64]{
-		{"multi-unique", bliAndBTree, multiUnique, "Multi with nearly unique keys, against a B-tree of pairs"},
-		{"multi-dense", bliAndBTree, multiDense, "Multi with three keys, against a B-tree of pairs"},
-	}...)
+	for _, name := range keygen.PatternNames() {
+		add("pattern-"+name, allMaps, pattern(name), "Set from empty, in the pattern "+name+"; locked B-tree")
+	}
+	add("timer-fifo", bliAndBTree, timerFIFO, "a queue of -n timers with one delay: PopMin and Set; locked B-tree")
+	add("timer-random", bliAndBTree, timerRandom, "a queue of -n timers with random delays: PopMin and Set; locked B-tree")
+	for _, n := range clearLengths {
+		add(fmt.Sprint("window-", n), bliAndBTree, window(n), fmt.Sprintf("a window of -n entries: append %d, and Clear the oldest %[1]d; locked B-tree", n))
+	}
+	add("order-book", bliAndBTree, orderBook, "-n price levels, with writes, Min and short scans near the best; locked B-tree")
+	for _, v := range wideValues {
+		add("wide-"+v.name, bliAndBTree, wide(v.open, wideKeys), "overwrites of "+v.name+" values among 300 keys; locked B-tree")
+		add("hot-"+v.name, bliAndBTree, wide(v.open, 1), "overwrites of the "+v.name+" value of one of 300 keys; locked B-tree")
+	}
+	for _, n := range []int{1, 8, 64} {
+		add(fmt.Sprint("small-", n), bliAndBTree, smallMaps(n), fmt.Sprintf("make a map, then Set, Get and scan %d entries; locked B-tree", n))
+	}
+	for _, n := range []int{1, 64} {
+		add(fmt.Sprintf("small-%d-bytes", n), allMaps, smallBytes(n), fmt.Sprintf("bytes of a map of %d entries", n))
+	}
+	add("multi-unique", bliAndBTree, multiUnique, "Multi with nearly unique keys, against a B-tree of pairs")
+	add("multi-few", bliAndBTree, multiFew, "Multi with 1 to 7 ids a key")
+	add("multi-dense", bliAndBTree, multiDense, "Multi with three keys")
+	add("multi-churn", bliAndBTree, multiChurn, "Multi with a few ids a key: an Add and a Remove, alternating")
+	return ws
 }
 
 // A Workload describes something that can be measured.
@@ -93,7 +142,7 @@ type Workload struct {
 // Workloads lists all workloads, in the order in which they run.
 func Workloads() []Workload {
 	var all []Workload
-	for _, w := range keyed[uint64]() {
+	for _, w := range slices.Concat(keyed[uint64](), keyedNatural[uint64]()) {
 		all = append(all, Workload{w.name, w.about, false})
 	}
 	for _, w := range keyless() {

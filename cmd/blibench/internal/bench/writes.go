@@ -8,8 +8,8 @@ import (
 
 func load[K key](s *session[K]) {
 	s.repeat(s.n, s.Rounds, "load-bytes", func() {
-		s.start(s.impls, newStore[K])
-		s.race(s.ascending(nil), store[K].load)
+		s.start(s.impls, s.open)
+		s.race(s.ascending(nil), loads[K])
 	})
 	s.recordTime(s.workload, NsPerKey)
 	s.spotCheck()
@@ -17,7 +17,7 @@ func load[K key](s *session[K]) {
 
 func appendAll[K key](s *session[K]) {
 	s.repeat(s.n, min(s.Rounds, 3), "append-bytes", func() {
-		s.start(s.impls, newStore[K])
+		s.start(s.impls, s.open)
 		s.race(s.ascending(nil), store[K].set)
 	})
 	s.recordTime(s.workload, NsPerOp)
@@ -25,7 +25,12 @@ func appendAll[K key](s *session[K]) {
 }
 
 func insert[K key](s *session[K]) {
-	s.repeat(s.inserts(), 1, "insert-bytes", func() { s.grow(true) })
+	passes := 0
+	s.repeat(s.inserts(), 1, "insert-bytes", func() {
+		s.grow(true)
+		passes++
+	})
+	s.grown = passes == 1 // a later pass had another order than ensureGrown's
 	s.recordTime(s.workload, NsPerOp)
 	s.spotCheck()
 }
@@ -39,8 +44,7 @@ func remove[K key](s *session[K]) {
 	count := min(s.n-s.n/2, s.Rounds*s.Ops)
 	s.repeat(count, 1, "", func() {
 		s.ensureGrown()
-		s.each(s.shuffled()[:count], (*batch[K]).remove, store[K].remove, true)
-		s.grown = false
+		s.each(s.shuffled()[:count], (*batch[K]).remove, removes[K], true)
 	})
 	s.recordTime(s.workload, NsPerOp)
 	s.spotCheck()
@@ -64,7 +68,8 @@ func pattern(name string) func(*session[uint64]) {
 			return
 		}
 		s.repeat(s.n, 1, s.workload+"-bytes", func() {
-			s.start(s.impls, newStore[uint64])
+			s.start(s.impls, s.open)
+			lock(s)
 			for chunk := range slices.Chunk(keys, s.chunkSize(s.n)) {
 				s.size += len(chunk)
 				s.race(&batch[uint64]{keys: chunk, vals: chunk, count: len(chunk)}, store[uint64].set)
