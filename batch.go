@@ -2,14 +2,19 @@ package bli
 
 import (
 	"fmt"
+	"reflect"
+	"unsafe"
 
+	"github.com/bli/bli/internal/core"
+	"github.com/bli/bli/internal/cpu"
+	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/tag"
 )
 
-// batchSize is how many lookups are in flight at once: enough to cover the
-// latency of memory, and few enough for their groups to stay in the first cache.
-const batchSize = 64
+// batchSize is how many lookups are under way at once: enough to cover the
+// latency of memory, and few enough for what they load to stay in the first cache.
+const batchSize = 32
 
 // GetBatch looks up all keys, and returns how many it found. It sets vals[i] to
 // the value of keys[i], or to the zero V, and found[i] to whether there was one.
@@ -19,74 +24,127 @@ const batchSize = 64
 // On a large index it is much faster than a loop over Get, because the cache
 // misses of many lookups overlap. Each lookup is atomic, but the batch is not.
 func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
-	if len(vals) < len(keys) {
-		panic(fmt.Sprintf("bli: GetBatch: vals is too short: it has room for %d values, but there are %d keys", len(vals), len(keys)))
-	}
-	if found != nil && len(found) < len(keys) {
-		panic(fmt.Sprintf("bli: GetBatch: found is too short: it has room for %d results, but there are %d keys", len(found), len(keys)))
-	}
-	t := ix.tree.Load()
-	if t == nil {
-		mustBeOrdered[K]()
-		clear(vals[:len(keys)])
-		clear(found[:min(len(found), len(keys))])
-		return 0
-	}
-	var buf [batchSize]flight
+	checkBatch(len(keys), len(vals), found)
+	root := ix.tree.Root()
+	var buf [batchSize]core.Lookup
 	for start := 0; start < len(keys); start += batchSize {
 		batch := keys[start:min(start+batchSize, len(keys))]
-		flights := buf[:len(batch)]
-		t.launch(flights, batch)
+		lookups := ix.approach(root, buf[:len(batch)], batch)
 		for i, key := range batch {
-			f := &flights[i]
-			b, r := asBucket[K, V](f.child), result{}
-			if t.numeric && t.hint == HintHash { // the first candidate is nearly always the one
-				home := scale(f.hash, t.groups[classOf[K, V](f.child)])
-				if m := b.group(home).load().Match(f.hash); m != 0 {
-					r.slot = uint16(home*tag.Slots + m.First())
-					r.found = rank.Bits(b.entry(r.slot).key) == rank.Bits(key)
-				}
-			}
-			if !r.found {
-				r = t.lookup(f.child, key, f.hash)
-			}
 			var val V
-			if r.found {
-				val = b.entry(r.slot).value(t.values)
-				hits++
+			var ok bool
+			if lookups == nil {
+				_, val, ok = ix.get(root, key)
+			} else if val, ok = ix.firstCandidate(&lookups[i], key); !ok {
+				_, val, ok = ix.lookup(lookups[i].Node, key, lookups[i].Hash)
 			}
 			if vals[start+i] = val; found != nil {
-				found[start+i] = r.found
+				found[start+i] = ok
+			}
+			if ok {
+				hits++
 			}
 		}
+	}
+	if len(keys) == 0 && ix.order.Load() == nil {
+		mustBeOrdered[K]()
 	}
 	return hits
 }
 
-// A flight is one lookup of a batch.
-type flight struct {
-	rank, hash uint64
-	child      ref
-	parent     *router //nolint:unused // the assembly uses it
-	lane       int     //nolint:unused // the assembly uses it
+func mustBeOrdered[K any]() { keys.MustBeOrdered(reflect.TypeFor[K]()) }
+
+func checkBatch(keys, vals int, found []bool) {
+	if vals < keys {
+		panic(fmt.Sprintf("bli: GetBatch: vals is too short: it has room for %d values, but there are %d keys", vals, keys))
+	}
+	if found != nil && len(found) < keys {
+		panic(fmt.Sprintf("bli: GetBatch: found is too short: it has room for %d results, but there are %d keys", len(found), keys))
+	}
 }
 
-// launch finds the hash and the D-Bucket of each key, and starts to load its
-// group. Numbers go down one step at a time, all together: in short loops, the
-// processor has many loads under way.
-func (t *tree[K, V]) launch(flights []flight, keys []K) {
-	vectors := useVectors && t.numeric
-	if vectors {
-		for i, key := range keys {
-			flights[i].rank = t.rank(key)
-		}
-		approachVector(&t.trunk, flights)
-		landVector(&t.trunk, flights)
-	}
-	for i, key := range keys {
-		if f := &flights[i]; !vectors || f.child == nil {
-			l, hash := t.locate(key)
-			f.child, f.hash = l.ref, hash
+// firstCandidate returns the value of a number, if it is in the first slot that it might be in.
+func (ix *Index[K, V]) firstCandidate(at *core.Lookup, key K) (val V, ok bool) {
+	if unsafe.Sizeof(key) <= 8 && ix.tree.Layout.Direct {
+		g := (*group[K, V])(at.Group)
+		tags := g.load()
+		if m := tags.Match(at.Hash); m != 0 {
+			if k, v := g.slot(m.First()).load(); rank.Bits(k) == rank.Bits(key) && g.load() == tags&^tag.Busy {
+				return v, true
+			}
 		}
 	}
+	return val, false
+}
+
+// SetBatch calls Set for each pair of keys[i] and vals[i], in order, and returns how many
+// keys were new. It panics, before it writes anything, if the lengths differ.
+//
+// On a large index it is faster than a loop over Set, in the way of [Index.GetBatch]. Each
+// write is atomic, but the batch is not.
+func (ix *Index[K, V]) SetBatch(keys []K, vals []V) (added int) {
+	if len(keys) != len(vals) {
+		panic(fmt.Sprintf("bli: SetBatch: %d keys but %d values", len(keys), len(vals)))
+	}
+	var buf [batchSize / 2]core.Lookup
+	for start := 0; start < len(keys); start += len(buf) {
+		batch := keys[start:min(start+len(buf), len(keys))]
+		if root := ix.tree.Root(); !root.IsNil() && root.IsLarge() {
+			for _, at := range ix.approach(root, buf[:len(batch)], batch) {
+				ix.tree.Layout.PrefetchDirectory(at.Node)
+			}
+		}
+		for i, key := range batch {
+			if _, replaced := ix.Set(key, vals[start+i]); !replaced {
+				added++
+			}
+		}
+	}
+	return added
+}
+
+// approach takes each key of a batch to its D-Bucket, and starts to load its group. It
+// returns nil if that cannot be done for all at once.
+func (ix *Index[K, V]) approach(root core.Ref, lookups []core.Lookup, batch []K) []core.Lookup {
+	if root.IsNil() {
+		return nil
+	}
+	order, l, seed := ix.order.Load(), ix.tree.Layout, ix.tree.Seed
+	switch order.Kind {
+	case keys.Number:
+		for i, key := range batch {
+			r := order.Codec.Rank(rank.Bits(key))
+			lookups[i].Rank, lookups[i].Hash = r, rank.Mix(r, seed)
+		}
+		l.DescendAll(root, lookups)
+	case keys.Text:
+		order.Touch(batch)
+		for i, key := range batch {
+			lookups[i].Code, lookups[i].Hash = rank.String(key), rank.Hash(rank.String(key), seed)
+		}
+		l.DescendAll(root, lookups)
+		for _, at := range lookups { // the stored key is one more cache miss away
+			g := (*group[K, V])(at.Group)
+			tags := g.load()
+			if m := tags.Match(at.Hash); m != 0 {
+				if k, _ := g.slot(m.First()).load(); g.load() == tags&^tag.Busy {
+					cpu.TouchString(rank.String(k))
+				}
+			}
+		}
+	case keys.Encoded:
+		var bufs [batchSize]keys.Buffer
+		for i, key := range batch {
+			code := order.Code(&bufs[i], key)
+			lookups[i].Code, lookups[i].Hash = code, rank.Hash(code, seed)
+		}
+		l.DescendAll(root, lookups)
+		for i := range batch {
+			lookups[i].Code = "" // which points into this frame
+			bufs[i].Release()
+		}
+	default:
+		return nil
+	}
+	return lookups
 }

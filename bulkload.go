@@ -2,9 +2,14 @@ package bli
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/bli/bli/internal/core"
+	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/parallel"
+	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/tag"
 )
 
@@ -17,195 +22,196 @@ func (ix *Index[K, V]) BulkLoad(keys []K, vals []V) error {
 	if len(keys) != len(vals) {
 		return fmt.Errorf("bli: BulkLoad: %d keys but %d values", len(keys), len(vals))
 	}
-	t := ix.load().fork()
-	if !t.loadSorted(keys, vals) && !t.loadSorted(t.sorted(keys, vals)) {
-		return fmt.Errorf("bli: BulkLoad: Order.Compare is not a consistent order")
+	if ix.order.Load() == nil {
+		ix.setUp()
 	}
-	ix.mu.Lock()
-	defer ix.mu.Unlock()
-	ix.replace(t)
+	next := ix.blank()
+	if !next.loadSorted(keys, vals) && !next.loadSorted(next.sorted(keys, vals)) {
+		return errors.New("bli: BulkLoad: Order.Compare is not a consistent order")
+	}
+	ix.writer.Lock()
+	defer ix.writer.Unlock()
+	ix.tree.Commit(&next.tree)
 	return nil
 }
 
-// Compact repacks the index as tightly as lookups allow, and lets go of all that
-// was deleted or overwritten. It takes time in proportion to the index, during
-// which readers go on and writers wait.
+func (ix *Index[K, V]) setUp() {
+	ix.writer.Lock()
+	defer ix.writer.Unlock()
+	ix.ready()
+}
+
+// Compact repacks the index as tightly as lookups allow. It takes time in proportion
+// to the index, during which readers go on and writers wait.
 func (ix *Index[K, V]) Compact() {
-	const fillRatio = 0.85
-	ix.mu.Lock()
-	defer ix.mu.Unlock()
-	old := ix.load()
-	l := newLoader(old.fork(), max(old.fillRatio, fillRatio))
-	s := l.t.newStage()
-	defer l.t.release(s)
-	old.walk(&cut[K]{side: beforeAll}, forward, func(from leaf, _ fences[K]) bool {
-		old.gather(s, asBucket[K, V](from.ref))
-		for i, key := range s.keys {
-			l.add(key, s.vals[i])
-		}
-		s.reset()
-		return true
-	})
-	l.t.plant(l)
-	ix.replace(l.t)
+	ix.writer.Lock()
+	defer ix.writer.Unlock()
+	if ix.ready(); ix.tree.Count() == 0 {
+		ix.tree.Clear()
+		return
+	}
+	next := ix.blank()
+	ld, st := next.newLoader(1), ix.newStage()
+	var path core.Path
+	for ref := path.Edge(ix.tree.Root(), forward); !ref.IsNil(); ref = path.Next(forward) {
+		st.gather(ix.tree.Layout, ref.Bucket())
+		ld.add(st.keys, st.vals)
+		st.reset(ix.tree.Layout)
+	}
+	ix.release(st)
+	next.tree.Plant(ld.finish())
+	ix.tree.Commit(&next.tree)
 }
 
-// replace commits contents that were built from nothing.
-func (ix *Index[K, V]) replace(next *tree[K, V]) {
-	next.counts = ix.load().counts
-	ix.commit(next)
-}
-
-// loadSorted fills an empty tree, or returns false if the keys descend anywhere.
+// loadSorted fills an empty, private index, or returns false if the keys descend anywhere.
 // A large load of keys that need no code of the caller's uses all cores.
-func (t *tree[K, V]) loadSorted(keys []K, vals []V) bool {
-	parts := 1
-	if t.numeric || t.keys.text {
-		parts = workersFor(len(keys))
+func (ix *Index[K, V]) loadSorted(sorted []K, vals []V) bool {
+	order, parts := ix.order.Load(), 1
+	if order.Kind == keys.Number || order.Kind == keys.Text {
+		parts = parallel.Workers(len(sorted))
 	}
 	cuts := make([]int, parts+1)
 	for i := 1; i <= parts; i++ {
-		at := max(len(keys)/parts*i+len(keys)%parts, cuts[i-1])
-		for at < len(keys) && t.compare(keys[at-1], keys[at]) == 0 {
+		at := max(len(sorted)/parts*i+len(sorted)%parts, cuts[i-1])
+		for at < len(sorted) && order.Compare(sorted[at-1], sorted[at]) == 0 {
 			at++
 		}
-		if cuts[i] = at; at < len(keys) && t.compare(keys[at-1], keys[at]) > 0 {
+		if cuts[i] = at; at < len(sorted) && order.Compare(sorted[at-1], sorted[at]) > 0 {
 			return false
 		}
 	}
-	loaders, sorted := make([]*loader[K, V], parts), make([]bool, parts)
-	inParallel(parts, func(i int) {
-		loaders[i] = newLoader(t, t.fillRatio)
-		sorted[i] = loaders[i].addAll(keys[cuts[i]:cuts[i+1]], vals[cuts[i]:cuts[i+1]])
+	buckets, ascend := make([][]core.Child, parts), make([]bool, parts)
+	parallel.Do(parts, func(i int) {
+		ld := ix.newLoader(ix.tree.Layout.FillRatio)
+		if i > 0 {
+			ld.last, ld.follows = sorted[cuts[i]-1], true
+		}
+		if ascend[i] = ld.addAll(sorted[cuts[i]:cuts[i+1]], vals[cuts[i]:cuts[i+1]]); ascend[i] {
+			buckets[i] = ld.finish()
+		}
 	})
-	if slices.Contains(sorted, false) {
+	if slices.Contains(ascend, false) {
 		return false
 	}
-	t.plant(loaders...)
+	ix.tree.Plant(slices.Concat(buckets...))
 	return true
+}
+
+// sorted returns copies of keys and vals in key order. Equal keys keep their order.
+func (ix *Index[K, V]) sorted(unsorted []K, vals []V) ([]K, []V) {
+	order, items := ix.order.Load(), make([]sortItem, len(unsorted))
+	for i, key := range unsorted {
+		if items[i].i = i; order.Kind != keys.Opaque {
+			items[i].rank = order.Rank(key)
+		}
+	}
+	sortItems(items, func(i, j int) int { return order.Compare(unsorted[i], unsorted[j]) })
+	sortedKeys, sortedVals := make([]K, len(items)), make([]V, len(items))
+	for i, item := range items {
+		sortedKeys[i], sortedVals[i] = unsorted[item.i], vals[item.i]
+	}
+	return sortedKeys, sortedVals
+}
+
+type sortItem struct {
+	rank uint64
+	i    int
+}
+
+func sortItems(items []sortItem, compare func(i, j int) int) {
+	slices.SortFunc(items, func(a, b sortItem) int {
+		if a.rank != b.rank {
+			return cmp.Compare(a.rank, b.rank)
+		}
+		return cmp.Or(compare(a.i, b.i), a.i-b.i)
+	})
+}
+
+// A loader builds the D-Buckets of a private index, out of entries that come in key order.
+type loader[K, V any] struct {
+	ix           *Index[K, V]
+	mean, spread int // of the entries for each D-Bucket
+	per          int // entries for the next one
+	pending      *stage[K, V]
+	last         K // before the pending ones, if it follows any
+	follows      bool
+	buckets      []core.Child
+}
+
+func (ix *Index[K, V]) newLoader(fillRatio float64) *loader[K, V] {
+	l := ix.tree.Layout
+	capacity := l.Capacity(core.LargestClass)
+	mean := min(int(fillRatio*float64(l.Groups[core.LargestClass])*tag.Slots+0.5), capacity)
+	return &loader[K, V]{ix: ix, mean: mean, spread: min(mean/8, capacity-mean), per: mean, pending: ix.newStage()}
 }
 
 // addAll adds keys, of which equal ones are adjacent, or returns false if they descend.
-func (l *loader[K, V]) addAll(keys []K, vals []V) bool {
-	t := l.t
-	for len(keys) > 0 {
-		// A bucket's worth of distinct keys goes straight in.
-		n := t.ascending(keys[:min(len(keys), l.per+1)])
-		if n > l.per && len(l.pending.keys) == 0 {
-			l.flush(keys[:n-1], vals[:n-1])
-			keys, vals = keys[n-1:], vals[n-1:]
-			continue
-		}
-		taken := n
-		if n < len(keys) && n <= l.per {
-			if t.compare(keys[n-1], keys[n]) > 0 {
+func (ld *loader[K, V]) addAll(sorted []K, vals []V) bool {
+	order := ld.ix.order.Load()
+	for len(sorted) > 0 {
+		// Look one key beyond a bucket's worth, so that those go straight in.
+		room := ld.per - len(ld.pending.keys)
+		n := ascending(order, sorted[:min(len(sorted), room+1)])
+		taken := min(n, room)
+		if n <= room && n < len(sorted) {
+			if order.Compare(sorted[n-1], sorted[n]) != 0 {
 				return false
 			}
 			taken-- // its duplicate wins
-		} else if n < len(keys) {
-			n, taken = n-1, n-1 // the last is not yet known to be distinct
 		}
-		for i := range taken {
-			l.add(keys[i], vals[i])
-		}
-		keys, vals = keys[n:], vals[n:]
+		ld.add(sorted[:taken], vals[:taken])
+		sorted, vals = sorted[min(n, room):], vals[min(n, room):]
 	}
 	return true
 }
 
-// ascending returns the length of the longest prefix of keys that ascends strictly.
-func (t *tree[K, V]) ascending(keys []K) int {
+// ascending returns the length of the longest prefix of sorted that ascends strictly.
+func ascending[K any](order *keys.Order[K], sorted []K) int {
 	n := 1
-	if t.numeric {
-		for last := t.rank(keys[0]); n < len(keys); n++ {
-			r := t.rank(keys[n])
-			if r <= last {
-				break
-			}
-			last = r
+	if codec := order.Codec; order.Kind == keys.Number {
+		for n < len(sorted) && codec.Rank(rank.Bits(sorted[n-1])) < codec.Rank(rank.Bits(sorted[n])) {
+			n++
 		}
 		return n
 	}
-	for n < len(keys) && t.compare(keys[n-1], keys[n]) < 0 {
+	for n < len(sorted) && order.Compare(sorted[n-1], sorted[n]) < 0 {
 		n++
 	}
 	return n
 }
 
-// sorted returns copies of keys and vals in key order. Equal keys keep their order.
-func (t *tree[K, V]) sorted(keys []K, vals []V) ([]K, []V) {
-	type item struct {
-		rank uint64
-		i    int
-	}
-	items := make([]item, len(keys))
-	for i, key := range keys {
-		if items[i].i = i; !t.keys.unchecked {
-			items[i].rank = t.keys.digit(key, key, 0)
+// add adds keys that ascend strictly.
+func (ld *loader[K, V]) add(sorted []K, vals []V) {
+	for p := ld.pending; len(sorted) > 0; {
+		n := min(len(sorted), ld.per-len(p.keys))
+		if n == ld.per {
+			ld.flush(core.LargestClass, sorted[:n], vals[:n])
+		} else if p.keys, p.vals = append(p.keys, sorted[:n]...), append(p.vals, vals[:n]...); len(p.keys) == ld.per {
+			ld.flush(core.LargestClass, p.keys, p.vals)
+			p.reset(ld.ix.tree.Layout)
 		}
-	}
-	slices.SortFunc(items, func(a, b item) int {
-		if a.rank != b.rank {
-			return cmp.Compare(a.rank, b.rank)
-		}
-		return cmp.Or(t.compare(keys[a.i], keys[b.i]), a.i-b.i)
-	})
-	sortedKeys, sortedVals := make([]K, len(keys)), make([]V, len(vals))
-	for i, it := range items {
-		sortedKeys[i], sortedVals[i] = keys[it.i], vals[it.i]
-	}
-	return sortedKeys, sortedVals
-}
-
-// A loader builds a tree from the bottom up, out of entries that come in key order.
-type loader[K, V any] struct {
-	t            *tree[K, V]
-	mean, spread int // of the entries for each D-Bucket
-	per          int // entries for the next one
-	total        int
-	pending      stage[K, V]
-	buckets      []child[K]
-}
-
-func newLoader[K, V any](t *tree[K, V], fillRatio float32) *loader[K, V] {
-	groups := int(t.groups[numClasses-1])
-	mean := min(int(fillRatio*float32(groups*tag.Slots)+0.5), capacity(groups))
-	return &loader[K, V]{t: t, mean: mean, spread: min(mean/8, capacity(groups)-mean), per: mean}
-}
-
-func (l *loader[K, V]) add(key K, val V) {
-	p := &l.pending
-	if p.keys, p.vals = append(p.keys, key), append(p.vals, val); len(p.keys) == l.per {
-		l.flush(p.keys, p.vals)
-		p.reset()
+		sorted, vals = sorted[n:], vals[n:]
 	}
 }
 
-func (l *loader[K, V]) flush(keys []K, vals []V) {
-	class := numClasses - 1
-	if len(keys) < l.per {
-		class = l.t.classFor(len(keys), l.total+len(keys))
+func (ld *loader[K, V]) flush(class int, sorted []K, vals []V) {
+	var pivot core.Pivot
+	if ld.follows {
+		pivot = pivotBetween(ld.ix.order.Load(), ld.last, sorted[0])
 	}
-	l.buckets = append(l.buckets, child[K]{keys[0], l.t.build(class, keys, vals).ref()})
-	l.total += len(keys)
+	ld.buckets = append(ld.buckets, ld.ix.build(ld.pending, class, sorted, vals).Child(pivot))
+	ld.last, ld.follows = sorted[len(sorted)-1], true
 
 	// Buckets of one size would all split at the same time, and all be at their
 	// emptiest at the same time.
-	l.per = l.mean - l.spread + scale(uint64(len(l.buckets))*mixFirst, uint16(2*l.spread+1))
+	ld.per = ld.mean - ld.spread + rank.Scale(uint64(len(ld.buckets))*rank.Golden, 2*ld.spread+1)
 }
 
-// plant builds the Segments of t over the D-Buckets of loaders.
-func (t *tree[K, V]) plant(loaders ...*loader[K, V]) {
-	var buckets []child[K]
-	total := 0
-	for _, l := range loaders {
-		if len(l.pending.keys) > 0 {
-			l.flush(l.pending.keys, l.pending.vals)
-		}
-		buckets, total = append(buckets, l.buckets...), total+l.total
+// finish returns all the D-Buckets.
+func (ld *loader[K, V]) finish() []core.Child {
+	if p := ld.pending; len(p.keys) > 0 {
+		ld.flush(ld.ix.tree.Layout.ClassFor(len(p.keys)), p.keys, p.vals)
 	}
-	if total > 0 {
-		t.root.init(t.crown(t.segmentsFor(1, buckets)))
-		t.tally.settle(total)
-	}
+	ld.ix.release(ld.pending)
+	return ld.buckets
 }

@@ -1,118 +1,116 @@
 package bli
 
-import (
-	"slices"
-
-	"github.com/bli/bli/internal/pause"
-)
+import "github.com/bli/bli/internal/core"
 
 // Clear deletes the entries of s in one atomic step, and returns how many there
-// were. It drops whole buckets, and copies only the two at the ends.
+// were. It drops whole buckets, and copies at most the two at the ends.
 func (s Span[K, V]) Clear() int {
-	ix, l := s.ix, &s.limits
-	ix.mu.Lock()
-	defer ix.mu.Unlock()
-	t := ix.load()
-	var only view[K, V]
-	n, buckets := 0, 0
-	t.portions(l, func(v view[K, V], entries int) bool {
-		if n += entries; entries > 0 {
-			only = v
-			buckets++
+	ix := s.ix
+	ix.writer.Lock()
+	defer ix.writer.Unlock()
+	order := ix.keyOrder()
+	if ix.tree.Count() == 0 {
+		return 0
+	}
+	var path, end core.Path
+	b, from := ix.locateEntry(&path, &s.lo, forward)
+	if b == nil {
+		return 0
+	}
+	var hi target[K]
+	hi.aimAt(order, &s.hi)
+	to, _ := ix.search(viewOf(b), &hi)
+	hi.buf.Release()
+	n, here := to-from, b.State().Hi()-from
+	if n == here {
+		last, to := ix.locate(&end, &s.hi)
+		if between, apart := path.Between(&end); apart {
+			n += between + to - last.State().Lo()
 		}
-		return true
-	})
+	}
 	switch {
-	case n == 0:
-	case buckets == 1:
-		t.repair(&only)
-		t.clearWithin(only.b.entry(only.slots[0]).key, l, n)
-	case n == t.tally.total:
-		ix.replace(t.fork())
+	case n <= 0:
+		return 0
+	case n <= here:
+		ix.remove(&path, b, from, from+n)
+	case n == ix.tree.Count():
+		ix.tree.Clear()
 	default:
-		next := t.share()
-		next.root.init(next.crown(next.prune(t.top(), *l)))
-		next.tally.settle(t.tally.total - n)
-		next.mend(&l.lo)
-		next.mend(&l.hi)
-		next.gen = t.gen // only now, since t has readers until the commit
-		ix.commit(next)
+		ix.removeAcross(path.Before()+from-b.State().Lo(), n)
 	}
 	return n
 }
 
-// clearWithin deletes a range whose n entries are all in one D-Bucket. The least is key.
-func (t *tree[K, V]) clearWithin(key K, l *limits[K], n int) {
-	if n == 1 {
-		var s spot
-		if t.find(&s, key); s.found {
-			t.erase(&s, key)
-			return
+// removeAcross deletes n entries from position i on, which lie in several D-Buckets. It
+// works on a private tree, and commits that.
+func (ix *Index[K, V]) removeAcross(i, n int) {
+	tx := ix.share()
+	var path core.Path
+	if ref, at := path.Select(tx.tree.Root(), i); at > 0 {
+		window := ref.Bucket().State()
+		tx.erase(&path, ref.Bucket(), window.Lo()+at, window.Hi())
+		n -= window.Len() - at
+	}
+	rest := 0 // of a bucket that keeps its later entries
+	if i+n < tx.tree.Count() {
+		_, rest = path.Select(tx.tree.Root(), i+n)
+	}
+	if tx.tree.Prune(i, n-rest); rest > 0 {
+		ref, _ := path.Select(tx.tree.Root(), i)
+		lo := ref.Bucket().State().Lo()
+		tx.erase(&path, ref.Bucket(), lo, lo+rest)
+	}
+	tx.repivotAt(i)
+	ix.tree.EndTransaction(&tx.tree, true)
+
+	for _, at := range [...]int{i, i - 1} {
+		if ref, _ := path.Select(ix.tree.Root(), max(at, 0)); ix.tree.Owns(ref.Bucket()) && ref.Bucket().Sparse() {
+			ix.shrink(&path, ref.Bucket())
 		}
 	}
-	var buf pathBuffer[K]
-	c := &cut[K]{key: key, side: afterKey}
-	at := t.ownPath(&buf, c).last().link()
-	old, total := at.load(), t.tally.total
-	rest := t.without(asBucket[K, V](old), l)
-
-	t.beginSMO()
-	t.tally.swap.Store(&announcedSwap{at, old, total, total - n})
-	pause.At("range delete: announce")
-	at.store(rest) // publishes the deletion
-	pause.At("range delete: swap")
-	t.tally.settle(total - n)
-	t.tally.swap.Store(nil)
-	t.endSMO()
-	t.mend(c)
 }
 
-// without returns a copy of b that lacks the keys of a range.
-func (t *tree[K, V]) without(b *dbucket[K, V], l *limits[K]) ref {
-	s := t.newStage()
-	defer t.release(s)
-	t.gather(s, b)
-	start := s.before(&l.lo, t.keys)
-	end := max(start, s.before(&l.hi, t.keys))
-	s.keys, s.vals = slices.Delete(s.keys, start, end), slices.Delete(s.vals, start, end)
-	t.counts.Rewrites++
-	return t.pack(s)
+// DeleteFunc deletes the entries for which del returns true, and returns how many there
+// were. It calls del once for each entry, in ascending order. Each deletion is atomic, but
+// the whole is not; other writers wait until it is done.
+//
+// del may read ix. It must not write to ix or call its Clone, Stats or Validate,
+// which would wait forever.
+func (ix *Index[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
+	return ix.whole().DeleteFunc(del)
 }
 
-// prune returns Segments that replace s, and lack the keys of a range. The
-// children at its two ends are copied, even if nothing is left of them, since
-// they take over the keys of those in between.
-func (t *tree[K, V]) prune(s *segment[K], l limits[K]) []child[K] {
-	var unused K
-	children := s.appendChildren(nil, unused)
-	ordinal := func(c *cut[K]) int {
-		p, _, _ := s.route(c, t.keys)
-		return s.ordinal(p)
+// DeleteFunc is like [Index.DeleteFunc], for the entries of s.
+func (s Span[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
+	ix, t := s.ix, &s.ix.tree
+	ix.writer.Lock()
+	defer ix.writer.unparkAndUnlock(t)
+	if ix.keyOrder(); t.Count() == 0 {
+		return 0
 	}
-	pruned := func(c child[K], l limits[K]) []child[K] {
-		if s.level == 1 {
-			return []child[K]{{c.pivot, t.without(asBucket[K, V](c.ref), &l)}}
+	var path core.Path
+	end := ix.rank(&path, &s.hi)
+	i := ix.rank(&path, &s.lo)
+	for i < end-deleted {
+		ref, at := path.Select(t.Root(), i)
+		t.Layout.Fetch(ref)
+		for b, epoch := ref.Bucket(), t.Epoch(); t.Epoch() == epoch && at < b.State().Len() && i < end-deleted; {
+			pos := b.State().Lo() + at
+			ix.writer.park()
+			if !del(entryAt[K, V](b, b.Slot(t.Layout, pos)).load()) {
+				i, at = i+1, at+1
+				continue
+			}
+			ix.writer.unpark(t)
+			ix.remove(&path, b, pos, pos+1)
+			deleted++
 		}
-		segments := t.prune(asSegment[K](c.ref), l)
-		segments[0].pivot = c.pivot
-		return segments
 	}
-	first, last := ordinal(&l.lo), ordinal(&l.hi)
-	var ends []child[K]
-	if first == last {
-		ends = pruned(children[first], l)
-	} else {
-		left, right := limits[K]{l.lo, cut[K]{side: afterAll}}, limits[K]{cut[K]{side: beforeAll}, l.hi}
-		ends = append(pruned(children[first], left), pruned(children[last], right)...)
-	}
-	return t.segmentsFor(int(s.level), slices.Replace(children, first, last+1, ends...))
+	return deleted
 }
 
-// mend merges the sparse nodes that a range delete has left on the way to c.
-func (t *tree[K, V]) mend(c *cut[K]) {
-	var buf pathBuffer[K]
-	for t.rebalance(t.ownPath(&buf, c)) {
-	}
-	for t.mergeSparse(t.ownPath(&buf, c)) {
-	}
+// rank returns the number of entries before c. It is for the writer.
+func (ix *Index[K, V]) rank(path *core.Path, c *cut[K]) int {
+	b, pos := ix.locate(path, c)
+	return path.Before() + pos - b.State().Lo()
 }

@@ -1,13 +1,21 @@
 package bli
 
+import (
+	"cmp"
+
+	"github.com/bli/bli/internal/core"
+	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/rank"
+)
+
 // A cut is a place between keys. Spans end at cuts, and searches start at them.
 type cut[K any] struct {
 	key  K
 	side side
 
-	// by, unless nil, stands in for the index's ordering when key is compared
-	// with a stored key. Multi uses it to cut beside all pairs of one key.
-	by *ordering[K]
+	// by, unless nil, stands in for the index's order when key is compared with a
+	// stored key. It makes the cuts of Where, and those beside all pairs of one key.
+	by *keys.Order[K]
 }
 
 type side int8
@@ -20,63 +28,111 @@ const (
 	afterAll
 )
 
-// atEnd reports whether c is one of the two ends, which have no key.
-func (c *cut[K]) atEnd() bool { return c.side == beforeAll || c.side == afterAll }
-
-func (c *cut[K]) ordering(keys *ordering[K]) *ordering[K] {
-	if c.by != nil {
-		return c.by
-	}
-	return keys
-}
+// atEnd reports whether s is one of the two ends, which have no key.
+func (s side) atEnd() bool { return s&1 == 0 }
 
 // precedes reports whether c lies before key.
-func (c *cut[K]) precedes(key K, keys *ordering[K]) bool {
-	if c.atEnd() {
+func (c *cut[K]) precedes(key K, order *keys.Order[K]) bool {
+	if c.side.atEnd() {
 		return c.side == beforeAll
 	}
-	d := c.ordering(keys).compare(c.key, key)
+	if c.by != nil {
+		order = c.by
+	}
+	d := order.Compare(c.key, key)
 	return d < 0 || d == 0 && c.side == beforeKey
 }
 
-// A direction is the way in which a search moves: the step between positions.
-type direction int
+// faces reports whether a search that starts at c and moves in dir meets key.
+func (c *cut[K]) faces(key K, dir direction, order *keys.Order[K]) bool {
+	return c.precedes(key, order) == (dir == forward)
+}
+
+type direction = core.Direction
 
 const (
-	forward  direction = 1
-	backward direction = -1
+	forward  = core.Forward
+	backward = core.Backward
 )
 
 // origin returns the end at which a search of everything in dir starts.
-func (dir direction) origin() side { return beforeAll * side(dir) }
+func origin(dir direction) side { return beforeAll * side(dir) }
 
-// faces reports whether a search that starts at c and moves in dir meets key.
-func (c *cut[K]) faces(key K, dir direction, keys *ordering[K]) bool {
-	return c.precedes(key, keys) == (dir == forward)
+// first returns the first of the positions from lo up to hi that a search in dir meets.
+func first(lo, hi int, dir direction) int {
+	if dir == forward {
+		return lo
+	}
+	return hi - 1
 }
 
-// past returns the cut just beyond key, for a search that moves in dir.
-func past[K any](key K, dir direction) cut[K] { return cut[K]{key: key, side: side(dir)} }
+// facing returns the positions of a window that a search from pos in dir meets.
+func facing(window core.State, pos int, dir direction) (lo, hi int) {
+	if dir == forward {
+		return pos, window.Hi()
+	}
+	return window.Lo(), pos
+}
 
 // limits are the two ends of a range. The range is empty unless lo lies before hi.
 type limits[K any] struct{ lo, hi cut[K] }
 
-func everything[K any]() limits[K] {
-	return limits[K]{cut[K]{side: beforeAll}, cut[K]{side: afterAll}}
-}
-
-// ends returns where a search of the range in dir starts and stops.
-func (l *limits[K]) ends(dir direction) (from, to *cut[K]) {
+// start returns where a search of the range in dir starts.
+func (l *limits[K]) start(dir direction) *cut[K] {
 	if dir == forward {
-		return &l.lo, &l.hi
+		return &l.lo
 	}
-	return &l.hi, &l.lo
+	return &l.hi
 }
 
-// narrow moves the end at which a search in dir starts to one side of key,
-// unless that would widen the range.
-func (l *limits[K]) narrow(dir direction, key K, s side, keys *ordering[K]) {
-	if from, _ := l.ends(dir); from.faces(key, dir, keys) {
-		*from = cut[K]{key: key, side: s}
+// A target is a cut that is ready to be searched for: it has an order, and the rank or
+// the code of its key. It must not be copied, since the code may lie in buf.
+type target[K any] struct {
+	cut[K]
+	rank uint64
+	code string
+	buf  keys.Buffer
+}
+
+func (t *target[K]) aim(order *keys.Order[K], key K, s side) {
+	t.key, t.side, t.by = key, s, order
+	switch {
+	case s.atEnd():
+	case order.Kind == keys.Number:
+		t.rank = order.Codec.Rank(rank.Bits(key))
+	case order.Kind == keys.Text:
+		t.code = rank.String(key)
+	case order.Kind == keys.Encoded:
+		if t.code = order.Code(&t.buf, key); t.code == "" {
+			t.side = afterAll // see keys.Beside
+		}
+	case order.Rank != nil:
+		t.rank = order.Rank(key)
 	}
+}
+
+func (t *target[K]) aimAt(order *keys.Order[K], c *cut[K]) {
+	if c.by != nil {
+		order = c.by
+	}
+	t.aim(order, c.key, c.side)
+}
+
+// compare compares the key of t with a stored key.
+func (t *target[K]) compare(key K) int {
+	if t.by.Kind == keys.Number {
+		return cmp.Compare(t.rank, t.by.Codec.Rank(rank.Bits(key)))
+	}
+	return t.by.Compare(t.key, key)
+}
+
+func (t *target[K]) equals(key K) bool { return t.compare(key) == 0 }
+
+// digit returns the digit of t in b.
+func (t *target[K]) digit(l *core.Layout, b *core.Bucket) uint32 {
+	r := t.rank
+	if l.Kind.Coded() {
+		r = b.Rank(t.code)
+	}
+	return b.Digit(l, r)
 }

@@ -2,37 +2,21 @@ package bli
 
 import (
 	"sync/atomic"
+	"unsafe"
 
-	"github.com/bli/bli/internal/pause"
+	"github.com/bli/bli/internal/core"
+	"github.com/bli/bli/internal/cpu"
+	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
+	"github.com/bli/bli/internal/shared"
 	"github.com/bli/bli/internal/tag"
 )
 
-// A dbucket is a D-Bucket: a small hash table that holds the
-// entries of one key range, unsorted. Its groups and its journal follow it in
-// memory. A slot is written once, before its tag is published, and never reused.
-//
-// The journal lists slots: first those filled, in the order of filling, and
-// then, in a second part, those that died. Like the slots, it is written once.
-// So one load of state gives a reader a fixed picture of the whole bucket.
-type dbucket[K, V any] struct {
-	body[K, V]
-	header
-}
+// This file has what a D-Bucket needs K and V for: its entries, and the two searches
+// that compare keys. core.Bucket has its tags and its directory, and core.Layout a
+// picture of the whole.
 
-// A header is not generic, so that assembly can read it.
-type header struct {
-	state    atomic.Uint64 // a bucketState; moves before each insert and each delete
-	order    orderCell     // the last order that anyone worked out, if any
-	gen      uint64        // the generation that made it; fixed
-	linear   linearHint    // fixed
-	edits    atomic.Uint32 // moves before each overwrite in place
-	outgrown atomic.Bool   // set before a split, while its right half may be linked beside it
-	groups   uint16        // fixed
-	class    uint8         // fixed
-}
-
-// A group is the unit of probing: eight slots beside their tags.
+// A group is the unit of probing: seven slots beside their tags.
 type group[K, V any] struct {
 	_     [0]atomic.Uint64 // aligns tags on 32-bit platforms
 	tags  tag.Word
@@ -41,210 +25,192 @@ type group[K, V any] struct {
 
 // An entry has its value first, so that a value of no size needs no padding.
 type entry[K, V any] struct {
-	val V
-	key K
+	val shared.Cell[V]
+	key shared.Cell[K]
 }
 
-// A valueMode says how a value is overwritten.
-type valueMode uint8
-
-const (
-	wideValue    valueMode = iota // in a new slot, since a store in place could tear
-	scalarValue                   // in place, by an atomic store
-	pointerValue                  // in place, by an atomic store that the collector sees
-)
-
-// capacity returns how many slots of so many groups may be used. The eighth
-// that stays free keeps probes short, and ends every one of them.
-func capacity(groups int) int { return groups * (tag.Slots - 1) }
-
-// mortality returns how many entries of so many groups may die.
-func mortality(groups int) int { return 2*groups + 8 }
-
-func journalLen(groups int) int { return capacity(groups) + mortality(groups) }
-
-func (b *dbucket[K, V]) capacity() int { return capacity(int(b.groups)) }
-
-// births returns the first part of the journal, and deaths the second.
-func (b *dbucket[K, V]) births() []uint16 { return b.journal() }
-func (b *dbucket[K, V]) deaths() []uint16 { return b.journal()[b.capacity():] }
-
-// birth and death return one element of each.
-func (b *dbucket[K, V]) birth(n int) *uint16 { return b.event(n) }
-func (b *dbucket[K, V]) death(n int) *uint16 { return b.event(b.capacity() + n) }
-
-func (g *group[K, V]) load() tag.Word {
-	w := atomic.LoadUint64((*uint64)(&g.tags))
-	pause.At(pause.Load)
-	return tag.Word(w)
+func groupAt[K, V any](b *core.Bucket, i int) *group[K, V] {
+	return (*group[K, V])(b.Group(i, unsafe.Sizeof(group[K, V]{})))
 }
 
-func (g *group[K, V]) store(w tag.Word) { atomic.StoreUint64((*uint64)(&g.tags), uint64(w)) }
-
-func (b *dbucket[K, V]) tagsOf(slot uint16) tag.Word { return b.group(int(slot / tag.Slots)).load() }
-
-func (b *dbucket[K, V]) isDead(slot uint16) bool { return b.tagsOf(slot).Dead(int(slot)) }
-
-// A bucketState packs the lengths of the journal, and the kind of the last write.
-type bucketState uint64
-
-const (
-	oneUsed   bucketState = 1 << 0  // slots filled
-	oneDead   bucketState = 1 << 16 // of which so many died
-	oneSorted bucketState = 1 << 32 // the first so many were filled in key order
-
-	lastFilled bucketState = 1 << 48
-	lastKilled bucketState = 1 << 49 // with lastFilled: an overwrite
-	lastWrite              = lastFilled | lastKilled
-)
-
-func (s bucketState) used() int   { return int(uint16(s)) }
-func (s bucketState) dead() int   { return int(uint16(s >> 16)) }
-func (s bucketState) sorted() int { return int(uint16(s >> 32)) }
-func (s bucketState) live() int   { return s.used() - s.dead() }
-
-// excess returns how many more than half as many as the live the dead are. It
-// counts one more, since the bucket's pivot may be a deleted key.
-func (s bucketState) excess() int { return s.dead() + 1 - s.live()/2 }
-
-// loadState returns the state, which may be one write ahead of the tags. To the
-// writer, between writes, it is exact.
-func (b *dbucket[K, V]) loadState() bucketState {
-	s := b.state.Load()
-	pause.At(pause.Load)
-	return bucketState(s)
+func entryAt[K, V any](b *core.Bucket, slot int) *entry[K, V] {
+	return (*entry[K, V])(b.Entry(slot, unsafe.Sizeof(group[K, V]{}), unsafe.Sizeof(entry[K, V]{})))
 }
 
-// snapshot returns the state that agrees with the tags. A write takes effect
-// with its last tag, so one that has only announced itself is taken back out.
-func (b *dbucket[K, V]) snapshot() bucketState {
-	s := b.loadState()
-	switch {
-	case s&lastKilled != 0:
-		if b.isDead(*b.death(s.dead() - 1)) {
-			return s
-		}
-		s -= oneDead
-	case s&lastFilled != 0:
-		if slot := *b.birth(s.used() - 1); !b.tagsOf(slot).Free(int(slot)) {
-			return s
-		}
-	default:
-		return s
+func spareOf[K, V any](b *core.Bucket) *entry[K, V] {
+	return (*entry[K, V])(b.Spare(unsafe.Sizeof(group[K, V]{}), unsafe.Sizeof(entry[K, V]{})))
+}
+
+func (g *group[K, V]) load() tag.Word { return tag.Word(shared.Load64((*uint64)(&g.tags))) }
+
+func (g *group[K, V]) slot(i int) *entry[K, V] {
+	return (*entry[K, V])(unsafe.Add(unsafe.Pointer(&g.slots), uintptr(i)*unsafe.Sizeof(g.slots[0])))
+}
+
+// touch starts to load the slots of g, so that they arrive together with its tags.
+func (g *group[K, V]) touch() { core.TouchGroup(unsafe.Pointer(g), unsafe.Sizeof(*g)) }
+
+// load copies e. A reader must check a version before it uses the copy.
+func (e *entry[K, V]) load() (K, V) { return shared.Load(&e.key), shared.Load(&e.val) }
+
+func (e *entry[K, V]) store(l *core.Layout, key K, val V) {
+	shared.Store(&e.key, key, &l.KeyPointers)
+	shared.Store(&e.val, val, &l.ValuePointers)
+}
+
+// wipe lets go of what e points to.
+func (e *entry[K, V]) wipe(l *core.Layout) {
+	var zero entry[K, V]
+	e.store(l, zero.key.V, zero.val.V)
+}
+
+// replaceSlot changes an entry that no single store could. Meanwhile, readers take it
+// from the spare.
+func (ix *Index[K, V]) replaceSlot(b *core.Bucket, slot int, key K, val V) {
+	l, spare := ix.tree.Layout, spareOf[K, V](b)
+	spare.store(l, key, val)
+	b.BeginReplace(l, slot)
+	entryAt[K, V](b, slot).store(l, key, val)
+	if b.EndReplace(l, slot); l.HasPointers() {
+		spare.wipe(l)
 	}
-	if s&lastFilled != 0 {
-		if s -= oneUsed; s.sorted() > s.used() {
-			s -= oneSorted
+}
+
+// readSlot returns the entry that a slot held at one instant, if any.
+func (ix *Index[K, V]) readSlot(b *core.Bucket, slot int) (key K, val V, filled bool) {
+	for g := groupAt[K, V](b, slot/tag.Stride); ; {
+		tags, e := g.load(), entryAt[K, V](b, slot)
+		if !tags.Has(slot) {
+			return key, val, false
+		}
+		var replaced, removed bool
+		if tags.Busy() {
+			if replaced, removed = b.Fate(ix.tree.Layout, slot); replaced {
+				e = spareOf[K, V](b)
+			}
+		}
+		if k, v := e.load(); g.load() == tags {
+			return k, v, !removed
 		}
 	}
-	return s &^ lastWrite
 }
 
-// When a hint is so poor that a lookup passes maxProbes groups or compares
-// maxMismatches wrong keys, it turns to a binary search of the bucket's order.
-const (
-	maxProbes     = 32
-	maxMismatches = 4
-)
-
-// A result says how a lookup ended.
-type result struct {
-	slot     uint16
-	found    bool
-	searched bool // the hint failed, and the order decided
-}
-
-// lookup is the H-lookup: it finds key in the D-Bucket at child.
-func (t *tree[K, V]) lookup(child ref, key K, hash uint64) result {
-	b, groups := asBucket[K, V](child), t.groups[classOf[K, V](child)]
-	i := scale(hash, groups)
-	if t.hint != HintHash {
-		i = t.home(b, key, hash)
+// lookup is the H-lookup: it finds key in the D-Bucket at ref. When a hint is so poor
+// that it has met too many groups or wrong keys, it turns to the directory.
+func (ix *Index[K, V]) lookup(ref core.Ref, key K, hash uint64) (stored K, val V, found bool) {
+	const maxMismatches = 4
+	l, order, b := ix.tree.Layout, ix.order.Load(), ref.Bucket()
+	groups := int(l.Groups[ref.Class()])
+	i := rank.Scale(hash, groups)
+	if l.Hint != 0 {
+		i = hintedGroup(&ix.tree, b, hintWord(l, order, key, hash))
 	}
-	mismatches := 0
-probe:
-	for range maxProbes {
-		g := b.group(i)
+	for probes, mismatches := 0, 0; l.Hashed && probes < core.MaxProbes; probes++ {
+		g := groupAt[K, V](b, i)
+		g.touch()
 		tags := g.load()
 		for m := tags.Match(hash); m != 0; m = m.Rest() {
-			if k := g.slots[m.First()].key; t.numeric && rank.Bits(k) == rank.Bits(key) || t.compare(k, key) == 0 {
-				return result{slot: uint16(i*tag.Slots + m.First()), found: true}
+			k, v := g.slot(m.First()).load()
+			filled := g.load() == tags&^tag.Busy
+			if !filled {
+				k, v, filled = ix.readSlot(b, i*tag.Stride+m.First())
+			}
+			if filled && order.Compare(key, k) == 0 {
+				return k, v, true
 			}
 			if mismatches++; mismatches == maxMismatches {
-				break probe
+				return ix.lookupInDirectory(b, key)
 			}
 		}
 		if !tags.Overflowed(hash) {
-			return result{}
+			return stored, val, false
 		}
-		if i++; i == int(groups) {
+		if i++; i == groups {
 			i = 0
 		}
 	}
-	var v view[K, V]
-	v.open(b)
-	if at := t.nearest(&v, &cut[K]{key: key, side: beforeKey}, forward); at != nil {
-		return result{slot: at[0], found: t.compare(b.entry(at[0]).key, key) == 0, searched: true}
-	}
-	return result{searched: true}
+	return ix.lookupInDirectory(b, key)
 }
 
-// claim returns the first group with a free slot on the probe sequence from home,
-// and marks the full groups on the way. Past maxProbes groups no lookup follows,
-// so any free slot will do, and n picks one.
-func (b *dbucket[K, V]) claim(home int, hash uint64, n int) int {
-	for i, probes := home, 1; ; probes++ {
-		g := b.group(i)
-		tags := g.tags
-		if !tags.Full() {
-			return i
+// lookupInDirectory is lookup without a hint. If the writer keeps getting in its way it
+// tries every slot, since a lookup may neither allocate nor freeze the bucket.
+func (ix *Index[K, V]) lookupInDirectory(b *core.Bucket, key K) (stored K, val V, found bool) {
+	var t target[K]
+	defer t.buf.Release()
+	t.aim(ix.order.Load(), key, beforeKey)
+	for range patience {
+		v := viewOf(b)
+		if v.window.Writing() {
+			continue
 		}
-		if probes <= maxProbes && !tags.Overflowed(hash) {
-			g.store(tags.Overflow(hash)) // sends lookups with this hash onwards
-			pause.At("overflow")
-		}
-		if probes == maxProbes {
-			i = scale(uint64(n)*mixFirst, b.groups)
-		} else if i++; i == int(b.groups) {
-			i = 0
+		if pos, equal := ix.search(v, &t); equal {
+			if k, val := entryAt[K, V](b, b.Slot(ix.tree.Layout, pos)).load(); v.current() {
+				return k, val, true
+			}
+		} else if v.current() {
+			return stored, val, false
 		}
 	}
-}
-
-// A change is the stores that publish an insert or a delete, in their order.
-type change struct {
-	at      *link  // to the bucket, for the tally
-	word    uint64 // of the tally
-	bucket  *header
-	state   bucketState
-	tags    *tag.Word
-	newTags tag.Word
-}
-
-// insert is the H-insert: it fills a slot of b, which is at a link and has room.
-// The new state s already counts that slot, and delta says whether the key is new.
-func (t *tree[K, V]) insert(at *link, b *dbucket[K, V], s bucketState, delta int, hash uint64, key K, val V) {
-	i := scale(hash, b.groups)
-	if t.hint != HintHash {
-		i = t.home(b, key, hash)
+	for slot := range b.Groups() * tag.Stride {
+		if slot%tag.Stride < tag.Slots {
+			if k, v, filled := ix.readSlot(b, slot); filled && t.equals(k) {
+				return k, v, true
+			}
+		}
 	}
-	if b.group(i).tags.Full() {
-		i = b.claim(i, hash, s.used())
-	}
-	g := b.group(i)
-	slot := g.tags.Used() % tag.Slots
-	g.slots[slot] = entry[K, V]{val, key}
-	*b.birth(s.used() - 1) = uint16(i*tag.Slots + slot)
-	publish(&t.tally, &change{at, t.tally.announce(s.live()-delta, delta), &b.header, s, &g.tags, g.tags.Fill(slot, hash)})
+	return stored, val, false
 }
 
-// supersede overwrites the entry at a spot with a new one. The new slot comes
-// later on the probe sequence, so lookups find the old one until it dies.
-func (t *tree[K, V]) supersede(old *spot, s bucketState, val V) {
-	b := asBucket[K, V](old.bucket)
-	*b.death(s.dead()) = old.slot
-	t.insert(old.at, b, s+oneUsed+oneDead|lastFilled|lastKilled, 0, old.hash, b.entry(old.slot).key, val)
-	g := b.group(int(old.slot / tag.Slots))
-	g.store(g.tags.Kill(int(old.slot))) // makes the new entry the one, for all reads
-	pause.At("overwrite: tag")
+// search returns the position of t in the directory of v, and whether its key is
+// present. The answer holds only if v is still current afterwards.
+func (ix *Index[K, V]) search(v view, t *target[K]) (pos int, equal bool) {
+	l, lo, hi := ix.tree.Layout, v.window.Lo(), v.window.Hi()
+	switch {
+	case t.side == beforeAll:
+		return lo, false
+	case t.side == afterAll:
+		return hi, false
+	case !l.Ranked || t.by.Kind == keys.Probe:
+		return ix.bisect(v, t, lo, hi)
+	}
+	start, end := v.bucket.Search(l, lo, hi, t.digit(l, v.bucket))
+	if l.Kind != keys.Opaque {
+		if start == end {
+			return start, false
+		}
+		return ix.bisect(v, t, start, end)
+	}
+	// A caller's Rank is only a guess, which the key on each side must confirm.
+	start, end = max(start-1, lo), min(end+1, hi)
+	if pos, equal = ix.bisect(v, t, start, end); equal || (pos > start || start == lo) && (pos < end || end == hi) {
+		return pos, equal
+	}
+	return ix.bisect(v, t, lo, hi)
+}
+
+// bisect is search by comparisons, between two positions.
+func (ix *Index[K, V]) bisect(v view, t *target[K], lo, hi int) (pos int, equal bool) {
+	l, b, compare, key := ix.tree.Layout, v.bucket, t.by.Compare, t.key
+	for lo < hi {
+		mid := int(uint(lo+hi) >> 1)
+		if hi-lo > 2 { // whichever comes next is then on its way
+			cpu.Touch(unsafe.Pointer(&entryAt[K, V](b, b.Slot(l, int(uint(lo+mid)>>1))).key))
+			cpu.Touch(unsafe.Pointer(&entryAt[K, V](b, b.Slot(l, int(uint(mid+1+hi)>>1))).key))
+		}
+		stored := shared.Load(&entryAt[K, V](b, b.Slot(l, mid)).key)
+		if !v.current() {
+			break
+		}
+		switch c := compare(key, stored); {
+		case c < 0:
+			hi = mid
+		case c > 0:
+			lo = mid + 1
+		case t.side == afterKey:
+			return mid + 1, true
+		default:
+			return mid, true
+		}
+	}
+	return lo, false
 }

@@ -2,10 +2,12 @@ package bli
 
 import (
 	"math"
-	"math/bits"
 	"strconv"
 
+	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/cpu"
+	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/tag"
 )
 
@@ -36,52 +38,47 @@ func (h Hint) String() string {
 	return [...]string{"HintHash", "HintCL", "HintMod", "HintLinear", "HintNone"}[h]
 }
 
-// Two odd constants without a pattern: 2^64 over the golden ratio, and the
-// fraction of the square root of 2.
-const (
-	mixFirst  = 0x9e3779b97f4a7c15
-	mixSecond = 0x6a09e667f3bcc909
-)
-
-// mix hashes one word. After one multiplication, keys with an unlucky stride
-// still crowd into few groups; the second spreads them.
-func mix(word, seed uint64) uint64 {
-	hi, lo := bits.Mul64(word^seed, mixFirst)
-	return (hi ^ lo) * mixSecond
-}
-
-// scale maps the top bits of hash to one of so many groups.
-func scale(hash uint64, groups uint16) int {
-	group, _ := bits.Mul64(hash, uint64(groups))
-	return int(group)
-}
-
-// A linearHint is the endpoint model of one D-Bucket, for HintLinear. Keys
-// beyond the endpoints wrap around.
-type linearHint struct{ base, step uint64 }
-
-func fitLinearHint(first, last uint64) linearHint {
-	return linearHint{first, math.MaxUint64 / max(last-first, 1)}
-}
-
-// home returns the group of b at which a search for key starts. Whatever the
-// hint, hash gives the fingerprint.
-func (t *tree[K, V]) home(b *dbucket[K, V], key K, hash uint64) int {
-	word := hash
-	if t.numeric {
-		word = t.rank(key)
+// hash returns the hash of a target's key, or 0 if its order has none. Whatever the
+// hint, it gives the fingerprint.
+func (t *target[K]) hash(seed uint64) uint64 {
+	switch o := t.by; {
+	case o.Kind == keys.Number:
+		return rank.Mix(t.rank, seed)
+	case o.Kind.Coded():
+		return rank.Hash(t.code, seed)
+	case o.Hash != nil:
+		return o.Hash(t.key, seed)
 	}
-	switch t.hint {
+	return 0
+}
+
+// hintWord returns what a hint other than HintHash works on.
+func hintWord[K any](l *core.Layout, o *keys.Order[K], key K, hash uint64) uint64 {
+	if o.Kind == keys.Number || Hint(l.Hint) == HintLinear && o.Rank != nil {
+		return o.Rank(key)
+	}
+	return hash
+}
+
+// hintedGroup returns the group of b at which a search for a word starts, under a
+// hint other than HintHash.
+func hintedGroup(t *core.Tree, b *core.Bucket, word uint64) int {
+	switch Hint(t.Layout.Hint) {
 	case HintCL:
-		hi, lo := cpu.CLMul(word, t.seed|1)
-		hi, lo = cpu.CLMul(hi^lo, mixFirst)
-		return scale(hi^lo, b.groups)
+		hi, lo := cpu.CLMul(word, t.Seed|1)
+		hi, lo = cpu.CLMul(hi^lo, rank.Golden)
+		return rank.Scale(hi^lo, b.Groups())
 	case HintMod:
-		return int(word % (uint64(b.groups) * tag.Slots) / tag.Slots)
+		return int(word % (uint64(b.Groups()) * tag.Slots) / tag.Slots)
 	case HintLinear:
-		return scale((t.keys.digit(key, key, 0)-b.linear.base)*b.linear.step, b.groups)
-	case HintNone:
-		return 0
+		line := b.Line(t.Layout)
+		return rank.Scale((word-line.Base)*line.Step, b.Groups())
 	}
-	return scale(hash, b.groups)
+	return 0
+}
+
+// lineThrough returns the endpoint model for HintLinear. Keys beyond the endpoints
+// wrap around.
+func lineThrough(first, last uint64) core.Line {
+	return core.Line{Base: first, Step: math.MaxUint64 / max(last-first, 1)}
 }

@@ -7,5 +7,4 @@ package bli
 var (
 	_ Index[uint64, uint64]
 	_ Span[uint64, uint64]
-	_ = natural[string]
 )

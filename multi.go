@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"iter"
 	"sync/atomic"
+
+	"github.com/bli/bli/internal/keys"
 )
 
 // A Multi is a secondary index: an ordered set of (key, id) pairs, sorted by key
@@ -22,27 +24,31 @@ type multiState[K, ID any] struct {
 	*multiOrder[K, ID]
 }
 
-// A multiOrder has the orderings that cut beside all the pairs of one key.
+// A multiOrder has the orders of the two parts, and those of the cuts beside all the pairs of one key.
 type multiOrder[K, ID any] struct {
-	keys          *ordering[K]
-	before, after *ordering[Pair[K, ID]]
+	keys          *keys.Order[K]
+	ids           *keys.Order[ID]
+	before, after *keys.Order[Pair[K, ID]]
 }
 
 // NewMulti returns an empty Multi that orders keys and ids as cmp.Compare does.
 // It panics if an option is out of range.
 func NewMulti[K, ID cmp.Ordered](opts ...Option) *Multi[K, ID] {
-	return multiOf(newMultiState(natural[K](), natural[ID](), opts))
+	return multiOf(newMultiState(keys.Natural[K](), keys.Natural[ID](), opts))
 }
 
 // NewMultiFunc returns an empty Multi with the given orders. It panics if either
 // Compare is nil or an option is out of range.
 func NewMultiFunc[K, ID any](keys Order[K], ids Order[ID], opts ...Option) *Multi[K, ID] {
-	return multiOf(newMultiState(keys.ordering("NewMultiFunc"), ids.ordering("NewMultiFunc"), opts))
+	return multiOf(newMultiState(keys.working("NewMultiFunc"), ids.working("NewMultiFunc"), opts))
 }
 
-func newMultiState[K, ID any](keys *ordering[K], ids *ordering[ID], opts []Option) *multiState[K, ID] {
-	pairs := indexOf(newTree[Pair[K, ID], struct{}](pairOrdering(keys, ids), opts))
-	return &multiState[K, ID]{pairs, &multiOrder[K, ID]{keys, pairCut(keys, ids, -1), pairCut(keys, ids, 1)}}
+func newMultiState[K, ID any](first *keys.Order[K], ids *keys.Order[ID], opts []Option) *multiState[K, ID] {
+	order := keys.Pairs[Pair[K, ID]](first, ids)
+	return &multiState[K, ID]{
+		new(Index[Pair[K, ID], struct{}]).init(order, opts),
+		&multiOrder[K, ID]{first, ids, keys.Beside(order, first, -1), keys.Beside(order, first, 1)},
+	}
 }
 
 func multiOf[K, ID any](s *multiState[K, ID]) *Multi[K, ID] {
@@ -55,7 +61,7 @@ func (m *Multi[K, ID]) load() *multiState[K, ID] {
 	if s := m.state.Load(); s != nil {
 		return s
 	}
-	m.state.CompareAndSwap(nil, newMultiState(natural[K](), natural[ID](), nil))
+	m.state.CompareAndSwap(nil, newMultiState(keys.Natural[K](), keys.Natural[ID](), nil))
 	return m.state.Load()
 }
 
@@ -112,6 +118,38 @@ func (m *Multi[K, ID]) To(hi K) MultiSpan[K, ID] { return m.whole().To(hi) }
 // Below returns the span of pairs whose keys are less than hi.
 func (m *Multi[K, ID]) Below(hi K) MultiSpan[K, ID] { return m.whole().Below(hi) }
 
+// After returns the span of pairs that come after the given one, whether that is present
+// or not. Given the last pair of a page, it starts with the next page.
+func (m *Multi[K, ID]) After(key K, id ID) MultiSpan[K, ID] { return m.whole().After(key, id) }
+
+// Before returns the span of pairs that come before the given one, whether that is present or not.
+func (m *Multi[K, ID]) Before(key K, id ID) MultiSpan[K, ID] { return m.whole().Before(key, id) }
+
+// Min returns the least pair, if there is one.
+func (m *Multi[K, ID]) Min() (K, ID, bool) { return unpair(m.load().pairs.Min()) }
+
+// Max returns the greatest pair, if there is one.
+func (m *Multi[K, ID]) Max() (K, ID, bool) { return unpair(m.load().pairs.Max()) }
+
+// At returns the pair at position i, in the way of [Index.At].
+func (m *Multi[K, ID]) At(i int) (K, ID, bool) { return unpair(m.load().pairs.At(i)) }
+
+func unpair[K, ID any](p Pair[K, ID], _ struct{}, ok bool) (K, ID, bool) {
+	return p.First, p.Second, ok
+}
+
+// Clear removes all pairs in one atomic step.
+func (m *Multi[K, ID]) Clear() { m.load().pairs.Clear() }
+
+// Compact repacks m, in the way of [Index.Compact].
+func (m *Multi[K, ID]) Compact() { m.load().pairs.Compact() }
+
+// Stats measures m, in the way of [Index.Stats]. Each pair is an entry.
+func (m *Multi[K, ID]) Stats() Stats { return m.load().pairs.Stats() }
+
+// Validate checks m, in the way of [Index.Validate].
+func (m *Multi[K, ID]) Validate() error { return m.load().pairs.Validate() }
+
 // BulkLoad replaces the contents of m, in one atomic step, with the pairs of
 // keys[i] and ids[i]. They may come in any order, and may repeat. If the lengths
 // of the slices differ, it returns an error and leaves m as it was.
@@ -140,67 +178,14 @@ func (m *Multi[K, ID]) Apply(f func(tx *Multi[K, ID]) error) error {
 	})
 }
 
-func (m *Multi[K, ID]) whole() MultiSpan[K, ID] { return MultiSpan[K, ID]{m, everything[K]()} }
+func (m *Multi[K, ID]) whole() MultiSpan[K, ID] {
+	return MultiSpan[K, ID]{m, multiCut[K]{side: beforeAll}, multiCut[K]{side: afterAll}}
+}
 
 // only returns the span of the pairs of key.
 func (m *Multi[K, ID]) only(key K) Span[Pair[K, ID], struct{}] {
-	return MultiSpan[K, ID]{m, limits[K]{cut[K]{key: key, side: beforeKey}, cut[K]{key: key, side: afterKey}}}.pairs()
-}
-
-// A MultiSpan is a live view of the pairs of a Multi whose keys are within a
-// range. Its methods From, Above, To and Below only ever narrow it.
-type MultiSpan[K, ID any] struct {
-	m *Multi[K, ID]
-	limits[K]
-}
-
-// From returns the part of s whose keys are at least lo.
-func (s MultiSpan[K, ID]) From(lo K) MultiSpan[K, ID] { return s.narrowed(forward, lo, beforeKey) }
-
-// Above returns the part of s whose keys are greater than lo.
-func (s MultiSpan[K, ID]) Above(lo K) MultiSpan[K, ID] { return s.narrowed(forward, lo, afterKey) }
-
-// To returns the part of s whose keys are at most hi.
-func (s MultiSpan[K, ID]) To(hi K) MultiSpan[K, ID] { return s.narrowed(backward, hi, afterKey) }
-
-// Below returns the part of s whose keys are less than hi.
-func (s MultiSpan[K, ID]) Below(hi K) MultiSpan[K, ID] { return s.narrowed(backward, hi, beforeKey) }
-
-func (s MultiSpan[K, ID]) narrowed(dir direction, key K, side side) MultiSpan[K, ID] {
-	s.narrow(dir, key, side, s.m.load().keys)
-	return s
-}
-
-// All returns an iterator over the pairs of s in ascending order. It is live, as
-// [Index.All] describes.
-func (s MultiSpan[K, ID]) All() iter.Seq2[K, ID] {
-	return func(yield func(K, ID) bool) { s.scan(forward, yield) }
-}
-
-// Backward is like [MultiSpan.All], in descending order.
-func (s MultiSpan[K, ID]) Backward() iter.Seq2[K, ID] {
-	return func(yield func(K, ID) bool) { s.scan(backward, yield) }
-}
-
-func (s MultiSpan[K, ID]) scan(dir direction, yield func(K, ID) bool) {
-	s.pairs().scan(dir)(func(p Pair[K, ID], _ struct{}) bool { return yield(p.First, p.Second) })
-}
-
-// Len returns the number of pairs in s, in the way of [Span.Len].
-func (s MultiSpan[K, ID]) Len() int { return s.pairs().Len() }
-
-// Clear removes the pairs of s in one atomic step, and returns how many there were.
-func (s MultiSpan[K, ID]) Clear() int { return s.pairs().Clear() }
-
-// pairs returns s as a span of the underlying Index.
-func (s MultiSpan[K, ID]) pairs() Span[Pair[K, ID], struct{}] {
-	state := s.m.load()
-	lift := func(c cut[K]) cut[Pair[K, ID]] {
-		by := state.before
-		if c.side == afterKey {
-			by = state.after
-		}
-		return cut[Pair[K, ID]]{Pair[K, ID]{First: c.key}, c.side, by}
-	}
-	return Span[Pair[K, ID], struct{}]{state.pairs, limits[Pair[K, ID]]{lift(s.lo), lift(s.hi)}}
+	s, pair := m.load(), Pair[K, ID]{First: key}
+	return Span[Pair[K, ID], struct{}]{s.pairs, limits[Pair[K, ID]]{
+		cut[Pair[K, ID]]{pair, beforeKey, s.before}, cut[Pair[K, ID]]{pair, afterKey, s.after},
+	}}
 }

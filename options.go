@@ -4,34 +4,29 @@ import (
 	"fmt"
 	"math/bits"
 
+	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/corridor"
 )
 
 // An Option tunes an index. No option changes an answer. A constructor panics
 // if it is given an option whose value is out of range.
-type Option func(*options)
+type Option func(*core.Options)
 
-type options struct {
-	fillRatio      float32
-	dbucketSize    int32
-	mergeThreshold int32
-	errorBound     int16
-	sbucketSize    uint8
-	hint           Hint
-}
-
-// newOptions applies opts to the defaults for entries of entrySize bytes.
-// docs/benchmarks.md has the measurements behind the defaults.
-func newOptions(entrySize int, opts []Option) options {
+// defaults returns the options for entries of entrySize bytes. docs/paper.md has the
+// measurements behind them.
+func defaults(entrySize uintptr) core.Options {
 	const bucketBytes = 6 << 10
 	slots := min(max(bucketBytes/max(entrySize, 1), 16), 256)
-	o := options{
-		dbucketSize:    1 << (bits.Len(uint(slots)) - 1),
-		sbucketSize:    8,
-		fillRatio:      0.75,
-		errorBound:     corridor.SafeError,
-		mergeThreshold: 2,
+	return core.Options{
+		DBucketSize:    1 << (bits.Len(uint(slots)) - 1),
+		SBucketSize:    8,
+		FillRatio:      0.8,
+		ErrorBound:     corridor.SafeError,
+		MergeThreshold: 2,
 	}
+}
+
+func apply(o core.Options, opts []Option) core.Options {
 	for _, opt := range opts {
 		if opt != nil {
 			opt(&o)
@@ -51,29 +46,28 @@ func mustBe(ok bool, option string, value any, want string) {
 // after Clone copy less. The default is 256, or less for entries wider than
 // 24 bytes.
 func WithDBucketSize(slots int) Option {
-	return func(o *options) {
+	return func(o *core.Options) {
 		mustBe(slots >= 16 && slots <= 65536 && slots&(slots-1) == 0,
 			"WithDBucketSize", slots, "a power of two from 16 to 65536")
-		o.dbucketSize = int32(slots)
+		o.DBucketSize = slots
 	}
 }
 
 // WithSBucketSize sets the entries of the S-Buckets that point to D-Buckets: 4, 8
 // or 16. The default is 8, whose pivots fill one cache line.
 func WithSBucketSize(entries int) Option {
-	return func(o *options) {
+	return func(o *core.Options) {
 		mustBe(entries == 4 || entries == 8 || entries == 16, "WithSBucketSize", entries, "4, 8 or 16")
-		o.sbucketSize = uint8(entries)
+		o.SBucketSize = entries
 	}
 }
 
 // WithFillRatio sets how full BulkLoad makes D-Buckets, and how full new
-// S-Buckets are: from 0.3 to 0.9. The default is 0.75. A D-Bucket never uses
-// more than seven eighths of its slots.
+// S-Buckets are: from 0.3 to 0.9. The default is 0.8.
 func WithFillRatio(ratio float64) Option {
-	return func(o *options) {
+	return func(o *core.Options) {
 		mustBe(ratio >= 0.3 && ratio <= 0.9, "WithFillRatio", ratio, "from 0.3 to 0.9")
-		o.fillRatio = float32(ratio)
+		o.FillRatio = ratio
 	}
 }
 
@@ -81,9 +75,9 @@ func WithFillRatio(ratio float64) Option {
 // to 1024. The default, 6, is the most that a lookup corrects in one step. A
 // larger bound gives fewer Segments, and a binary search where a model is further off.
 func WithErrorBound(sbuckets int) Option {
-	return func(o *options) {
+	return func(o *core.Options) {
 		mustBe(sbuckets >= 1 && sbuckets <= 1024, "WithErrorBound", sbuckets, "from 1 to 1024")
-		o.errorBound = int16(sbuckets)
+		o.ErrorBound = sbuckets
 	}
 }
 
@@ -91,16 +85,16 @@ func WithErrorBound(sbuckets int) Option {
 // neighbours must have seen before the next one tries to merge them: from 0 to
 // 1048576. The default is 2.
 func WithMergeThreshold(smos int) Option {
-	return func(o *options) {
+	return func(o *core.Options) {
 		mustBe(smos >= 0 && smos <= 1<<20, "WithMergeThreshold", smos, "from 0 to 1048576")
-		o.mergeThreshold = int32(smos)
+		o.MergeThreshold = smos
 	}
 }
 
 // WithHint sets how a key's place inside its D-Bucket is chosen. The default is HintHash.
 func WithHint(hint Hint) Option {
-	return func(o *options) {
+	return func(o *core.Options) {
 		mustBe(hint >= HintHash && hint <= HintNone, "WithHint", hint, "HintHash, HintCL, HintMod, HintLinear or HintNone")
-		o.hint = hint
+		o.Hint = int(hint)
 	}
 }

@@ -1,204 +1,165 @@
 package bli
 
 import (
-	"math/rand/v2"
+	"sync"
 	"sync/atomic"
+	"unsafe"
 
+	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/pause"
-	"github.com/bli/bli/internal/rank"
+	"github.com/bli/bli/internal/shared"
+	"github.com/bli/bli/internal/tag"
 )
 
-// This file has the rules by which the writer changes a tree under its readers.
-// docs/concurrency.md gives the argument.
-//
-//   - A node is complete before one atomic store publishes it, and is never
-//     changed once it is replaced. The garbage collector is the grace period.
-//   - An SMO changes no answer, and never widens the key range of a node.
-//   - The writer changes only nodes that its tree owns, and copies the others.
-//   - A write to many keys at once builds a new tree, and swaps that in.
+// This file has how readers get by without waiting for the writer, and how the writer
+// leaves alone what they hold. docs/concurrency.md gives the argument.
 
-const cacheLine = 64
-
-// A trunk is the part of a tree that a lookup of a number reads. It is not
-// generic, so that assembly can read it.
-type trunk struct {
-	root link // a Segment, which knows its level: so root and height change together
-	shape
+// A view is a D-Bucket as an ordered read found it. What is read through it is right if
+// it is still current afterwards.
+type view struct {
+	bucket *core.Bucket // source, or a private copy of it
+	window core.State   // of bucket
+	source *core.Bucket
+	state  core.State // of source
 }
 
-// A shape is how keys are found in memory. It never changes.
-type shape struct {
-	seed    uint64
-	codec   rank.Codec
-	groups  [numClasses]uint16 // as in the layout
-	numeric bool               // as in the ordering
-	vector  bool               // lookupVector, planVector and eraseVector apply
-	values  valueMode
-
-	groupSize, entrySize, keyOffset uintptr
-	keyMask                         uint64 // the bits that a number has
+// viewOf returns a view of b, which is of no use while b is being written.
+func viewOf(b *core.Bucket) view {
+	s := b.State()
+	return view{b, s, b, s}
 }
 
-// A tree is the contents of an Index.
-type tree[K, V any] struct {
-	trunk
-	options
-	keys   *ordering[K]
-	layout *layout[K, V]
+func (v view) current() bool { return v.source.State() == v.state }
 
-	// epoch is odd while nodes are being replaced, and for good once the tree has
-	// been. Iterators watch it to learn that their D-Bucket may be out of date.
-	epoch atomic.Uint64
+// patience is how many times a read tries a D-Bucket before it takes stronger measures.
+const patience = 4
 
-	// These are the writer's, but change only with SMOs. They fill a cache line,
-	// and so keep what every write changes away from what readers load.
-	counts     SMOCounts
-	tailMerged bool // the last D-Bucket was merged, so the next split there is even
-
-	exactSeeks atomic.Bool // see Index.seekKey; readers set it, seldom
-
-	desk
-}
-
-// A desk is what every write uses. Of all readers, only Len looks here.
-type desk struct {
-	tally tally
-	gen   uint64 // the tree owns the nodes of this generation and later ones
-	tail  *link  // to the last D-Bucket, while inserts are appends
-}
-
-// generations hands out generations. Nodes of generation 0 belong to no tree.
-var generations atomic.Uint64
-
-func newTree[K, V any](keys *ordering[K], opts []Option) *tree[K, V] {
-	t := &tree[K, V]{options: newOptions(sizeOf[entry[K, V]](), opts), keys: keys}
-	t.disown()
-	t.layout = layoutFor[K, V](&t.options)
-	t.shape = shape{
-		seed:      rand.Uint64(),
-		codec:     keys.codec,
-		groups:    t.layout.groups,
-		numeric:   keys.numeric,
-		vector:    useVectors && keys.numeric && t.hint == HintHash && t.sbucketSize == 8,
-		values:    t.layout.values,
-		groupSize: uintptr(sizeOf[group[K, V]]()),
-		entrySize: uintptr(sizeOf[entry[K, V]]()),
-		keyOffset: t.layout.keyOffset,
-		keyMask:   1<<(8*sizeOf[K]()) - 1,
+// view returns a view of b for a read that has found so many out of date. The writer
+// can hold no read up: if it keeps changing b, the read freezes b, and if it has stopped
+// in the middle of a write, the read makes a copy for itself.
+func (ix *Index[K, V]) view(b *core.Bucket, try int) view {
+	spins := 2000 // several times as long as a write takes
+	if pause.Enabled {
+		spins = 1
 	}
-	t.root.init(t.layout.empty)
-	return t
-}
-
-// fork returns an empty tree with the settings of t, and a generation of its
-// own. Anyone may call it.
-func (t *tree[K, V]) fork() *tree[K, V] {
-	f := &tree[K, V]{options: t.options, keys: t.keys, layout: t.layout}
-	f.disown()
-	f.shape = t.shape
-	f.root.init(t.layout.empty)
-	return f
-}
-
-// share returns a tree with the nodes of t, which owns none of them.
-func (t *tree[K, V]) share() *tree[K, V] {
-	f := t.fork()
-	f.root.init(t.root.load())
-	f.tally.settle(t.tally.total)
-	f.counts = t.counts
-	return f
-}
-
-// disown makes t copy its present nodes before it changes them.
-func (t *tree[K, V]) disown() { t.gen, t.tail = generations.Add(1), nil }
-
-func (t *tree[K, V]) owns(gen uint64) bool { return gen >= t.gen }
-
-func (t *tree[K, V]) top() *segment[K] { return asSegment[K](t.root.load()) }
-
-// rank is for numeric keys only.
-func (t *tree[K, V]) rank(key K) uint64 { return t.codec.Rank(rank.Bits(key)) }
-
-func (t *tree[K, V]) compare(a, b K) int { return t.keys.compare(a, b) }
-
-func (t *tree[K, V]) loadEpoch() uint64 {
-	e := t.epoch.Load()
-	pause.At(pause.Load)
-	return e
-}
-
-// beginSMO comes before the stores that replace nodes, and endSMO after them.
-// No code of the caller's runs in between.
-func (t *tree[K, V]) beginSMO() {
-	t.tail = nil
-	t.tally.settle(t.tally.total)
-	t.epoch.Add(1) // tells iterators not to trust the bucket that they hold
-	pause.At("smo: begin")
-}
-
-func (t *tree[K, V]) endSMO() {
-	t.epoch.Add(1)
-	pause.At("smo: end")
-}
-
-// swap publishes node at a link, as the one step of an SMO.
-func (t *tree[K, V]) swap(at *link, node ref, point pause.Point) {
-	t.beginSMO()
-	at.store(node)
-	pause.At(point)
-	t.endSMO()
-}
-
-// A step is one Segment on the way to a D-Bucket, and the child taken there.
-type step[K any] struct {
-	segment *segment[K]
-	place
-}
-
-func (s step[K]) link() *link { return s.segment.link(s.place) }
-
-// A path runs from the root to a Segment of level 1.
-type path[K any] []step[K]
-
-// A pathBuffer holds the path of all but the tallest trees.
-type pathBuffer[K any] [6]step[K]
-
-func (p path[K]) last() step[K] { return p[len(p)-1] }
-
-// ownPath returns the path to the D-Bucket that takes c, having copied each
-// Segment on it that t does not own. It copies from the top down, so whoever
-// owns a node owns its ancestors.
-func (t *tree[K, V]) ownPath(buf *pathBuffer[K], c *cut[K]) path[K] {
-	p, at := buf[:0], &t.root
-	for {
-		s := asSegment[K](at.load())
-		if !t.owns(s.gen) {
-			s = s.clone(t.gen)
-			t.swap(at, s.ref(), "copy-on-write: segment")
+	for ; ; try++ {
+		if try == patience {
+			b.Freeze()
 		}
-		place, _, _ := s.route(c, t.keys)
-		p, at = append(p, step[K]{s, place}), s.link(place)
-		if s.level == 1 {
-			return p
+		v := viewOf(b)
+		if !v.state.Writing() {
+			return v
+		}
+		for i := 0; i < spins && v.current(); {
+			i++
+		}
+		if v.current() && ix.salvage(&v) {
+			return v
 		}
 	}
 }
 
-// load returns the current tree, and makes the first one of a zero Index.
-func (ix *Index[K, V]) load() *tree[K, V] {
-	t := ix.tree.Load()
-	pause.At(pause.Load)
-	if t == nil {
-		ix.tree.CompareAndSwap(nil, newTree[K, V](natural[K](), nil))
-		return ix.tree.Load()
+// salvage gives v a private copy of its source, made from the tags, which are right at
+// every instant. It reports whether the writer has stayed where it was.
+func (ix *Index[K, V]) salvage(v *view) bool {
+	b, pending := v.source, v.source.Pending()
+	var st stage[K, V]
+	for slot := range b.Groups() * tag.Stride {
+		if slot%tag.Stride < tag.Slots {
+			if key, val, filled := ix.readSlot(b, slot); filled {
+				st.keys, st.vals = append(st.keys, key), append(st.vals, val)
+			}
+		}
 	}
-	return t
+	if b.Pending() != pending || !v.current() {
+		return false
+	}
+	private := ix.blank()
+	if len(st.keys) == 0 {
+		v.bucket = private.tree.NewBucket(core.SmallestClass)
+	} else {
+		sorted, vals := ix.sorted(st.keys, st.vals)
+		v.bucket = private.build(&st, b.Ref().Class(), sorted, vals)
+	}
+	v.window = v.bucket.State()
+	return true
 }
 
-// commit replaces the contents of ix in one step. The caller holds the lock.
-func (ix *Index[K, V]) commit(next *tree[K, V]) {
-	t := ix.load()
-	t.beginSMO()
-	ix.tree.Store(next) // publishes all of next, with its length
-	pause.At("commit")
+// blank returns an empty index with the settings of ix, which has been set up.
+func (ix *Index[K, V]) blank() *Index[K, V] {
+	other := new(Index[K, V])
+	other.tree.Init(ix.tree.Layout, ix.tree.Seed)
+	other.order.Store(ix.order.Load())
+	return other
+}
+
+// share returns an index with the nodes of ix, in the way of core.Tree.Share. It is for
+// the writer.
+func (ix *Index[K, V]) share() *Index[K, V] {
+	other := new(Index[K, V])
+	order := ix.ready()
+	ix.tree.Share(&other.tree)
+	other.order.Store(order)
+	return other
+}
+
+// copyBucket replaces b, at the end of path, with a copy that the tree owns, and returns
+// that. Slots, positions and the path stay good.
+func (ix *Index[K, V]) copyBucket(path *core.Path, b *core.Bucket) *core.Bucket {
+	b = ix.tree.CopyBucket(b, func(dst, src unsafe.Pointer, n int) {
+		copy(unsafe.Slice((*group[K, V])(dst), n), unsafe.Slice((*group[K, V])(src), n))
+	})
+	ix.tree.Replace(path, b)
+	return b
+}
+
+// A writerLock makes writers take turns. While the writer runs a callback it is parked:
+// the tree stands still, and a snapshot of it can be had without the lock.
+type writerLock struct {
+	sync.Mutex
+	_     [0]atomic.Uint64
+	parks uint64 // a count, above the two flags
+}
+
+const (
+	parked = 1 << iota
+	observed
+	onePark
+)
+
+func (w *writerLock) park() {
+	if was := atomic.LoadUint64(&w.parks); was&parked == 0 {
+		shared.Store64(&w.parks, was|parked) // publishes the tree to snapshot
+	}
+}
+
+// unpark ends a park, if there is one, and disowns the nodes if a snapshot has them.
+func (w *writerLock) unpark(t *core.Tree) {
+	if was := atomic.LoadUint64(&w.parks); was&parked != 0 {
+		if atomic.SwapUint64(&w.parks, was&^(parked|observed)+onePark)&observed != 0 {
+			t.Disown()
+		}
+	}
+}
+
+func (w *writerLock) unparkAndUnlock(t *core.Tree) {
+	w.unpark(t)
+	w.Unlock()
+}
+
+// snapshot returns one fixed state of ix, for reading only. Unlike Clone, it works from
+// inside a callback.
+func (ix *Index[K, V]) snapshot() *Index[K, V] {
+	for w := &ix.writer; ; {
+		was := shared.Load64(&w.parks)
+		if was&parked == 0 {
+			return ix.Clone()
+		}
+		other := new(Index[K, V])
+		ix.tree.Observe(&other.tree)
+		if atomic.CompareAndSwapUint64(&w.parks, was, was|observed) { // no write came in between
+			other.order.Store(ix.order.Load())
+			return other
+		}
+	}
 }

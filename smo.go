@@ -1,193 +1,151 @@
 package bli
 
 import (
-	"slices"
-
-	"github.com/bli/bli/internal/pause"
+	"github.com/bli/bli/internal/core"
+	"github.com/bli/bli/internal/keys"
 )
 
-// This file has the combined SMO. It builds new Segments aside, level by level,
-// until one of them can be published by a single swap. Each level's work is
-// bounded, since it involves at most three Segments of bounded size.
+// This file has the SMOs of D-Buckets. Each builds new buckets aside, and hands them to
+// the tree, whose own SMOs (internal/core/smo.go) make room for them in the Segments.
 
-// maxSBuckets returns the most S-Buckets that a Segment of a level has. Fewer
-// make SMOs cheaper, and more make the tree lower. Level 1 has by far the most
-// SMOs, and more of them the smaller the D-Buckets are.
-func (t *tree[K, V]) maxSBuckets(level int) int {
-	if level > 1 {
-		return 128
-	}
-	return min(max(int(t.dbucketSize)/2, 32), 128)
-}
-
-// lanes returns the size of the S-Buckets of a level. Above level 1 they stay in
-// the cache and never gain a child in place, so there the widest are best.
-func (t *tree[K, V]) lanes(level int) int {
-	if level > 1 {
-		return 16
-	}
-	return int(t.sbucketSize)
-}
-
-// perSBucket returns how many children a new S-Bucket of a level gets.
-func (t *tree[K, V]) perSBucket(level int) int {
-	size := t.lanes(level)
-	if level > 1 {
-		return size
-	}
-	return min(max(int(float32(size)*t.fillRatio+0.5), 2), size-1)
-}
-
-// sparse reports whether a Segment of so many children should join its neighbours.
-func (t *tree[K, V]) sparse(level, children int) bool { return children < 4*t.perSBucket(level) }
-
-// splice is the combined SMO. In the last Segment of p, it replaces n children,
-// from first on, with others that take the same keys.
-func (t *tree[K, V]) splice(p path[K], first place, n int, with []child[K]) {
-	s := p.last().segment
-	if n == 1 && len(with) == 1 {
-		t.swap(s.link(first), with[0].ref, "segment swap")
+// makeRoom moves s, whose bucket is full or missing, to one that the tree owns and that
+// can take its key.
+func (ix *Index[K, V]) makeRoom(s *spot[K]) {
+	t, l, b := &ix.tree, ix.tree.Layout, s.bucket
+	if b == nil {
+		s.bucket, s.pos = t.NewBucket(core.SmallestClass), 0
+		t.Replace(&s.path, s.bucket)
 		return
 	}
-	list := t.layout.newChildList()
-	defer t.layout.releaseChildList(list)
-	var unused K
-	children, i := s.appendChildren(*list, unused), s.ordinal(first)
-	with[0].pivot = children[i].pivot
-	children = slices.Replace(children, i, i+n, with...)
-	*list = children
-
-	hot := noHotChild
+	n, i := b.State().Len(), s.pos-b.State().Lo()
 	switch {
-	case s.level > 1:
-	case len(with) > n:
-		hot = i + len(with) - 1
-	case i == 0 && len(p) > 1 && p[:len(p)-1].atEdge(backward):
-		hot = drainingHead
+	case core.WithRoom(n) <= l.Capacity(core.LargestClass):
+		s.bucket = ix.rebuild(&s.path, b, l.ClassFor(core.WithRoom(n)))
+	case b.InRun(s.pos) && (i == 0 || i == n):
+		ix.splitEdge(s, i == n)
+		i = 0
+	default:
+		i = ix.split(s, i)
 	}
-	t.rebuild(p, children, hot)
+	s.pos = s.bucket.State().Lo() + i
 }
 
-// rebuild replaces the last Segment of p with Segments for children. See
-// tree.plan for hot.
-func (t *tree[K, V]) rebuild(p path[K], children []child[K], hot int) {
-	s, up := p.last().segment, p[:len(p)-1]
-	level := int(s.level)
-	plan := t.plan(level, children, hot)
-	smos := s.smos + 1
-	if len(up) > 0 {
-		near := neighbours(up.last())
-		if t.sparse(level, len(children)) || hot != drainingHead && near.meanSMOs() >= float64(t.mergeThreshold) {
-			if t.mergeNeighbors(up, near, s, children, len(plan.pieces)) {
-				return
-			}
-			smos = 0
-		}
+// rebuild replaces b, at the end of path, with a new D-Bucket of a class, and returns that.
+func (ix *Index[K, V]) rebuild(path *core.Path, b *core.Bucket, class int) *core.Bucket {
+	st := ix.newStage()
+	st.gather(ix.tree.Layout, b)
+	b = ix.build(st, class, st.keys, st.vals)
+	ix.release(st)
+	ix.tree.Replace(path, b)
+	return b
+}
+
+// split replaces the bucket of s with two, for a key that goes before its i-th entry. It
+// moves s to the one that takes the key, and returns how many entries come first there.
+//
+// It cuts at the median, unless the key continues a run of inserts. Then it cuts beside
+// the key, so that the run goes on in the smaller part and the other stays full.
+func (ix *Index[K, V]) split(s *spot[K], i int) int {
+	t, l, st := &ix.tree, ix.tree.Layout, ix.newStage()
+	st.gather(l, s.bucket)
+	n := len(st.keys)
+	mid := n / 2
+	classes := [2]int{l.ClassFor(core.WithRoom(mid)), l.ClassFor(core.WithRoom(n - mid))}
+	if run := s.bucket.InRun(s.pos); run && i <= mid {
+		mid, classes = i, [2]int{core.LargestClass, l.ClassFor(n - i)}
+	} else if run {
+		mid, classes = i-1, [2]int{l.ClassFor(i - 1), core.LargestClass}
+	}
+	below := st.keys[mid-1]
+	if i == mid {
+		below = s.key
+	}
+	pivot := pivotBetween(s.by, below, st.keys[mid])
+	left := ix.build(st, classes[0], st.keys[:mid], st.vals[:mid])
+	right := ix.build(st, classes[1], st.keys[mid:], st.vals[mid:])
+	ix.release(st)
+
+	start := s.path.Before()
+	t.Split(&s.path, left, pivot, right)
+	t.Counts().Moved += uint64(n)
+	if s.bucket = left; i > mid {
+		s.bucket, start, i = right, start+mid, i-mid
+	}
+	s.path.Select(t.Root(), start)
+	return i
+}
+
+// splitEdge leaves the bucket of s full, and moves s to a new one after it or before it.
+// A run of inserts then moves no entry and wastes no space.
+func (ix *Index[K, V]) splitEdge(s *spot[K], after bool) {
+	t, l, b := &ix.tree, ix.tree.Layout, s.bucket
+	if !t.Owns(b) {
+		b = ix.copyBucket(&s.path, b)
+	}
+	st := ix.newStage()
+	if st.gather(l, b); l.Ranked { // its digits were fitted before it had any key
+		prefix := ix.measure(st, st.keys, false)
+		b.Refit(l, prefix, st.ranks)
+	}
+	below, least, dir := s.key, st.keys[0], backward
+	if after {
+		below, least, dir = st.keys[len(st.keys)-1], s.key, forward
+	}
+	ix.release(st)
+	pivot, r := pivotBetween(s.by, below, least), s.rank
+	if l.Kind.Coded() {
+		r = b.Rank(s.code)
 	}
 
-	// ReSegment: scale, retrain and split, all in one.
-	segments := t.carryOut(&plan, min(smos, 1<<24))
-	if len(up) > 0 {
-		t.splice(up, up.last().place, 1, segments)
+	start := s.path.Before()
+	if s.bucket = t.NewBeside(b, r); after {
+		t.Split(&s.path, b, pivot, s.bucket)
 	} else {
-		t.swap(&t.root, t.crown(segments), "root change")
+		t.Split(&s.path, s.bucket, pivot, b)
 	}
-	t.counts.ReSegments++
+	t.Narrow(b)
+	s.path.Select(t.Root(), start)
+	s.path.Next(dir)
 }
 
-// A neighbourhood is a Segment with the one on each side that has the same parent.
-type neighbourhood[K any] struct {
-	first   place
-	n       int
-	members [3]child[K]
-}
-
-func neighbours[K any](at step[K]) (near neighbourhood[K]) {
-	parent := at.segment
-	near.first, _ = parent.beside(at.place, backward)
-	last, _ := parent.beside(at.place, forward)
-	for p := near.first; ; p, _ = parent.beside(p, forward) {
-		lane := parent.index(p, parent.roster(p.sbucket))
-		near.members[near.n] = child[K]{parent.keys[lane], parent.children[lane].load()}
-		if near.n++; p == last {
-			return near
+// shrink deals with a sparse D-Bucket at the end of path. It removes an empty one, merges
+// a nearly empty one with its smaller neighbour, or else moves it to a smaller class.
+func (ix *Index[K, V]) shrink(path *core.Path, b *core.Bucket) {
+	t, l, n := &ix.tree, ix.tree.Layout, b.State().Len()
+	switch {
+	case path.Height == 0 && b.Ref().Class() <= core.SmallestClass+1: // a small map comes and goes
+		b.KeepUntilEmpty()
+	case path.Height == 0 && n == 0:
+		t.Clear()
+	case n == 0:
+		var start int
+		if l.Kind == keys.Opaque {
+			start = path.Before()
 		}
+		t.Unlink(path)
+		ix.repivotAt(start)
+	case path.Height > 0 && (path.AtEdge(forward) || path.AtEdge(backward)): // as a queue drains
+		b.KeepUntilEmpty()
+	case path.Height == 0 || !ix.merge(path, n):
+		ix.rebuild(path, b, l.ClassFor(core.WithRoom(n)))
 	}
 }
 
-func (near *neighbourhood[K]) meanSMOs() float64 {
-	sum := 0
-	for _, m := range near.members[:near.n] {
-		sum += int(asSegment[K](m.ref).smos)
-	}
-	return float64(sum) / float64(near.n)
-}
-
-// mergeNeighbors runs the corridor across a whole neighbourhood, in which s is
-// to have children. It replaces the neighbourhood if s is sparse, or if that
-// takes fewer Segments than leaving the others alone and cutting s into pieces.
-func (t *tree[K, V]) mergeNeighbors(up path[K], near neighbourhood[K], s *segment[K], children []child[K], pieces int) bool {
-	level, members := int(s.level), near.members[:near.n]
-	total, apart := len(children)-int(s.count), near.n-1+pieces
-	for _, m := range members {
-		total += int(asSegment[K](m.ref).count)
-	}
-	forced := t.sparse(level, len(children))
-	if near.n == 1 || !forced && total > (apart-1)*t.maxSBuckets(level)*t.perSBucket(level)*7/8 {
+// merge merges the D-Bucket of n entries at the end of path with its smaller neighbour, if
+// it is nearly empty and the two leave room. It reports whether it did.
+func (ix *Index[K, V]) merge(path *core.Path, n int) bool {
+	l, at := ix.tree.Layout, path.Steps[0]
+	room := l.Capacity(core.LargestClass)
+	lane, sum := at.Segment.SmallerPair(at.Lane)
+	if n > room/4 || sum > room*4/5 {
 		return false
 	}
-
-	list := t.layout.newChildList()
-	defer t.layout.releaseChildList(list)
-	for _, m := range members {
-		if member := asSegment[K](m.ref); member != s {
-			*list = member.appendChildren(*list, m.pivot)
-		} else {
-			children[0].pivot = m.pivot
-			*list = append(*list, children...)
-		}
-	}
-	plan := t.plan(level, *list, noHotChild)
-	if !forced && len(plan.pieces) >= apart {
-		return false
-	}
-	merged := t.carryOut(&plan, 0)
-	pause.At("merge neighbors")
-	t.splice(up, near.first, near.n, merged)
-	t.counts.MergeNeighbors++
+	st := ix.newStage()
+	second, _ := at.Segment.Beside(lane, forward)
+	st.gather(l, at.Segment.Child(lane).Bucket())
+	st.gather(l, second.Bucket())
+	b := ix.build(st, l.ClassFor(core.WithRoom(sum)), st.keys, st.vals)
+	ix.release(st)
+	ix.tree.Merge(path, lane, b)
 	return true
-}
-
-// rebalance merges the highest sparse Segment on p that has neighbours with
-// them, and reports whether there was one. Only Span.Clear leaves such Segments.
-func (t *tree[K, V]) rebalance(p path[K]) bool {
-	for i := 1; i < len(p); i++ {
-		if s := p[i].segment; t.sparse(int(s.level), int(s.count)) && p[i-1].segment.count > 1 {
-			var unused K
-			t.rebuild(p[:i+1], s.appendChildren(nil, unused), noHotChild)
-			return true
-		}
-	}
-	return false
-}
-
-// crown returns a root over Segments of one level. It adds levels until one
-// Segment is left, and drops those that have only one child.
-func (t *tree[K, V]) crown(segments []child[K]) ref {
-	for len(segments) > 1 {
-		segments = t.segmentsFor(int(asSegment[K](segments[0].ref).level)+1, segments)
-	}
-	root := asSegment[K](segments[0].ref)
-	for root.level > 1 && root.count == 1 {
-		root = asSegment[K](root.children[0].load())
-	}
-	return root.ref()
-}
-
-func (l *layout[K, V]) newChildList() *[]child[K] { return l.childLists.Get().(*[]child[K]) }
-
-func (l *layout[K, V]) releaseChildList(list *[]child[K]) {
-	clear((*list)[:cap(*list)])
-	*list = (*list)[:0]
-	l.childLists.Put(list)
 }

@@ -2,18 +2,21 @@ package bli
 
 import (
 	"iter"
-	"strings"
+
+	"github.com/bli/bli/internal/keys"
 )
 
 // A Span is a live view of the entries of an Index within a range of keys. It is
-// a small value, made by [Index.From], [Index.Above], [Index.To], [Index.Below] or
-// [Prefix]. Its own methods of those names only ever narrow it.
+// a small value, made by [Index.From], [Index.Above], [Index.To], [Index.Below],
+// [Index.Where] or [Prefix]. Its own methods of those names only ever narrow it.
 type Span[K, V any] struct {
 	ix *Index[K, V]
 	limits[K]
 }
 
-func (ix *Index[K, V]) whole() Span[K, V] { return Span[K, V]{ix, everything[K]()} }
+func (ix *Index[K, V]) whole() Span[K, V] {
+	return Span[K, V]{ix, limits[K]{cut[K]{side: beforeAll}, cut[K]{side: afterAll}}}
+}
 
 // From returns the span of keys that are at least lo.
 func (ix *Index[K, V]) From(lo K) Span[K, V] {
@@ -52,18 +55,26 @@ func (ix *Index[K, V]) Keys() iter.Seq[K] { return ix.whole().Keys() }
 // Values is like [Index.All], for the values alone.
 func (ix *Index[K, V]) Values() iter.Seq[V] { return ix.whole().Values() }
 
-// Prefix returns the span of keys that begin with prefix. The index must be in
-// the natural order of strings.
+// Where returns the span of keys for which probe returns 0. It must return a negative
+// number for all keys before them, and a positive one for all after, as in
+// slices.BinarySearchFunc. Each use of the span finds its ends in logarithmic time.
+func (ix *Index[K, V]) Where(probe func(K) int) Span[K, V] {
+	return Span[K, V]{ix, limits[K]{
+		cut[K]{side: beforeKey, by: keys.Where(probe, -1)},
+		cut[K]{side: afterKey, by: keys.Where(probe, 1)},
+	}}
+}
+
+// Prefix returns the span of keys that begin with prefix. The index must order them
+// bytewise, and Prefix panics if it can see that it does not. For any other order, use
+// [Index.Where].
 func Prefix[K ~string, V any](ix *Index[K, V], prefix K) Span[K, V] {
-	s := ix.From(prefix)
-	stem := string(prefix)
-	for strings.HasSuffix(stem, "\xff") {
-		stem = stem[:len(stem)-1]
+	if order := ix.keyOrder(); order.Kind != keys.Text {
+		keys.MustBeBytewise(string(prefix), func(a, b string) int { return order.Compare(K(a), K(b)) })
 	}
-	if stem != "" { // the least string above all those with the prefix
-		next := []byte(stem)
-		next[len(next)-1]++
-		s.hi = cut[K]{key: K(next), side: beforeKey}
+	s, next := ix.From(prefix), []byte(prefix)
+	if n := keys.Successor(next); n > 0 {
+		s.hi = cut[K]{key: K(next[:n]), side: beforeKey}
 	}
 	return s
 }
@@ -81,8 +92,23 @@ func (s Span[K, V]) To(hi K) Span[K, V] { return s.narrowed(backward, hi, afterK
 func (s Span[K, V]) Below(hi K) Span[K, V] { return s.narrowed(backward, hi, beforeKey) }
 
 func (s Span[K, V]) narrowed(dir direction, key K, side side) Span[K, V] {
-	s.narrow(dir, key, side, s.ix.load().keys)
+	if from := s.start(dir); from.faces(key, dir, s.ix.keyOrder()) {
+		*from = cut[K]{key: key, side: side}
+	}
 	return s
+}
+
+// Where returns the part of s for which probe returns 0, in the way of [Index.Where].
+func (s Span[K, V]) Where(probe func(K) int) Span[K, V] {
+	order := s.ix.keyOrder()
+	return s.ix.Where(func(key K) int {
+		if !s.lo.precedes(key, order) {
+			return -1
+		} else if s.hi.precedes(key, order) {
+			return 1
+		}
+		return probe(key)
+	})
 }
 
 // All returns an iterator over the entries of s in ascending key order. It is
@@ -109,9 +135,15 @@ func (s Span[K, V]) Min() (K, V, bool) { return s.first(forward) }
 func (s Span[K, V]) Max() (K, V, bool) { return s.first(backward) }
 
 func (s Span[K, V]) first(dir direction) (key K, val V, ok bool) {
-	from, to := s.ends(dir)
-	if k, v, ok := s.ix.seek(from, dir); ok && to.faces(k, -dir, s.ix.load().keys) {
+	if k, v, ok := s.ix.seek(s.start(dir), dir); ok && s.start(-dir).faces(k, -dir, s.ix.keyOrder()) {
 		return k, v, true
 	}
 	return key, val, false
 }
+
+// PopMin removes and returns the entry of s with the least key, if there is one, in one
+// atomic step. So ix.Below(now).PopMin() takes only a timer that is due.
+func (s Span[K, V]) PopMin() (K, V, bool) { return s.ix.pop(&s.limits, forward) }
+
+// PopMax is like [Span.PopMin], for the greatest key.
+func (s Span[K, V]) PopMax() (K, V, bool) { return s.ix.pop(&s.limits, backward) }

@@ -2,9 +2,9 @@
 
 #include "textflag.h"
 
-// func Prefetch(addr, size uintptr)
+// func Prefetch(p unsafe.Pointer, size uintptr)
 TEXT ·Prefetch(SB), NOSPLIT, $0-16
-	MOVD addr+0(FP), R0
+	MOVD p+0(FP), R0
 	MOVD size+8(FP), R1
 	ADD  R0, R1
 	AND  $-64, R0
@@ -25,17 +25,4 @@ TEXT ·clmul(SB), NOSPLIT, $0-32
 	VMOV   V2.D[0], R1
 	MOVD   R0, hi+16(FP)
 	MOVD   R1, lo+24(FP)
-	RET
-
-// func Touch(p unsafe.Pointer, size uintptr)
-TEXT ·Touch(SB), NOSPLIT, $0-16
-	MOVD p+0(FP), R0
-	MOVD size+8(FP), R1
-	ADD  R0, R1
-	AND  $-64, R0
-
-line:
-	MOVD.P 64(R0), R2
-	CMP    R1, R0
-	BLO    line
 	RET

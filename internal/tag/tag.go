@@ -1,27 +1,39 @@
-// Package tag packs the valid tags of a group of eight slots into one word, so
-// that one atomic load reads them all and one atomic store publishes a change.
+// Package tag packs the state of a group of seven slots into one word, so that one
+// atomic load reads it all and one atomic store publishes a change.
 //
-// Byte i of a word belongs to slot i. Its low seven bits are 0 if the slot was
-// never used, 1 if its entry is dead, and otherwise a fingerprint of the key.
-// Slots fill in order and are never reused.
+// Byte i of a word, up to 6, belongs to slot i. Its low seven bits are 0 if the
+// slot is free, and otherwise a fingerprint of the key.
 //
-// The eight high bits belong to the group. A key that finds the group full sets
-// the one that its hash picks, so a lookup whose bit is clear can stop here.
-// Boost's unordered_flat_map has the same filter in a byte of its own.
+// The high bits of those bytes belong to the group. A key that finds the group
+// full sets the one that its hash picks, so a lookup whose bit is clear can stop
+// here. Boost's unordered_flat_map has the same filter in a byte of its own.
+//
+// The last byte is the group's version. It rises before anything in a filled slot
+// changes, and never wraps around. So a reader that finds the same word before and
+// after it copies an entry has copied one entry, whole.
 package tag
 
 import "math/bits"
 
-// Slots is the number of slots that a Word describes.
-const Slots = 8
+const (
+	// Slots is the number of slots in a group.
+	Slots = 7
+
+	// Stride is the distance between the slot numbers of one group and the next.
+	Stride = 8
+)
 
 const (
-	ones  = 0x0101010101010101
-	highs = 0x8080808080808080
+	ones  = 0x0001010101010101
+	highs = 0x0080808080808080
+	code  = 0x7f
 
-	code = 0x7f
-	dead = 1
+	versionShift = 56
+	oneVersion   = 1 << versionShift
 )
+
+// Busy is the bit that is set while the version is odd.
+const Busy Word = oneVersion
 
 // A Word holds the tags of one group.
 type Word uint64
@@ -29,34 +41,28 @@ type Word uint64
 // A Set holds some slots of one group.
 type Set uint64
 
-// fingerprint returns a code from 2 to 127, in a way that vector code can follow.
-func fingerprint(hash uint64) Word { return Word(max(hash&code, dead+1)) }
+// Fingerprint returns the tag of a key with hash.
+func Fingerprint(hash uint64) uint8 { return uint8(max(hash&code, 1)) }
 
-// Match returns the live slots that have the fingerprint of hash.
+// Match returns the slots that have the fingerprint of hash.
 func (w Word) Match(hash uint64) Set {
-	diff := (w ^ fingerprint(hash)*ones) &^ highs
-	return Set((highs - diff) & highs)
+	return Set((highs - (w^Word(max(hash&code, 1))*ones)&^highs) & highs)
 }
 
-// Full reports whether every slot has been used.
-func (w Word) Full() bool { return w>>56&code != 0 }
+// Free returns the slots that hold no entry.
+func (w Word) Free() Set { return Set((highs - w&^highs) & highs) }
 
-// Used returns the number of slots used, which is also the next free slot.
-func (w Word) Used() int { return bits.TrailingZeros64(uint64(highs-w&^highs)&highs) / 8 }
+// Filled returns the slots that hold an entry.
+func (w Word) Filled() Set { return w.Free() ^ highs }
 
-// Free reports whether slot was never used.
-func (w Word) Free(slot int) bool { return w>>shift(slot)&code == 0 }
-
-// Dead reports whether the entry in slot was deleted or overwritten.
-func (w Word) Dead(slot int) bool { return w>>shift(slot)&code == dead }
+// Has reports whether slot holds an entry.
+func (w Word) Has(slot int) bool { return w>>shift(slot)&code != 0 }
 
 // Fill returns w with the fingerprint of hash in slot, which must be free.
-func (w Word) Fill(slot int, hash uint64) Word {
-	return w | fingerprint(hash)<<shift(slot)
-}
+func (w Word) Fill(slot int, hash uint64) Word { return w | Word(Fingerprint(hash))<<shift(slot) }
 
-// Kill returns w with slot marked dead.
-func (w Word) Kill(slot int) Word { return w&^(code<<shift(slot)) | dead<<shift(slot) }
+// Clear returns w with slot free. The version must rise before the slot is reused.
+func (w Word) Clear(slot int) Word { return w &^ (code << shift(slot)) }
 
 // Overflow returns w with the note that a key with hash went on to a later group.
 func (w Word) Overflow(hash uint64) Word { return w | 1<<overflowBit(hash) }
@@ -64,12 +70,32 @@ func (w Word) Overflow(hash uint64) Word { return w | 1<<overflowBit(hash) }
 // Overflowed reports whether a key with hash may be in a later group.
 func (w Word) Overflowed(hash uint64) bool { return w>>overflowBit(hash)&1 != 0 }
 
+// Busy reports whether the version is odd: the bucket then has a pending write,
+// which may say that an entry of this group is gone or is elsewhere.
+func (w Word) Busy() bool { return w&oneVersion != 0 }
+
+// Begin returns w, busy.
+func (w Word) Begin() Word { return w | oneVersion }
+
+// End returns w at the next version that is not busy.
+func (w Word) End() Word { return w.Begin() + oneVersion }
+
+// Spent reports whether the version can rise no further.
+func (w Word) Spent() bool { return w>>versionShift >= 0xfe }
+
+// Fresh reports whether nothing in the group has been removed or replaced, so that
+// no reader can be looking at a free slot.
+func (w Word) Fresh() bool { return w>>versionShift == 0 }
+
+// Renewed returns w at the first version, for a copy of its bucket.
+func (w Word) Renewed() Word { return w & (oneVersion - 1) }
+
 // First returns the lowest slot in s, which must not be empty.
-func (s Set) First() int { return bits.TrailingZeros64(uint64(s)) / 8 & 7 }
+func (s Set) First() int { return bits.TrailingZeros64(uint64(s)) >> 3 }
 
 // Rest returns s without its lowest slot.
 func (s Set) Rest() Set { return s & (s - 1) }
 
 func shift(slot int) uint { return uint(slot) * 8 & 63 }
 
-func overflowBit(hash uint64) uint64 { return (hash>>8 | 7) & 63 }
+func overflowBit(hash uint64) uint64 { return (hash&0xff00*Slots>>13 | 7) & 63 }

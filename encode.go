@@ -1,0 +1,103 @@
+package bli
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+
+	"github.com/bli/bli/internal/jsonmap"
+	"github.com/bli/bli/internal/keys"
+)
+
+// MarshalJSON returns one fixed state of ix as encoding/json would a map[K]V, but in the
+// order of ix. It returns an error for keys that such a map could not have.
+func (ix *Index[K, V]) MarshalJSON() ([]byte, error) {
+	return jsonmap.Marshal(reflect.TypeFor[K](), ix.members)
+}
+
+// UnmarshalJSON sets the entries of a JSON object, as encoding/json would in a map[K]V, in
+// one atomic step. Other entries stay. If it returns an error, ix is unchanged.
+func (ix *Index[K, V]) UnmarshalJSON(data []byte) error {
+	if ix.order.Load() == nil {
+		if err := keys.Ordered(reflect.TypeFor[K]()); err != nil {
+			return err
+		}
+	}
+	return ix.Apply(func(tx *Index[K, V]) error {
+		var key K
+		var val V
+		return jsonmap.Unmarshal(data, &key, &val, func() { tx.Set(key, val) })
+	})
+}
+
+// String returns one fixed state of ix as fmt prints a map, in the order of ix: map[1:a 2:b].
+func (ix *Index[K, V]) String() string { return printMap(ix.members) }
+
+func (ix *Index[K, V]) members(yield func(key, val any) bool) {
+	if ix != nil && ix.order.Load() != nil {
+		for c := ix.snapshot().Cursor(); c.Next() && yield(c.Key(), c.Value()); {
+		}
+	}
+}
+
+// MarshalJSON is like [Index.MarshalJSON], for a map[K][]ID.
+func (m *Multi[K, ID]) MarshalJSON() ([]byte, error) {
+	return jsonmap.Marshal(reflect.TypeFor[K](), m.members)
+}
+
+// UnmarshalJSON is like [Index.UnmarshalJSON], for a map[K][]ID. As in such a map, the ids
+// that it lists for a key replace those that the key had.
+func (m *Multi[K, ID]) UnmarshalJSON(data []byte) error {
+	if m.state.Load() == nil {
+		for _, typ := range []reflect.Type{reflect.TypeFor[K](), reflect.TypeFor[ID]()} {
+			if err := keys.Ordered(typ); err != nil {
+				return err
+			}
+		}
+	}
+	return m.Apply(func(tx *Multi[K, ID]) error {
+		var key K
+		var ids []ID
+		return jsonmap.Unmarshal(data, &key, &ids, func() {
+			tx.RemoveAll(key)
+			for _, id := range ids {
+				tx.Add(key, id)
+			}
+		})
+	})
+}
+
+// String is like [Index.String], for a map[K][]ID: map[a:[1 2] b:[3]].
+func (m *Multi[K, ID]) String() string { return printMap(m.members) }
+
+func (m *Multi[K, ID]) members(yield func(key, ids any) bool) {
+	if m == nil || m.state.Load() == nil {
+		return
+	}
+	s := m.load()
+	c := s.pairs.snapshot().Cursor()
+	for c.First(); c.Valid(); {
+		key, ids := c.Key().First, []ID{c.Key().Second}
+		for c.Next() && s.keys.Compare(key, c.Key().First) == 0 {
+			ids = append(ids, c.Key().Second)
+		}
+		if !yield(key, ids) {
+			return
+		}
+	}
+}
+
+func printMap(members func(yield func(key, val any) bool)) string {
+	var text strings.Builder
+	// Inside a slice, fmt prints a pointer as it does inside a map: by its address.
+	put := func(v any, next byte) {
+		s := fmt.Sprint([]any{v})
+		text.WriteString(s[1 : len(s)-1])
+		text.WriteByte(next)
+	}
+	for key, val := range members {
+		put(key, ':')
+		put(val, ' ')
+	}
+	return "map[" + strings.TrimSuffix(text.String(), " ") + "]"
+}

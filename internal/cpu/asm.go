@@ -1,0 +1,21 @@
+//go:build (amd64 || arm64) && !purego
+
+package cpu
+
+import "unsafe"
+
+// CLMul returns the 128-bit carry-less product of a and b.
+func CLMul(a, b uint64) (hi, lo uint64) {
+	if hasCLMul {
+		return clmul(a, b)
+	}
+	return clmulPortable(a, b)
+}
+
+func clmul(a, b uint64) (hi, lo uint64)
+
+// Prefetch starts to load the size bytes at p, which must be at least 4, aligned,
+// and inside one object.
+//
+//go:noescape
+func Prefetch(p unsafe.Pointer, size uintptr)

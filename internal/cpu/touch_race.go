@@ -1,0 +1,11 @@
+//go:build race
+
+package cpu
+
+import "unsafe"
+
+// Touch does nothing, since the race detector would take it for a real read.
+func Touch(unsafe.Pointer) {}
+
+// TouchString does nothing either.
+func TouchString(string) {}

@@ -1,0 +1,100 @@
+package keys
+
+import (
+	"encoding/binary"
+	"strings"
+	"sync"
+	"unsafe"
+)
+
+// A Buffer holds one code at a time, on the stack if it is short.
+type Buffer struct {
+	spill *[]byte
+	bytes [120]byte
+}
+
+var spills = sync.Pool{New: func() any { return new([]byte) }}
+
+// small returns the bytes of b. The detour through an integer keeps b on the stack,
+// though the compiler cannot tell what an Encode does with them. None keeps them.
+func (b *Buffer) small() []byte {
+	p := uintptr(unsafe.Pointer(&b.bytes))
+	return (*(**[len(b.bytes)]byte)(unsafe.Pointer(&p)))[:]
+}
+
+func (b *Buffer) large(n int) []byte {
+	if b.spill == nil {
+		b.spill = spills.Get().(*[]byte)
+	}
+	if len(*b.spill) < n {
+		*b.spill = make([]byte, 2*n)
+	}
+	return *b.spill
+}
+
+func (*Buffer) string(code []byte, n int) string { return unsafe.String(unsafe.SliceData(code), n) }
+
+// Release ends the use of b. Leaving it out only costs an allocation.
+func (b *Buffer) Release() {
+	if b.spill != nil {
+		b.release()
+	}
+}
+
+func (b *Buffer) release() {
+	spills.Put(b.spill)
+	b.spill = nil
+}
+
+// putNumber encodes a rank that has size bytes.
+func putNumber(dst []byte, rank uint64, size int) int {
+	if len(dst) >= 8 {
+		binary.BigEndian.PutUint64(dst, rank<<(64-8*size))
+	} else if len(dst) >= size {
+		for i := range size {
+			dst[i] = byte(rank >> (8 * (size - 1 - i)))
+		}
+	}
+	return size
+}
+
+// putText encodes s: each zero byte is followed by 0xff, and two zeros end it.
+func putText(dst []byte, s string) (n int) {
+	for {
+		end, mark := strings.IndexByte(s, 0), byte(0xff)
+		if end < 0 {
+			end, mark = len(s), 0
+		}
+		if n+end+2 <= len(dst) {
+			copy(dst[n:], s[:end])
+			dst[n+end], dst[n+end+1] = 0, mark
+		}
+		if n += end + 2; mark == 0 {
+			return n
+		}
+		s = s[end+1:]
+	}
+}
+
+// rest returns what follows a code of n bytes in dst.
+func rest(dst []byte, n int) []byte { return dst[min(n, len(dst)):] }
+
+func invert(code []byte) {
+	for ; len(code) >= 8; code = code[8:] {
+		binary.LittleEndian.PutUint64(code, ^binary.LittleEndian.Uint64(code))
+	}
+	for i := range code {
+		code[i] = ^code[i]
+	}
+}
+
+// Successor turns code into the least string above all that begin with it, and
+// returns its length. If there is none, it returns 0.
+func Successor(code []byte) int {
+	for n := len(code); n > 0; n-- {
+		if code[n-1]++; code[n-1] != 0 {
+			return n
+		}
+	}
+	return 0
+}

@@ -1,0 +1,135 @@
+package keys
+
+import (
+	"cmp"
+
+	"github.com/bli/bli/internal/rank"
+)
+
+// Reverse returns the reverse of o.
+//
+//go:noinline
+func Reverse[K any](o *Order[K]) *Order[K] {
+	compare := func(a, b K) int { return o.Compare(b, a) }
+	if o.Encode != nil {
+		return encoded(o.Width, compare, func(dst []byte, key K) int {
+			n := o.Encode(dst, key)
+			invert(dst[:min(n, len(dst))])
+			return n
+		})
+	}
+	r := &Order[K]{Kind: Opaque, Compare: compare, Hash: o.Hash}
+	if o.Rank != nil {
+		r.Rank = func(key K) uint64 { return ^o.Rank(key) }
+	}
+	return r
+}
+
+// By returns the order of keys whose fields are in the order o.
+//
+//go:noinline
+func By[K, F any](field func(K) F, o *Order[F]) *Order[K] {
+	compare := func(a, b K) int { return o.Compare(field(a), field(b)) }
+	if o.Encode != nil {
+		return encoded(o.Width, compare, func(dst []byte, key K) int { return o.Encode(dst, field(key)) })
+	}
+	by := &Order[K]{Kind: Opaque, Compare: compare}
+	if o.Rank != nil {
+		by.Rank = func(key K) uint64 { return o.Rank(field(key)) }
+	}
+	if o.Hash != nil {
+		by.Hash = func(key K, seed uint64) uint64 { return o.Hash(field(key), seed) }
+	}
+	return by
+}
+
+// Then returns the order a, in which b breaks the ties.
+//
+//go:noinline
+func Then[K any](a, b *Order[K]) *Order[K] {
+	compare := func(x, y K) int {
+		if c := a.Compare(x, y); c != 0 {
+			return c
+		}
+		return b.Compare(x, y)
+	}
+	if a.Encode != nil && b.Encode != nil {
+		width := a.Width + b.Width
+		if a.Width == 0 || b.Width == 0 {
+			width = 0
+		}
+		return encoded(width, compare, func(dst []byte, key K) int {
+			n := a.Encode(dst, key)
+			return n + b.Encode(rest(dst, n), key)
+		})
+	}
+	o := &Order[K]{Kind: Opaque, Compare: compare, Rank: a.Rank}
+	if a.Hash != nil && b.Hash != nil {
+		o.Hash = func(key K, seed uint64) uint64 { return b.Hash(key, a.Hash(key, seed)) }
+	}
+	return o
+}
+
+// A Pair has the fields of a bli.Pair.
+type Pair[A, B any] interface {
+	~struct {
+		First  A
+		Second B
+	}
+}
+
+type pair[A, B any] struct {
+	First  A
+	Second B
+}
+
+// Pairs returns the order of pairs by First in the order a, then Second in the order b.
+//
+//go:noinline
+func Pairs[P Pair[A, B], A, B any](a *Order[A], b *Order[B]) *Order[P] {
+	if a.Kind != Number || b.Kind != Number {
+		return Then(By(func(p P) A { return pair[A, B](p).First }, a), By(func(p P) B { return pair[A, B](p).Second }, b))
+	}
+	// The same, without the inner calls.
+	first, second, split, width := a.Codec, b.Codec, a.Width, b.Width
+	return encoded(split+width, func(p, q P) int {
+		x, y := pair[A, B](p), pair[A, B](q)
+		if i, j := first.Rank(rank.Bits(x.First)), first.Rank(rank.Bits(y.First)); i != j {
+			return cmp.Compare(i, j)
+		}
+		return cmp.Compare(second.Rank(rank.Bits(x.Second)), second.Rank(rank.Bits(y.Second)))
+	}, func(dst []byte, p P) int {
+		x := pair[A, B](p)
+		putNumber(dst, first.Rank(rank.Bits(x.First)), split)
+		return split + putNumber(rest(dst, split), second.Rank(rank.Bits(x.Second)), width)
+	})
+}
+
+// Beside returns the order of a cut before (side < 0) or after all pairs with one
+// First. It compares the cut's pair with a stored one, in an index under pairs.
+// A cut after the greatest of codes has the empty code.
+//
+//go:noinline
+func Beside[P Pair[A, B], A, B any](pairs *Order[P], a *Order[A], side int) *Order[P] {
+	o := &Order[P]{Kind: pairs.Kind, Rank: pairs.Rank, Compare: func(cut, stored P) int {
+		return cmp.Or(a.Compare(pair[A, B](cut).First, pair[A, B](stored).First), side)
+	}}
+	if o.Kind == Encoded {
+		o.Encode = func(dst []byte, cut P) int {
+			n := a.Encode(dst, pair[A, B](cut).First)
+			if side > 0 && n <= len(dst) {
+				return Successor(dst[:n])
+			}
+			return n
+		}
+	}
+	return o
+}
+
+// Where returns the order of a cut before (side < 0) or after the keys for which
+// probe returns 0. It ignores the cut's own key.
+//
+//go:noinline
+func Where[K any](probe func(K) int, side int) *Order[K] {
+	return &Order[K]{Kind: Probe, Compare: func(_, stored K) int { return cmp.Or(cmp.Compare(0, probe(stored)), side) }}
+}

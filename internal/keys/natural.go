@@ -1,0 +1,160 @@
+package keys
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"net/netip"
+	"reflect"
+	"strings"
+	"sync"
+	"time"
+	"unsafe"
+
+	"github.com/bli/bli/internal/rank"
+)
+
+// naturals maps a reflect.Type to its natural *Order.
+var naturals sync.Map
+
+// Natural returns the order of cmp.Compare. It takes any K for the sake of the
+// zero Index, and panics if K has no such order.
+func Natural[K any]() *Order[K] {
+	typ := reflect.TypeFor[K]()
+	o, ok := naturals.Load(typ)
+	if !ok {
+		MustBeOrdered(typ)
+		if codec, numeric := rank.CodecFor(typ); numeric {
+			o, _ = naturals.LoadOrStore(typ, numbers[K](codec))
+		} else {
+			o, _ = naturals.LoadOrStore(typ, texts(func(a, b K) int { return strings.Compare(rank.String(a), rank.String(b)) }, true))
+		}
+	}
+	return o.(*Order[K])
+}
+
+// Ordered returns an error if typ has no natural order.
+func Ordered(typ reflect.Type) error {
+	if kind := typ.Kind(); kind != reflect.String && (kind < reflect.Int || kind > reflect.Float64) {
+		return fmt.Errorf("bli: %v has no natural order, so the zero value is not usable: use NewFunc or NewMultiFunc", typ)
+	}
+	return nil
+}
+
+// MustBeOrdered panics if typ has no natural order.
+func MustBeOrdered(typ reflect.Type) {
+	if err := Ordered(typ); err != nil {
+		panic(err.Error())
+	}
+}
+
+//go:noinline
+func numbers[K any](codec rank.Codec) *Order[K] {
+	var zero K
+	return &Order[K]{
+		Kind:    Number,
+		Compare: func(a, b K) int { return cmp.Compare(codec.Rank(rank.Bits(a)), codec.Rank(rank.Bits(b))) },
+		Rank:    func(key K) uint64 { return codec.Rank(rank.Bits(key)) },
+		Hash:    func(key K, seed uint64) uint64 { return rank.Mix(codec.Rank(rank.Bits(key)), seed) },
+		Encode: func(dst []byte, key K) int {
+			return putNumber(dst, codec.Rank(rank.Bits(key)), int(unsafe.Sizeof(key)))
+		},
+		Width: int(unsafe.Sizeof(zero)),
+		Codec: codec,
+	}
+}
+
+//go:noinline
+func texts[K any](compare func(a, b K) int, immutable bool) *Order[K] {
+	return &Order[K]{
+		Kind:      Text,
+		Compare:   compare,
+		Rank:      func(key K) uint64 { return rank.After(rank.String(key), "") },
+		Hash:      func(key K, seed uint64) uint64 { return rank.Hash(rank.String(key), seed) },
+		Encode:    func(dst []byte, key K) int { return putText(dst, rank.String(key)) },
+		Immutable: immutable,
+	}
+}
+
+// Bytes returns the order of bytes.Compare.
+func Bytes() *Order[[]byte] { return texts(bytes.Compare, false) }
+
+// Times returns the order of instants on the wall clock.
+//
+//go:noinline
+func Times() *Order[time.Time] {
+	const width = 12
+	return encoded(width, func(a, b time.Time) int {
+		if x, y := seconds(a), seconds(b); x != y {
+			return cmp.Compare(x, y)
+		}
+		return a.Nanosecond() - b.Nanosecond()
+	}, func(dst []byte, t time.Time) int {
+		if len(dst) >= width {
+			binary.BigEndian.PutUint64(dst, seconds(t))
+			binary.BigEndian.PutUint32(dst[8:], uint32(t.Nanosecond())<<2) // leaves no wide gap between seconds
+		}
+		return width
+	})
+}
+
+// seconds ranks t by its second. It counts from the year 1, as time.Time does
+// inside: the Unix count wraps around for the earliest times.
+func seconds(t time.Time) uint64 {
+	const year1970 = 62135596800
+	return rank.Signed(t.Unix() + year1970)
+}
+
+// Addrs returns the order of netip.Addr.Compare.
+//
+//go:noinline
+func Addrs() *Order[netip.Addr] {
+	return encoded(0, netip.Addr.Compare, func(dst []byte, a netip.Addr) int {
+		if !a.Is6() {
+			var word uint64
+			if a.Is4() {
+				b := a.As4()
+				word = 1<<56 | uint64(binary.BigEndian.Uint32(b[:]))<<24
+			}
+			return putNumber(dst, word, 8)
+		}
+		const head = 17
+		if len(dst) >= head {
+			dst[0] = 2
+			*(*[16]byte)(dst[1:]) = a.As16()
+		}
+		return head + putText(rest(dst, head), a.Zone())
+	})
+}
+
+// UUIDs returns the bytewise order of 16-byte arrays.
+//
+//go:noinline
+func UUIDs[K ~[16]byte]() *Order[K] {
+	return encoded(16, func(a, b K) int {
+		if x, y := binary.BigEndian.Uint64(a[:]), binary.BigEndian.Uint64(b[:]); x != y {
+			return cmp.Compare(x, y)
+		}
+		return cmp.Compare(binary.BigEndian.Uint64(a[8:]), binary.BigEndian.Uint64(b[8:]))
+	}, func(dst []byte, key K) int {
+		if len(dst) >= 16 {
+			*(*[16]byte)(dst) = key
+		}
+		return 16
+	})
+}
+
+// MustBeBytewise panics if compare orders some strings that begin with prefix in another
+// way than their bytes do. The samples catch orders that descend, fold case, put short
+// strings first or read digits as numbers.
+func MustBeBytewise(prefix string, compare func(a, b string) int) {
+	last := prefix
+	for _, tail := range [...]string{"10", "9", "A", "B", "a", "ab", "b"} {
+		next := prefix + tail
+		if compare(last, next) >= 0 {
+			panic(fmt.Sprintf("bli: Prefix needs a bytewise order, but this one does not put %q before %q: use Where", last, next))
+		}
+		last = next
+	}
+}

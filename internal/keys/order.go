@@ -1,0 +1,101 @@
+// Package keys has the working form of an order, and turns keys into the ranks and
+// codes that the nodes of an index hold.
+//
+// The code of a key is a string of bytes that sorts as the key does. Every
+// ready-made order has codes, and so has whatever is composed of them alone. An
+// index under such an order owns all its pivots, and routes without K.
+package keys
+
+import (
+	"github.com/bli/bli/internal/cpu"
+	"github.com/bli/bli/internal/rank"
+)
+
+// A Kind says how the keys of an order are routed.
+type Kind uint8
+
+// The kinds of order.
+const (
+	Number  Kind = iota // by a rank that identifies the key
+	Text                // by the key's own bytes, as its code
+	Encoded             // by the code that Encode gives
+	Opaque              // by Compare, against pivots that are stored keys
+	Probe               // by Compare, against the least key of each child; only for cuts
+)
+
+// Coded reports whether keys are routed by their codes.
+func (k Kind) Coded() bool { return k == Text || k == Encoded }
+
+// An Order is a bli.Order as the index uses it.
+type Order[K any] struct {
+	Kind    Kind
+	Compare func(a, b K) int
+
+	// Rank and Hash may be nil in an Opaque order. There, Rank is only a guess.
+	Rank func(key K) uint64
+	Hash func(key K, seed uint64) uint64
+
+	// Encode, which an Opaque order lacks, returns the length of the code of key,
+	// and puts it in dst if it fits. No such code is a prefix of another, so that
+	// they can be joined and inverted.
+	Encode func(dst []byte, key K) int
+	Width  int // of every such code, or 0 if they differ
+
+	Codec     rank.Codec // of a Number
+	Immutable bool       // the bytes of a Text never change
+}
+
+// Code returns the code of key under a Text or Encoded order. It is good until the
+// next use of buf.
+func (o *Order[K]) Code(buf *Buffer, key K) string {
+	if o.Kind == Text {
+		return rank.String(key)
+	}
+	dst := buf.small()
+	n := o.Encode(dst, key)
+	if n > len(dst) {
+		dst = buf.large(n)
+		n = min(o.Encode(dst, key), n)
+	}
+	return buf.string(dst, n)
+}
+
+// Touch starts to load the bytes of Text keys, so that their cache misses overlap.
+func (o *Order[K]) Touch(keys []K) {
+	if o.Kind == Text {
+		for _, key := range keys {
+			cpu.TouchString(rank.String(key))
+		}
+	}
+}
+
+// encoded returns an order with codes, and the Rank and Hash that follow from them.
+// Like all that make orders it stays out of line, since the compiler inlines nothing
+// into the closures of a function that it has inlined.
+//
+//go:noinline
+func encoded[K any](width int, compare func(a, b K) int, encode func([]byte, K) int) *Order[K] {
+	o := &Order[K]{Kind: Encoded, Compare: compare, Encode: encode, Width: width}
+	o.Rank = func(key K) uint64 {
+		var buf Buffer
+		defer buf.Release()
+		return rank.After(o.Code(&buf, key), "")
+	}
+	o.Hash = func(key K, seed uint64) uint64 {
+		var buf Buffer
+		defer buf.Release()
+		return rank.Hash(o.Code(&buf, key), seed)
+	}
+	return o
+}
+
+// Custom returns the order of a caller's own functions. Two of them may be nil.
+//
+//go:noinline
+func Custom[K any](compare func(a, b K) int, ranks, hash func(K) uint64) *Order[K] {
+	o := &Order[K]{Kind: Opaque, Compare: compare, Rank: ranks}
+	if hash != nil {
+		o.Hash = func(key K, seed uint64) uint64 { return rank.Mix(hash(key), seed) }
+	}
+	return o
+}

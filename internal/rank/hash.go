@@ -1,0 +1,40 @@
+package rank
+
+import (
+	"math/bits"
+
+	"github.com/zeebo/xxh3"
+)
+
+// Two odd constants without a pattern: 2^64 over the golden ratio, and the
+// fraction of the square root of 2.
+const (
+	Golden = 0x9e3779b97f4a7c15
+	Root2  = 0x6a09e667f3bcc909
+)
+
+// Mix hashes one word. After one multiplication, keys with an unlucky stride
+// still crowd into few groups; the second spreads them.
+func Mix(word, seed uint64) uint64 {
+	hi, lo := bits.Mul64(word^seed, Golden)
+	return (hi ^ lo) * Root2
+}
+
+// Hash hashes a code. Of a long one it reads only the ends, so that no lookup
+// costs more than comparisons would. Codes that differ elsewhere collide.
+func Hash(code string, seed uint64) uint64 {
+	const end = 256
+	switch n := len(code); {
+	case n >= 8 && n <= 16:
+		return Mix(word(code, n-8), Mix(word(code, 0), seed)+uint64(n))
+	case n > 2*end:
+		return xxh3.HashStringSeed(code[n-end:], xxh3.HashStringSeed(code[:end], seed+uint64(n)))
+	}
+	return xxh3.HashStringSeed(code, seed)
+}
+
+// Scale maps the top bits of hash to a number below n.
+func Scale(hash uint64, n int) int {
+	i, _ := bits.Mul64(hash, uint64(n))
+	return int(i)
+}

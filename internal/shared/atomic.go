@@ -1,0 +1,79 @@
+//go:build !amd64 || race || blipause
+
+package shared
+
+import (
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/bli/bli/internal/pause"
+)
+
+// Plain reports whether the accesses are ordinary moves.
+const Plain = false
+
+// Store64 stores a word, after all earlier stores and before all later ones.
+func Store64(p *uint64, w uint64) { atomic.StoreUint64(p, w) }
+
+// Store32 is like Store64.
+func Store32(p *uint32, w uint32) { atomic.StoreUint32(p, w) }
+
+// StorePointer is like Store64.
+func StorePointer(p *unsafe.Pointer, w unsafe.Pointer) { atomic.StorePointer(p, w) }
+
+// Load returns what c holds. Each word of it is one that was stored, so a torn
+// result is safe for the collector to see.
+func Load[T any](c *Cell[T]) T {
+	var out Cell[T]
+	load(unsafe.Pointer(&out), unsafe.Pointer(c), unsafe.Sizeof(out), unsafe.Alignof(out))
+	return out.V
+}
+
+func load(dst, src unsafe.Pointer, size, align uintptr) {
+	if align < wordSize {
+		for i := uintptr(0); i < size; i += 4 {
+			*(*uint32)(unsafe.Add(dst, i)) = Load32((*uint32)(unsafe.Add(src, i)))
+		}
+		return
+	}
+	for i := uintptr(0); i < size; i += wordSize {
+		*(*uintptr)(unsafe.Add(dst, i)) = atomic.LoadUintptr((*uintptr)(unsafe.Add(src, i)))
+		pause.At(pause.Load)
+	}
+}
+
+// Store puts v in c. pointers describes T.
+func Store[T any](c *Cell[T], v T, pointers *Pointers) {
+	in := Cell[T]{V: v}
+	store(unsafe.Pointer(c), unsafe.Pointer(&in), unsafe.Sizeof(in), unsafe.Alignof(in), *pointers)
+}
+
+func store(dst, src unsafe.Pointer, size, align uintptr, pointers Pointers) {
+	for i, unit := uintptr(0), min(align, wordSize); i < size; i += unit {
+		switch to, from := unsafe.Add(dst, i), unsafe.Add(src, i); {
+		case len(pointers) > 0 && pointers[i/wordSize]:
+			atomic.StorePointer((*unsafe.Pointer)(to), *(*unsafe.Pointer)(from))
+		case unit == wordSize:
+			atomic.StoreUintptr((*uintptr)(to), *(*uintptr)(from))
+		default:
+			atomic.StoreUint32((*uint32)(to), *(*uint32)(from))
+		}
+		pause.At("cell")
+	}
+}
+
+// Move moves n elements within s. It tears none of them.
+func Move(s []uint32, to, from, n int) {
+	dst, src := s[to:][:n], s[from:][:n]
+	if to < from {
+		for i := range dst {
+			atomic.StoreUint32(&dst[i], src[i])
+			pause.At("move")
+		}
+		return
+	}
+	for i := n - 1; i >= 0; i-- {
+		atomic.StoreUint32(&dst[i], src[i])
+		pause.At("move")
+	}
+}
