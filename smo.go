@@ -34,10 +34,11 @@ func (ix *Index[K, V]) makeRoom(s *spot[K]) {
 func (ix *Index[K, V]) rebuild(path *core.Path, b *core.Bucket, class int) *core.Bucket {
 	st := ix.newStage()
 	st.gather(ix.tree.Layout, b)
-	b = ix.build(st, class, st.keys, st.vals)
+	next := ix.build(st, class, st.keys, st.vals)
 	ix.release(st)
-	ix.tree.Replace(path, b)
-	return b
+	next.ContinueRun(b)
+	ix.tree.Replace(path, next)
+	return next
 }
 
 // split replaces the bucket of s with two, for a key that goes before its i-th entry. It

@@ -103,6 +103,9 @@ func (ix *Index[K, V]) find(s *spot[K], key K) {
 		s.found, s.slot, s.pos = true, home*tag.Stride+m.First(), -1
 	} else if s.pos, s.found = ix.search(viewOf(b), &s.target); s.found {
 		s.slot = b.Slot(l, s.pos)
+		if l.Kind == keys.Opaque && l.Hashed && order.Hash(entryAt[K, V](b, s.slot).key.V, ix.tree.Seed) != s.hash {
+			ix.tree.BadHash = true
+		}
 	}
 }
 

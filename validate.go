@@ -1,6 +1,7 @@
 package bli
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/bli/bli/internal/core"
@@ -35,6 +36,9 @@ func (ix *Index[K, V]) Validate() error {
 		}
 		return nil
 	})
+	if err == nil && ix.tree.BadHash {
+		err = errors.New("a write has found that Hash differs for keys that Compare calls equal")
+	}
 	if err != nil {
 		return fmt.Errorf("bli: invalid index: %w", err)
 	}

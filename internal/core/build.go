@@ -93,6 +93,9 @@ func (t *Tree) NewBeside(b *Bucket, rank uint64) *Bucket {
 	return c
 }
 
+// ContinueRun lets b, which has the entries of from, go on with its run of inserts.
+func (b *Bucket) ContinueRun(from *Bucket) { b.last, b.streak = from.last, from.streak }
+
 // inherit copies what follows the directory.
 func (b *Bucket) inherit(l *Layout, from *Bucket) {
 	if l.MaxDepth > 0 {
@@ -108,7 +111,8 @@ func (b *Bucket) inherit(l *Layout, from *Bucket) {
 func (t *Tree) CopyBucket(b *Bucket, copyGroups func(dst, src unsafe.Pointer, n int)) *Bucket {
 	l, c, s := t.Layout, t.NewBucket(int(b.class)), State(b.state)
 	c.state, c.base, c.scale = uint64(uint32(s)), b.base, b.scale
-	c.floor, c.wear, c.last, c.streak = b.floor, b.wear, b.last, b.streak
+	c.floor, c.wear = b.floor, b.wear
+	c.ContinueRun(b)
 	copy(c.directory()[s.Lo():], b.directory()[s.Lo():s.Hi()])
 	c.inherit(l, b)
 	groups := int(b.groups)

@@ -27,6 +27,7 @@ type Tree struct {
 	tally     tally
 	cloned    bool // ever
 	Appending bool // the last insert was of the greatest key
+	BadHash   bool // a write has met an equal key with another hash
 }
 
 // Counts has the fields of a bli.SMOCounts.

@@ -17,9 +17,14 @@ var spills = sync.Pool{New: func() any { return new([]byte) }}
 
 // small returns the bytes of b. The detour through an integer keeps b on the stack,
 // though the compiler cannot tell what an Encode does with them. None keeps them.
+//
+// The way back must be a conversion. An integer that is merely reread as a pointer may
+// be kept as an integer, which does not follow the stack when that moves.
+//
+//go:nocheckptr
 func (b *Buffer) small() []byte {
-	p := uintptr(unsafe.Pointer(&b.bytes))
-	return (*(**[len(b.bytes)]byte)(unsafe.Pointer(&p)))[:]
+	address := uintptr(unsafe.Pointer(&b.bytes))
+	return (*[len(b.bytes)]byte)(unsafe.Pointer(uintptr(unsafe.Pointer(nil)) + address))[:]
 }
 
 func (b *Buffer) large(n int) []byte {

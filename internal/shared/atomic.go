@@ -29,6 +29,10 @@ func Load[T any](c *Cell[T]) T {
 	return out.V
 }
 
+// load moves pointers as integers. It stays out of line so that they reach dst, where
+// the collector knows them for what they are, before anything can stop the goroutine.
+//
+//go:noinline
 func load(dst, src unsafe.Pointer, size, align uintptr) {
 	if align < wordSize {
 		for i := uintptr(0); i < size; i += 4 {
