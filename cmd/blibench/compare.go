@@ -22,12 +22,14 @@ var samples embed.FS
 
 // An outcome is all that a comparison prints.
 type outcome struct {
+	Machine string          `json:"machine"`
+	Build   string          `json:"build"`
 	Files   []*keyfile.File `json:"files"`
 	Results []bench.Result  `json:"results"`
 }
 
 // compare runs the command's main form.
-func compare(args []string, stdout io.Writer, con console) error {
+func compare(args []string, stdin io.Reader, stdout io.Writer, con console) error {
 	s, err := parseSettings(args, stdout)
 	if err != nil {
 		return err
@@ -35,18 +37,24 @@ func compare(args []string, stdout io.Writer, con console) error {
 	if s.list {
 		return writeWorkloads(stdout)
 	}
+	if piped(stdin) && !slices.Contains(s.files, "-") {
+		con.say("blibench: standard input is not read; give - as a file to time its keys")
+	}
 	s.Progress = con.progress
+	s.Skipped = func(set, workload string) {
+		con.say(fmt.Sprintf("blibench: %s does not run on the keys of %s", workload, set))
+	}
 	if len(s.files) == 0 && len(s.generators) == 0 && s.needsKeys() {
 		s.generators, s.samples = []string{"lognormal"}, []string{"cities_lon.txt.gz", "words.txt.gz"}
 	}
 	// All files are read first, so that a bad one is reported at once.
-	var out outcome
-	if out.Files, err = s.readFiles(con); err != nil {
+	out := outcome{Machine: machine(), Build: build()}
+	if out.Files, err = s.readFiles(stdin, con); err != nil {
 		return err
 	}
 	if !s.json {
 		con.status("")
-		if err := writeFiles(stdout, out.Files); err != nil {
+		if err := writeHead(stdout, out, s.Contenders); err != nil {
 			return err
 		}
 	}
@@ -63,7 +71,21 @@ func compare(args []string, stdout io.Writer, con console) error {
 		enc.SetIndent("", "  ")
 		return enc.Encode(out)
 	}
-	return writeTable(stdout, out.Results, s.Contenders)
+	if err := writeTable(stdout, out.Results, s.Contenders); err != nil {
+		return err
+	}
+	_, err = io.WriteString(stdout, summary(out.Results))
+	return err
+}
+
+// piped reports whether r is a pipe or a file that holds something.
+func piped(r io.Reader) bool {
+	f, ok := r.(*os.File)
+	if !ok {
+		return false
+	}
+	info, err := f.Stat()
+	return err == nil && (info.Mode()&os.ModeNamedPipe != 0 || info.Mode().IsRegular() && info.Size() > 0)
 }
 
 // needsKeys reports whether any chosen workload runs on a key set.
@@ -72,15 +94,17 @@ func (s *settings) needsKeys() bool {
 	return slices.ContainsFunc(chosen, func(w bench.Workload) bool { return !w.Keyless })
 }
 
-func (s *settings) readFiles(con console) ([]*keyfile.File, error) {
+func (s *settings) readFiles(stdin io.Reader, con console) ([]*keyfile.File, error) {
 	files := []*keyfile.File{}
 	for i, name := range slices.Concat(s.samples, s.files) {
 		con.progress(name, "reading")
-		open := keyfile.Open
+		var f *keyfile.File
+		var err error
 		if i < len(s.samples) {
-			open = openSample
+			f, err = openSample(name, s.reading.Kind)
+		} else {
+			f, err = keyfile.Load(name, stdin, s.reading)
 		}
-		f, err := open(name, s.kind)
 		if err != nil {
 			return nil, err
 		}
@@ -122,6 +146,9 @@ func (s *settings) measure(files []*keyfile.File, con console) ([]bench.Result, 
 		}
 	}
 	err := add(bench.RunKeyless(size, s.Config))
+	if err == nil && len(all) == 0 {
+		err = errors.New("none of the workloads ran")
+	}
 	return all, err
 }
 

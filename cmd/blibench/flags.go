@@ -5,13 +5,11 @@ import (
 	"flag"
 	"fmt"
 	"io"
-	"maps"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/bli/bli"
 	"github.com/bli/bli/cmd/blibench/internal/bench"
 	"github.com/bli/bli/cmd/blibench/internal/keyfile"
 )
@@ -22,14 +20,16 @@ const usage = `Usage: blibench [flags] [file ...]
 Times bli beside other Go maps, and checks every answer. With no files and no
 -gen, it runs on embedded real keys and on a lognormal set.
 
-A file is a SOSD or GRE binary, or text with one key a line; plain, gzip or
-zstd. The limits are 800M keys, 2 GiB of text, and 1 MiB a line.
+A file is a SOSD or GRE binary, text with one key a line, or a table or JSON
+with -column; plain, gzip or zstd. The file - is standard input. The limits are
+800M keys, 2 GiB of text, and 1 MiB a line.
 
 `
 
 const (
-	defaultWorkloads = "load,insert,get,miss,batch,ceil,scan-100,scan-all,overwrite,delete"
+	defaultWorkloads = "insert,get,get-chain,ceil,scan-100,first-scan-10,delete,queue,scanned-bytes,beside-get"
 	defaultPeers     = "btree,google,map,skipmap,iradix"
+	quickPeers       = "btree,google,map" // with the default workloads; the others take long to load
 	defaultOps       = 50_000
 	defaultSize      = 1_000_000
 )
@@ -39,7 +39,7 @@ type settings struct {
 	bench.Config
 	files      []string
 	samples    []string // embedded files
-	kind       keyfile.Kind
+	reading    keyfile.Options
 	generators []string
 	size       int // 0 if not given
 	json, list bool
@@ -48,12 +48,14 @@ type settings struct {
 
 func parseSettings(args []string, help io.Writer) (*settings, error) {
 	s := &settings{Config: bench.Config{Rounds: bench.DefaultRounds, Ops: defaultOps}}
-	ours, degree := bench.Contenders(bench.BLI)[0], 0
+	var ours variants
+	var degree int
 	fs := flag.NewFlagSet("blibench", flag.ContinueOnError)
 	workloads := fs.String("workloads", defaultWorkloads, "`names` of workloads, patterns such as 'scan-*', or all")
-	peers := fs.String("peers", defaultPeers, "`names` of peers, or none; each takes part where it can")
+	peers := fs.String("peers", "", "`names` of peers, or none (default "+quickPeers+"; with -workloads, "+defaultPeers+")")
 	generators := fs.String("gen", "", "`names` of key sets to generate: "+strings.Join(bench.Generators(), ", "))
 	kind := fs.String("kind", "", "`kind` of the files' keys: "+join(keyfile.Kinds)+" (default: detected)")
+	fs.StringVar(&s.reading.Column, "column", "", "`column` of the files that holds the keys: a name, or a number from 1")
 	fs.Var((*count)(&s.size), "n", "`count` of keys, such as 5000, 10k or 20M (default 1M generated, or all of a file)")
 	fs.Var((*count)(&s.Rounds), "rounds", "`count` of rounds; a result is their median")
 	fs.Var((*count)(&s.Ops), "ops", "`count` of point operations in a round")
@@ -64,14 +66,19 @@ func parseSettings(args []string, help io.Writer) (*settings, error) {
 	fs.BoolVar(&s.json, "json", false, "print JSON, with each round's figure")
 	fs.BoolVar(&s.list, "list", false, "list the workloads")
 	fs.StringVar(&s.cpuProfile, "cpuprofile", "", "write a CPU profile to `file`, labelled by workload and contender")
-	optionFlags(fs, &ours.Options)
+	optionFlags(fs, &ours)
 
 	var err error
 	if s.files, err = parseFlags(fs, usage, args, help); err != nil {
 		return nil, err
 	}
-	s.Workloads, s.generators, s.kind = list(*workloads), list(*generators), keyfile.Kind(*kind)
-	s.Contenders = []bench.Contender{ours}
+	s.Workloads, s.generators, s.reading.Kind = list(*workloads), list(*generators), keyfile.Kind(*kind)
+	s.Contenders = ours.contenders()
+	if !isSet(fs, "peers") {
+		if *peers = quickPeers; isSet(fs, "workloads") {
+			*peers = defaultPeers
+		}
+	}
 	impls := list(*peers)
 	if *peers == "none" {
 		impls = nil
@@ -81,6 +88,12 @@ func parseSettings(args []string, help io.Writer) (*settings, error) {
 	}
 	if len(s.Workloads) == 0 {
 		return nil, usageError{errors.New("-workloads names none")}
+	}
+	if s.reading.Column != "" && len(s.files) == 0 {
+		return nil, usageError{errors.New("-column needs a file, or - for standard input")}
+	}
+	if i := slices.Index(s.files, "-"); i >= 0 && slices.Contains(s.files[i+1:], "-") {
+		return nil, usageError{errors.New("standard input can be read only once")}
 	}
 	if degree == 1 || degree > 1<<16 {
 		return nil, usageError{errors.New("-degree must be from 2 to 65536")}
@@ -96,39 +109,9 @@ func parseSettings(args []string, help io.Writer) (*settings, error) {
 	return s, nil
 }
 
-// optionFlags defines a flag for each option of the index.
-func optionFlags(fs *flag.FlagSet, options *[]bli.Option) {
-	optionFlag(fs, options, "dbucket", "`slots` in a D-Bucket", strconv.Atoi, bli.WithDBucketSize)
-	optionFlag(fs, options, "sbucket", "`entries` in an S-Bucket", strconv.Atoi, bli.WithSBucketSize)
-	optionFlag(fs, options, "error-bound", "error `bound` of the models", strconv.Atoi, bli.WithErrorBound)
-	optionFlag(fs, options, "merge-threshold", "SMO `count` that decides when Segments merge", strconv.Atoi, bli.WithMergeThreshold)
-	optionFlag(fs, options, "fill", "fill `ratio` of new buckets", func(s string) (float64, error) {
-		return strconv.ParseFloat(s, 64)
-	}, bli.WithFillRatio)
-	hints := slices.Sorted(maps.Keys(bench.Hints))
-	optionFlag(fs, options, "hint", "`hint`: "+join(hints), func(s string) (bli.Hint, error) {
-		return bench.Hints[s], oneOf("hint", []string{s}, hints)
-	}, bli.WithHint)
-}
-
-func optionFlag[T any](fs *flag.FlagSet, options *[]bli.Option, name, about string, parse func(string) (T, error), with func(T) bli.Option) {
-	fs.Func(name, "index option: "+about, func(s string) (err error) {
-		value, err := parse(s)
-		if numErr, ok := errors.AsType[*strconv.NumError](err); ok {
-			return numErr.Err
-		} else if err != nil {
-			return err
-		}
-		// The constructor knows the ranges, and panics with a message that names them.
-		defer func() {
-			if r := recover(); r != nil {
-				err = fmt.Errorf("%v", r)
-			}
-		}()
-		bli.New[uint64, uint64](with(value))
-		*options = append(*options, with(value))
-		return nil
-	})
+func isSet(fs *flag.FlagSet, name string) (set bool) {
+	fs.Visit(func(f *flag.Flag) { set = set || f.Name == name })
+	return set
 }
 
 // parseFlags parses args, in which flags may also follow the other arguments,

@@ -6,8 +6,8 @@
 //	blibench report [flags]
 //
 // With no arguments it runs on embedded real keys and a generated set, and
-// prints one table. The report regenerates the figures in docs/benchmarks.md.
-// The manual is docs/blibench.md.
+// says where bli wins and loses. The report regenerates the figures in
+// docs/benchmarks.md and docs/paper.md. The manual is docs/blibench.md.
 package main
 
 import (
@@ -18,19 +18,19 @@ import (
 	"os"
 )
 
-func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
+func main() { os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
 
 // A usageError is a mistake on the command line.
 type usageError struct{ error }
 
 // run runs the command, and returns its exit status.
-func run(args []string, stdout, stderr io.Writer) int {
+func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	con := newConsole(stderr)
 	var err error
 	if len(args) > 0 && args[0] == "report" {
 		err = runReport(args[1:], stdout, con)
 	} else {
-		err = compare(args, stdout, con)
+		err = compare(args, stdin, stdout, con)
 	}
 	con.status("")
 	if err == nil || errors.Is(err, flag.ErrHelp) {

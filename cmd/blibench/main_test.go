@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -10,9 +11,11 @@ import (
 	"github.com/bli/bli/cmd/blibench/internal/bench"
 )
 
-func command(args ...string) (stdout, stderr string, status int) {
+func command(args ...string) (stdout, stderr string, status int) { return commandOn(nil, args...) }
+
+func commandOn(stdin io.Reader, args ...string) (stdout, stderr string, status int) {
 	var out, errs strings.Builder
-	status = run(args, &out, &errs)
+	status = run(args, stdin, &out, &errs)
 	return out.String(), errs.String(), status
 }
 
@@ -33,8 +36,11 @@ func TestEmbeddedKeysAreTheDefault(t *testing.T) {
 	stdout = strings.Join(strings.Fields(stdout), " ")
 	for _, want := range []string{
 		"words.txt.gz: 90000 distinct string keys, 0 repeats (gzip, UTF-8 text)",
-		"set keys workload bli btree google map cities_lon.txt.gz 2,000 load-bytes",
+		"set keys workload bli btree google map cities_lon.txt.gz 2,000 insert-bytes",
 		"lognormal 2,000 scan-100",
+		"lognormal 2,000 beside-get",
+		"Peers: btree is github.com/tidwall/btree",
+		"Against the best ordered peer:",
 	} {
 		if !strings.Contains(stdout, want) {
 			t.Errorf("the output lacks %q:\n%s", want, stdout)
@@ -61,6 +67,56 @@ func TestJSONWithFlagsAfterTheFile(t *testing.T) {
 	}
 }
 
+func TestKindsFromAColumnOfStandardInput(t *testing.T) {
+	for kind, rows := range map[string]string{
+		"uuid": "a,00000000-0000-0000-0000-000000000000\nb,ffffffff-ffff-ffff-ffff-ffffffffffff\n",
+		"time": "a,0001-01-01T00:00:00Z\nb,9999-12-31 23:59:59\n",
+		"addr": "a,255.255.255.255\nb,::\n",
+	} {
+		stdout, stderr, status := commandOn(strings.NewReader("name,key\n"+rows),
+			"-", "-kind", kind, "-column", "key", "-ops", "10", "-workloads", "miss,floor,beside-get")
+		if status != 0 || stderr != "" || !strings.Contains(stdout, "stdin: 2 distinct "+kind) {
+			t.Errorf("%s: status %d: %s%s", kind, status, stdout, stderr)
+		}
+	}
+}
+
+func TestAnUnreadPipeIsPointedOut(t *testing.T) {
+	r, w, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _, _ = r.Close(), w.Close() }()
+	_, stderr, status := commandOn(r, "-gen", "uniform", "-n", "9", "-ops", "9", "-workloads", "get")
+	if status != 0 || !strings.Contains(stderr, "standard input is not read") {
+		t.Errorf("status %d: %s", status, stderr)
+	}
+}
+
+func TestSummary(t *testing.T) {
+	var results []bench.Result
+	for i, set := range []string{"a", "b"} {
+		for _, m := range []struct {
+			measure string
+			btree   [2]float64
+		}{{"get", [2]float64{30, 50}}, {"ceil", [2]float64{10, 10}}, {"insert", [2]float64{5, 20}}, {"queue", [2]float64{5, 10}}} {
+			for contender, value := range map[string]float64{"bli": 10, "btree": m.btree[i], "google": 40} {
+				results = append(results, bench.Result{Set: set, Measure: m.measure, Contender: contender, Value: value})
+			}
+		}
+	}
+	want := `
+Against the best ordered peer:
+  bli wins: get 3.00-4.00x
+  It is level: ceil 1.00x
+  It depends on the keys: insert 0.50-2.00x
+  bli loses: queue 0.50-1.00x
+`
+	if got := summary(results); got != want {
+		t.Errorf("got%swant%s", got, want)
+	}
+}
+
 func TestMistakes(t *testing.T) {
 	for _, c := range []struct {
 		args   []string
@@ -75,6 +131,11 @@ func TestMistakes(t *testing.T) {
 		{[]string{"-kind", "text"}, 2, `unknown kind "text"`},
 		{[]string{"-hint", "md5"}, 2, `unknown hint "md5"`},
 		{[]string{"-dbucket", "7"}, 2, "WithDBucketSize"},
+		{[]string{"-dbucket", "16,32", "-fill", "0.5,0.6"}, 2, "only one option may list"},
+		{[]string{"-column", "id"}, 2, "-column needs a file"},
+		{[]string{"-", "-"}, 2, "only once"},
+		{[]string{keyFile(t, "id,name\n1,a\n2,b\n")}, 1, "-column"},
+		{[]string{"-json", "-gen", "uuids", "-n", "9", "-workloads", "clone"}, 1, "clone does not run on the keys of uuids"},
 		{[]string{"-n", "0"}, 2, "from 1 to 800M"},
 		{[]string{"-n", "NaN"}, 2, "from 1 to 800M"},
 		{[]string{"-degree", "1"}, 2, "-degree must be"},
@@ -90,7 +151,7 @@ func TestMistakes(t *testing.T) {
 
 func TestHelpAndLists(t *testing.T) {
 	for args, want := range map[string]string{
-		"-h": "-merge-threshold", "-list": "pattern-inward", "report -h": "-scale", "report -list": "growth-100M",
+		"-h": "-merge-threshold", "-list": "pattern-inward", "report -h": "-scale", "report -list": "growth-10M",
 	} {
 		if stdout, _, status := command(strings.Fields(args)...); status != 0 || !strings.Contains(stdout, want) {
 			t.Errorf("%s: status %d, and no %q in:\n%s", args, status, want, stdout)

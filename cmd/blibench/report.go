@@ -12,17 +12,17 @@ import (
 
 const reportUsage = `Usage: blibench report [flags]
 
-Measures the figures of benchmarks.md, keeps them in benchmarks.json, and
-regenerates the tables and charts. At full size it needs 24 GiB of memory and
-about a quarter of an hour.
+Measures the figures of benchmarks.md and paper.md, keeps them in
+benchmarks.json, and regenerates the tables and charts. Run it from the root of
+a clone. At full size it needs 12 GiB of memory and about 12 minutes.
 
 `
 
 // runReport runs the report subcommand.
 func runReport(args []string, stdout io.Writer, con console) error {
-	opts := report.Options{Progress: con.progress, Log: con.say}
+	opts := report.Options{Progress: con.status, Log: con.say}
 	fs := flag.NewFlagSet("blibench report", flag.ContinueOnError)
-	fs.StringVar(&opts.Docs, "docs", "docs", "`directory` of benchmarks.md, benchmarks.json and charts")
+	fs.StringVar(&opts.Docs, "docs", "docs", "`directory` of the pages, benchmarks.json and charts")
 	fs.StringVar(&opts.Keys, "keys", "", "`directory` of the real key files; jobs whose file is missing are skipped")
 	fs.Float64Var(&opts.Scale, "scale", 1, "`factor` for all sizes, up to 1; 0.01 makes a smoke test")
 	only := fs.String("only", "", "`names` of the sections or jobs to measure; the others keep their results")
@@ -52,6 +52,9 @@ func runReport(args []string, stdout io.Writer, con console) error {
 		return writeColumns(stdout, rows)
 	}
 	if !*draw {
+		var children launcher
+		defer children.close()
+		opts.Run, opts.Build = children.run, build()
 		if err := report.Measure(opts); err != nil {
 			return err
 		}

@@ -8,18 +8,23 @@ import (
 	"text/tabwriter"
 
 	"github.com/bli/bli/cmd/blibench/internal/bench"
-	"github.com/bli/bli/cmd/blibench/internal/keyfile"
 )
 
-func writeFiles(w io.Writer, files []*keyfile.File) error {
+// writeHead says what is about to be compared, on what, and with which files.
+func writeHead(w io.Writer, out outcome, contenders []bench.Contender) error {
 	var b strings.Builder
-	for _, f := range files {
+	fmt.Fprintf(&b, "Machine: %s\nBuild:   %s\n", out.Machine, out.Build)
+	title := "Peers:"
+	for _, c := range contenders {
+		if c.Impl != bench.BLI {
+			fmt.Fprintf(&b, "%-8s %s is %s\n", title, c.Name, source(c.Impl))
+			title = ""
+		}
+	}
+	for _, f := range out.Files {
 		fmt.Fprintln(&b, f)
 	}
-	if len(files) > 0 {
-		b.WriteString("\n")
-	}
-	_, err := io.WriteString(w, b.String())
+	_, err := io.WriteString(w, b.String()+"\n")
 	return err
 }
 
@@ -58,8 +63,8 @@ func writeTable(w io.Writer, results []bench.Result, contenders []bench.Contende
 	if err := writeColumns(w, rows); err != nil || len(head) <= firstContender+1 {
 		return err
 	}
-	_, err := io.WriteString(w, "\nIn brackets: the peer's figure over bli's. Above 1, bli is faster or smaller.\n"+
-		"After them: a B-tree's degree, and L if it was behind a lock.\n")
+	_, err := fmt.Fprintf(w, "\nIn brackets: the figure over that of %s. Above 1, %[1]s is faster or smaller.\n"+
+		"After them: a B-tree's degree, and L if it was behind a lock.\n", contenders[0].Name)
 	return err
 }
 

@@ -65,6 +65,42 @@ func TestEveryWorkloadOnEveryKindOfKey(t *testing.T) {
 	}
 }
 
+func TestEveryDerivedKind(t *testing.T) {
+	cfg := tiny()
+	cfg.Rounds, cfg.Ops = 1, 50
+	for _, w := range keyed[uint64]() {
+		if w.name != "breakdown" && w.name != "memory" && !strings.HasPrefix(w.name, "mix-") {
+			cfg.Workloads = append(cfg.Workloads, w.name)
+		}
+	}
+	for generator := range derived {
+		_, keys, err := Generate(generator, 500, 1)
+		if err == nil {
+			_, err = Run(generator, keys, cfg)
+		}
+		if err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+// A workload must meet the same contents, with the same operations, whatever ran before it.
+func TestWorkloadsAreIndependent(t *testing.T) {
+	keys := uintKeys(t, "uniform", 2000)
+	after := func(workloads ...string) []uint32 {
+		s := newSession("uniform", uints(), keys, len(keys), tiny(append(workloads, "delete")...))
+		if _, err := s.run(keyed[uint64](), false); err != nil {
+			t.Fatal(err)
+		}
+		return s.vals
+	}
+	for _, before := range []string{"load", "insert", "get", "scan-100", "first-scan-10", "overwrite"} {
+		if !slices.Equal(after(before), after()) {
+			t.Errorf("delete runs differently after %s", before)
+		}
+	}
+}
+
 func TestKeylessWorkloads(t *testing.T) {
 	for _, n := range []int{1, 3000} {
 		results, err := RunKeyless(n, tiny("all"))
@@ -138,6 +174,15 @@ func TestMedian(t *testing.T) {
 	s.record(s.entrants[0], "even", NsPerOp, 9, 1, 2, 4)
 	if odd, even := s.results[0].Value, s.results[1].Value; odd != 2 || even != 3 {
 		t.Errorf("got medians %v and %v, want 2 and 3", odd, even)
+	}
+}
+
+func TestTheBetterDegreeCounts(t *testing.T) {
+	s := newSession("", uints(), nil, 1, Config{Contenders: Contenders(BTree)})
+	s.record(s.entrants[0], "get", NsPerOp, 9)
+	s.record(s.entrants[1], "get", NsPerOp, 7)
+	if len(s.results) != 1 || s.results[0].Value != 7 || s.results[0].Degree != 128 {
+		t.Errorf("got %+v", s.results)
 	}
 }
 

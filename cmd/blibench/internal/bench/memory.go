@@ -37,7 +37,7 @@ func (s *session[K]) weighSmall(measure string, size int) {
 	}
 	for _, e := range s.field() {
 		maps := make([]any, 1000)
-		heap := settledHeap()
+		heap := liveHeap()
 		for i := range maps {
 			st := s.open(e.Contender)
 			s.check(&entrant[K]{Contender: e.Contender, store: st}, st.set(b), b.want)

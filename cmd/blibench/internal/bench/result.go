@@ -1,6 +1,9 @@
 package bench
 
-import "strconv"
+import (
+	"slices"
+	"strconv"
+)
 
 // The units of results. Less is better in all of them.
 const (
@@ -57,4 +60,15 @@ func Count(n int) string {
 		s = s[:i] + "," + s[i:]
 	}
 	return s
+}
+
+// Best returns the least of the results that stand beside ours and come from one
+// of the named contenders.
+func Best[S ~string](results []Result, ours Result, contenders ...S) (best Result, found bool) {
+	for _, r := range results {
+		if r.Set == ours.Set && r.Measure == ours.Measure && slices.Contains(contenders, S(r.Contender)) && (!found || r.Value < best.Value) {
+			best, found = r, true
+		}
+	}
+	return best, found && ours.Value > 0
 }

@@ -129,7 +129,7 @@ func (s *session[K]) turns(b *batch[K], do task[K], timed bool) {
 	}
 	var heap int64
 	if s.weighing {
-		heap = settledHeap()
+		heap = liveHeap()
 	}
 	for i := range field {
 		e := field[(s.first+i)%len(field)]
@@ -183,15 +183,10 @@ func labelled(workload, contender string, f func()) {
 	pprof.Do(context.Background(), pprof.Labels("workload", workload, "contender", contender), func(context.Context) { f() })
 }
 
-// settledHeap is liveHeap without what older work left in pools, which takes
-// two collections to go.
-func settledHeap() int64 {
-	runtime.GC()
-	return liveHeap()
-}
-
+// liveHeap collects twice, since what lies in a pool outlasts one collection.
 func liveHeap() int64 {
 	var m runtime.MemStats
+	runtime.GC()
 	runtime.GC()
 	runtime.ReadMemStats(&m)
 	return int64(m.HeapAlloc)

@@ -33,7 +33,11 @@ func (f figure) writeChart(dir string) error {
 	if len(panels) == 0 {
 		return nil
 	}
-	const width, height, pad = 720, 270, 10
+	const width, pad = 720, 10
+	height := vg.Length(270)
+	if panels[0].style == ratioBars {
+		height = vg.Length(80 + 18*len(panels[0].ticks))
+	}
 	svg := vgsvg.New(width, height)
 	canvas := draw.New(svg)
 	canvas.SetColor(color.White) // for pages with a dark theme
@@ -104,7 +108,23 @@ func (p panel) plot() (*plot.Plot, error) {
 		pl.Y.Min, pl.Y.Max = lo, lo*math.Pow(hi/lo, stretch)
 		pl.Y.Scale, pl.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 	}
+	if p.note != "" {
+		return pl, p.addNote(pl)
+	}
 	return pl, nil
+}
+
+// addNote sets the last tick off with a dashed line.
+func (p panel) addNote(pl *plot.Plot) error {
+	x := float64(len(p.ticks)) - 1.5
+	line, err := plotter.NewLine(plotter.XYs{{X: x, Y: pl.Y.Min}, {X: x, Y: pl.Y.Max}})
+	if err != nil {
+		return err
+	}
+	line.Color, line.Dashes = color.Gray{110}, []vg.Length{3, 3}
+	pl.Add(line)
+	pl.X.Label.Text += "\nRight of the dashes: " + p.note
+	return nil
 }
 
 func (p panel) addLine(pl *plot.Plot, i int, s series) error {
@@ -141,38 +161,48 @@ func (p panel) addBars(pl *plot.Plot, i int, s series) error {
 	return nil
 }
 
+// addRatios draws wins to the right of 1 and losses to the left, so that twice as
+// fast and twice as slow are equally long. Each number stands beyond its bar.
 func (p panel) addRatios(pl *plot.Plot) error {
 	// The first value goes at the top.
 	values, ticks := slices.Clone(p.series[0].values), slices.Clone(p.ticks)
 	slices.Reverse(values)
 	slices.Reverse(ticks)
-	b, err := plotter.NewBarChart(plotter.Values(values), 10)
-	if err != nil {
-		return err
-	}
-	b.Horizontal, b.Color, b.LineStyle.Width = true, palette[0], 0
-
+	wins, losses := make(plotter.Values, len(values)), make(plotter.Values, len(values))
 	var ends plotter.XYLabels
 	for i, v := range values {
-		ends.XYs = append(ends.XYs, plotter.XY{X: max(v, 1), Y: float64(i)})
-		ends.Labels = append(ends.Labels, bench.Number(v)+"×")
+		x := math.Log2(v)
+		wins[i], losses[i] = max(x, 0), min(x, 0)
+		ends.XYs = append(ends.XYs, plotter.XY{X: x, Y: float64(i)})
+		ends.Labels = append(ends.Labels, "\u00a0"+bench.Number(v)+"×\u00a0")
+	}
+	for i, side := range []plotter.Values{wins, losses} {
+		b, err := plotter.NewBarChart(side, 11)
+		if err != nil {
+			return err
+		}
+		b.Horizontal, b.Color, b.LineStyle.Width = true, palette[i], 0
+		pl.Add(b)
 	}
 	numbers, err := plotter.NewLabels(ends)
 	if err != nil {
 		return err
 	}
-	numbers.Offset = vg.Point{X: 4, Y: -3}
 	for i := range numbers.TextStyle {
-		numbers.TextStyle[i].Font = sans(9)
+		style := &numbers.TextStyle[i]
+		if style.Font, style.YAlign = sans(9), draw.YCenter; values[i] < 1 {
+			style.XAlign = draw.XRight
+		}
 	}
-	parity, err := plotter.NewLine(plotter.XYs{{X: 1, Y: -0.6}, {X: 1, Y: float64(len(values)) - 0.4}})
+	parity, err := plotter.NewLine(plotter.XYs{{Y: -0.6}, {Y: float64(len(values)) - 0.4}})
 	if err != nil {
 		return err
 	}
-	parity.Color, parity.Width = palette[1], 1.5
-	pl.Add(b, parity, numbers)
+	pl.Add(parity, numbers)
 	pl.NominalY(ticks...)
 	pl.Y.Padding = 18 // room for a reader's wider font
-	pl.X.Label.Text, pl.X.Max, pl.X.Tick.Marker = p.yLabel, 1.06*pl.X.Max, plot.TickerFunc(roundTicks)
+	reach := max(1, -pl.X.Min, pl.X.Max)
+	pl.X.Min, pl.X.Max = min(pl.X.Min, -1)-reach/8, max(pl.X.Max, 1)+reach/8
+	pl.X.Label.Text, pl.X.Tick.Marker = p.yLabel, plot.TickerFunc(doublingTicks)
 	return nil
 }

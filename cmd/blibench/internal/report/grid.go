@@ -3,14 +3,9 @@ package report
 import (
 	"slices"
 	"strings"
-
-	"github.com/bli/bli/cmd/blibench/internal/bench"
 )
 
-const (
-	missing     = "-"
-	notMeasured = "not measured"
-)
+const missing = "-"
 
 // A grid is a table of results, and so also the data of a chart. Its base, a
 // row and a column together name the result in a cell.
@@ -34,9 +29,9 @@ func byMeasure(measures string) (hs []heading) {
 	return hs
 }
 
-func byContender(contenders []bench.Contender) (hs []heading) {
-	for _, c := range contenders {
-		hs = append(hs, heading{c.Name, ref{contender: c.Name}})
+func byContender(names string) (hs []heading) {
+	for name := range strings.FieldsSeq(names) {
+		hs = append(hs, heading{name, ref{contender: name}})
 	}
 	return hs
 }
@@ -58,7 +53,7 @@ func (rec record) cell(r ref) string {
 	return missing
 }
 
-func (rec record) table(g grid) string {
+func (g grid) table(cell func(ref) string) string {
 	rows := [][]string{{g.corner}}
 	for _, col := range g.cols {
 		rows[0] = append(rows[0], col.label)
@@ -66,7 +61,7 @@ func (rec record) table(g grid) string {
 	for _, row := range g.rows {
 		cells := []string{row.label}
 		for _, col := range g.cols {
-			cells = append(cells, rec.cell(g.at(row, col)))
+			cells = append(cells, cell(g.at(row, col)))
 		}
 		rows = append(rows, cells)
 	}

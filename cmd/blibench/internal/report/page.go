@@ -9,7 +9,12 @@ import (
 	"strings"
 )
 
-const pageFile = "benchmarks.md"
+// A figure is one generated block of a page: a chart, a text, or both.
+type figure struct {
+	name, title string
+	text        string
+	panels      []panel // side by side in the chart
+}
 
 func (f figure) markers() (begin, end string) {
 	return "<!-- begin " + f.name + " -->", "<!-- end " + f.name + " -->"
@@ -17,8 +22,8 @@ func (f figure) markers() (begin, end string) {
 
 // updatePage replaces what stands between each figure's markers, and leaves the
 // rest of the page alone. If there is no page, it starts one.
-func updatePage(o Options, figs []figure) error {
-	path := filepath.Join(o.Docs, pageFile)
+func updatePage(o Options, file string, figs []figure) error {
+	path := filepath.Join(o.Docs, file)
 	data, err := os.ReadFile(path)
 	page := string(data)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -54,7 +59,6 @@ func (f figure) body() (s string) {
 
 func skeleton(figs []figure) string {
 	var b strings.Builder
-	b.WriteString("# Benchmarks\n")
 	for _, f := range figs {
 		begin, end := f.markers()
 		fmt.Fprintf(&b, "\n## %s\n\n%s\n%s\n", f.title, begin, end)

@@ -8,7 +8,7 @@ const (
 	lines style = iota
 	logLines
 	bars
-	ratioBars // horizontal, labelled, and with a mark at 1
+	ratioBars // horizontal, from 1, on a scale of logarithms
 )
 
 // A panel is one plot of some series over the same named ticks.
@@ -17,6 +17,9 @@ type panel struct {
 	title, xLabel, yLabel string
 	ticks                 []string
 	series                []series
+
+	// If not empty, note marks that the last tick was measured in another way.
+	note string
 }
 
 // A series has a value for each tick; 0 where there is no result.

@@ -1,14 +1,14 @@
 package report
 
 import (
-	"fmt"
+	"cmp"
+	"path/filepath"
+	"strconv"
 	"strings"
-
-	"github.com/bli/bli"
-	"github.com/bli/bli/cmd/blibench/internal/bench"
 )
 
-// A Section is a group of jobs that can be measured on its own.
+// A Section is a group of jobs that can be measured on its own. It fills the
+// block of the same name.
 type Section struct {
 	Name string
 	jobs []job
@@ -22,23 +22,23 @@ func (s Section) Jobs() (ids []string) {
 	return ids
 }
 
-// A job is one run of some workloads. Its keys come from a file, from a
-// generator, or else from the workloads themselves.
+// A job is one blibench command.
 type job struct {
-	id         string
-	file       string
-	generator  string
-	n          int
-	workloads  []string
-	contenders []bench.Contender
-	ops        int // 0 for roundOps
-	maxInserts int
-	warm       bool
+	id        string
+	title     string // heads its column, if its keys should not
+	build     string // "" for the default one
+	gen       string
+	files     []string
+	n         int
+	inserts   int
+	workloads string
+	peers     string // "" for btree
+	flags     string
 }
 
 const (
 	million  = 1_000_000
-	roundOps = 200_000 // point operations in a round
+	roundOps = 50_000 // blibench's default
 )
 
 // The files that the report looks for.
@@ -49,133 +49,144 @@ const (
 	wordsFile  = "words.txt"
 )
 
-var (
-	bliAlone    = bench.Contenders(bench.BLI)
-	bliAndBTree = bench.Contenders(bench.BLI, bench.BTree)
-
-	// With the default options, one assembly routine walks the Segments and probes
-	// the D-Bucket, and a profile cannot tell the two apart.
-	unfused = []bench.Contender{{Name: string(bench.BLI), Impl: bench.BLI, Options: []bli.Option{bli.WithSBucketSize(4)}}}
-
-	paperSets    = []string{"books", "fb", "osm"}
-	growthSizes  = []int{10_000, 100_000, million, 10 * million, 100 * million}
-	dbucketSizes = variants(bli.WithDBucketSize, 16, 64, 256, 1024, 4096, 16384, 65536)
-	sbucketSizes = variants(bli.WithSBucketSize, 4, 8, 16)
-	fillRatios   = variants(bli.WithFillRatio, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85)
-	hints        = variants(func(name string) bli.Option { return bli.WithHint(bench.Hints[name]) },
-		"hash", "cl", "mod", "linear", "none")
+// The values that the paper's sweeps try.
+const (
+	dbucketSizes = "16,64,256,1024,4096,16384"
+	sbucketSizes = "4,8,16"
+	fillRatios   = "0.3,0.4,0.5,0.6,0.7,0.8,0.85"
+	hints        = "hash,cl,mod,linear,none"
 )
 
-// variants returns bli with each value of an option, named by the value.
-func variants[T any](with func(T) bli.Option, values ...T) (cs []bench.Contender) {
-	for _, v := range values {
-		cs = append(cs, bench.Contender{Name: fmt.Sprint(v), Impl: bench.BLI, Options: []bli.Option{with(v)}})
-	}
-	return cs
-}
+// Sections lists what the report measures: the tables of benchmarks.md, and then
+// those of paper.md.
+func Sections() []Section { return append(benchmarkSections(), paperSections()...) }
 
-func generated(id, generator string, n int, workloads string) job {
-	return job{id: id, generator: generator, n: n, workloads: strings.Fields(workloads), contenders: bliAndBTree}
-}
-
-func fromFile(id, file, workloads string) job {
-	return job{id: id, file: file, workloads: strings.Fields(workloads), contenders: bliAndBTree}
-}
-
-func (j job) with(contenders []bench.Contender) job {
-	j.contenders = contenders
-	return j
-}
-
-func (j job) warmed() job {
-	j.warm = true
-	return j
-}
-
-// brief halves the rounds' length, for jobs with many figures to take.
-func (j job) brief() job {
-	j.ops = roundOps / 2
-	return j
-}
-
-func growthJob(n int) string { return "growth-" + short(n) }
-
-// Sections lists what the report measures, in order.
-func Sections() []Section {
+func benchmarkSections() []Section {
 	const (
-		lookups = "insert get miss "
-		points  = lookups + "overwrite delete "
-		ordered = "scan-first ceil scan-10 scan-100 scan-10000 back-10 back-100 back-10000 scan-all copy " +
-			"scan-insert set-ceil queue "
-		sweep = lookups + "ceil scan-100"
+		basics = "insert,get,ceil,first-scan-10,delete"
+		large  = "insert,get,get-chain,miss,batch,ceil,first-scan-10,first-scan-100,scan-100,delete"
+		all    = large + ",load,append,floor,scan-all,absent-back-100,overwrite"
+		osm    = "insert,get,batch,ceil,first-scan-10,scan-100"
+		queues = "timer-*,window-2,window-100,order-book"
 	)
-	var ratios, loads, growth []job
-	for _, set := range paperSets {
-		ratios = append(ratios, generated("ratios-"+set, set, 2*million, "mix-*").brief())
-		loads = append(loads, generated("load-"+set, set, 10*million, "load"))
-	}
-	for _, n := range growthSizes {
-		j := generated(growthJob(n), "lognormal", n, lookups).brief()
-		j.maxInserts = 5 * million
-		growth = append(growth, j)
-	}
 	return []Section{
-		{"large", []job{
-			generated("lognormal", "lognormal", 20*million, points+ordered+"load append").brief(),
-			generated("books", "books", 20*million, lookups),
-			generated("fb", "fb", 20*million, lookups),
-			generated("covid", "covid", 20*million, lookups),
+		{"sizes", []job{
+			{id: "100", gen: "lognormal", n: 100, workloads: all},
+			{id: "10k", gen: "lognormal", n: 10_000, workloads: all},
+			{id: "1M", gen: "lognormal", n: million, workloads: all},
+			{id: "20M", gen: "lognormal", n: 20 * million, workloads: large},
 		}},
-		{"real", []job{
-			fromFile("osm", osmFile, points+ordered+"load append").brief(),
-			fromFile("ipv4", ipv4File, points),
-			fromFile("cities", citiesFile, points),
+		{"map", []job{{id: "map", gen: "lognormal", n: 4 * million, workloads: "insert,get,batch", peers: "map"}}},
+		{"beside", []job{{id: "beside", gen: "lognormal", n: million, workloads: "beside-*", peers: "btree,skipmap,iradix"}}},
+		{"sets", []job{
+			{id: "real", files: []string{ipv4File, citiesFile, wordsFile}, workloads: basics},
+			{id: "urls", gen: "urls", n: million, workloads: basics},
 		}},
-		{"warm", []job{
-			generated("warm-lognormal", "lognormal", 20*million, "insert load").warmed(),
-			fromFile("warm-osm", osmFile, "insert queue load").warmed(),
-			generated("warm-multi", "", 3*million, "multi-unique").warmed(),
-			generated("warm-latency", "lognormal", 10*million, "latency").warmed(),
+		{"kinds", []job{{id: "kinds", gen: "uuids,times,addrs,pairs,records,records-compare,compare", n: million, workloads: "insert,get,ceil"}}},
+		{"queues", []job{
+			{id: "queues-300", n: 300, workloads: queues},
+			{id: "queues-100k", n: 100_000, workloads: queues},
 		}},
-		{"map", []job{generated("map", "lognormal", 10*million, lookups+"batch").with(bench.Contenders(bench.BLI, bench.GoMap))}},
-		{"small", []job{
-			generated("small-100", "lognormal", 100, points+"ceil"),
-			generated("small-10k", "lognormal", 10_000, points+"ceil"),
+		{"small", []job{{id: "small", title: "Figure", workloads: "wide-*,hot-string,small-*"}}},
+		{"patterns", []job{{id: "patterns", n: million, workloads: "pattern-descending,pattern-inward,pattern-streams,pattern-clustered"}}},
+		{"store", []job{
+			{id: "store", gen: "lognormal", n: million, workloads: "clone,snapshot,apply,diff,at,rank,delete-func,loop-*,clear-1,clear-100"},
+			{id: "batches", gen: "lognormal", n: 10 * million, workloads: "get-batch,set-batch", peers: "none"},
 		}},
-		{"beside", []job{
-			generated("beside", "lognormal", million, "beside-*").with(bench.Contenders(bench.BLI, bench.BTree, bench.SkipMap, bench.IRadix)),
+		{"multi", []job{{id: "multi", n: million, workloads: "multi-few,multi-dense,multi-churn,multi-page"}}},
+		{"memory", []job{{id: "memory", gen: "lognormal", n: million, workloads: "scanned-bytes,memory,latency,gc"}}},
+		{"builds", []job{
+			{id: "avx512", title: AVX512, build: AVX512, files: []string{osmFile}, workloads: osm},
+			{id: "avx2", title: AVX2, build: AVX2, files: []string{osmFile}, workloads: osm},
+			{id: "go", title: Go, build: Go, files: []string{osmFile}, workloads: osm},
 		}},
-		{"strings", []job{
-			fromFile("words", wordsFile, lookups+"scan-100").brief(),
-			generated("urls", "urls", 2*million, lookups+"scan-100").brief(),
-		}},
-		{"multi", []job{generated("multi", "", 3*million, "multi-*")}},
-		{"snapshots", []job{
-			generated("clone-1k", "lognormal", 1000, "clone apply"),
-			generated("clone-10M", "lognormal", 10*million, "clone apply"),
-		}},
-		{"patterns", []job{
-			generated("patterns-1M", "", million, "pattern-*").brief(),
-			generated("patterns-10M", "", 10*million, "pattern-*").with(bliAlone),
-		}},
-		{"memory", []job{
-			generated("latency", "lognormal", 10*million, "latency"),
-			generated("heap", "lognormal", 2*million, "gc memory"),
-		}},
-		{"ratios", ratios},
-		{"buckets", []job{
-			generated("dbucket", "books", 2*million, sweep).with(dbucketSizes).brief(),
-			generated("sbucket", "books", 2*million, sweep).with(sbucketSizes).brief(),
-		}},
-		{"fill", []job{generated("fill", "books", 2*million, "load insert mix-10:0 mix-5:5").with(fillRatios).brief()}},
-		{"hints", []job{
-			generated("hints-books", "books", 2*million, lookups).with(hints).brief(),
-			fromFile("hints-ipv4", ipv4File, lookups).with(hints).brief(),
-		}},
-		{"scans", []job{generated("scans", "books", 4*million, "scan-first scan-1*").brief()}},
-		{"load", loads},
-		{"breakdown", []job{generated("breakdown", "fb", 10*million, "breakdown").with(unfused)}},
-		{"growth", growth},
-		{"200M", []job{generated("200M", "fb", 200*million, lookups+"batch scan-first scan-100").with(bliAlone)}},
 	}
+}
+
+func paperSections() []Section {
+	const lookups = "insert,get,miss"
+	sweep := func(option, values, workloads string) Section {
+		return Section{option, []job{
+			{id: option, gen: "books", n: million, workloads: workloads, peers: "none", flags: "-" + option + " " + values},
+		}}
+	}
+	var growth []job
+	for n := 10_000; n <= 10*million; n *= 10 {
+		growth = append(growth, job{id: "growth-" + short(n), gen: "fb", n: n, workloads: "insert,get"})
+	}
+	growth = append(growth, job{id: "growth-40M", gen: "fb", n: 40 * million, inserts: 2 * million, workloads: "insert,get"})
+	return []Section{
+		{"ratios", []job{{id: "ratios", gen: "books,fb,osm", n: 2 * million, workloads: "mix-*"}}},
+		sweep("dbucket", dbucketSizes, lookups+",ceil,scan-100"),
+		sweep("sbucket", sbucketSizes, lookups+",ceil,scan-100"),
+		sweep("fill", fillRatios, "load,insert,mix-10:0,mix-5:5"),
+		{"hints", []job{{id: "hints", gen: "books,sequential", n: million, workloads: lookups, peers: "none", flags: "-hint " + hints}}},
+		{"scans", []job{{id: "scans", gen: "books", n: 2 * million, workloads: "scan-1*"}}},
+		{"load", []job{{id: "load", gen: "books,fb,osm", n: 4 * million, workloads: "load"}}},
+		{"breakdown", []job{{id: "breakdown", gen: "fb", n: 10 * million, workloads: "breakdown", peers: "none", flags: "-sbucket 4"}}},
+		{"growth", growth},
+	}
+}
+
+func sectionNamed(name string) Section {
+	for _, s := range Sections() {
+		if s.Name == name {
+			return s
+		}
+	}
+	return Section{}
+}
+
+func jobNamed(id string) job {
+	for _, s := range Sections() {
+		for _, j := range s.jobs {
+			if j.id == id {
+				return j
+			}
+		}
+	}
+	return job{}
+}
+
+// args returns the job's command line, with its files in dir.
+func (j job) args(dir string, scale float64) (args []string) {
+	// Scaling leaves alone what is small already.
+	count := func(flag string, n int) {
+		if n = max(int(float64(n)*scale), min(n, 1000)); n > 0 {
+			args = append(args, flag, strings.ReplaceAll(short(n), ",", ""))
+		}
+	}
+	if j.gen != "" {
+		args = append(args, "-gen", j.gen)
+	}
+	if count("-n", j.n); scale < 1 {
+		if j.files != nil {
+			count("-n", million)
+		}
+		args = append(args, "-ops", strconv.Itoa(max(int(roundOps*scale), 100)))
+	}
+	count("-inserts", j.inserts)
+	args = append(args, "-peers", cmp.Or(j.peers, "btree"), "-workloads", j.workloads)
+	args = append(args, strings.Fields(j.flags)...)
+	for _, file := range j.files {
+		args = append(args, filepath.Join(dir, file))
+	}
+	return args
+}
+
+// commands returns a block of the commands that give the section's figures again.
+func (s Section) commands() string {
+	text := "```sh\n"
+	for _, j := range s.jobs {
+		text += map[string]string{AVX2: "GODEBUG=" + NoAVX512 + " "}[j.build] + "go run " +
+			map[string]string{Go: "-tags purego "}[j.build] + "./cmd/blibench"
+		for _, arg := range j.args("DIR", 1) {
+			if strings.Contains(arg, "*") {
+				arg = "'" + arg + "'"
+			}
+			text += " " + filepath.ToSlash(arg)
+		}
+		text += "\n"
+	}
+	return text + "```\n"
 }

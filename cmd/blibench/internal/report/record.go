@@ -6,9 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
+	"strings"
 
 	"github.com/bli/bli/cmd/blibench/internal/bench"
 )
@@ -19,38 +22,69 @@ const recordFile = "benchmarks.json"
 type record map[string]run
 
 type run struct {
-	Hardware string         `json:"hardware"`
-	Date     string         `json:"date"`
-	Scale    float64        `json:"scale"`
-	Seconds  float64        `json:"seconds"`
-	Results  []bench.Result `json:"results"`
+	Machine string         `json:"machine"`
+	Build   string         `json:"build"`
+	Date    string         `json:"date"`
+	Scale   float64        `json:"scale"`
+	Seconds float64        `json:"seconds"`
+	Results []bench.Result `json:"results"`
 }
 
 // A ref names a result.
-type ref struct{ job, measure, contender string }
+type ref struct{ job, set, measure, contender string }
 
 // or fills the blanks of r from other.
 func (r ref) or(other ref) ref {
-	return ref{cmp.Or(r.job, other.job), cmp.Or(r.measure, other.measure), cmp.Or(r.contender, other.contender)}
+	return ref{cmp.Or(r.job, other.job), cmp.Or(r.set, other.set), cmp.Or(r.measure, other.measure), cmp.Or(r.contender, other.contender)}
 }
 
-// find returns a result; bli's, if r names no contender.
+// find returns a result; bli's, if r names no contender, and of the job's first set,
+// if it names none.
 func (rec record) find(r ref) (bench.Result, bool) {
 	for _, result := range rec[r.job].Results {
-		if result.Measure == r.measure && result.Contender == cmp.Or(r.contender, string(bench.BLI)) {
+		if result.Set == cmp.Or(r.set, result.Set) && result.Measure == r.measure && result.Contender == cmp.Or(r.contender, string(bench.BLI)) {
 			return result, true
 		}
 	}
 	return bench.Result{}, false
 }
 
-// keys describes the keys that a job ran on.
-func (rec record) keys(job string) string {
-	results := rec[job].Results
-	if len(results) == 0 {
-		return job
+// sets returns a heading for each key set that the jobs ran on.
+func (rec record) sets(jobs ...string) (hs []heading) {
+	for _, id := range jobs {
+		for _, r := range rec[id].Results {
+			at := ref{job: id, set: r.Set}
+			if !slices.ContainsFunc(hs, func(h heading) bool { return h.ref == at }) {
+				hs = append(hs, heading{cmp.Or(jobNamed(id).title, setLabel(r)), at})
+			}
+		}
 	}
-	return results[0].Set + ", " + bench.Count(results[0].Keys)
+	return hs
+}
+
+// provenance says where and when the results were measured. If they differ in
+// that, it names the jobs of each kind.
+func (rec record) provenance() string {
+	jobs := map[string][]string{}
+	for _, id := range slices.Sorted(maps.Keys(rec)) {
+		r := rec[id]
+		if jobNamed(id).build != "" {
+			continue
+		}
+		line := fmt.Sprintf("Measured on %s: %s, with the %s build", r.Date, r.Machine, r.Build)
+		if r.Scale != 1 {
+			line += fmt.Sprintf(", **at %g of the full sizes**", r.Scale)
+		}
+		jobs[line] = append(jobs[line], id)
+	}
+	var b strings.Builder
+	for _, line := range slices.Sorted(maps.Keys(jobs)) {
+		if len(jobs) == 1 {
+			return line + ".\n"
+		}
+		fmt.Fprintf(&b, "- %s (%s).\n", line, strings.Join(jobs[line], ", "))
+	}
+	return cmp.Or(b.String(), "Nothing is measured yet.\n")
 }
 
 func loadRecord(dir string) (record, error) {
@@ -67,6 +101,7 @@ func loadRecord(dir string) (record, error) {
 	if err := json.Unmarshal(data, &rec); err != nil || rec == nil {
 		return nil, fmt.Errorf("%s: %w", path, cmp.Or(err, errors.New("holds no object")))
 	}
+	maps.DeleteFunc(rec, func(id string, _ run) bool { return jobNamed(id).id == "" })
 	return rec, nil
 }
 

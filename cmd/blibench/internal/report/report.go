@@ -1,33 +1,42 @@
-// Package report measures the figures of docs/benchmarks.md, and regenerates
-// its tables and charts.
+// Package report measures the figures of docs/benchmarks.md and docs/paper.md,
+// and regenerates their tables and charts.
 //
 // Measuring and drawing are separate steps, joined by a JSON file. The jobs in
-// plan.go fill it. The tables and charts of targets.go and figures.go name the
-// results that they show by job, measure and contender.
+// plan.go, each a plain blibench command, fill it. The blocks of benchmarks.go and
+// paper.go name the results that they show by job, set, measure and contender.
 package report
 
 import (
-	"cmp"
-	"errors"
+	"encoding/json"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime/debug"
 	"slices"
 	"time"
-
-	"github.com/bli/bli/cmd/blibench/internal/bench"
-	"github.com/bli/bli/cmd/blibench/internal/keyfile"
 )
+
+// The versions of bli's search that the report compares.
+const (
+	AVX512 = "AVX-512"
+	AVX2   = "AVX2"
+	Go     = "Go"
+)
+
+// NoAVX512 is the GODEBUG setting that leaves [AVX2].
+const NoAVX512 = "cpu.avx512f=off"
 
 // Options say what to measure, and where the files are.
 type Options struct {
-	Docs     string   // directory of the page, the results and the charts
-	Keys     string   // directory of the real key files
-	Only     []string // sections and jobs to measure; empty means all
-	Scale    float64  // factor for the numbers of keys and operations
-	Progress func(set, workload string)
+	Docs  string   // directory of the pages, the results and the charts
+	Keys  string   // directory of the real key files
+	Only  []string // sections and jobs to measure; empty means all
+	Scale float64  // factor for the numbers of keys and operations
+	Build string   // the version of the search that runs by default
+
+	// Run returns the output of a blibench command in a build, or in the default one.
+	Run func(build string, args []string) ([]byte, error)
+
+	Progress func(status string)
 	Log      func(message string)
 }
 
@@ -42,60 +51,54 @@ func Measure(o Options) error {
 			return fmt.Errorf("the directory of keys: %w", err)
 		}
 	}
-	// The largest jobs hold half of the memory, which the collector would double.
-	if total := totalMemory(); total > 0 {
-		defer debug.SetMemoryLimit(debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), total/10*7)))
-	}
-	machine := hardware()
 	for _, s := range Sections() {
 		for _, j := range s.jobs {
 			if len(o.Only) > 0 && !slices.Contains(o.Only, s.Name) && !slices.Contains(o.Only, j.id) {
 				continue
 			}
-			start := time.Now()
-			results, err := j.run(o)
-			if errors.Is(err, fs.ErrNotExist) {
-				o.Log(fmt.Sprintf("%s/%s: skipped, since -keys gives no %s", s.Name, j.id, j.file))
+			name := s.Name + "/" + j.id
+			if why := j.obstacle(o); why != "" {
+				o.Log(name + ": skipped, since " + why)
 				continue
-			} else if err != nil {
-				return err
 			}
-			took := time.Since(start).Round(100 * time.Millisecond)
-			rec[j.id] = run{machine, start.UTC().Format(time.DateOnly), o.Scale, took.Seconds(), results}
+			o.Progress(name)
+			if rec[j.id], err = j.run(o); err != nil {
+				return fmt.Errorf("%s: %w", name, err)
+			}
 			if err := rec.save(o.Docs); err != nil {
 				return err
 			}
-			o.Log(fmt.Sprintf("%s/%s: %v", s.Name, j.id, took))
+			o.Log(fmt.Sprintf("%s: %g s", name, rec[j.id].Seconds))
 		}
 	}
 	return nil
 }
 
-func (j job) run(o Options) ([]bench.Result, error) {
-	// Scaling leaves alone what is small already.
-	scaled := func(n int) int { return max(int(float64(n)*o.Scale), min(n, 1000)) }
-	cfg := bench.Config{
-		Workloads: j.workloads, Contenders: j.contenders, Rounds: bench.DefaultRounds, Seed: 1, Warm: j.warm,
-		Ops: scaled(cmp.Or(j.ops, roundOps)), MaxInserts: scaled(j.maxInserts), Progress: o.Progress,
+// obstacle says why the job cannot run, if it cannot.
+func (j job) obstacle(o Options) string {
+	if j.build == AVX512 && o.Build != AVX512 || j.build == AVX2 && o.Build != AVX512 && o.Build != AVX2 {
+		return "this machine does not run " + j.build
 	}
-	switch {
-	case j.file != "" && o.Keys == "":
-		return nil, fs.ErrNotExist
-	case j.file != "":
-		f, err := keyfile.Open(filepath.Join(o.Keys, j.file), keyfile.Auto)
-		if err != nil {
-			return nil, err
+	for _, file := range j.files {
+		if _, err := os.Stat(filepath.Join(o.Keys, file)); err != nil || o.Keys == "" {
+			return "-keys gives no " + file
 		}
-		return bench.Run(j.file, bench.Sample(f.Keys, scaled(f.Distinct)), cfg)
-	case j.generator != "":
-		o.Progress(j.generator, "generating")
-		name, keys, err := bench.Generate(j.generator, scaled(j.n), cfg.Seed)
-		if err != nil {
-			return nil, err
-		}
-		return bench.Run(name, keys, cfg)
 	}
-	return bench.RunKeyless(scaled(j.n), cfg)
+	return ""
+}
+
+func (j job) run(o Options) (run, error) {
+	start := time.Now()
+	r := run{Date: start.UTC().Format(time.DateOnly), Scale: o.Scale}
+	out, err := o.Run(j.build, append([]string{"-json"}, j.args(o.Keys, o.Scale)...))
+	if err == nil {
+		err = json.Unmarshal(out, &r)
+	}
+	if err == nil && j.build != "" && r.Build != j.build {
+		err = fmt.Errorf("the %s build ran in place of %s", r.Build, j.build)
+	}
+	r.Seconds = time.Since(start).Round(100 * time.Millisecond).Seconds()
+	return r, err
 }
 
 // Draw regenerates the tables and the charts from the saved results.
@@ -104,12 +107,15 @@ func Draw(o Options) error {
 	if err != nil {
 		return err
 	}
-	figs := figures(rec)
-	dir := filepath.Join(o.Docs, chartDir)
-	for _, f := range figs {
-		if err := f.writeChart(dir); err != nil {
-			return fmt.Errorf("chart %s: %w", f.name, err)
+	for file, figs := range map[string][]figure{"benchmarks.md": rec.benchmarks(), "paper.md": rec.paper()} {
+		for _, f := range figs {
+			if err := f.writeChart(filepath.Join(o.Docs, chartDir)); err != nil {
+				return fmt.Errorf("chart %s: %w", f.name, err)
+			}
+		}
+		if err := updatePage(o, file, figs); err != nil {
+			return err
 		}
 	}
-	return updatePage(o, figs)
+	return nil
 }

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"encoding/xml"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -20,7 +19,7 @@ func check(t *testing.T, err error) {
 }
 
 func options(t *testing.T) Options {
-	return Options{Docs: t.TempDir(), Scale: 1e-5, Progress: func(_, _ string) {}, Log: func(string) {}}
+	return Options{Docs: t.TempDir(), Scale: 1e-5, Progress: func(string) {}, Log: func(string) {}}
 }
 
 func contents(t *testing.T, elem ...string) string {
@@ -30,82 +29,61 @@ func contents(t *testing.T, elem ...string) string {
 	return string(data)
 }
 
-// Every table and chart must name only results that the plan measures.
-func TestWholeReportAtATinyScale(t *testing.T) {
-	o := options(t)
-	o.Keys = t.TempDir()
-	for _, name := range []string{osmFile, ipv4File, citiesFile, wordsFile} {
-		check(t, os.WriteFile(filepath.Join(o.Keys, name), []byte("3\n14\n15\n92\n65\n"), 0o600))
-	}
-	check(t, Measure(o))
-	check(t, Draw(o))
-	page := contents(t, o.Docs, pageFile)
-	for line := range strings.Lines(page) {
-		// Some peers have no figure for memory, or for scans beside a writer.
-		lacksPeer := strings.Contains(strings.ToLower(line), "memory") || strings.Contains(strings.ToLower(line), "scan")
-		if cells := strings.Split(line, " | "); strings.Contains(line, notMeasured) ||
-			strings.Contains(line, "| - |") && (!lacksPeer || cells[1] == missing) {
-			t.Errorf("a result is missing in: %s", line)
-		}
-	}
-	if !strings.Contains(page, "**at 1e-05 of the full sizes**") {
-		t.Error("the page does not say that it is scaled down")
-	}
-	for _, f := range figures(record{}) {
-		if len(f.panels) > 0 {
-			check(t, xml.Unmarshal([]byte(contents(t, o.Docs, chartDir, f.name+".svg")), new(struct{})))
-		}
-	}
-}
-
 func TestOnlyKeepsOtherResults(t *testing.T) {
 	o := options(t)
-	old := record{"fb": {"a machine", "2001-02-03", 1, 4, []bench.Result{{Set: "a\n\t\t\t\t}", Rounds: []float64{1, 2}}}}}
+	old := record{"urls": {"a machine", Go, "2001-02-03", 1, 4, []bench.Result{{Set: "a\n\t\t\t\t}", Rounds: []float64{1, 2}}}}, "gone": {}}
 	check(t, old.save(o.Docs))
-	o.Only = []string{"snapshots", "small-100", "osm"}
+	o.Only, o.Build = []string{"queues", "10k", "real", "avx512"}, AVX2
 	var log []string
 	o.Log = func(s string) { log = append(log, s) }
+	o.Run = func(string, []string) ([]byte, error) { return []byte("{}"), nil }
 	check(t, Measure(o))
 	rec, err := loadRecord(o.Docs)
 	check(t, err)
-	if len(rec) != 4 || !reflect.DeepEqual(rec["fb"], old["fb"]) {
-		t.Errorf("got %d jobs with fb = %+v; want three new ones and the old one", len(rec), rec["fb"])
+	if len(rec) != 4 || !reflect.DeepEqual(rec["urls"], old["urls"]) {
+		t.Errorf("got %d jobs with urls = %+v; want three new ones and the old one", len(rec), rec["urls"])
 	}
-	if want := "real/osm: skipped, since -keys gives no " + osmFile; !slices.Contains(log, want) {
-		t.Errorf("the log %q lacks %q", log, want)
+	for _, want := range []string{
+		"sets/real: skipped, since -keys gives no " + ipv4File, "builds/avx512: skipped, since this machine does not run AVX-512",
+	} {
+		if !slices.Contains(log, want) {
+			t.Errorf("the log %q lacks %q", log, want)
+		}
 	}
 }
 
-func TestTargetTable(t *testing.T) {
+func TestLossesAreShownAndListed(t *testing.T) {
 	rec := record{}
-	for job, peers := range map[string][2]float64{"a": {500, 450}, "b": {250, 900}, "c": {50, 60}} {
+	for job, btree := range map[string]float64{"10k": 50, "1M": 300} {
 		result := func(contender string, v float64) bench.Result {
-			return bench.Result{Set: job, Keys: 20_000, Measure: "get", Contender: contender, Value: v, Unit: bench.NsPerOp}
+			return bench.Result{Set: "lognormal", Keys: jobNamed(job).n, Measure: "floor", Contender: contender, Value: v, Unit: bench.NsPerOp}
 		}
-		rec[job] = run{Results: []bench.Result{result("bli", 100), result("btree", peers[0]), result("skipmap", peers[1])}}
+		rec[job] = run{Results: []bench.Result{result("bli", 100), result("btree", btree)}}
 	}
-	want := `| Get | a, 20,000 | 100 ns/op | skipmap | 450 ns/op | 4.50 | 2 | 4 | aim reached |
-| Get | b, 20,000 | 100 ns/op | btree | 250 ns/op | 2.50 | 2 | 4 | reached |
-| Get | c, 20,000 | 100 ns/op | btree | 50.0 ns/op | 0.50 | 2 | 4 | **missed**, **lost** |
-| Get | d | - | - | - | - | 2 | 4 | not measured |
-`
-	if got := rec.targetTable([]target{{"a b c d", "get", 2, 4}}); !strings.HasSuffix(got, "--- |\n"+want) {
+	want := "| Floor (`floor`) | 100 ns/op (**0.50×**) | 100 ns/op (3.00×) |\n"
+	if got := rec.gridOf(sectionNamed("sizes")).table(rec.duelCell); !strings.HasSuffix(got, want) {
 		t.Errorf("got\n%swant\n%s", got, want)
+	}
+	if got := rec.losses(); !strings.HasSuffix(got, "** `floor` (10,000).\n") {
+		t.Errorf("got the losses %q", got)
+	}
+	if got := rec.headline().ticks; !slices.Equal(got, []string{"Floor (lognormal, 10,000)"}) {
+		t.Errorf("the headline shows %q", got)
 	}
 }
 
 func TestUpdatePageKeepsProse(t *testing.T) {
 	o := options(t)
-	path := filepath.Join(o.Docs, pageFile)
+	path := filepath.Join(o.Docs, "page.md")
 	figs := []figure{{name: "x", text: "new\n"}, {name: "absent", text: "no\n"}}
 	check(t, os.WriteFile(path, []byte("Before.\n<!-- begin x -->\nold\n<!-- end x -->\nAfter.\n"), 0o600))
-	check(t, updatePage(o, figs))
+	check(t, updatePage(o, "page.md", figs))
 	if got, want := contents(t, path), "Before.\n<!-- begin x -->\n\nnew\n\n<!-- end x -->\nAfter.\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	const unclosed = "<!-- begin x -->\nProse.\n"
 	check(t, os.WriteFile(path, []byte(unclosed), 0o600))
-	if err := updatePage(o, figs); err == nil || contents(t, path) != unclosed {
+	if err := updatePage(o, "page.md", figs); err == nil || contents(t, path) != unclosed {
 		t.Errorf("an unclosed block gave the error %v and the page %q", err, contents(t, path))
 	}
 }

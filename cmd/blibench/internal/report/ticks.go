@@ -39,3 +39,11 @@ func roundTicks(_, hi float64) (ticks []plot.Tick) {
 	}
 	return ticks
 }
+
+// doublingTicks marks an axis of binary logarithms with the numbers themselves.
+func doublingTicks(lo, hi float64) (ticks []plot.Tick) {
+	for x := math.Ceil(lo); x <= hi; x++ {
+		ticks = append(ticks, plot.Tick{Value: x, Label: fmt.Sprintf("%.3g", math.Exp2(x))})
+	}
+	return ticks
+}

@@ -1,0 +1,19 @@
+//go:build !purego
+
+package main
+
+import (
+	"github.com/bli/bli/cmd/blibench/internal/report"
+	"github.com/bli/bli/internal/cpu"
+)
+
+// build names the version of bli's search that runs in this process.
+func build() string {
+	switch {
+	case cpu.HasAVX512:
+		return report.AVX512
+	case cpu.HasAVX2:
+		return report.AVX2
+	}
+	return report.Go
+}
