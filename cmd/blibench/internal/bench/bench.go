@@ -107,6 +107,10 @@ func Run(set string, keys any, cfg Config) ([]Result, error) {
 		return addrs().run(set, keys, cfg)
 	case []numberPair:
 		return pairs().run(set, keys, cfg)
+	case []*record:
+		k := records(recordOrder())
+		k.workloads = keyedRecords()
+		return k.run(set, keys, cfg)
 	case comparedUints:
 		return compared().run(set, keys, cfg)
 	case comparedRecords:

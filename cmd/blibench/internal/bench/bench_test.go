@@ -66,7 +66,7 @@ func TestEveryWorkloadOnEveryKindOfKey(t *testing.T) {
 }
 
 func TestEveryDerivedKind(t *testing.T) {
-	cfg := tiny()
+	cfg := tiny("where")
 	cfg.Rounds, cfg.Ops = 1, 50
 	for _, w := range keyed[uint64]() {
 		if w.name != "breakdown" && w.name != "memory" && !strings.HasPrefix(w.name, "mix-") {

@@ -23,6 +23,7 @@ type (
 // derived gives the key sets that are made from ascending, uniform numbers.
 var derived = map[string]func(u []uint64) any{
 	"compare":         func(u []uint64) any { return comparedUints(u) },
+	"records":         func(u []uint64) any { return newRecords(u) },
 	"records-compare": func(u []uint64) any { return comparedRecords(newRecords(u)) },
 	"uuids": func(u []uint64) any {
 		return convert(u, func(_ int, x uint64) (id [16]byte) {

@@ -146,24 +146,3 @@ func pairs() kind[numberPair] {
 			return a.key.First < b.key.First || a.key.First == b.key.First && a.key.Second < b.key.Second
 		})
 }
-
-// A record is a struct that is stored by pointer, and ordered by two fields.
-type record struct {
-	tenant string
-	seq    uint64
-}
-
-func compareRecords(a, b *record) int {
-	if c := strings.Compare(a.tenant, b.tenant); c != 0 {
-		return c
-	}
-	return cmp.Compare(a.seq, b.seq)
-}
-
-func records(order bli.Order[*record]) kind[*record] {
-	return kind[*record]{
-		between: func(lo, _ *record) *record { return &record{strings.Clone(lo.tenant), lo.seq + 1} },
-		copy:    func(r *record) *record { return &record{strings.Clone(r.tenant), r.seq} },
-		least:   &record{},
-	}.under(order, func(a, b item[*record]) bool { return compareRecords(a.key, b.key) < 0 })
-}

@@ -147,8 +147,11 @@ func (b *batch[K]) miss() {
 	b.want = b.want.point(0, false)
 }
 
-// oddRank is the bit of a value that tells every other key from the rest.
-const oddRank = 2
+// Bits of the values that set stores. The lowest is always 1.
+const (
+	oddRank  = 2 // tells every other key from the rest
+	spareBit = 4 // can be flipped for another value
+)
 
 // set stores a random value.
 func (b *batch[K]) set(rank int) { b.setTo(rank, b.model.rand.Uint32()<<2|uint32(rank%2)*oddRank|1) }

@@ -61,6 +61,40 @@ func multiChurn(s *session[uint64]) {
 	})
 }
 
+// multiPage reads pages that start after a saved pair.
+func multiPage(s *session[uint64]) {
+	const page = 100
+	threeKeys(s)
+	addPairs(s, s.shuffled(), false)
+	do := versus(func(s multiStore, b *batch[uint64]) (t tally[uint64]) {
+		for i, key := range b.keys {
+			end := t.found + page
+			for k, id := range s.m.After(key, b.vals[i]).All() {
+				if t = t.entry(k, id); t.found == end {
+					break
+				}
+			}
+		}
+		return t
+	}, func(s pairTree, b *batch[uint64]) (t tally[uint64]) {
+		for i, key := range b.keys {
+			end := t.found + page
+			s.tr.Ascend(pair{key, b.vals[i] + 1}, func(p pair) bool {
+				t = t.entry(p.key, p.id)
+				return t.found != end
+			})
+		}
+		return t
+	})
+	s.rounds(s.workload, NsPerOp, do, func() *batch[uint64] {
+		return s.batchOf(1+s.Ops*keysPerSeek/page, func(b *batch[uint64]) {
+			r := s.anyRank()
+			b.add(opScan, s.keys[r], s.vals[r])
+			b.walk(r+1, +1, page)
+		})
+	})
+}
+
 // multi adds all pairs to empty stores in random order, reads the ids of random
 // keys, and removes all pairs in another random order.
 func multi(s *session[uint64], reads int) {

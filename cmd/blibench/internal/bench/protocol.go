@@ -17,9 +17,11 @@ func (s *session[K]) inserts() int {
 
 // loadHalf bulk-loads a random half of the keys into new stores, and leaves the
 // others pending in a random order.
-func (s *session[K]) loadHalf() {
+func (s *session[K]) loadHalf() { s.loadAllBut(s.inserts()) }
+
+func (s *session[K]) loadAllBut(pending int) {
 	s.start(s.impls, s.open)
-	s.pending = s.shuffled()[:s.inserts()]
+	s.pending = s.shuffled()[:pending]
 	s.prepare(s.ascending(s.pending), loads[K])
 }
 

@@ -88,22 +88,21 @@ func (s *btreeStore[K]) copyOut() ([]K, []uint64) {
 }
 
 func loopOverwrite[K ordered](s *session[K]) {
-	const flip = 4 // a bit that no value needs
 	s.locked = true
 	s.sweep(versus(func(s *bliStore[K], _ *batch[K]) (t tally[K]) {
 		for k, v := range s.ix.All() {
-			t = t.point(s.ix.Set(k, v^flip))
+			t = t.point(s.ix.Set(k, v^spareBit))
 		}
 		return t
 	}, func(s *btreeStore[K], _ *batch[K]) (t tally[K]) {
 		keys, vals := s.copyOut()
 		for i, k := range keys {
 			s.mu.Lock()
-			t = t.point(s.tr.Set(k, vals[i]^flip))
+			t = t.point(s.tr.Set(k, vals[i]^spareBit))
 			s.mu.Unlock()
 		}
 		return t
-	}), func(b *batch[K], r int) { b.setTo(r, s.vals[r]^flip) })
+	}), func(b *batch[K], r int) { b.setTo(r, s.vals[r]^spareBit) })
 }
 
 func loopDelete[K ordered](s *session[K]) {
@@ -126,4 +125,14 @@ func loopDelete[K ordered](s *session[K]) {
 		}
 		return t
 	}), removeOdd[K])
+}
+
+// deleteFunc spares the B-tree the search for its victims, and the lock. Its
+// answers are checked as they come; DeleteFunc's are a count and what is left.
+func deleteFunc[K ordered](s *session[K]) {
+	s.sweep(versus(func(s *bliStore[K], b *batch[K]) tally[K] {
+		t := b.want
+		t.found = s.ix.DeleteFunc(func(_ K, v uint64) bool { return v&oddRank != 0 })
+		return t
+	}, (*btreeStore[K]).remove), removeOdd[K])
 }

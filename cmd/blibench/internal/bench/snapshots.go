@@ -1,14 +1,14 @@
 package bench
 
-import "github.com/bli/bli"
+import (
+	"maps"
+	"slices"
 
-func (s *session[K]) loadAll() {
-	s.start(s.impls, s.open)
-	s.prepare(s.ascending(nil), loads[K])
-}
+	"github.com/bli/bli"
+)
 
 func clone[K ordered](s *session[K]) {
-	s.loadAll()
+	s.loadAllBut(0)
 	b := &batch[K]{count: s.Ops}
 	for range b.count {
 		b.want = b.want.point(uint64(s.n), true)
@@ -61,7 +61,7 @@ func snapshot[K ordered](apply bool) func(*session[K]) {
 			return t
 		})
 		overwrite := func(b *batch[K]) { b.set(s.anyRank()) }
-		s.loadAll()
+		s.loadAllBut(0)
 		s.rounds(s.workload, NsPerOp, do, func() *batch[K] { return s.batchOf(1+s.Ops/20, overwrite) })
 
 		const states = 200
@@ -88,4 +88,41 @@ func readBack[K key, M interface{ Get(K) (uint64, bool) }](kept []M, b *batch[K]
 		t = t.point(m.Get(b.keys[i]))
 	}
 	return t
+}
+
+// diff compares a clone with its source, some scattered overwrites later.
+func diff[K ordered](s *session[K]) {
+	const writes = 100
+	s.loadAllBut(0)
+	do := func(st store[K], _ *batch[K]) (t tally[K]) {
+		ours := st.(*bliStore[K])
+		for c := range bli.Diff(ours.kept[0], ours.ix) {
+			t = t.entry(c.Key, c.Old<<32|c.New)
+		}
+		return t
+	}
+	s.againstLoop(NsPerOp, do, mix[K], func(scan bool) *batch[K] {
+		if scan {
+			b := s.fullScans(1)
+			b.count = 1
+			return b
+		}
+		changes, old := &batch[K]{count: 1}, map[int]uint32{}
+		b := s.newBatch(writes)
+		for len(old) < min(writes, s.n) {
+			if r := s.anyRank(); old[r] == 0 {
+				old[r] = s.vals[r]
+				b.setTo(r, old[r]^spareBit)
+			}
+		}
+		for _, r := range slices.Sorted(maps.Keys(old)) {
+			changes.want = changes.want.entry(s.keys[r], uint64(old[r])<<32|uint64(s.vals[r]))
+		}
+		s.prepare(b, func(st store[K], b *batch[K]) tally[K] {
+			ours := st.(*bliStore[K])
+			ours.kept = append(ours.kept[:0], ours.ix.Clone())
+			return ours.set(b)
+		})
+		return changes
+	})
 }

@@ -24,7 +24,7 @@ func (s *bliStore[K]) get(b *batch[K]) (t tally[K]) {
 }
 
 func (s *bliStore[K]) getBatch(b *batch[K]) (t tally[K]) {
-	var vals [256]uint64
+	var vals [batchSize]uint64
 	var found [len(vals)]bool
 	for keys := b.keys; len(keys) > 0; {
 		n := min(len(keys), len(vals))

@@ -61,6 +61,7 @@ func keyed[K key]() []workload[K] {
 	ws = append(ws, []workload[K]{
 		{"overwrite", allMaps, overwrite[K], "Set of a random stored key"},
 		{"delete", allMaps, remove[K], "Delete of up to half of the keys, in random order"},
+		{"set-batch", bliAlone, setBatch[K], "SetBatch of 256 new keys, against bli's own loop"},
 		{"scan-insert", orderedMaps, scanInsert[K], "95% scans of 10 keys and 5% inserts"},
 		{"set-ceil", orderedMaps, setCeil[K], "an insert and a Ceil, alternating"},
 		{"queue", orderedMaps, queue[K], "priority queue: an insert and a PopMin, alternating"},
@@ -90,6 +91,10 @@ func keyedNatural[K ordered]() []workload[K] {
 		{"clone", bliAndBTree, clone[K], "Clone; the B-tree's Copy"},
 		{"snapshot", bliAndBTree, snapshot[K](false), "an overwrite and a Clone, and the bytes of each one kept; the B-tree's Set and Copy"},
 		{"apply", bliAndBTree, snapshot[K](true), "Apply of one overwrite, and the bytes of each state kept; the B-tree's Copy and Set"},
+		{"diff", bliAlone, diff[K], "Diff of a clone and its source, 100 overwrites apart, against one scan"},
+		{"at", bliAndBTree, positions[K](false), "a write and an At; the B-tree's GetAt"},
+		{"rank", bliAndBTree, positions[K](true), "a write and a Below(key).Len(); the B-tree's GetAt"},
+		{"delete-func", bliAndBTree, deleteFunc[K], "DeleteFunc of every other entry; the B-tree's Delete of each"},
 		{"loop-overwrite", bliAndBTree, loopOverwrite[K], "a loop that overwrites each entry; a locked B-tree copies its keys first"},
 		{"loop-delete", bliAndBTree, loopDelete[K], "a loop that deletes every other entry; a locked B-tree copies its keys first"},
 	}
@@ -99,6 +104,11 @@ func keyedNatural[K ordered]() []workload[K] {
 		})
 	}
 	return ws
+}
+
+// keyedRecords lists the workloads that run only on the set "records".
+func keyedRecords() []workload[*record] {
+	return []workload[*record]{{"where", bliAndBTree, where, "Where, for one tenant's 32 to 64 records; needs -gen records"}}
 }
 
 // keyless lists the workloads that make their own keys.
@@ -129,6 +139,7 @@ func keyless() []workload[uint64] {
 	add("multi-unique", bliAndBTree, multiUnique, "Multi with nearly unique keys, against a B-tree of pairs")
 	add("multi-few", bliAndBTree, multiFew, "Multi with 1 to 7 ids a key")
 	add("multi-dense", bliAndBTree, multiDense, "Multi with three keys")
+	add("multi-page", bliAndBTree, multiPage, "Multi with three keys: 100 pairs After a saved one")
 	add("multi-churn", bliAndBTree, multiChurn, "Multi with a few ids a key: an Add and a Remove, alternating")
 	return ws
 }
@@ -143,6 +154,9 @@ type Workload struct {
 func Workloads() []Workload {
 	var all []Workload
 	for _, w := range slices.Concat(keyed[uint64](), keyedNatural[uint64]()) {
+		all = append(all, Workload{w.name, w.about, false})
+	}
+	for _, w := range keyedRecords() {
 		all = append(all, Workload{w.name, w.about, false})
 	}
 	for _, w := range keyless() {

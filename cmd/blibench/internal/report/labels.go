@@ -44,6 +44,7 @@ var labels = map[string]string{
 	"at":          "A write and At",
 	"rank":        "A write and a rank",
 	"delete-func": "DeleteFunc of half",
+	"where":       "Where, for one tenant",
 	"gc":          "Garbage collection",
 
 	"loop-overwrite": "Loop that overwrites",

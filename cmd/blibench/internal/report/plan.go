@@ -82,7 +82,7 @@ func benchmarkSections() []Section {
 			{id: "real", files: []string{ipv4File, citiesFile, wordsFile}, workloads: basics},
 			{id: "urls", gen: "urls", n: million, workloads: basics},
 		}},
-		{"kinds", []job{{id: "kinds", gen: "uuids,times,addrs,pairs,records,records-compare,compare", n: million, workloads: "insert,get,ceil"}}},
+		{"kinds", []job{{id: "kinds", gen: "uuids,times,addrs,pairs,records,records-compare,compare", n: million, workloads: "insert,get,ceil,where"}}},
 		{"queues", []job{
 			{id: "queues-300", n: 300, workloads: queues},
 			{id: "queues-100k", n: 100_000, workloads: queues},
