@@ -36,14 +36,14 @@ func checkReadsAllocateNothing[K any](t *testing.T, name string, k kind[K], ix *
 		}
 		vals, found, lo, hi := make([]uint64, len(keys)), make([]bool, len(keys)), keys[101], keys[len(keys)-101]
 		for what, read := range map[string]func(){
-			"Get and Contains": func() {
+			"Get, GetEntry and Contains": func() {
 				for _, key := range keys[100:300] {
 					ix.Get(key)
+					ix.GetEntry(key)
 					ix.Contains(key)
 				}
 			},
-			"GetBatch": func() { ix.GetBatch(keys, vals, found); ix.GetBatch(keys[:3], vals, nil) },
-			// The first run, which AllocsPerRun leaves out, learns the buckets' order.
+			"GetBatch":       func() { ix.GetBatch(keys, vals, found); ix.GetBatch(keys[:3], vals, nil) },
 			"ranging":        func() { sumFourWays(ix, lo, hi) },
 			"Floor and Ceil": func() { ix.Floor(hi); ix.Ceil(lo) },
 		} {
@@ -61,5 +61,6 @@ func TestReadsAllocateNothing(t *testing.T) {
 	checkReadsAllocateNothing(t, "bytes", byteSlices, bli.NewFunc[[]byte, uint64](byteSlices.order))
 	checkReadsAllocateNothing(t, "time", times, bli.NewFunc[time.Time, uint64](times.order))
 	checkReadsAllocateNothing(t, "Pair", pair, bli.NewFunc[bli.Pair[string, int64], uint64](pair.order))
+	checkReadsAllocateNothing(t, "OrderBy", records, bli.NewFunc[*record, uint64](records.order))
 	checkReadsAllocateNothing(t, "Compare alone", uint64s, bli.NewFunc[uint64, uint64](custom(uint64s, nil, nil).order))
 }

@@ -234,6 +234,7 @@ func testInvertedBounds[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bl
 		requireNothingToSeek(t, s, keys[2])
 		require.Zero(t, s.CopyTo(make([]K, 10), nil))
 		require.Zero(t, s.Clear())
+		require.Zero(t, s.DeleteFunc(func(K, K) bool { return true }))
 	}
 	RequireHolds(t, ix, keys)
 }
@@ -261,7 +262,10 @@ func requireNothingToSeek[K any](t *testing.T, v view[K, K], k K) {
 	for range 2 {
 		_, _, hasMin := v.Min()
 		_, _, hasMax := v.Max()
-		results := []bool{hasMin, hasMax, c.SeekGE(k), c.SeekGE(k), c.Prev(), c.SeekLE(k), c.SeekLE(k), c.Next(), c.First(), c.Last(), c.Valid()}
+		_, _, hasFirst := v.At(0)
+		_, _, poppedMin := v.PopMin()
+		_, _, poppedMax := v.PopMax()
+		results := []bool{hasMin, hasMax, hasFirst, poppedMin, poppedMax, c.SeekGE(k), c.SeekGE(k), c.Prev(), c.SeekLE(k), c.SeekLE(k), c.Next(), c.First(), c.Last(), c.Valid()}
 		require.NotContains(t, results, true)
 		require.Zero(t, c.Key())
 	}
@@ -308,4 +312,29 @@ func TestSeeksThatHitAndMissInTurn(t *testing.T) {
 			require.Equal(t, [4]int{2 * k, k, 2 * (k + phase%2), k + phase%2}, [4]int{floor, below, ceil, above})
 		}
 	}
+}
+
+func TestSpansAreComparable(t *testing.T) {
+	ix, m := Grown(UpTo(10)), bli.NewMulti[string, int32]()
+	where := ix.Where(func(k int) int { return k/4 - 1 })
+	spans := map[bli.Span[int, int]]int{ix.From(1): 1, ix.Above(1): 2, ix.From(1).To(5): 3, where: 4, where.To(5): 5, ix.Clone().From(1): 6}
+	require.Len(t, spans, 6)
+	require.Equal(t, []int{1, 2, 3, 4}, []int{spans[ix.From(1)], spans[ix.Above(1)], spans[ix.From(1).To(5)], spans[where]})
+
+	pages := map[bli.MultiSpan[string, int32]]int{m.From("a"): 1, m.After("a", 1): 2, m.After("a", 2): 3, m.Before("a", 1): 4}
+	require.Len(t, pages, 4)
+	require.Equal(t, []int{1, 2, 4}, []int{pages[m.From("a")], pages[m.After("a", 1)], pages[m.Before("a", 1)]})
+}
+
+func TestChangeKindsHaveNames(t *testing.T) {
+	require.Equal(t, "added removed changed", strings.ToLower(fmt.Sprint(bli.Added, bli.Removed, bli.Changed)))
+	require.Contains(t, bli.ChangeKind(99).String(), "99")
+}
+
+func TestDiffOfZeroIndexes(t *testing.T) {
+	type change = bli.Change[int, int]
+	var a, b bli.Index[int, int]
+	require.Empty(t, slices.Collect(bli.Diff(&a, &b)))
+	require.Equal(t, []change{{Kind: bli.Added, Key: 7, New: 7}}, slices.Collect(bli.Diff(&a, Grown([]int{7}))))
+	require.Equal(t, []change{{Kind: bli.Removed, Key: 7, Old: 7}}, slices.Collect(bli.Diff(Grown([]int{7}), &b)))
 }

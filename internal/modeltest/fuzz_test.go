@@ -52,21 +52,17 @@ func (t *tape) words() []uint64 {
 	return words
 }
 
-// FuzzIndex decodes a key and value type, options, a universe of keys and a
-// list of operations, and checks them against the oracle and Validate.
-func FuzzIndex(f *testing.F) {
+// fuzz seeds f with one input for each of n subjects, and steps the machine that
+// start returns until the input is used up.
+func fuzz(f *testing.F, n int, start func(t *testing.T, subject int, input *tape) stepper) {
 	f.Add([]byte{})
-	for i := range subjects {
+	for i := range n {
 		rng := NewRand(uint64(i))
 		f.Add(append([]byte{byte(i)}, Tabulate(400, func(int) byte { return byte(rng.Uint32()) })...))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		input := tape(data[:min(len(data), 4096)])
-		s := subjects[input.IntN(len(subjects))]
-		t.Log(s.name)
-		opts, words := input.options(), input.words()
-		m := s.start(t, &input, words, opts)
-		m.sweep()
+		m := start(t, input.IntN(n), &input)
 		// A step may check every key, and the fuzzer takes ten seconds for a hang.
 		for i := 1; len(input) > 0 && i <= 200; i++ {
 			if m.step(); i%32 == 0 {
@@ -74,5 +70,30 @@ func FuzzIndex(f *testing.F) {
 			}
 		}
 		m.verifyAll()
+	})
+}
+
+// FuzzIndex decodes a key and value type, options, a universe of keys and a
+// list of operations, and checks them against the oracle and Validate.
+func FuzzIndex(f *testing.F) {
+	fuzz(f, len(subjects), func(t *testing.T, i int, input *tape) stepper {
+		t.Log(subjects[i].name)
+		opts, words := input.options(), input.words()
+		m := subjects[i].start(t, input, words, opts)
+		m.sweep()
+		return m
+	})
+}
+
+// FuzzMulti is like FuzzIndex, for Multi.
+func FuzzMulti(f *testing.F) {
+	fuzz(f, len(multiSubjects), func(t *testing.T, i int, input *tape) stepper {
+		t.Log(multiSubjects[i].name)
+		opts, keys, ids := input.options(), input.words(), input.words()
+		m := multiSubjects[i].start(t, input, keys[:min(len(keys), 1<<input.IntN(10))], ids[:min(len(ids), 1<<input.IntN(10))], opts)
+		for range input.IntN(16) {
+			m.addRun()
+		}
+		return m
 	})
 }

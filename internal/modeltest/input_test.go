@@ -48,6 +48,9 @@ func TestOrderNeedsCompare(t *testing.T) {
 	for _, bad := range []bli.Order[uint64]{{}, {Rank: Identity, Hash: Identity}, erased} {
 		RequirePanics(t, func() { bli.NewFunc[uint64, uint64](bad) }, "Compare")
 		RequirePanics(t, func() { bli.NewFunc[uint64, uint64](bli.Descending(bad)) }, "Compare")
+		RequirePanics(t, func() { bli.NewFunc[uint64, uint64](bli.OrderBy(Identity, bad)) }, "Compare")
+		RequirePanics(t, func() { bli.NewFunc[uint64, uint64](bad.Then(good)) }, "Compare")
+		RequirePanics(t, func() { bli.NewFunc[uint64, uint64](good.Then(bad)) }, "Compare")
 		RequirePanics(t, func() { bli.NewMultiFunc(bad, good) }, "Compare")
 		RequirePanics(t, func() { bli.NewMultiFunc(good, bad) }, "Compare")
 	}
@@ -56,11 +59,17 @@ func TestOrderNeedsCompare(t *testing.T) {
 	}, "Compare")
 }
 
+func TestOrderByNeedsAField(t *testing.T) {
+	RequirePanics(t, func() { bli.NewFunc[uint64, uint64](bli.OrderBy[uint64](nil, uint64s.order)) }, "OrderBy")
+}
+
 func TestZeroIndexOfUnorderedKeyPointsToNewFunc(t *testing.T) {
 	WatchForDeadlock(t)
 	var ix bli.Index[time.Time, uint64]
 	RequirePanics(t, func() { ix.Set(time.Time{}, 1) }, "NewFunc")
 	RequirePanics(t, func() { ix.GetOrSet(time.Time{}, 1) }, "NewFunc")
+	RequirePanics(t, func() { ix.SetEntry(time.Time{}, 1) }, "NewFunc")
+	RequirePanics(t, func() { ix.SetBatch([]time.Time{{}}, []uint64{1}) }, "NewFunc")
 	RequirePanics(t, func() { _ = ix.BulkLoad([]time.Time{{}}, []uint64{1}) }, "NewFunc")
 	RequirePanics(t, func() { new(bli.Index[uuid, uint64]).Set(uuid{}, 1) }, "NewFunc")
 }
@@ -76,6 +85,34 @@ func TestBulkLoadRejectsUnequalLengths(t *testing.T) {
 	}
 	require.NoError(t, ix.BulkLoad(nil, nil))
 	RequireHolds(t, ix, nil)
+}
+
+func TestSetBatchPanicsOnUnequalLengthsBeforeWriting(t *testing.T) {
+	ix := Grown(UpTo(100))
+	for _, n := range [][2]int{{0, 1}, {1, 0}, {3, 2}, {1000, 1001}, {1001, 1000}} {
+		RequirePanics(t, func() { ix.SetBatch(Progression(-1, 1, n[0]), make([]int, n[1])) }, "SetBatch")
+		RequireHolds(t, ix, UpTo(100))
+	}
+	require.Zero(t, ix.SetBatch(nil, nil))
+}
+
+func TestPositionsOutOfRange(t *testing.T) {
+	type positioned interface {
+		Len() int
+		At(int) (uint64, uint64, bool)
+	}
+	keys, m := Progression[uint64](1, 1, 1000), bli.NewMulti[uint64, uint64]()
+	ix := Grown(keys)
+	require.NoError(t, m.BulkLoad(keys, keys))
+	for which, v := range []positioned{
+		ix, ix.From(300).Below(700), ix.From(700).Below(300), new(bli.Index[uint64, uint64]),
+		m, m.After(300, 300).Before(700, 0), m.Above(1000), new(bli.Multi[uint64, uint64]),
+	} {
+		for _, i := range []int{math.MinInt, -300, -1, v.Len(), v.Len() + 1, math.MaxInt - 1, math.MaxInt} {
+			k, val, ok := v.At(i)
+			require.Equal(t, []any{uint64(0), uint64(0), false}, []any{k, val, ok}, "At(%d) of view %d", i, which)
+		}
+	}
 }
 
 func TestShortOutputPanicsBeforeWriting(t *testing.T) {

@@ -1,7 +1,6 @@
 package modeltest
 
-// This file lists the key and value types that the model tests and the fuzzer
-// run on.
+// This file says how to make keys of each type, and orders for them.
 
 import (
 	"bytes"
@@ -10,7 +9,6 @@ import (
 	"math"
 	"math/bits"
 	"net/netip"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -24,8 +22,13 @@ type kind[K any] struct {
 	order   bli.Order[K]     // under test
 	compare func(a, b K) int // the reference, which owes nothing to the library
 	key     func(word uint64) K
-	respell func(K) K // returns an equal key that may differ in its bits; optional
-	edges   []K       // keys that every universe holds
+	respell func(K) K         // returns an equal key that may differ in its bits; optional
+	edges   []K               // keys that every universe holds
+	same    func(a, b K) bool // tells equal keys apart; optional
+
+	// Only for keys that point to memory which the caller can change.
+	clone    func(K) K
+	scribble func(K)
 }
 
 func (k kind[K]) respelled(key K) K {
@@ -34,6 +37,17 @@ func (k kind[K]) respelled(key K) K {
 	}
 	return k.respell(key)
 }
+
+func (k kind[K]) identical(a, b K) bool { return k.same == nil || k.same(a, b) }
+
+func (k kind[K]) copied(key K) K {
+	if k.clone == nil {
+		return key
+	}
+	return k.clone(key)
+}
+
+func equal[K comparable](a, b K) bool { return a == b }
 
 // mixedWords returns n or more words: the powers of two with their neighbours,
 // then uniform, dense, strided and exponentially spaced runs.
@@ -72,6 +86,7 @@ func floats[K ~float32 | ~float64](key func(uint64) K) kind[K] {
 		}
 		return f
 	}
+	k.same = func(a, b K) bool { return math.Signbit(float64(a)) == math.Signbit(float64(b)) }
 	return k
 }
 
@@ -107,11 +122,14 @@ var (
 	celsiuses = floats(func(w uint64) celsius { return celsius(math.Float32frombits(uint32(w))) })
 
 	byteSlices = kind[[]byte]{
-		order:   bli.BytesOrder(),
-		compare: bytes.Compare,
-		key:     func(w uint64) []byte { return []byte(text(w)) },
-		respell: func(b []byte) []byte { return append([]byte{}, b...) },
-		edges:   [][]byte{nil, {0}, {0, 0}, {0xff}},
+		order:    bli.BytesOrder(),
+		compare:  bytes.Compare,
+		key:      func(w uint64) []byte { return []byte(text(w)) },
+		respell:  func(b []byte) []byte { return append([]byte{}, b...) },
+		edges:    [][]byte{nil, {0}, {0, 0}, {0xff}},
+		same:     func(a, b []byte) bool { return len(a) == 0 || &a[0] == &b[0] },
+		clone:    bytes.Clone,
+		scribble: scribbleBytes,
 	}
 
 	// monotonic is a fixed instant that carries a monotonic clock reading.
@@ -137,6 +155,7 @@ var (
 			}
 		},
 		respell: func(t time.Time) time.Time { return t.In(kathmandu) }, // drops the monotonic reading too
+		same:    equal[time.Time],
 		edges: []time.Time{
 			{}, monotonic, time.Unix(0, 0), time.Unix(0, -1),
 			time.Unix(0, math.MinInt64), time.Unix(0, math.MinInt64).Add(-1),
@@ -205,6 +224,18 @@ func pairs[A, B any](a kind[A], b kind[B]) kind[bli.Pair[A, B]] {
 			return pair{First: a.key(w >> 2), Second: b.key(w)}
 		},
 		respell: func(p pair) pair { return pair{First: a.respelled(p.First), Second: b.respelled(p.Second)} },
+		same:    func(x, y pair) bool { return a.identical(x.First, y.First) && b.identical(x.Second, y.Second) },
+	}
+	if a.scribble != nil || b.scribble != nil {
+		k.clone = func(p pair) pair { return pair{First: a.copied(p.First), Second: b.copied(p.Second)} }
+		k.scribble = func(p pair) {
+			if a.scribble != nil {
+				a.scribble(p.First)
+			}
+			if b.scribble != nil {
+				b.scribble(p.Second)
+			}
+		}
 	}
 	for i, first := range a.edges {
 		for j := range 2 {
@@ -218,6 +249,23 @@ func pairs[A, B any](a kind[A], b kind[B]) kind[bli.Pair[A, B]] {
 func custom[K any](k kind[K], rank, hash func(K) uint64) kind[K] {
 	k.order = bli.Order[K]{Compare: k.compare, Rank: rank, Hash: hash}
 	return k
+}
+
+// ordered gives k another order that sorts alike.
+func ordered[K any](k kind[K], order bli.Order[K]) kind[K] {
+	k.order = order
+	return k
+}
+
+// byFields is like pairs, but builds its order with OrderBy and Then.
+func byFields[A, B any](a kind[A], b kind[B]) kind[bli.Pair[A, B]] {
+	first := bli.OrderBy(func(p bli.Pair[A, B]) A { return p.First }, a.order)
+	return ordered(pairs(a, b), first.Then(bli.OrderBy(func(p bli.Pair[A, B]) B { return p.Second }, b.order)))
+}
+
+// byBits orders words by the bits that mask selects.
+func byBits(mask uint64) bli.Order[uint64] {
+	return bli.OrderBy(func(w uint64) uint64 { return w & mask }, uint64s.order)
 }
 
 // edited overwrites the exported fields of k's ready-made order, as a user may.
@@ -238,7 +286,7 @@ var (
 	caseless = func() kind[string] {
 		k := edited(texts[string](), func(a, b string) int { return strings.Compare(strings.ToLower(a), strings.ToLower(b)) }, nil, nil)
 		k.key = func(w uint64) string { return "key" + strconv.FormatUint(w, 36) }
-		k.respell, k.edges = strings.ToUpper, []string{"", "a"}
+		k.respell, k.same, k.edges = strings.ToUpper, equal[string], []string{"", "a"}
 		return k
 	}()
 
@@ -247,102 +295,7 @@ var (
 		tens := func(w uint64) uint64 { return w / 10 }
 		k := edited(uint64s, func(a, b uint64) int { return cmp.Compare(a/10, b/10) }, tens, tens)
 		k.respell = func(w uint64) uint64 { return w - w%10 + (w+1)%5 }
+		k.same = equal[uint64]
 		return k
 	}()
 )
-
-var pointees [1021]Wide
-
-func numberValue[V Integer | ~float32 | ~float64](n int) V { return V(n) }
-
-func pointerValue(n int) *Wide { return &pointees[n%len(pointees)] }
-func emptyValue(int) struct{}  { return struct{}{} }
-func wideValue(n int) Wide     { return WideOf(uint64(n)) }
-func pathValue(n int) path     { return path(strconv.Itoa(n)) }
-
-func unalignedValue(n int) [8]byte { return [8]byte{0: byte(n), 3: byte(n >> 8), 7: byte(n >> 16)} }
-
-func viaNew[K cmp.Ordered, V comparable](name string, k kind[K], value func(int) V) subject {
-	return newSubject(name, k, bli.New[K, V], value)
-}
-
-func viaZeroValue[K cmp.Ordered](name string, k kind[K], value func(int) K) subject {
-	return newSubject(name, k, func(...bli.Option) *bli.Index[K, K] { return new(bli.Index[K, K]) }, value)
-}
-
-func viaOrder[K any, V comparable](name string, k kind[K], value func(int) V) subject {
-	return newSubject(name, k, func(opts ...bli.Option) *bli.Index[K, V] { return bli.NewFunc[K, V](k.order, opts...) }, value)
-}
-
-func viaNewFunc[K any](name string, k kind[K]) subject { return viaOrder(name, k, numberValue[uint64]) }
-
-func integerSubject[K Integer](name string) subject {
-	return viaNew(name, integers[K](), numberValue[K])
-}
-
-// mainSubjects take different paths through the library, and so run with more
-// options and more keys than the others.
-var mainSubjects = []subject{
-	integerSubject[uint64]("uint64"),
-	viaNew("string", texts[string](), numberValue[uint64]),
-	viaNew("uint64 to wide", uint64s, wideValue),
-	viaNewFunc("Pair", pairs(texts[string](), integers[int64]())),
-	viaNewFunc("Compare alone", custom(uint64s, nil, nil)),
-}
-
-// Each new combination of key and value type compiles the library once more, so
-// the tests share combinations where they can. Saved fuzz inputs name a subject
-// by its position: add new ones at the end.
-var subjects = slices.Concat(mainSubjects, []subject{
-	integerSubject[int]("int"),
-	integerSubject[int8]("int8"),
-	integerSubject[int16]("int16"),
-	integerSubject[int32]("int32"),
-	integerSubject[int64]("int64"),
-	integerSubject[uint8]("uint8"),
-	integerSubject[rowID]("named uint32"),
-	viaNew("uint to nothing", integers[uint](), emptyValue),
-	viaNew("uint16 to unaligned", integers[uint16](), unalignedValue),
-	viaNew("uintptr to narrow", integers[uintptr](), numberValue[uint8]),
-	viaNew("uint64 to pointer", uint64s, pointerValue),
-	viaNew("float64", float64s, numberValue[float64]),
-	viaNew("named float32", celsiuses, numberValue[celsius]),
-	viaNew("named string", texts[path](), pathValue),
-
-	viaZeroValue("zero Index of int64", integers[int64](), numberValue),
-	viaZeroValue("zero Index of named float32", celsiuses, numberValue),
-	viaZeroValue("zero Index of named string", texts[path](), pathValue),
-
-	viaOrder("NaturalOrder of int64", integers[int64](), numberValue[int64]),
-	viaOrder("NaturalOrder of float64", float64s, numberValue[float64]),
-	viaNewFunc("NaturalOrder of string", texts[string]()),
-	viaNewFunc("BytesOrder", byteSlices),
-	viaNewFunc("TimeOrder", times),
-	viaNewFunc("AddrOrder", addrs),
-	viaNewFunc("UUIDOrder", uuids),
-	viaOrder("Descending float64", descending(float64s), numberValue[float64]),
-	viaNewFunc("Descending string", descending(texts[string]())),
-	viaNewFunc("Descending time", descending(times)),
-	viaNewFunc("Descending twice", descending(descending(uint64s))),
-	viaNewFunc("Descending Compare alone", descending(custom(uint64s, nil, nil))),
-	viaNewFunc("Descending Pair", descending(pairs(texts[string](), integers[int64]()))),
-	viaNewFunc("Pair of numbers", pairs(integers[int8](), float64s)),
-	viaNewFunc("Pair of Descending", pairs(descending(texts[string]()), descending(integers[int64]()))),
-	viaNewFunc("Pair led by Compare alone", pairs(custom(texts[string](), nil, nil), integers[int64]())),
-	viaNewFunc("Pair ended by Compare alone", pairs(integers[int8](), custom(float64s, nil, nil))),
-	viaNewFunc("nested Pairs", pairs(pairs(byteSlices, descending(times)), pairs(addrs, texts[string]()))),
-
-	viaNewFunc("Rank alone", custom(uint64s, Identity, nil)),
-	viaNewFunc("Hash alone", custom(uint64s, nil, Identity)),
-	viaNewFunc("constant Rank", custom(uint64s, Constant, Identity)),
-	viaNewFunc("constant Hash", custom(uint64s, Identity, Constant)),
-	viaNewFunc("useless Rank", custom(uint64s, func(w uint64) uint64 { return 1<<(bits.Len64(w)/16*16) - 1 }, Identity)),
-
-	viaNewFunc("edited to run backwards", backwards),
-	viaNewFunc("edited to put short strings first", shortestFirst),
-	viaNewFunc("edited to ignore case", caseless),
-	viaNewFunc("edited to merge keys", byTens),
-	viaNewFunc("edited TimeOrder", edited(times, descending(times).compare, nil, times.order.Hash)),
-	viaNewFunc("Descending of edited", descending(backwards)),
-	viaNewFunc("Pair of edited", pairs(caseless, integers[int64]())),
-})

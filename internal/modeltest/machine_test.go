@@ -1,10 +1,10 @@
 package modeltest
 
-// This file holds the machine that applies each operation of Index, Span and
-// Cursor to an index and to the oracle. The model tests and the fuzzer drive it.
+// This file holds the machine that applies each operation to an index and to
+// the oracle. The model tests and the fuzzer drive it.
 
 import (
-	"iter"
+	"cmp"
 	"math"
 	"slices"
 	"testing"
@@ -15,9 +15,8 @@ import (
 
 // A driver is a machine of any key and value type.
 type driver interface {
-	step()
+	stepper
 	sweep()
-	verifyAll()
 	lifeCycle(size int) (height int)
 }
 
@@ -30,6 +29,8 @@ type subject struct {
 type machine[K any, V comparable] struct {
 	rig[*bli.Index[K, V]]
 	u      *universe[K]
+	given  copies[K]
+	empty  func() *bli.Index[K, V]
 	value  func(serial int) V
 	serial int
 	focus  interval // where random keys come from
@@ -38,10 +39,12 @@ type machine[K any, V comparable] struct {
 
 func newSubject[K any, V comparable](name string, k kind[K], newIndex func(...bli.Option) *bli.Index[K, V], value func(int) V) subject {
 	return subject{name, func(t testing.TB, src Source, words []uint64, opts []bli.Option) driver {
-		m := &machine[K, V]{u: newUniverse(k, words), value: value}
+		m := &machine[K, V]{u: newUniverse(k, words), given: copies[K]{kind: k}, value: value}
+		m.empty = func() *bli.Index[K, V] { return newIndex(opts...) }
 		m.focus = interval{0, len(m.u.keys)}
 		m.rig = rig[*bli.Index[K, V]]{
-			replica: &replica[*bli.Index[K, V]]{ix: newIndex(opts...)},
+			replica: &replica[*bli.Index[K, V]]{ix: m.empty()},
+			lender:  lender{scribble: m.given.scribbler()},
 			t:       t,
 			src:     src,
 			verify:  m.verifyIndex,
@@ -64,6 +67,13 @@ func newSubject[K any, V comparable](name string, k kind[K], newIndex func(...bl
 				{"visit a clone", 3, m.visitClone},
 				{"Apply", 2, m.apply},
 				{"upheaval", 3, m.upheaval},
+				{"SetEntry", 6, func() { m.setEntry(m.pick()) }},
+				{"SetBatch", 3, m.setBatch},
+				{"DeleteFunc", 2, m.deleteFunc},
+				{"Span.Pop", 3, m.popSpan},
+				{"Diff", 2, m.diff},
+				{"MarshalJSON and String", 1, m.print},
+				{"UnmarshalJSON", 1, m.unmarshal},
 			},
 		}
 		return m
@@ -111,8 +121,7 @@ func (m *machine[K, V]) lifeCycle(size int) (height int) {
 	drain()
 
 	m.focus = interval{0, n}
-	m.want = Tabulate(size, func(i int) entry { return m.newEntry(i * (n / size)) })
-	m.reload()
+	m.reload(Tabulate(size, func(i int) entry { return m.newEntry(i * (n / size)) }))
 	drain()
 	return height
 }
@@ -173,9 +182,31 @@ func (m *machine[K, V]) run() []int {
 	return slices.DeleteFunc(run, func(i int) bool { return i < m.focus.lo || i >= m.focus.hi })
 }
 
+// newEntry returns an entry with a new value and a new copy of the key.
 func (m *machine[K, V]) newEntry(i int) entry {
 	m.serial += 2
-	return entry{i, m.serial}
+	return entry{i, m.serial, m.given.add(m.u.at(i))}
+}
+
+// pair returns what to write for e.
+func (m *machine[K, V]) pair(e entry) (K, V) { return m.given.get(e.copy), m.value(e.val) }
+
+// columns is like pair, for many entries.
+func (m *machine[K, V]) columns(entries []entry) ([]K, []V) {
+	keys, vals := make([]K, len(entries)), make([]V, len(entries))
+	for i, e := range entries {
+		keys[i], vals[i] = m.pair(e)
+	}
+	return keys, vals
+}
+
+// expectColumns checks that a call left its input alone, and then wipes it.
+func (m *machine[K, V]) expectColumns(what string, keys []K, vals []V, entries []entry) {
+	for i, e := range entries {
+		m.expectEntry(what+"'s input", keys[i], vals[i], e)
+	}
+	clear(keys)
+	clear(vals)
 }
 
 // expectValue checks a result against the oracle's. A miss has the zero value.
@@ -192,6 +223,10 @@ func (m *machine[K, V]) expectValue(what string, i int, got V, ok bool, e entry,
 // expectFirst returns a check that a result is the first of a scan of r.
 func (m *machine[K, V]) expectFirst(what string, r interval, backward bool) func(K, V, bool) {
 	e, wantOK := m.want.first(r, backward)
+	return m.expectResult(what, e, wantOK)
+}
+
+func (m *machine[K, V]) expectResult(what string, e entry, wantOK bool) func(K, V, bool) {
 	return func(k K, v V, ok bool) {
 		if ok && !wantOK {
 			m.failf("%s finds key %s, want none", what, Brief(k))
@@ -207,11 +242,14 @@ func (m *machine[K, V]) expectKey(what string, k K, e entry) {
 	if !m.u.is(e.key, k) {
 		m.failf("%s finds key %s, want %s", what, Brief(k), Brief(m.u.keys[e.key]))
 	}
+	if !m.given.is(e.copy, k) {
+		m.failf("%s finds key %s, which equals the stored one but is another", what, Brief(k))
+	}
 }
 
-func (m *machine[K, V]) expectEntry(k K, v V, e entry) {
-	m.expectKey("scan", k, e)
-	m.expectValue("scan", e.key, v, true, e, true)
+func (m *machine[K, V]) expectEntry(what string, k K, v V, e entry) {
+	m.expectKey(what, k, e)
+	m.expectValue(what, e.key, v, true, e, true)
 }
 
 func (m *machine[K, V]) verifyIndex() {
@@ -238,6 +276,7 @@ func (m *machine[K, V]) read(i int) {
 	v, ok := m.ix.Get(m.u.at(i))
 	m.expectValue("Get", i, v, ok, e, wantOK)
 	m.expectValue("Contains", i, v, m.ix.Contains(m.u.at(i)), e, wantOK)
+	m.expectResult("GetEntry", e, wantOK)(m.ix.GetEntry(m.u.at(i)))
 	m.expectFirst("Ceil", everything.from(i), false)(m.ix.Ceil(m.u.at(i)))
 	m.expectFirst("Floor", everything.below(i+1), true)(m.ix.Floor(m.u.at(i)))
 	m.expectSummary(m.ix, everything)
@@ -264,15 +303,65 @@ func (m *machine[K, V]) getBatch() {
 
 func (m *machine[K, V]) set(i int) {
 	e := m.newEntry(i)
-	got, ok := m.ix.Set(m.u.at(i), m.value(e.val))
-	old, replaced := m.want.set(e)
+	got, ok := m.ix.Set(m.pair(e))
+	old, replaced := m.put(e)
 	m.expectValue("Set", i, got, ok, old, replaced)
+}
+
+func (m *machine[K, V]) setEntry(i int) {
+	e := m.newEntry(i)
+	old, replaced := m.want.set(e)
+	m.expectResult("SetEntry", old, replaced)(m.ix.SetEntry(m.pair(e)))
+	m.retire(old)
+}
+
+// setBatch sets two runs, which may overlap.
+func (m *machine[K, V]) setBatch() {
+	at := append(m.run(), m.run()...)
+	if OneIn(m.src, 2) {
+		at = Shuffled(at)
+	}
+	batch := Tabulate(len(at), func(i int) entry { return m.newEntry(at[i]) })
+	keys, vals := m.columns(batch)
+	added, before := m.ix.SetBatch(keys, vals), len(m.want)
+	m.expectColumns("SetBatch", keys, vals, batch)
+	for _, e := range batch {
+		m.put(e)
+	}
+	m.expectCount("SetBatch", added, len(m.want)-before)
 }
 
 func (m *machine[K, V]) delete(i int) {
 	got, ok := m.ix.Delete(m.u.at(i))
-	old, deleted := m.want.delete(i)
+	old, deleted := m.want.get(i)
 	m.expectValue("Delete", i, got, ok, old, deleted)
+	m.drop(only(i))
+}
+
+// deleteFunc deletes runs of keys, and spares runs between them.
+func (m *machine[K, V]) deleteFunc() {
+	v, r := view[K, V](m.ix), everything
+	if m.gentle || !OneIn(m.src, 8) {
+		v, r = m.span(min(Length(m.src, 10), len(m.u.keys)/16), true)
+	}
+	run, period := 1+Length(m.src, 6), 1+m.src.IntN(3)
+	var asked, doomed []int
+	deleted := v.DeleteFunc(func(k K, val V) bool {
+		i := m.u.position(k)
+		m.expectFirst("DeleteFunc", r.and(only(i)), false)(k, val, true)
+		m.expectFirst("GetEntry inside DeleteFunc", only(i), false)(m.ix.GetEntry(k))
+		if asked = append(asked, i); i/run%period != 0 {
+			return false
+		}
+		doomed = append(doomed, i)
+		return true
+	})
+	m.expectCount("calls of DeleteFunc's function", len(asked), len(m.want.within(r)))
+	m.expectCount("keys that DeleteFunc asked about", len(SortedSet(asked, cmp.Compare)), len(asked))
+	m.expectCount("DeleteFunc", deleted, len(doomed))
+	for _, i := range slices.Backward(doomed) {
+		m.drop(only(i))
+	}
 }
 
 func (m *machine[K, V]) setRun() {
@@ -289,9 +378,10 @@ func (m *machine[K, V]) deleteRun() {
 
 func (m *machine[K, V]) getOrSet() {
 	e := m.newEntry(m.pick())
-	got, found := m.ix.GetOrSet(m.u.at(e.key), m.value(e.val))
+	got, found := m.ix.GetOrSet(m.pair(e))
 	if old, ok := m.want.get(e.key); ok {
 		m.expectValue("GetOrSet", e.key, got, found, old, true)
+		m.retire(e)
 		return
 	}
 	m.expectValue("GetOrSet (stored)", e.key, got, !found, e, true)
@@ -300,7 +390,7 @@ func (m *machine[K, V]) getOrSet() {
 
 func (m *machine[K, V]) update() {
 	e, keep, calls := m.newEntry(m.pick()), !OneIn(m.src, 3), 0
-	m.ix.Update(m.u.at(e.key), func(got V, found bool) (V, bool) {
+	m.ix.Update(m.given.get(e.copy), func(got V, found bool) (V, bool) {
 		calls++
 		old, ok := m.want.get(e.key)
 		m.expectValue("Update", e.key, got, found, old, ok)
@@ -309,22 +399,26 @@ func (m *machine[K, V]) update() {
 	})
 	m.expectCount("calls of Update's function", calls, 1)
 	if keep {
-		m.want.set(e)
+		m.put(e)
 	} else {
-		m.want.delete(e.key)
+		m.drop(only(e.key))
+		m.retire(e)
 	}
 	m.read(e.key)
 }
 
-func (m *machine[K, V]) pop() {
-	pop, backward := m.ix.PopMin, OneIn(m.src, 2)
+func (m *machine[K, V]) pop()     { m.popFrom(m.ix, everything) }
+func (m *machine[K, V]) popSpan() { m.popFrom(m.span(Length(m.src, 6), OneIn(m.src, 2))) }
+
+func (m *machine[K, V]) popFrom(v view[K, V], r interval) {
+	pop, backward := v.PopMin, OneIn(m.src, 2)
 	if backward {
-		pop = m.ix.PopMax
+		pop = v.PopMax
 	}
 	for range 1 + Length(m.src, 4) {
-		m.expectFirst("Pop", everything, backward)(pop())
-		if e, ok := m.want.first(everything, backward); ok {
-			m.want.delete(e.key)
+		m.expectFirst("Pop", r, backward)(pop())
+		if e, ok := m.want.first(r, backward); ok {
+			m.drop(only(e.key))
 		}
 	}
 }
@@ -335,10 +429,10 @@ func (m *machine[K, V]) insert() {
 	m.ix.Insert(func(yield func(K, V) bool) {
 		for _, i := range run {
 			e := m.newEntry(i)
-			if !yield(m.u.at(i), m.value(e.val)) {
+			if !yield(m.pair(e)) {
 				m.failf("Insert stopped early")
 			}
-			m.want.set(e)
+			m.put(e)
 			if meddle {
 				m.meddle(i)
 			}
@@ -356,38 +450,49 @@ func (m *machine[K, V]) upheaval() {
 		m.ix.Compact()
 		m.expectCount("dead entries after Compact", m.ix.Stats().DeadEntries, 0)
 	case 2, 3:
-		m.want.clear(interval{m.pick(), m.pick()})
-		for _, i := range m.run() {
-			m.want.set(m.newEntry(i))
-		}
-		m.reload()
+		m.reload(m.variant())
 	case 4:
 		s, r := m.span(Length(m.src, 12), false)
-		m.expectCount("Span.Clear", s.Clear(), m.want.clear(r))
+		m.expectCount("Span.Clear", s.Clear(), m.drop(r))
 	case 5, 6:
 		m.sweep()
 	default:
 		m.ix.Clear()
-		m.want = nil
+		m.drop(everything)
 	}
 	m.verify()
 }
 
-// reload bulk-loads what the oracle holds.
-func (m *machine[K, V]) reload() {
-	input := m.want.bulkInput(m.src)
-	keys := Tabulate(len(input), func(i int) K { return m.u.at(input[i].key) })
-	vals := Tabulate(len(input), func(i int) V { return m.value(input[i].val) })
-	if err := m.ix.BulkLoad(keys, vals); err != nil {
+// variant returns the oracle's entries, less one range and with one run set.
+func (m *machine[K, V]) variant() oracle {
+	next := slices.Clone(m.want)
+	next.clear(interval{m.pick(), m.pick()})
+	for _, i := range m.run() {
+		next.set(m.newEntry(i))
+	}
+	return next
+}
+
+// load bulk-loads ix with new copies of the keys, and returns what it then holds.
+func (m *machine[K, V]) load(ix *bli.Index[K, V], contents oracle) (loaded oracle, input []entry) {
+	input, loaded = contents.bulkInput(m.src), slices.Clone(contents)
+	for i, e := range input {
+		input[i].copy = m.given.add(m.u.at(e.key))
+		loaded.set(input[i])
+	}
+	keys, vals := m.columns(input)
+	if err := ix.BulkLoad(keys, vals); err != nil {
 		m.failf("BulkLoad: %v", err)
 	}
-	for i, e := range input {
-		if !m.u.is(e.key, keys[i]) || vals[i] != m.value(e.val) {
-			m.failf("BulkLoad changed its input at %d", i)
-		}
-	}
-	clear(keys)
-	clear(vals)
+	m.expectColumns("BulkLoad", keys, vals, input)
+	return loaded, input
+}
+
+func (m *machine[K, V]) reload(contents oracle) {
+	loaded, input := m.load(m.ix, contents)
+	m.drop(everything)
+	m.want = loaded
+	m.retire(loaded.losers(input)...)
 }
 
 func (m *machine[K, V]) apply() {
@@ -397,161 +502,4 @@ func (m *machine[K, V]) apply() {
 		tx.PopMin()
 		tx.Above(m.u.at(at)).Clear()
 	})
-}
-
-// A view is what Index and Span have in common.
-type view[K, V any] interface {
-	Len() int
-	Min() (K, V, bool)
-	Max() (K, V, bool)
-	All() iter.Seq2[K, V]
-	Backward() iter.Seq2[K, V]
-	Keys() iter.Seq[K]
-	Values() iter.Seq[V]
-	Cursor() *bli.Cursor[K, V]
-}
-
-func (m *machine[K, V]) span(width int, closed bool) (bli.Span[K, V], interval) {
-	return randomSpan[K, bli.Span[K, V]](m.src, m.u, m.ix, m.pick(), width, closed)
-}
-
-func (m *machine[K, V]) view() (view[K, V], interval) {
-	if OneIn(m.src, 4) {
-		return m.ix, everything
-	}
-	return m.span(Length(m.src, 10), OneIn(m.src, 2))
-}
-
-func (m *machine[K, V]) expectSummary(v view[K, V], r interval) {
-	m.expectCount("Len", v.Len(), len(m.want.within(r)))
-	m.expectFirst("Min", r, false)(v.Min())
-	m.expectFirst("Max", r, true)(v.Max())
-}
-
-func (m *machine[K, V]) readSpan() {
-	s, r := m.span(Length(m.src, 14), OneIn(m.src, 2))
-	m.step() // a span is live
-	keys := make([]K, Length(m.src, 10))
-	var vals []V
-	if !OneIn(m.src, 3) {
-		vals = make([]V, len(keys))
-	}
-	want := m.want.within(r)
-	want = want[:min(len(want), len(keys))]
-	m.expectCount("CopyTo", s.CopyTo(keys, vals), len(want))
-	for i, e := range want {
-		m.expectKey("CopyTo", keys[i], e)
-		if vals != nil {
-			m.expectValue("CopyTo", e.key, vals[i], true, e, true)
-		}
-	}
-	m.expectSummary(s, r)
-}
-
-func (m *machine[K, V]) clearSpan() {
-	s, r := m.span(min(Length(m.src, 11), len(m.u.keys)/16), true)
-	m.expectCount("Span.Clear", s.Clear(), m.want.clear(r))
-	m.read(r.lo % len(m.u.keys))
-}
-
-// meddle is the body of a loop that has reached position at.
-func (m *machine[K, V]) meddle(at int) {
-	near := m.u.clamp(at + m.src.IntN(9) - 4)
-	switch m.src.IntN(16) {
-	case 1, 2, 3:
-		m.set(near)
-	case 4, 5:
-		m.delete(near)
-	case 6:
-		m.delete(at)
-	case 7:
-		m.read(near)
-	case 8, 9: // the entry that comes next, in one of the directions
-		backward := near < at
-		if e, ok := m.want.first(everything.after(at, backward), backward); ok {
-			m.set(e.key)
-		}
-	case 10:
-		m.step()
-	}
-}
-
-func (m *machine[K, V]) scanAll(v view[K, V], r interval, backward bool, limit int, body func(int)) {
-	seq := v.All()
-	if backward {
-		seq = v.Backward()
-	}
-	follow(&m.rig, seq, r, backward, limit, m.expectEntry, body)
-}
-
-func (m *machine[K, V]) scan() {
-	v, r := m.view()
-	limit, body := Length(m.src, 9), (func(int))(nil)
-	if OneIn(m.src, 2) {
-		limit, body = Length(m.src, 6), m.meddle
-	}
-	switch choice := m.src.IntN(6); choice {
-	case 4:
-		expect := func(k K, _ struct{}, e entry) { m.expectKey("Keys", k, e) }
-		follow(&m.rig, paired(v.Keys()), r, false, limit, expect, body)
-	case 5:
-		expect := func(got V, _ struct{}, e entry) { m.expectValue("Values", e.key, got, true, e, true) }
-		follow(&m.rig, paired(v.Values()), r, false, limit, expect, body)
-	default:
-		m.scanAll(v, r, choice%2 == 1, limit, body)
-	}
-}
-
-// paired makes a sequence of pairs out of a sequence of single values.
-func paired[T any](seq iter.Seq[T]) iter.Seq2[T, struct{}] {
-	return func(yield func(T, struct{}) bool) {
-		seq(func(v T) bool { return yield(v, struct{}{}) })
-	}
-}
-
-// walk moves a cursor about, with writes between the moves.
-func (m *machine[K, V]) walk() {
-	const beforeFirst, afterLast = -1, math.MaxInt - 1
-	v, r := m.view()
-	c, at, backward := v.Cursor(), beforeFirst, false
-	for range 1 + Length(m.src, 6) {
-		var ok bool
-		var ahead interval // the cursor should land on the first of these
-		switch m.src.IntN(16) {
-		case 11:
-			ok, ahead, backward = c.First(), r, false
-		case 12:
-			ok, ahead, backward = c.Last(), r, true
-		case 13:
-			i := m.pick()
-			ok, ahead, backward = c.SeekGE(m.u.at(i)), r.from(i), false
-		case 14:
-			i := m.pick()
-			ok, ahead, backward = c.SeekLE(m.u.at(i)), r.below(i+1), true
-		case 9, 10, 15:
-			backward = !backward
-			fallthrough
-		default:
-			if ahead = r.after(at, backward); backward {
-				ok = c.Prev()
-			} else {
-				ok = c.Next()
-			}
-		}
-		m.expectFirst("Cursor", ahead, backward)(c.Key(), c.Value(), ok)
-		if c.Valid() != ok {
-			m.failf("Valid = %t after a move that returned %t", !ok, ok)
-		}
-		switch e, _ := m.want.first(ahead, backward); {
-		case ok:
-			at = e.key
-		case backward:
-			at = beforeFirst
-		default:
-			at = afterLast
-		}
-		if OneIn(m.src, 3) {
-			m.meddle(m.u.clamp(at))
-		}
-	}
 }

@@ -4,8 +4,8 @@ import (
 	"flag"
 	"fmt"
 	"hash/crc32"
+	"runtime/debug"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -21,9 +21,17 @@ func seedOf(t *testing.T) uint64 {
 	return *modelSeed<<32 | uint64(crc32.ChecksumIEEE([]byte(t.Name())))
 }
 
+// failOnPanic, when deferred, fails t for a panic and lets the other tests go on.
+func failOnPanic(t *testing.T) {
+	if r := recover(); r != nil {
+		t.Fatalf("panic: %v\n%s", r, debug.Stack())
+	}
+}
+
 // runModel takes a subject through its life cycle, and returns the greatest
 // height of its tree.
 func runModel(t *testing.T, s subject, size int, opts []bli.Option) int {
+	defer failOnPanic(t)
 	seed := seedOf(t)
 	return s.start(t, NewRand(seed), mixedWords(3*size, seed), opts).lifeCycle(size)
 }
@@ -90,28 +98,23 @@ func TestModelLargestBuckets(t *testing.T) {
 	runModel(t, mainSubjects[0], Scaled(10_000, 1000), []bli.Option{bli.WithDBucketSize(65536)})
 }
 
-func TestModelPrefix(t *testing.T) {
+func TestModelMulti(t *testing.T) {
 	t.Parallel()
-	BothSizes(t, func(t *testing.T, opts ...bli.Option) {
-		rng := NewRand(seedOf(t))
-		keys := newUniverse(texts[path](), mixedWords(3000, seedOf(t))).keys
-		ix := Grown(Shuffled(keys), opts...)
-		for range Scaled(1000, 200) {
-			key := keys[rng.IntN(len(keys))]
-			prefix := key[:rng.IntN(len(key)+1)] + []path{"", "", "\x00", "\xff", "c"}[rng.IntN(5)]
-			matches := func(k path) bool { return strings.HasPrefix(string(k), string(prefix)) }
-			want := slices.DeleteFunc(slices.Clone(keys), func(k path) bool { return !matches(k) })
-
-			s := bli.Prefix(ix, prefix)
-			RequireSpan(t, s, want)
-			cut, _ := slices.BinarySearch(want, key)
-			RequireSpan(t, s.From(key), want[cut:])
-			RequireSpan(t, s.Below(key), want[:cut])
-			if OneIn(rng, 20) {
-				require.Equal(t, len(want), s.Clear(), "prefix %q", prefix)
-				RequireHolds(t, ix, slices.DeleteFunc(slices.Clone(keys), matches))
-				SetAll(ix, want)
-			}
+	n := Scaled(2000, 400)
+	shapes := []struct {
+		name      string
+		keys, ids int
+	}{{"few ids", n, 0}, {"few keys", 0, n}, {"square", n / 20, 50}}
+	for _, s := range multiSubjects {
+		for _, shape := range shapes {
+			t.Run(s.name+"/"+shape.name, func(t *testing.T) {
+				t.Parallel()
+				BothSizes(t, func(t *testing.T, opts ...bli.Option) {
+					defer failOnPanic(t)
+					words := Shuffled(mixedWords(n, seedOf(t)))
+					s.start(t, NewRand(seedOf(t)), words[:shape.keys], words[:shape.ids], opts).lifeCycle()
+				})
+			})
 		}
-	})
+	}
 }

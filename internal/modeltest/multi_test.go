@@ -1,9 +1,9 @@
 package modeltest
 
 import (
-	"cmp"
 	"iter"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/bli/bli"
@@ -14,8 +14,38 @@ import (
 // where the pair of the ith key and the jth id has position i*len(ids)+j.
 type multiMachine[K, ID any] struct {
 	rig[*bli.Multi[K, ID]]
-	keys *universe[K]
-	ids  *universe[ID]
+	keys  *universe[K]
+	ids   *universe[ID]
+	given copies[bli.Pair[K, ID]]
+}
+
+// A multiDriver is a multiMachine of any types.
+type multiDriver interface {
+	stepper
+	addRun()
+	lifeCycle()
+}
+
+// A multiSubject is a pair of key and id types to test.
+type multiSubject struct {
+	name  string
+	start func(t testing.TB, src Source, keyWords, idWords []uint64, opts []bli.Option) multiDriver
+}
+
+func newMultiSubject[K, ID any](name string, keys kind[K], ids kind[ID], newMulti func(...bli.Option) *bli.Multi[K, ID]) multiSubject {
+	return multiSubject{name, func(t testing.TB, src Source, keyWords, idWords []uint64, opts []bli.Option) multiDriver {
+		m := &multiMachine[K, ID]{keys: newUniverse(keys, keyWords), ids: newUniverse(ids, idWords)}
+		m.given.kind = pairs(keys, ids)
+		m.rig = rig[*bli.Multi[K, ID]]{
+			replica: &replica[*bli.Multi[K, ID]]{ix: newMulti(opts...)},
+			lender:  lender{scribble: m.given.scribbler()},
+			t:       t,
+			src:     src,
+			verify:  m.verifyMulti,
+			ops:     m.roughOps(),
+		}
+		return m
+	}}
 }
 
 func (m *multiMachine[K, ID]) perKey() int { return len(m.ids.keys) }
@@ -25,10 +55,22 @@ func (m *multiMachine[K, ID]) pair(p int) (K, ID) {
 	return m.keys.at(p / m.perKey()), m.ids.at(p % m.perKey())
 }
 
+// lend returns an entry for pair p, and a new copy of the pair.
+func (m *multiMachine[K, ID]) lend(p int) (entry, K, ID) {
+	k, id := m.pair(p)
+	e := entry{key: p, copy: m.given.add(bli.Pair[K, ID]{First: k, Second: id})}
+	return e, m.given.get(e.copy).First, m.given.get(e.copy).Second
+}
+
+// pairsOf returns the positions of all pairs that have the key of pair p.
+func (m *multiMachine[K, ID]) pairsOf(p int) interval {
+	lo := p - p%m.perKey()
+	return interval{lo, lo + m.perKey()}
+}
+
 // keyOf returns the key of pair p, and the positions of all its pairs.
 func (m *multiMachine[K, ID]) keyOf(p int) (K, interval) {
-	lo := p - p%m.perKey()
-	return m.keys.at(p / m.perKey()), interval{lo, lo + m.perKey()}
+	return m.keys.at(p / m.perKey()), m.pairsOf(p)
 }
 
 func (m *multiMachine[K, ID]) pick() int {
@@ -48,18 +90,46 @@ func (m *multiMachine[K, ID]) expectFlag(what string, p int, got, want bool) {
 func (m *multiMachine[K, ID]) expectPair(k K, id ID, e entry) {
 	if !m.keys.is(e.key/m.perKey(), k) || !m.ids.is(e.key%m.perKey(), id) {
 		wantKey, wantID := m.pair(e.key)
-		m.failf("scan yields (%s, %s), want (%s, %s)", Brief(k), Brief(id), Brief(wantKey), Brief(wantID))
+		m.failf("found (%s, %s), want (%s, %s)", Brief(k), Brief(id), Brief(wantKey), Brief(wantID))
 	}
 }
 
+func (m *multiMachine[K, ID]) expectResult(what string, e entry, wantOK bool) func(K, ID, bool) {
+	return func(k K, id ID, ok bool) {
+		if m.expectFlag(what, e.key, ok, wantOK); ok {
+			m.expectPair(k, id, e)
+		}
+	}
+}
+
+func (m *multiMachine[K, ID]) expectSummary(v multiView[K, ID], r interval) {
+	want, i := m.want.within(r), m.offset(r)
+	m.expectCount("Len", v.Len(), len(want))
+	e, ok := want.nth(0)
+	m.expectResult("Min", e, ok)(v.Min())
+	e, ok = want.nth(len(want) - 1)
+	m.expectResult("Max", e, ok)(v.Max())
+	e, ok = want.nth(i)
+	m.expectResult("At", e, ok)(v.At(i))
+}
+
+func (m *multiMachine[K, ID]) verifyMulti() {
+	if err := m.ix.Validate(); err != nil {
+		m.failf("Validate: %v", err)
+	}
+	m.expectCount("Stats.Len", m.ix.Stats().Len, len(m.want))
+	m.scan(m.ix, everything, math.MaxInt, nil)
+}
+
 func (m *multiMachine[K, ID]) add(p int) {
-	_, had := m.want.set(entry{key: p})
-	m.expectFlag("Add", p, m.ix.Add(m.pair(p)), !had)
+	e, k, id := m.lend(p)
+	added := m.ix.Add(k, id)
+	_, had := m.put(e)
+	m.expectFlag("Add", p, added, !had)
 }
 
 func (m *multiMachine[K, ID]) remove(p int) {
-	_, had := m.want.delete(p)
-	m.expectFlag("Remove", p, m.ix.Remove(m.pair(p)), had)
+	m.expectFlag("Remove", p, m.ix.Remove(m.pair(p)), m.drop(only(p)) == 1)
 }
 
 // inRun calls f for a run of evenly spaced pairs.
@@ -70,6 +140,8 @@ func (m *multiMachine[K, ID]) inRun(f func(p int)) {
 		p = (p + stride) % m.pairs()
 	}
 }
+
+func (m *multiMachine[K, ID]) addRun() { m.inRun(m.add) }
 
 func (m *multiMachine[K, ID]) read(p int) {
 	_, has := m.want.get(p)
@@ -97,40 +169,85 @@ func (m *multiMachine[K, ID]) get() {
 	follow(&m.rig, paired(m.ix.Get(k)), r, false, Length(m.src, 7), expect, m.meddle)
 }
 
+// span returns a span that is bounded by keys, by pairs, or by both.
 func (m *multiMachine[K, ID]) span(closed bool) (bli.MultiSpan[K, ID], interval) {
-	s, r := randomSpan[K, bli.MultiSpan[K, ID]](m.src, m.keys, m.ix, m.pick()/m.perKey(), Length(m.src, 6), closed)
-	return s, interval{r.lo * m.perKey(), min(r.hi, len(m.keys.keys)) * m.perKey()}
+	at, choice := m.pick(), m.src.IntN(6)
+	var from multiView[K, ID] = m.ix
+	r := everything
+	byPair := func() {
+		p := max(0, min(at+Length(m.src, 8)-Length(m.src, 8), m.pairs()-1))
+		if OneIn(m.src, 2) {
+			from, r = from.Before(m.pair(p)), r.below(p)
+		} else {
+			from, r = from.After(m.pair(p)), r.from(p+1)
+		}
+	}
+	if choice >= 3 {
+		byPair()
+	}
+	if choice != 5 || closed {
+		s, keys := randomSpan[K, bli.MultiSpan[K, ID]](m.src, m.keys, from, at/m.perKey(), Length(m.src, 6), closed)
+		from, r = s, r.and(interval{keys.lo * m.perKey(), min(keys.hi, len(m.keys.keys)) * m.perKey()})
+	}
+	for range 2 {
+		if OneIn(m.src, 4) {
+			byPair()
+		}
+	}
+	return from.(bli.MultiSpan[K, ID]), r
 }
 
+// A multiView is what Multi and MultiSpan have in common.
 type multiView[K, ID any] interface {
+	bounder[K, bli.MultiSpan[K, ID]]
+	After(K, ID) bli.MultiSpan[K, ID]
+	Before(K, ID) bli.MultiSpan[K, ID]
 	Len() int
+	Min() (K, ID, bool)
+	Max() (K, ID, bool)
+	At(int) (K, ID, bool)
 	All() iter.Seq2[K, ID]
 	Backward() iter.Seq2[K, ID]
 }
 
 func (m *multiMachine[K, ID]) scan(v multiView[K, ID], r interval, limit int, body func(int)) {
-	m.expectCount("Len", v.Len(), len(m.want.within(r)))
+	m.expectSummary(v, r)
 	follow(&m.rig, v.All(), r, false, limit, m.expectPair, body)
 	follow(&m.rig, v.Backward(), r, true, limit, m.expectPair, body)
 }
 
 func (m *multiMachine[K, ID]) removeAll() {
 	k, r := m.keyOf(m.pick())
-	m.expectCount("RemoveAll", m.ix.RemoveAll(k), m.want.clear(r))
+	m.expectCount("RemoveAll", m.ix.RemoveAll(k), m.drop(r))
 }
 
 func (m *multiMachine[K, ID]) clearSpan() {
 	s, r := m.span(!OneIn(m.src, 8))
-	m.expectCount("Clear", s.Clear(), m.want.clear(r))
+	m.expectCount("Clear", s.Clear(), m.drop(r))
+}
+
+// clear empties the Multi, but seldom: it would end every life cycle early.
+func (m *multiMachine[K, ID]) clear() {
+	if len(m.want) < m.pairs()/16 || OneIn(m.src, 16) {
+		m.ix.Clear()
+		m.drop(everything)
+	}
+}
+
+func (m *multiMachine[K, ID]) compact() {
+	m.ix.Compact()
+	m.expectCount("dead entries after Compact", m.ix.Stats().DeadEntries, 0)
 }
 
 func (m *multiMachine[K, ID]) reload() {
-	m.inRun(func(p int) { m.want.set(entry{key: p}) })
-	m.inRun(func(p int) { m.want.delete(p) })
-	input := m.want.bulkInput(m.src)
+	loaded := slices.Clone(m.want)
+	m.inRun(func(p int) { loaded.set(entry{key: p}) })
+	m.inRun(func(p int) { loaded.clear(only(p)) })
+	input := loaded.bulkInput(m.src)
 	keys, ids := make([]K, len(input)), make([]ID, len(input))
 	for i, e := range input {
-		keys[i], ids[i] = m.pair(e.key)
+		input[i], keys[i], ids[i] = m.lend(e.key)
+		loaded.set(input[i])
 	}
 	if err := m.ix.BulkLoad(keys, ids); err != nil {
 		m.failf("BulkLoad: %v", err)
@@ -140,6 +257,8 @@ func (m *multiMachine[K, ID]) reload() {
 	}
 	clear(keys)
 	clear(ids)
+	m.drop(everything)
+	m.want = loaded
 }
 
 func (m *multiMachine[K, ID]) apply() {
@@ -152,10 +271,8 @@ func (m *multiMachine[K, ID]) apply() {
 	})
 }
 
-// lifeCycle fills half of all pairs and removes them again, twice.
-func (m *multiMachine[K, ID]) lifeCycle() {
-	m.verify = func() { m.scan(m.ix, everything, math.MaxInt, nil) }
-	gentle := []operation{
+func (m *multiMachine[K, ID]) gentleOps() []operation {
+	return []operation{
 		{"read", 20, func() { m.read(m.pick()) }},
 		{"Add", 10, func() { m.add(m.pick()) }},
 		{"Remove", 10, func() { m.remove(m.pick()) }},
@@ -168,11 +285,27 @@ func (m *multiMachine[K, ID]) lifeCycle() {
 		{"Clone", 1, m.clone},
 		{"visit a clone", 3, m.visitClone},
 		{"Apply", 3, m.apply},
+		{"MarshalJSON and String", 2, m.print},
 	}
-	rough := append([]operation{{"RemoveAll", 2, m.removeAll}, {"Clear", 1, m.clearSpan}, {"BulkLoad", 1, m.reload}}, gentle...)
-	for _, shrinking := range [][]operation{gentle, rough} {
-		for m.ops = gentle; len(m.want) < m.pairs()/2; m.step() {
-			m.inRun(m.add)
+}
+
+func (m *multiMachine[K, ID]) roughOps() []operation {
+	return append(m.gentleOps(), []operation{
+		{"Add a run", 3, m.addRun},
+		{"UnmarshalJSON", 2, m.unmarshal},
+		{"RemoveAll", 2, m.removeAll},
+		{"MultiSpan.Clear", 1, m.clearSpan},
+		{"Clear", 1, m.clear},
+		{"Compact", 1, m.compact},
+		{"BulkLoad", 1, m.reload},
+	}...)
+}
+
+// lifeCycle fills half of all pairs and removes them again, twice.
+func (m *multiMachine[K, ID]) lifeCycle() {
+	for _, shrinking := range [][]operation{m.gentleOps(), m.roughOps()} {
+		for m.ops = m.gentleOps(); len(m.want) < m.pairs()/2; m.step() {
+			m.addRun()
 		}
 		m.verifyAll()
 		for m.ops = shrinking; len(m.want) > 0; m.inRun(m.remove) {
@@ -180,46 +313,4 @@ func (m *multiMachine[K, ID]) lifeCycle() {
 		}
 		m.verifyAll()
 	}
-}
-
-func testMulti[K, ID any](t *testing.T, keys kind[K], ids kind[ID], newMulti func(...bli.Option) *bli.Multi[K, ID]) {
-	t.Parallel()
-	n := Scaled(2000, 400)
-	for _, shape := range []struct {
-		name      string
-		keys, ids int
-	}{{"few ids", n, 0}, {"few keys", 0, n}, {"square", n / 20, 50}} {
-		t.Run(shape.name, func(t *testing.T) {
-			BothSizes(t, func(t *testing.T, opts ...bli.Option) {
-				words := Shuffled(mixedWords(n, seedOf(t)))
-				m := &multiMachine[K, ID]{keys: newUniverse(keys, words[:shape.keys]), ids: newUniverse(ids, words[:shape.ids])}
-				m.t, m.src = t, NewRand(seedOf(t))
-				m.replica = &replica[*bli.Multi[K, ID]]{ix: newMulti(opts...)}
-				m.lifeCycle()
-			})
-		})
-	}
-}
-
-func multiViaNew[K, ID cmp.Ordered](keys kind[K], ids kind[ID]) func(*testing.T) {
-	return func(t *testing.T) { testMulti(t, keys, ids, bli.NewMulti[K, ID]) }
-}
-
-func multiViaNewFunc[K, ID any](keys kind[K], ids kind[ID]) func(*testing.T) {
-	return func(t *testing.T) {
-		testMulti(t, keys, ids, func(opts ...bli.Option) *bli.Multi[K, ID] {
-			return bli.NewMultiFunc(keys.order, ids.order, opts...)
-		})
-	}
-}
-
-func TestModelMulti(t *testing.T) {
-	t.Parallel()
-	t.Run("uint64 to uint64", multiViaNew(uint64s, uint64s))
-	t.Run("string to int32", multiViaNew(texts[string](), integers[int32]()))
-	t.Run("float64 to string", multiViaNew(float64s, texts[path]()))
-	t.Run("time to UUID", multiViaNewFunc(descending(times), uuids))
-	t.Run("descending ids", multiViaNewFunc(texts[string](), descending(integers[int32]())))
-	t.Run("Compare alone", multiViaNewFunc(custom(uint64s, nil, nil), custom(uint64s, nil, nil)))
-	t.Run("edited", multiViaNewFunc(byTens, backwards))
 }

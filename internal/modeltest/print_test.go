@@ -1,0 +1,189 @@
+package modeltest
+
+// This file holds the machines' operations on text. What is right is whatever
+// fmt and encoding/json do with maps of one entry.
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+	"strings"
+
+	. "github.com/bli/bli/internal/testkit"
+)
+
+// maxPrinted keeps the operations that print every entry cheap.
+const maxPrinted = 200
+
+// A listing is the contents of an index or a Multi as the entries of a map.
+type listing struct {
+	key, val reflect.Type
+	entries  [][2]reflect.Value
+}
+
+func newListing[K, V any]() *listing {
+	return &listing{key: reflect.TypeFor[K](), val: reflect.TypeFor[V]()}
+}
+
+func (l *listing) add(key, val any) {
+	l.entries = append(l.entries, [2]reflect.Value{reflect.ValueOf(key), reflect.ValueOf(val)})
+}
+
+func (l *listing) String() string {
+	nested := func(v reflect.Value) string { // fmt prints a pointer differently at the top
+		s := fmt.Sprint([]any{v.Interface()})
+		return s[1 : len(s)-1]
+	}
+	parts := Tabulate(len(l.entries), func(i int) string { return nested(l.entries[i][0]) + ":" + nested(l.entries[i][1]) })
+	return "map[" + strings.Join(parts, " ") + "]"
+}
+
+// marshal encodes the entries in their order.
+func (l *listing) marshal() ([]byte, error) {
+	if !l.key.Comparable() {
+		return nil, errors.ErrUnsupported
+	}
+	m := reflect.MakeMap(reflect.MapOf(l.key, l.val))
+	if _, err := json.Marshal(m.Interface()); err != nil {
+		return nil, err
+	}
+	var members [][]byte
+	for _, e := range l.entries {
+		m.Clear()
+		m.SetMapIndex(e[0], e[1])
+		object, err := json.Marshal(m.Interface())
+		if err != nil {
+			return nil, err
+		}
+		members = append(members, object[1:len(object)-1])
+	}
+	return fmt.Appendf(nil, "{%s}", bytes.Join(members, []byte(","))), nil
+}
+
+// check compares the text and the JSON of ix with those of l.
+func (l *listing) check(ix fmt.Stringer) error {
+	if got, want := ix.String(), l.String(); got != want {
+		return fmt.Errorf("String = %s, want %s", Brief(got), Brief(want))
+	}
+	got, err := json.Marshal(ix)
+	if want, wantErr := l.marshal(); !bytes.Equal(got, want) || (err == nil) != (wantErr == nil) {
+		return fmt.Errorf("json.Marshal = %s, %v; want %s, %v", Brief(string(got)), err, Brief(string(want)), wantErr)
+	}
+	return nil
+}
+
+// roundTrip returns what becomes of an entry in JSON, if it can be encoded.
+func (l *listing) roundTrip(key, val any) (newKey, newVal any, ok bool) {
+	one := listing{key: l.key, val: l.val}
+	one.add(key, val)
+	data, err := one.marshal()
+	if err != nil {
+		return nil, nil, false
+	}
+	m := reflect.New(reflect.MapOf(l.key, l.val))
+	if json.Unmarshal(data, m.Interface()) != nil {
+		return nil, nil, false
+	}
+	newKey = m.Elem().MapKeys()[0].Interface()
+	return newKey, m.Elem().MapIndex(reflect.ValueOf(newKey)).Interface(), true
+}
+
+// feed gives ix the JSON of l, now and then with a bad last member, and reports
+// whether ix should have taken it.
+func (l *listing) feed(src Source, ix json.Unmarshaler) (taken bool, err error) {
+	data, unsupported := l.marshal()
+	switch {
+	case unsupported != nil:
+		data = []byte(`{"1":1}`)
+	case OneIn(src, 3):
+		data = append(data[:len(data)-1], []string{"", `,"1":true}`, ",}", "}}"}[src.IntN(4)]...)
+	default:
+		return true, ix.UnmarshalJSON(data)
+	}
+	if ix.UnmarshalJSON(data) == nil {
+		return false, fmt.Errorf("no error for %s", Brief(string(data)))
+	}
+	return false, nil
+}
+
+func (m *machine[K, V]) print() {
+	if len(m.want) > maxPrinted {
+		return
+	}
+	l := newListing[K, V]()
+	follow(&m.rig, m.ix.All(), everything, false, math.MaxInt, func(k K, v V, e entry) {
+		m.expectEntry("scan", k, v, e)
+		l.add(k, v)
+	}, nil)
+	if err := l.check(m.ix); err != nil {
+		m.failf("%v", err)
+	}
+}
+
+// unmarshal adds those entries of a run that JSON can carry.
+func (m *machine[K, V]) unmarshal() {
+	l := newListing[K, V]()
+	var entries []entry
+	for _, i := range m.run() {
+		e := m.newEntry(i)
+		key, val := m.pair(e)
+		if k, v, ok := l.roundTrip(key, val); ok && m.u.is(i, k.(K)) && v.(V) == val {
+			l.add(key, val)
+			entries = append(entries, entry{key: i, val: e.val})
+		}
+	}
+	taken, err := l.feed(m.src, m.ix)
+	if err != nil {
+		m.failf("UnmarshalJSON: %v", err)
+	}
+	if taken {
+		for _, e := range entries {
+			m.want.set(e)
+		}
+	}
+	for _, e := range entries {
+		m.read(e.key)
+	}
+}
+
+func (m *multiMachine[K, ID]) print() {
+	if len(m.want) > maxPrinted {
+		return
+	}
+	l := newListing[K, []ID]()
+	var key K
+	var ids []ID
+	follow(&m.rig, m.ix.All(), everything, false, math.MaxInt, func(k K, id ID, e entry) {
+		if m.expectPair(k, id, e); ids == nil {
+			key = k
+		}
+		if ids = append(ids, id); len(ids) == len(m.want.within(m.pairsOf(e.key))) {
+			l.add(key, ids)
+			ids = nil
+		}
+	}, nil)
+	if err := l.check(m.ix); err != nil {
+		m.failf("%v", err)
+	}
+}
+
+// unmarshal gives a key one id in place of all that it had, as it would in a map.
+func (m *multiMachine[K, ID]) unmarshal() {
+	l, p := newListing[K, []ID](), m.pick()
+	key, id := m.pair(p)
+	if k, ids, ok := l.roundTrip(key, []ID{id}); ok && m.keys.is(p/m.perKey(), k.(K)) && m.ids.is(p%m.perKey(), ids.([]ID)[0]) {
+		l.add(key, []ID{id, id})
+	}
+	taken, err := l.feed(m.src, m.ix)
+	if err != nil {
+		m.failf("UnmarshalJSON: %v", err)
+	}
+	if taken && len(l.entries) > 0 {
+		m.drop(m.pairsOf(p))
+		m.want.set(entry{key: p})
+	}
+	m.read(p)
+}

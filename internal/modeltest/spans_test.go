@@ -1,0 +1,214 @@
+package modeltest
+
+// This file holds the machine's operations on spans, iterators and cursors.
+
+import (
+	"iter"
+	"math"
+
+	"github.com/bli/bli"
+	. "github.com/bli/bli/internal/testkit"
+)
+
+// A view is what Index and Span have in common.
+type view[K, V any] interface {
+	Len() int
+	Min() (K, V, bool)
+	Max() (K, V, bool)
+	All() iter.Seq2[K, V]
+	Backward() iter.Seq2[K, V]
+	Keys() iter.Seq[K]
+	Values() iter.Seq[V]
+	Cursor() *bli.Cursor[K, V]
+	At(int) (K, V, bool)
+	PopMin() (K, V, bool)
+	PopMax() (K, V, bool)
+	DeleteFunc(func(K, V) bool) int
+}
+
+// span returns a span that is bounded by keys, by probes, or by both.
+func (m *machine[K, V]) span(width int, closed bool) (bli.Span[K, V], interval) {
+	at, choice := m.pick(), m.src.IntN(8)
+	var from bounder[K, bli.Span[K, V]] = m.ix
+	outer := everything
+	if choice >= 5 {
+		probe, r := m.probe(at, width)
+		if choice == 5 {
+			return m.ix.Where(probe), r
+		}
+		from, outer = m.ix.Where(probe), r
+	}
+	s, r := randomSpan(m.src, m.u, from, at, width, closed)
+	if choice == 4 || choice == 7 {
+		probe, inner := m.probe(at, width)
+		s, r = s.Where(probe), r.and(inner)
+	}
+	return s, r.and(outer)
+}
+
+// probe returns an argument for Where, and the positions that it selects, which
+// may be none.
+func (m *machine[K, V]) probe(at, width int) (func(K) int, interval) {
+	lo, hi := m.u.clamp(at+m.src.IntN(5)-2), m.u.clamp(at+width-m.src.IntN(3))
+	size := []int{1, math.MaxInt}[m.src.IntN(2)]
+	return func(k K) int {
+		switch {
+		case m.u.compare(k, m.u.keys[lo]) < 0:
+			return -size
+		case m.u.compare(k, m.u.keys[hi]) > 0:
+			return size
+		}
+		return 0
+	}, interval{lo, hi + 1}
+}
+
+func (m *machine[K, V]) view() (view[K, V], interval) {
+	if OneIn(m.src, 4) {
+		return m.ix, everything
+	}
+	return m.span(Length(m.src, 10), OneIn(m.src, 2))
+}
+
+func (m *machine[K, V]) expectSummary(v view[K, V], r interval) {
+	m.expectCount("Len", v.Len(), len(m.want.within(r)))
+	m.expectFirst("Min", r, false)(v.Min())
+	m.expectFirst("Max", r, true)(v.Max())
+	if OneIn(m.src, 2) { // so that several writes may come between two calls
+		i := m.offset(r)
+		e, wantOK := m.want.within(r).nth(i)
+		m.expectResult("At", e, wantOK)(v.At(i))
+	}
+}
+
+func (m *machine[K, V]) readSpan() {
+	s, r := m.span(Length(m.src, 14), OneIn(m.src, 2))
+	m.step() // a span is live
+	keys := make([]K, Length(m.src, 10))
+	var vals []V
+	if !OneIn(m.src, 3) {
+		vals = make([]V, len(keys))
+	}
+	want := m.want.within(r)
+	want = want[:min(len(want), len(keys))]
+	m.expectCount("CopyTo", s.CopyTo(keys, vals), len(want))
+	for i, e := range want {
+		m.expectKey("CopyTo", keys[i], e)
+		if vals != nil {
+			m.expectValue("CopyTo", e.key, vals[i], true, e, true)
+		}
+	}
+	m.expectSummary(s, r)
+}
+
+func (m *machine[K, V]) clearSpan() {
+	s, r := m.span(min(Length(m.src, 11), len(m.u.keys)/16), true)
+	m.expectCount("Span.Clear", s.Clear(), m.drop(r))
+	m.read(r.lo % len(m.u.keys))
+}
+
+// meddle is the body of a loop that has reached position at.
+func (m *machine[K, V]) meddle(at int) {
+	near := m.u.clamp(at + m.src.IntN(9) - 4)
+	switch m.src.IntN(16) {
+	case 1, 2, 3:
+		m.set(near)
+	case 4, 5:
+		m.delete(near)
+	case 6:
+		m.delete(at)
+	case 7:
+		m.read(near)
+	case 8, 9: // the entry that comes next, in one of the directions
+		backward := near < at
+		if e, ok := m.want.first(everything.after(at, backward), backward); ok {
+			m.set(e.key)
+		}
+	case 10:
+		m.step()
+	case 11:
+		m.setEntry(near)
+	}
+}
+
+func (m *machine[K, V]) scanAll(v view[K, V], r interval, backward bool, limit int, body func(int)) {
+	seq := v.All()
+	if backward {
+		seq = v.Backward()
+	}
+	follow(&m.rig, seq, r, backward, limit, func(k K, v V, e entry) { m.expectEntry("scan", k, v, e) }, body)
+}
+
+func (m *machine[K, V]) scan() {
+	v, r := m.view()
+	limit, body := Length(m.src, 9), (func(int))(nil)
+	if OneIn(m.src, 2) {
+		limit, body = Length(m.src, 6), m.meddle
+	}
+	switch choice := m.src.IntN(6); choice {
+	case 4:
+		expect := func(k K, _ struct{}, e entry) { m.expectKey("Keys", k, e) }
+		follow(&m.rig, paired(v.Keys()), r, false, limit, expect, body)
+	case 5:
+		expect := func(got V, _ struct{}, e entry) { m.expectValue("Values", e.key, got, true, e, true) }
+		follow(&m.rig, paired(v.Values()), r, false, limit, expect, body)
+	default:
+		m.scanAll(v, r, choice%2 == 1, limit, body)
+	}
+}
+
+// paired makes a sequence of pairs out of a sequence of single values.
+func paired[T any](seq iter.Seq[T]) iter.Seq2[T, struct{}] {
+	return func(yield func(T, struct{}) bool) {
+		seq(func(v T) bool { return yield(v, struct{}{}) })
+	}
+}
+
+// walk moves a cursor about, with writes between the moves.
+func (m *machine[K, V]) walk() {
+	const beforeFirst, afterLast = -1, math.MaxInt - 1
+	v, r := m.view()
+	c, at, backward := v.Cursor(), beforeFirst, false
+	stand := m.newStand()
+	defer m.leave(stand)
+	for range 1 + Length(m.src, 6) {
+		var ok bool
+		var ahead interval // the cursor should land on the first of these
+		switch m.src.IntN(16) {
+		case 11:
+			ok, ahead, backward = c.First(), r, false
+		case 12:
+			ok, ahead, backward = c.Last(), r, true
+		case 13:
+			i := m.pick()
+			ok, ahead, backward = c.SeekGE(m.u.at(i)), r.from(i), false
+		case 14:
+			i := m.pick()
+			ok, ahead, backward = c.SeekLE(m.u.at(i)), r.below(i+1), true
+		case 9, 10, 15:
+			backward = !backward
+			fallthrough
+		default:
+			if ahead = r.after(at, backward); backward {
+				ok = c.Prev()
+			} else {
+				ok = c.Next()
+			}
+		}
+		m.expectFirst("Cursor", ahead, backward)(c.Key(), c.Value(), ok)
+		if c.Valid() != ok {
+			m.failf("Valid = %t after a move that returned %t", !ok, ok)
+		}
+		switch e, _ := m.want.first(ahead, backward); {
+		case ok:
+			at = e.key
+		case backward:
+			at = beforeFirst
+		default:
+			at = afterLast
+		}
+		m.move(stand, at)
+		if OneIn(m.src, 3) {
+			m.meddle(m.u.clamp(at))
+		}
+	}
+}
