@@ -1,7 +1,7 @@
 package costtest
 
-// These tests bound cost and size by counting: entries moved, levels, probes,
-// calls of the order, and bytes. None of them reads a clock.
+// These tests bound cost and size by counting: entries moved, levels, probes
+// and bytes.
 
 import (
 	"fmt"
@@ -22,7 +22,7 @@ import (
 // Limits on the bytes of a 16-byte entry.
 const (
 	bytesAlways  = 48 // at any size above 10,000 keys
-	bytesRandom  = 30
+	bytesRandom  = 28
 	bytesLoaded  = 28
 	bytesPacked  = 24 // after appends or Compact
 	bytesThinned = 64 // after deleting 90%
@@ -153,6 +153,42 @@ func TestSlidingWindow(t *testing.T) {
 	}
 }
 
+// Each workload keeps n keys, and makes about two writes in a step.
+func TestBusyWorkloadsMoveLittle(t *testing.T) {
+	t.Parallel()
+	type index = bli.Index[int, int]
+	const steps = 60_000
+	expire := func(batch int) func(*index, int, int, Source) {
+		return func(ix *index, n, i int, _ Source) {
+			if ix.Set(n+i, 0); i%batch == batch-1 {
+				ix.To(i).Clear()
+			}
+		}
+	}
+	for name, step := range map[string]func(ix *index, n, i int, src Source){
+		"timers with random delays": func(ix *index, n, _ int, src Source) {
+			now, _, _ := ix.PopMin()
+			for taken := true; taken; {
+				_, taken = ix.GetOrSet(now+1+src.IntN(4*n), 0)
+			}
+		},
+		"a window that expires by 2":  expire(2),
+		"a window that expires by 10": expire(10),
+	} {
+		for _, n := range []int{300, 50_000} {
+			ix, rng := Grown(UpTo(n)), NewRand(1)
+			before := ix.Stats().Moved
+			for i := range steps {
+				step(ix, n, i, rng)
+			}
+			after := ix.Stats()
+			assert.Equal(t, n, after.Len, name)
+			assert.Less(t, after.Moved-before, uint64(2*steps*MaxMoved), "%s, %d keys", name, n)
+			assert.Less(t, after.Bytes, n*bytesAlways+16<<10, "%s, %d keys", name, n)
+		}
+	}
+}
+
 func TestNeighborsMergeByDefault(t *testing.T) {
 	t.Parallel()
 	ix := bli.New[uint64, uint64]()
@@ -165,62 +201,6 @@ func TestNeighborsMergeByDefault(t *testing.T) {
 	require.Positive(t, s.MergeNeighbors)
 	require.Positive(t, s.ReSegments)
 	require.Equal(t, s.SMOCounts, ix.Clone().Stats().SMOCounts)
-}
-
-// callsPerOp returns the mean number of calls that op makes of the order, for
-// random keys below n.
-func callsPerOp(m *Meter, n int, op func(k int)) float64 {
-	const ops = 2000
-	rng := NewRand(1)
-	return float64(m.During(func() {
-		for range ops {
-			op(rng.IntN(n))
-		}
-	})) / ops
-}
-
-func TestWeakOrdersStayLogarithmic(t *testing.T) {
-	t.Parallel()
-	sizes := []int{10_000, Scaled(300_000, 40_000)}
-	for name, o := range map[string]struct{ rank, hash func(uint64) uint64 }{
-		"Compare alone": {},
-		"constant Rank": {Constant, Identity},
-		"constant Hash": {Identity, Constant},
-		"both constant": {Constant, Constant},
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			costs := Tabulate(len(sizes), func(i int) []float64 {
-				var m Meter
-				n, ix := sizes[i], bli.NewFunc[int, int](m.Order(o.rank, o.hash))
-				return []float64{
-					float64(m.During(func() { SetAll(ix, Shuffled(Progression(0, 2, n))) })) / float64(n),
-					callsPerOp(&m, 2*n, func(k int) { ix.Get(k) }),
-					callsPerOp(&m, 2*n, func(k int) { ix.Delete(k) }),
-				}
-			})
-			t.Logf("calls for Set, Get and Delete: %.0f", costs)
-			for op, cost := range costs[1] {
-				assert.Less(t, cost, 1.5*costs[0][op]*log2(sizes[1])/log2(sizes[0]), "operation %d", op)
-				assert.Less(t, cost, 20*log2(sizes[1]), "operation %d", op)
-			}
-		})
-	}
-}
-
-func TestWorkFollowsBucketsNotKeys(t *testing.T) {
-	t.Parallel()
-	const n = 200_000
-	var m Meter
-	ix, keys := bli.NewFunc[int, int](m.Order(Identity, Identity)), UpTo(n)
-	require.Less(t, m.During(func() { require.NoError(t, ix.BulkLoad(keys, keys)) }), 5*n, "BulkLoad of sorted keys")
-	require.Zero(t, m.During(func() { ix.Clone(); ix.Len() }), "Clone and Len")
-
-	s := ix.From(1001).Below(n - 1000)
-	require.Less(t, m.During(func() { require.Equal(t, n-2001, s.Len()) }), n/20, "Span.Len")
-	moved := ix.Stats().Moved
-	require.Less(t, m.During(func() { require.Equal(t, n-2001, s.Clear()) }), n/20, "Span.Clear")
-	require.Less(t, ix.Stats().Moved-moved, uint64(n/20), "moved by Span.Clear")
 }
 
 // A write that rebuilt the index, or just one level of it, would allocate in

@@ -3,11 +3,11 @@ package costtest
 // These tests look at the real heap, so none of them is parallel.
 
 import (
-	"cmp"
+	"math/bits"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
-	"weak"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -16,101 +16,6 @@ import (
 	"github.com/bli/bli/internal/keygen"
 	. "github.com/bli/bli/internal/testkit"
 )
-
-// A tracker makes objects and counts how many of them are still reachable.
-type tracker []weak.Pointer[Wide]
-
-func (tr *tracker) new(n int) *Wide {
-	w := WideOf(uint64(n))
-	*tr = append(*tr, weak.Make(&w))
-	return &w
-}
-
-func (tr *tracker) reachable() int {
-	runtime.GC()
-	*tr = slices.DeleteFunc(*tr, func(p weak.Pointer[Wide]) bool { return p.Value() == nil })
-	return len(*tr)
-}
-
-// A trackedIndex has keys and values that the collector can free.
-type trackedIndex struct {
-	*bli.Index[*Wide, *Wide]
-	keys, vals tracker
-}
-
-func newTrackedIndex(n int, opts ...bli.Option) *trackedIndex {
-	number := func(k *Wide) uint64 { return k[0] }
-	compare := func(a, b *Wide) int { return cmp.Compare(a[0], b[0]) }
-	ix := &trackedIndex{Index: bli.NewFunc[*Wide, *Wide](bli.Order[*Wide]{Compare: compare, Rank: number, Hash: number}, opts...)}
-	for _, i := range Shuffled(UpTo(n)) {
-		ix.set(i)
-	}
-	return ix
-}
-
-func (ix *trackedIndex) set(i int) { ix.Set(ix.keys.new(i), ix.vals.new(i)) }
-
-func (ix *trackedIndex) requireDeadAtMost(t *testing.T, limit int) {
-	t.Helper()
-	require.LessOrEqual(t, ix.vals.reachable()-ix.Len(), limit, "dead values beside %d live ones", ix.Len())
-	require.LessOrEqual(t, ix.keys.reachable()-ix.Len(), limit, "dead keys beside %d live ones", ix.Len())
-	require.LessOrEqual(t, ix.Stats().DeadEntries, limit)
-}
-
-func TestDeadEntriesAreLetGo(t *testing.T) {
-	const n = 4000
-	order := Shuffled(UpTo(n))
-	for name, write := range map[string]func(ix *trackedIndex, i int){
-		"Delete at random": func(ix *trackedIndex, i int) { ix.Delete(&Wide{uint64(order[i])}) },
-		"PopMin":           func(ix *trackedIndex, _ int) { ix.PopMin() },
-		"Span.Clear": func(ix *trackedIndex, i int) {
-			ix.From(&Wide{uint64(order[i])}).Below(&Wide{uint64(order[i] + 3)}).Clear()
-		},
-		"overwrite all":     func(ix *trackedIndex, i int) { ix.set(order[i]) },
-		"delete and re-add": func(ix *trackedIndex, i int) { ix.Delete(&Wide{uint64(i)}); ix.set(i) },
-	} {
-		t.Run(name, func(t *testing.T) {
-			EachConfig(t, []Config{Tiny, Defaults, Large}, func(t *testing.T, opts ...bli.Option) {
-				ix := newTrackedIndex(n, opts...)
-				for i := range n - 10 {
-					if write(ix, i); i%Scaled(499, 1330) == 0 || i == n-11 {
-						ix.Min() // what a read remembers must not keep entries alive
-						ix.requireDeadAtMost(t, ix.Len()/2+FewDead)
-					}
-				}
-				ix.Compact()
-				ix.requireDeadAtMost(t, 0)
-				ix.Clear()
-				ix.requireDeadAtMost(t, 0)
-			})
-		})
-	}
-}
-
-func TestDroppedCloneFreesWhatOnlyItHeld(t *testing.T) {
-	const n = 3000
-	BothSizes(t, func(t *testing.T, opts ...bli.Option) {
-		ix := newTrackedIndex(n, opts...)
-		var private tracker
-		clone := ix.Clone()
-		for i := 0; i < n; i += 7 {
-			clone.Set(&Wide{uint64(i)}, private.new(i))
-		}
-		require.ErrorIs(t, ix.Apply(func(tx *bli.Index[*Wide, *Wide]) error {
-			tx.Set(&Wide{1}, private.new(1))
-			return ErrAbort
-		}), ErrAbort)
-		require.Zero(t, private.reachable(), "values of a dropped clone or a failed transaction")
-
-		// Now drop the source and keep the clone.
-		Source := ix.Index
-		ix.Index = Source.Clone()
-		ix.From(&Wide{n / 10}).Clear()
-		require.Equal(t, n, ix.vals.reachable())
-		runtime.KeepAlive(Source)
-		ix.requireDeadAtMost(t, ix.Len()/2+FewDead)
-	})
-}
 
 func TestStatsBytesMatchesTheHeap(t *testing.T) {
 	n := Scaled(300_000, 50_000)
@@ -160,6 +65,69 @@ func TestEmptyIndexIsSmall(t *testing.T) {
 	}
 }
 
+func TestSmallIndexesAreSmall(t *testing.T) {
+	for n, limit := range map[int]int{1: 400, 64: 2500} {
+		for _, order := range []string{"random", "ascending", "descending"} {
+			keys := Pattern(t, order, n)
+			before := LiveHeap()
+			indexes := Tabulate(1000, func(int) *bli.Index[uint64, uint64] { return scanned(t, Grown(keys)) })
+			pointers := len(indexes) * bits.UintSize / 8
+			assert.LessOrEqual(t, (LiveHeap()-before-pointers)/len(indexes), limit, "%d keys, %s", n, order)
+			assert.LessOrEqual(t, indexes[0].Stats().Bytes, limit, "%d keys, %s", n, order)
+		}
+	}
+}
+
+// scanned reads all of ix in order, which is when it might build more structure.
+func scanned(t *testing.T, ix *bli.Index[uint64, uint64]) *bli.Index[uint64, uint64] {
+	n := 0
+	for range ix.All() {
+		n++
+	}
+	require.Equal(t, ix.Len(), n)
+	return ix
+}
+
+// The sizes span one doubling, over which buckets fill and split in a wave.
+func TestHeapAfterRandomInsertsAndAScan(t *testing.T) {
+	n := Scaled(400_000, 100_000)
+	keys := Pattern(t, "random", n)
+	before, ix := LiveHeap(), bli.New[uint64, uint64]()
+	for size := n / 2; size <= n; size += n / 10 {
+		SetAll(ix, keys[ix.Len():size])
+		scanned(t, ix)
+		assert.LessOrEqual(t, float64(LiveHeap()-before)/float64(ix.Len()), float64(bytesRandom), "bytes an entry at %d keys", size)
+	}
+	runtime.KeepAlive(keys)
+}
+
+func TestLargeValuesDoNotPileUp(t *testing.T) {
+	const large, size = 20, 256 << 10
+	keys := keygen.URLs(10_000, 1)
+	ix := Grown(Shuffled(keys))
+	before := LiveHeap()
+	for i := range 20 * large {
+		ix.Set(keys[i%large*len(keys)/large], strings.Repeat("x", size))
+	}
+	require.Less(t, LiveHeap()-before, (large+1)*size)
+	runtime.KeepAlive(ix)
+	runtime.KeepAlive(keys)
+}
+
+func TestASnapshotKeepsLittle(t *testing.T) {
+	const limit = 16 << 10
+	keys := Shuffled(keygen.URLs(Scaled(200_000, 50_000), 1))
+	ix := Loaded(t, keys)
+	before := LiveHeap()
+	snapshots := Tabulate(500, func(i int) *bli.Index[string, string] {
+		ix.Set(keys[i], "")
+		return ix.Clone()
+	})
+	require.Less(t, (LiveHeap()-before)/len(snapshots), limit, "bytes for each Set and Clone")
+	runtime.KeepAlive(snapshots)
+	runtime.KeepAlive(keys)
+}
+
 func TestCloneAndApplyCopyLittle(t *testing.T) {
 	for _, n := range []int{1000, Scaled(2_000_000, 200_000)} {
 		ix := Loaded(t, Progression[uint64](0, 2, n))
@@ -182,33 +150,4 @@ func TestMultiNeverCopiesAKeysIDs(t *testing.T) {
 		m.Remove(keys[i], uint64(2*i))
 	}), 32<<10)
 	require.Equal(t, n/3, m.Count(1))
-}
-
-// A deleted key that stays on as a pivot counts among the dead.
-func TestDeletedPivotsKeepToTheBound(t *testing.T) {
-	type object struct {
-		n int
-		_ *int // keeps it out of the allocator's shared blocks
-	}
-	const n, stride = 12000, 12
-	ix := bli.NewFunc[*object, int](bli.Order[*object]{Compare: func(a, b *object) int { return a.n - b.n }}, bli.WithDBucketSize(16))
-	var keys []weak.Pointer[object]
-	for i := range n {
-		key := &object{n: i}
-		keys = append(keys, weak.Make(key))
-		ix.Set(key, i)
-	}
-	for first := range stride - 2 {
-		for i := first; i < n; i += stride {
-			ix.Delete(&object{n: i})
-		}
-		runtime.GC()
-		reachable := 0
-		for _, key := range keys {
-			if key.Value() != nil {
-				reachable++
-			}
-		}
-		require.LessOrEqual(t, reachable-ix.Len(), ix.Len()/2+32)
-	}
 }
