@@ -1,3 +1,4 @@
-// Package faulttest checks that faults in the caller's code end well. It holds
-// only tests.
+// Package faulttest checks what the library does when the caller's code panics,
+// exits, contradicts itself, or writes in the middle of a read. It holds only
+// tests.
 package faulttest

@@ -5,11 +5,14 @@ package faulttest
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"runtime"
 	"slices"
+	"sync/atomic"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/bli/bli"
@@ -53,7 +56,10 @@ func (s *saboteur) write(k int) {
 		func() { s.ix.GetOrSet(k, k) },
 		func() { s.ix.Update(k, func(int, bool) (int, bool) { return k, true }) },
 		func() { s.ix.Insert(maps.All(map[int]int{k: k})) },
-	}[k%4])
+		func() { s.ix.SetEntry(k, k) },
+		func() { s.ix.SetBatch([]int{k, k}, []int{k, k}) },
+		func() { require.NoError(s.t, s.ix.UnmarshalJSON(fmt.Appendf(nil, `{"%d":%d}`, k, k))) },
+	}[k%7])
 }
 
 func (s *saboteur) erase(k int) {
@@ -64,7 +70,10 @@ func (s *saboteur) erase(k int) {
 	s.try(s.without(k, k), []func(){
 		func() { s.ix.Delete(k) },
 		func() { s.ix.Update(k, func(int, bool) (int, bool) { return 0, false }) },
-	}[k%2])
+		func() { s.ix.From(k).To(k).PopMin() },
+		func() { s.ix.From(k).To(k).PopMax() },
+		func() { s.ix.From(k).To(k).DeleteFunc(func(int, int) bool { return true }) },
+	}[k%5])
 }
 
 func (s *saboteur) wholeIndex() {
@@ -119,8 +128,8 @@ func TestPanicInOrder(t *testing.T) {
 	}
 }
 
-// A read may sort a bucket and remember the result. A panic part-way must not
-// leave half an order behind, nor end the process from a goroutine of CopyTo's.
+// A panic part-way through a read must leave nothing half done, nor end the
+// process from a goroutine of CopyTo's.
 func TestPanicInOrderDuringReads(t *testing.T) {
 	t.Parallel()
 	WatchForDeadlock(t)
@@ -134,13 +143,14 @@ func TestPanicInOrderDuringReads(t *testing.T) {
 			func() { ix.Floor(size / 2) },
 			func() { ix.From(10).Below(size - 10).Len() },
 			func() { ix.GetBatch(keys[:100], out, nil) },
+			func() { ix.From(10).At(size / 2) },
 			func() { out = slices.AppendSeq(out[:0], ix.Keys()) },
 		}
 		for n := 1; n < 4*size; n += 1 + n*min(size, 2000)/1000 {
 			for _, read := range reads {
 				m.Blow(t, n, read)
 			}
-			DeleteAll(t, ix, keys[size/2:][:20]) // forget some of the order again
+			DeleteAll(t, ix, keys[size/2:][:20])
 			SetAll(ix, Shuffled(keys[size/2:][:20]))
 		}
 		RequireHolds(t, ix, keys)
@@ -174,6 +184,23 @@ func TestPanicInCallback(t *testing.T) {
 				slices.All(keys)(yield)
 				leave()
 			})
+		},
+		"DeleteFunc": func(ix *index, leave func()) {
+			ix.DeleteFunc(func(k, _ int) bool {
+				if k == 500 {
+					leave()
+				}
+				return false
+			})
+		},
+		"Where": func(ix *index, leave func()) { ix.Where(func(int) int { leave(); return 0 }).Clear() },
+		"DiffFunc": func(ix *index, leave func()) {
+			for range bli.DiffFunc(ix, Grown(keys), func(int, int) bool { leave(); return true }) {
+				t.Error("DiffFunc went on")
+			}
+		},
+		"Diff": func(ix *index, leave func()) {
+			bli.Diff(ix, new(index))(func(bli.Change[int, int]) bool { leave(); return true })
 		},
 		"All":      func(ix *index, leave func()) { ix.All()(func(int, int) bool { leave(); return true }) },
 		"Backward": func(ix *index, leave func()) { ix.To(500).Backward()(func(int, int) bool { leave(); return true }) },
@@ -212,4 +239,61 @@ func TestCursorStaysLiveAfterAPanic(t *testing.T) {
 	broken = false
 	require.True(t, c.Next())
 	require.Equal(t, 1000, c.Key())
+}
+
+// Which of the keys that it chose are gone is left open.
+func TestPanicInDeleteFuncLosesNoOtherKey(t *testing.T) {
+	WatchForDeadlock(t)
+	BothSizes(t, func(t *testing.T, opts ...bli.Option) {
+		for _, calls := range []int{0, 1, 10, 300, 999} {
+			ix, chosen := Grown(Shuffled(UpTo(1000)), opts...), map[int]bool{}
+			require.Equal(t, ErrAbort, Recovered(func() {
+				ix.DeleteFunc(func(k, _ int) bool {
+					if len(chosen) == calls {
+						panic(ErrAbort)
+					}
+					chosen[k] = k%100 != 7
+					return chosen[k]
+				})
+			}))
+			left := slices.DeleteFunc(UpTo(1000), func(k int) bool { return chosen[k] && !ix.Contains(k) })
+			RequireHolds(t, ix, left)
+			DeleteAll(t, ix, left)
+		}
+	})
+}
+
+// A call that shares its work among goroutines must not return as if all of them
+// had finished. It may end its own goroutine, or panic.
+func TestGoexitInOrderReachesTheCaller(t *testing.T) {
+	WatchForDeadlock(t)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
+	const n = 140_000
+	keys, out := UpTo(n), make([]int, n)
+	shuffled := Shuffled(keys)
+	var left atomic.Int64 // calls until the one that exits
+	tick := func() {
+		if left.Load() > 0 && left.Add(-1) == 0 {
+			runtime.Goexit()
+		}
+	}
+	word := func(k int) uint64 { tick(); return uint64(k) }
+	ix := bli.NewFunc[int, int](bli.Order[int]{Compare: func(a, b int) int { tick(); return cmp.Compare(a, b) }, Rank: word, Hash: word})
+	SetAll(ix, shuffled)
+	for name, call := range map[string]func(){
+		"CopyTo":          func() { ix.From(0).To(n).CopyTo(out, nil) },
+		"GetBatch":        func() { ix.GetBatch(shuffled, out, nil) },
+		"SetBatch":        func() { ix.SetBatch(shuffled, shuffled) },
+		"sorted BulkLoad": func() { assert.NoError(t, ix.BulkLoad(keys, keys)) },
+		"BulkLoad":        func() { assert.NoError(t, ix.BulkLoad(shuffled, shuffled)) },
+		"Compact":         ix.Compact,
+	} {
+		for _, calls := range []int64{1, 100, n / 2, n + n/2} {
+			left.Store(calls)
+			returned := false
+			Together(func() { _ = Recovered(func() { call(); returned = true }) })
+			require.Equal(t, left.Swap(0) > 0, returned, "whether %s returned, with an exit in call %d", name, calls)
+		}
+		RequireHolds(t, ix, keys)
+	}
 }
