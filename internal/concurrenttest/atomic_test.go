@@ -23,6 +23,13 @@ func TestWholeIndexWritesAreAtomic(t *testing.T) {
 		"BulkLoad": func(ix *bli.Index[int, int], version int) error {
 			return ix.BulkLoad(keys, slices.Repeat([]int{version}, n))
 		},
+		"UnmarshalJSON": func(ix *bli.Index[int, int], version int) error {
+			data := []byte("{")
+			for _, k := range keys {
+				data = fmt.Appendf(data, `"%d":%d,`, k, version)
+			}
+			return ix.UnmarshalJSON(append(data[:len(data)-1], '}'))
+		},
 		"Apply": func(ix *bli.Index[int, int], version int) error {
 			_ = ix.Apply(func(tx *bli.Index[int, int]) error { tx.Clear(); return ErrAbort })
 			return ix.Apply(func(tx *bli.Index[int, int]) error {

@@ -55,6 +55,10 @@ func (f *field[K, V]) set(ix *bli.Index[K, V], n int, rng *rand.Rand) {
 func (f *field[K, V]) churn(ix *bli.Index[K, V], rng *rand.Rand) error {
 	post := postGap * rng.IntN(fieldSize/postGap)
 	switch choice := rng.IntN(100); {
+	case choice < 5:
+		at := rng.Perm(postGap / 2)
+		ix.SetBatch(Tabulate(len(at), func(i int) K { return f.keys[post+2*at[i]] }),
+			Tabulate(len(at), func(i int) V { return f.value(uint64(post + 2*at[i])) }))
 	case choice < 40:
 		for _, i := range rng.Perm(postGap / 2) {
 			f.set(ix, post+2*i, rng)
@@ -63,6 +67,8 @@ func (f *field[K, V]) churn(ix *bli.Index[K, V], rng *rand.Rand) error {
 		for _, i := range rng.Perm(postGap/2 - 1) {
 			ix.Delete(f.keys[post+2+2*i])
 		}
+	case choice < 70:
+		ix.Above(f.keys[post]).Below(f.keys[post+postGap]).DeleteFunc(func(K, V) bool { return OneIn(rng, 2) })
 	case choice < 80:
 		ix.Above(f.keys[post]).Below(f.keys[post+postGap]).Clear()
 	case choice < 90:
@@ -176,6 +182,7 @@ func (f *field[K, V]) seek(rng *rand.Rand) error {
 	n := rng.IntN(fieldSize)
 	post := n - n%postGap
 	return cmp.Or(
+		between("GetEntry", post, post)(f.ix.GetEntry(f.keys[post])),
 		between("Floor", post, n)(f.ix.Floor(f.keys[n])),
 		between("Ceil", n, post+postGap)(f.ix.Ceil(f.keys[n])),
 		between("Min", 0, 0)(f.ix.Min()),
@@ -224,7 +231,11 @@ func TestReadersDoNotWaitForTheWriter(t *testing.T) {
 	WatchForDeadlock(t)
 	f := newNumberField(WideOf, WideNames, Tiny.Opts...)
 	repeatFor(t, 0, f.write)
-	read := func() { repeatFor(t, 0, f.get, f.scan, f.seek) }
+	at := func(rng *rand.Rand) error {
+		k, v, ok := f.ix.At(rng.IntN(fieldSize / postGap))
+		return f.checkEntry("At", int(k), v, ok)
+	}
+	read := func() { repeatFor(t, 0, f.get, f.scan, f.seek, at) }
 	f.ix.Update(0, func(old Wide, _ bool) (Wide, bool) { read(); return old, true })
 	require.NoError(t, f.ix.Apply(func(*bli.Index[uint64, Wide]) error { read(); return nil }))
 }

@@ -32,3 +32,28 @@ func repeatFor(t *testing.T, d time.Duration, tasks ...task) {
 		}
 	})
 }
+
+// race repeats a write and a read until so many rounds of the write have ended in
+// the middle of a round of the read. On a busy machine the two seldom run at once,
+// so it goes on for longer there, but not without end.
+func race(t *testing.T, overlaps int, write, read task) {
+	t.Helper()
+	var rounds atomic.Int64
+	tries := 12
+	if runtime.GOMAXPROCS(0) == 1 {
+		tries = 1
+	}
+	for ; tries > 0 && overlaps > 0 && !t.Failed(); tries-- {
+		repeatFor(t, 3*time.Millisecond, func(rng *rand.Rand) error {
+			defer rounds.Add(1)
+			return write(rng)
+		}, func(rng *rand.Rand) error {
+			before := rounds.Load()
+			err := read(rng)
+			if rounds.Load() != before {
+				overlaps--
+			}
+			return err
+		})
+	}
+}

@@ -60,6 +60,28 @@ func TestWritersTakeTurns(t *testing.T) {
 	})
 }
 
+// Each worker takes timers that are due, while more arrive, due or not.
+func TestSpanPopsTakeEachKeyOnce(t *testing.T) {
+	t.Parallel()
+	const workers, now = 4, 4000
+	BothSizes(t, func(t *testing.T, opts ...bli.Option) {
+		timers, due := bli.New[int, int](opts...), Shuffled(UpTo(now))
+		var popped [workers][]int
+		InParallel(workers, func(g int) {
+			s := timers.Below(now)
+			pop := []func() (int, int, bool){s.PopMin, s.PopMax}[g%2]
+			for _, k := range due[g*now/workers:][:now/workers] {
+				SetAll(timers, []int{now + k, k})
+				got, _, ok := pop()
+				assert.True(t, ok, "each worker adds one before it takes one")
+				popped[g] = append(popped[g], got)
+			}
+		})
+		require.Equal(t, UpTo(now), slices.Sorted(slices.Values(slices.Concat(popped[:]...))))
+		RequireHolds(t, timers, Progression(now, 1, now))
+	})
+}
+
 func TestZeroIndexUsedConcurrently(t *testing.T) {
 	t.Parallel()
 	for range Scaled(2000, 300) {
