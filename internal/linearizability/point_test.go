@@ -2,15 +2,11 @@ package linearizability
 
 import (
 	"errors"
-	"fmt"
 	"maps"
 	"math/rand/v2"
-	"runtime"
 	"slices"
-	"sync"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/anishathalye/porcupine"
 	"github.com/stretchr/testify/require"
@@ -29,8 +25,10 @@ type method string
 const (
 	get      method = "Get"
 	getBatch method = "GetBatch"
+	getEntry method = "GetEntry"
 	contains method = "Contains"
 	set      method = "Set"
+	setEntry method = "SetEntry"
 	remove   method = "Delete"
 	getOrSet method = "GetOrSet"
 	toggle   method = "Update" // deletes a stored key, and stores a missing one
@@ -61,7 +59,7 @@ var registers = porcupine.Model{
 		switch {
 		case c.method == contains:
 			return (found == absent) == (held == absent), held
-		case c.method == set, c.method == commit, held == absent && (c.method == getOrSet || c.method == toggle):
+		case c.method == set, c.method == setEntry, c.method == commit, held == absent && (c.method == getOrSet || c.method == toggle):
 			next = c.val
 		case c.method == remove, c.method == toggle:
 			next = absent
@@ -94,6 +92,12 @@ func (s store[V]) do(c call) (found int) {
 		vals, ok := make([]V, 3), make([]bool, 3)
 		s.ix.GetBatch([]int{c.key - 1, c.key, c.key + 1}, vals, ok)
 		return s.number(vals[1], ok[1])
+	case getEntry:
+		_, v, ok := s.ix.GetEntry(c.key)
+		return s.number(v, ok)
+	case setEntry:
+		_, old, ok := s.ix.SetEntry(c.key, s.encode(c.val))
+		return s.number(old, ok)
 	case contains:
 		if s.ix.Contains(c.key) {
 			return c.val
@@ -123,8 +127,8 @@ func (s store[V]) do(c call) (found int) {
 }
 
 var (
-	reads    = []method{get, get, get, getBatch, contains}
-	filling  = []method{set, set, set, set, set, set, set, getOrSet, getOrSet, toggle, remove}
+	reads    = []method{get, get, get, getEntry, getBatch, contains}
+	filling  = []method{set, set, set, set, set, set, setEntry, getOrSet, getOrSet, toggle, remove}
 	draining = []method{remove, remove, remove, remove, remove, remove, remove, remove, remove, remove, toggle, getOrSet}
 	applying = []method{set, remove, commit, rollBack}
 )
@@ -133,36 +137,15 @@ var (
 // that its buckets keep splitting and merging.
 func (s store[V]) record(keys int, seed uint64) []porcupine.Operation {
 	const writers, clients, calls = 2, 5, 2000
-	var (
-		clock     atomic.Int64
-		lastKey   atomic.Int64 // readers look where the writers are
-		histories [clients][]porcupine.Operation
-		wg        sync.WaitGroup
-	)
-	for client := range clients {
-		wg.Add(1)
-		go func() {
-			defer wg.Done()
-			rng := rand.New(rand.NewPCG(seed, uint64(client)))
-			for i := range calls {
-				methods, key := reads, (int(lastKey.Load())+rng.IntN(2)*rng.IntN(8))%keys
-				if client < writers {
-					methods, key = [][]method{filling, draining, filling, draining, applying}[i*5/calls], rng.IntN(keys)
-					lastKey.Store(int64(key))
-				}
-				c := call{methods[rng.IntN(len(methods))], key, 1 + client*calls + i}
-				op := porcupine.Operation{ClientId: client, Input: c, Call: clock.Add(1)}
-				found := s.do(c)
-				op.Return, op.Output = clock.Add(1), found
-				histories[client] = append(histories[client], op)
-				if rng.IntN(32) == 0 {
-					runtime.Gosched()
-				}
-			}
-		}()
-	}
-	wg.Wait()
-	return slices.Concat(histories[:]...)
+	var lastKey atomic.Int64 // readers look where the writers are
+	return record(clients, calls, seed, func(client, i int, rng *rand.Rand) call {
+		methods, key := reads, (int(lastKey.Load())+rng.IntN(2)*rng.IntN(8))%keys
+		if client < writers {
+			methods, key = [][]method{filling, draining, filling, draining, applying}[i*5/calls], rng.IntN(keys)
+			lastKey.Store(int64(key))
+		}
+		return call{methods[rng.IntN(len(methods))], key, 1 + client*calls + i}
+	}, s.do)
 }
 
 func check[V any](encode func(int) V, decode func(V) int) func(*testing.T) {
@@ -173,12 +156,10 @@ func check[V any](encode func(int) V, decode func(V) int) func(*testing.T) {
 		}
 		var splits, merges uint64
 		for seed := range rounds {
-			s := store[V]{bli.New[int, V](bli.WithDBucketSize(16), bli.WithSBucketSize(4), bli.WithErrorBound(1)), encode, decode}
+			s := store[V]{bli.New[int, V](tiny...), encode, decode}
 			history := s.record([]int{8, 48, 200}[seed%3], seed)
 			for _, ofKey := range registers.Partition(history) {
-				if result := porcupine.CheckOperationsTimeout(registers, ofKey, time.Minute); result != porcupine.Ok {
-					t.Fatalf("round %d: the history is %s:\n%s", seed, result, describe(ofKey))
-				}
+				requireLinearizable(t, registers, ofKey)
 			}
 			require.NoError(t, s.ix.Validate())
 			stats := s.ix.Stats()
@@ -187,14 +168,6 @@ func check[V any](encode func(int) V, decode func(V) int) func(*testing.T) {
 		require.Positive(t, splits, "no history had a split")
 		require.Positive(t, merges, "no history had a merge")
 	}
-}
-
-func describe(history []porcupine.Operation) (text []byte) {
-	slices.SortFunc(history, func(a, b porcupine.Operation) int { return int(a.Call - b.Call) })
-	for _, op := range history {
-		text = fmt.Appendf(text, "%d..%d client %d: %+v found %d\n", op.Call, op.Return, op.ClientId, op.Input, op.Output)
-	}
-	return text
 }
 
 func TestPointOperationsAreLinearizable(t *testing.T) {
