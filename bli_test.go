@@ -4,9 +4,11 @@ package bli_test
 // are the packages under internal whose names end in "test".
 
 import (
+	"encoding/json"
 	"errors"
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -94,6 +96,44 @@ func TestApplyIsAllOrNothing(t *testing.T) {
 	require.Equal(t, maps.Collect(letters().All()), maps.Collect(ix.All()))
 	require.NoError(t, replaceAll(nil))
 	require.Equal(t, contents{"z": 26}, maps.Collect(ix.All()))
+}
+
+func TestSetKeepsTheStoredKeyAndSetEntryReplacesIt(t *testing.T) {
+	ix := bli.NewFunc[string, int](bli.OrderBy(strings.ToLower, bli.NaturalOrder[string]()))
+	ix.Set("Go", 1)
+	ix.Set("GO", 2)
+	require.Equal(t, results("Go", 2, true), results(ix.SetEntry("go", 3)))
+	require.Equal(t, results("go", 3, true), results(ix.GetEntry("gO")))
+}
+
+func TestPositionsCountFromZero(t *testing.T) {
+	ix := letters()
+	require.Equal(t, results("f", 6, true), results(ix.At(2)))
+	require.Equal(t, 2, ix.Below("f").Len())
+	require.Equal(t, results("h", 8, true), results(ix.From("e").At(1)))
+	require.Equal(t, results("", 0, false), results(ix.At(4)))
+}
+
+func TestDiffListsChangesInKeyOrder(t *testing.T) {
+	ix := letters()
+	old := ix.Clone()
+	require.Equal(t, 1, ix.SetBatch([]string{"h", "a", "d"}, []int{0, 1, 4}))
+	require.Equal(t, 1, ix.DeleteFunc(func(_ string, place int) bool { return place == 6 }))
+	require.Equal(t, []bli.Change[string, int]{
+		{Kind: bli.Added, Key: "a", New: 1},
+		{Kind: bli.Removed, Key: "f", Old: 6},
+		{Kind: bli.Changed, Key: "h", Old: 8, New: 0},
+	}, slices.Collect(bli.Diff(old, ix)))
+}
+
+func TestJSONAndStringAreThoseOfAMap(t *testing.T) {
+	ix := letters()
+	require.NoError(t, json.Unmarshal([]byte(`{"h": 0, "a": 1}`), ix))
+	require.Error(t, json.Unmarshal([]byte(`{"c": 3, "e": "five"}`), ix))
+	data, err := json.Marshal(ix)
+	require.NoError(t, err)
+	require.Equal(t, `{"a":1,"b":2,"d":4,"f":6,"h":0}`, string(data))
+	require.Equal(t, "map[a:1 b:2 d:4 f:6 h:0]", ix.String())
 }
 
 func TestMultiHoldsEachPairOnce(t *testing.T) {

@@ -1,9 +1,15 @@
 package bli_test
 
 import (
+	"bufio"
+	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
+	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -132,6 +138,168 @@ func Example_shards() {
 	// [750 1000 1250 1500 1750 2000]
 }
 
+// The items are the keys, and there are no values. An item is found by the fields
+// that the order reads, which must not change while it is stored.
+func Example_treeOfItems() {
+	type item struct {
+		Name  string
+		Price int
+	}
+	items := bli.NewFunc[*item, struct{}](bli.OrderBy(func(it *item) string { return it.Name }, bli.NaturalOrder[string]()))
+	items.SetEntry(&item{"pear", 3}, struct{}{})
+	items.SetEntry(&item{"fig", 5}, struct{}{})
+
+	old, _, _ := items.SetEntry(&item{"pear", 4}, struct{}{})
+	fmt.Println("replaced", *old)
+
+	// Once it is deleted, an item may be changed and put back.
+	fig, _, _ := items.GetEntry(&item{Name: "fig"})
+	items.Delete(fig)
+	fig.Name = "quince"
+	items.SetEntry(fig, struct{}{})
+
+	for it := range items.Keys() {
+		fmt.Println(*it)
+	}
+	// Output:
+	// replaced {pear 3}
+	// {pear 4}
+	// {quince 5}
+}
+
+// The keys sort from the highest score down, so a position is a place.
+func Example_leaderboard() {
+	type result struct {
+		Player string
+		Score  int
+	}
+	byScore := bli.OrderBy(func(r *result) int { return r.Score }, bli.Descending(bli.NaturalOrder[int]()))
+	byPlayer := bli.OrderBy(func(r *result) string { return r.Player }, bli.NaturalOrder[string]())
+	board := bli.NewFunc[*result, struct{}](byScore.Then(byPlayer))
+
+	latest := map[string]*result{}
+	for _, r := range []*result{{"ada", 70}, {"bob", 95}, {"cy", 80}, {"dan", 60}, {"ada", 90}} {
+		if old, ok := latest[r.Player]; ok {
+			board.Delete(old)
+		}
+		latest[r.Player] = r
+		board.Set(r, struct{}{})
+	}
+
+	place := board.Below(latest["cy"]).Len()
+	fmt.Println("cy is number", place+1, "of", board.Len())
+	ahead, _, _ := board.At(place - 1)
+	fmt.Println("next to beat:", *ahead)
+	// Output:
+	// cy is number 3 of 4
+	// next to beat: {ada 90}
+}
+
+// Snapshots share the nodes that no write has touched, and Diff skips those. So a
+// sync costs what the changes cost, however large the index is.
+func Example_changeFeed() {
+	stock, replica := bli.New[string, int](), map[string]int{}
+	sent := stock.Clone()
+	catchUp := func() {
+		now := stock.Clone()
+		for change := range bli.Diff(sent, now) {
+			if change.Kind == bli.Removed {
+				delete(replica, change.Key)
+			} else {
+				replica[change.Key] = change.New
+			}
+		}
+		sent = now
+	}
+
+	stock.SetBatch([]string{"bolt", "nut", "washer"}, []int{10, 3, 7})
+	catchUp()
+	fmt.Println(replica)
+
+	stock.Set("bolt", 8)
+	stock.Delete("nut")
+	stock.Set("rivet", 50)
+	catchUp()
+	fmt.Println(replica)
+	// Output:
+	// map[bolt:10 nut:3 washer:7]
+	// map[bolt:8 rivet:50 washer:7]
+}
+
+// A clone is one fixed state that shares its nodes with the index, so the writer
+// goes on while it is saved. Entries pass to the file and back one at a time, and
+// neither side holds a second copy of them.
+func Example_saveAndLoad() {
+	type entry struct {
+		Key   int
+		Value string
+	}
+	save := func(ix *bli.Index[int, string], name string) error {
+		file, err := os.Create(name)
+		if err != nil {
+			return err
+		}
+		buffer := bufio.NewWriter(file)
+		encoder := json.NewEncoder(buffer)
+		for key, value := range ix.All() {
+			if err = encoder.Encode(entry{key, value}); err != nil {
+				break
+			}
+		}
+		return errors.Join(err, buffer.Flush(), file.Close())
+	}
+	load := func(name string) (*bli.Index[int, string], error) {
+		file, err := os.Open(name)
+		if err != nil {
+			return nil, err
+		}
+		ix, decoder := bli.New[int, string](), json.NewDecoder(file)
+		for {
+			var e entry
+			if err := decoder.Decode(&e); err == io.EOF {
+				return ix, file.Close()
+			} else if err != nil {
+				return nil, errors.Join(err, file.Close())
+			}
+			ix.Set(e.Key, e.Value) // ascending keys are the fastest to insert
+		}
+	}
+
+	dir, err := os.MkdirTemp("", "bli")
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	name := filepath.Join(dir, "orders.jsonl")
+
+	orders := bli.New[int, string]()
+	for id := range 1000 {
+		orders.Set(id, "open")
+	}
+	snapshot, done := orders.Clone(), make(chan struct{})
+	go func() {
+		defer close(done)
+		for id := range 1000 {
+			orders.Set(id, "shipped")
+		}
+	}()
+	fmt.Println("saved:", save(snapshot, name))
+	<-done
+
+	restored, err := load(name)
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	fmt.Println(restored.Max())
+	fmt.Println(orders.Max())
+	// Output:
+	// saved: <nil>
+	// 999 open true
+	// 999 shipped true
+}
+
 func ExampleIndex_Apply() {
 	stock := bli.New[string, int]()
 	stock.Set("bolt", 10)
@@ -166,6 +334,35 @@ func ExampleIndex_BulkLoad() {
 	// Output: [a b c]
 }
 
+// One tenant's events, newest first. No bound needs a made-up time.
+func ExampleIndex_Where() {
+	type event struct {
+		Tenant string
+		At     time.Time
+		What   string
+	}
+	byTenant := bli.OrderBy(func(e *event) string { return e.Tenant }, bli.NaturalOrder[string]())
+	newestFirst := bli.OrderBy(func(e *event) time.Time { return e.At }, bli.Descending(bli.TimeOrder()))
+	events := bli.NewFunc[*event, struct{}](byTenant.Then(newestFirst))
+
+	noon := time.Date(2025, time.March, 1, 12, 0, 0, 0, time.UTC)
+	for _, e := range []*event{
+		{"acme", noon, "signed up"},
+		{"zenith", noon.Add(time.Minute), "signed up"},
+		{"acme", noon.Add(time.Hour), "paid"},
+		{"abbey", noon.Add(2 * time.Hour), "left"},
+	} {
+		events.Set(e, struct{}{})
+	}
+
+	for e := range events.Where(func(e *event) int { return strings.Compare(e.Tenant, "acme") }).Keys() {
+		fmt.Println(e.At.Format("15:04"), e.What)
+	}
+	// Output:
+	// 13:00 paid
+	// 12:00 signed up
+}
+
 func ExampleCursor() {
 	ix := bli.New[int, string]()
 	ix.Insert(slices.All([]string{"zero", "one", "two"}))
@@ -197,6 +394,31 @@ func ExampleMulti() {
 	// 2 [2 7]
 	// Lima 4
 	// Oslo 2
+}
+
+// A page starts after the last pair of the one before, even in the middle of a
+// key's ids, and even if that pair has been removed since.
+func ExampleMulti_After() {
+	byCity := bli.NewMulti[string, int32]()
+	for id, city := range []string{"Oslo", "Lima", "Oslo", "Oslo", "Lima", "Rome", "Oslo"} {
+		byCity.Add(city, int32(id))
+	}
+
+	const pageSize = 3
+	for rest := byCity.From(""); rest.Len() > 0; {
+		var page []string
+		for city, id := range rest.All() {
+			page, rest = append(page, fmt.Sprint(city, "/", id)), byCity.After(city, id)
+			if len(page) == pageSize {
+				break
+			}
+		}
+		fmt.Println(page)
+	}
+	// Output:
+	// [Lima/1 Lima/4 Oslo/0]
+	// [Oslo/2 Oslo/3 Oslo/6]
+	// [Rome/5]
 }
 
 // The keys sort by game, and within a game from the highest score down.
