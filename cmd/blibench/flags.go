@@ -27,7 +27,7 @@ with -column; plain, gzip or zstd. The file - is standard input. The limits are
 `
 
 const (
-	defaultWorkloads = "insert,get,get-chain,ceil,scan-100,first-scan-10,delete,queue,scanned-bytes,beside-get"
+	defaultWorkloads = "insert,get,get-chain,ceil,scan-100,absent-scan-10,delete,queue,scanned-bytes,beside-get"
 	defaultPeers     = "btree,google,map,skipmap,iradix"
 	quickPeers       = "btree,google,map" // with the default workloads; the others take long to load
 	defaultOps       = 50_000

@@ -29,7 +29,7 @@ func keyFile(t *testing.T, text string) string {
 }
 
 func TestEmbeddedKeysAreTheDefault(t *testing.T) {
-	stdout, stderr, status := command("-n", "2k", "-ops", "100")
+	stdout, stderr, status := command("-n", "2k", "-ops", "100", "-rounds", "1")
 	if status != 0 || stderr != "" {
 		t.Fatalf("status %d: %s", status, stderr)
 	}

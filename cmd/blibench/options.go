@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"flag"
-	"fmt"
 	"maps"
 	"slices"
 	"strconv"
@@ -46,13 +45,7 @@ func optionFlags(fs *flag.FlagSet, v *variants) {
 }
 
 func optionFlag[T any](fs *flag.FlagSet, v *variants, name, about string, parse func(string) (T, error), with func(T) bli.Option) {
-	fs.Func(name, "index option: "+about+"; a list compares its values", func(s string) (err error) {
-		// The constructor knows the ranges, and panics with a message that names them.
-		defer func() {
-			if r := recover(); r != nil {
-				err = fmt.Errorf("%v", r)
-			}
-		}()
+	fs.Func(name, "index option: "+about+"; a list compares its values", func(s string) error {
 		var cs []bench.Contender
 		for _, text := range list(s) {
 			value, err := parse(text)
@@ -61,7 +54,9 @@ func optionFlag[T any](fs *flag.FlagSet, v *variants, name, about string, parse 
 			} else if err != nil {
 				return err
 			}
-			bli.New[uint64, uint64](with(value))
+			if err := bench.CheckOption(with(value)); err != nil {
+				return err
+			}
 			cs = append(cs, bench.Contender{Name: name + "=" + text, Impl: bench.BLI, Options: []bli.Option{with(value)}})
 		}
 		switch {

@@ -19,7 +19,7 @@ func TestWholeReportAtATinyScale(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	o := report.Options{Docs: t.TempDir(), Keys: t.TempDir(), Scale: 1e-5, Progress: func(string) {}, Log: func(string) {}}
+	o := report.Options{Docs: t.TempDir(), Keys: t.TempDir(), Scale: 1e-5, Build: build(), Progress: func(string) {}, Log: func(string) {}}
 	for _, name := range []string{"osm_coast_s2_uint64", "ipv4_uint64", "cities_lon_float64", "words.txt"} {
 		check(os.WriteFile(filepath.Join(o.Keys, name), []byte("3\n14\n15\n92\n65\n"), 0o600))
 	}
@@ -38,8 +38,8 @@ func TestWholeReportAtATinyScale(t *testing.T) {
 
 	benchmarks, err := os.ReadFile(filepath.Join(o.Docs, "benchmarks.md"))
 	check(err)
-	if page := string(benchmarks); strings.Contains(page, "Not measured") ||
-		!strings.Contains(page, "**at 1e-05 of the full sizes**") || !strings.Contains(page, "AVX-512 is not measured") {
+	if page := string(benchmarks); strings.Contains(page, "Not measured") || !strings.Contains(page, "**at 1e-05 of the full sizes**") ||
+		strings.Contains(page, "AVX-512 is not measured") != (build() != report.AVX512) {
 		t.Errorf("got the page\n%s", page)
 	}
 	paper, err := os.ReadFile(filepath.Join(o.Docs, "paper.md"))

@@ -42,6 +42,17 @@ var Hints = map[string]bli.Hint{
 	"hash": bli.HintHash, "cl": bli.HintCL, "mod": bli.HintMod, "linear": bli.HintLinear, "none": bli.HintNone,
 }
 
+// CheckOption returns the constructor's complaint about an option, if it has one.
+func CheckOption(option bli.Option) (err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			err = fmt.Errorf("%v", r)
+		}
+	}()
+	bli.New[uint64, uint64](option)
+	return nil
+}
+
 // A Contender is an implementation with its settings.
 type Contender struct {
 	Name    string

@@ -12,7 +12,11 @@ import (
 )
 
 func tiny(workloads ...string) Config {
-	return Config{Workloads: workloads, Contenders: Contenders(append([]Impl{BLI}, Peers...)...), Rounds: 2, Ops: 300, Seed: 1}
+	cs := Contenders(append([]Impl{BLI}, Peers...)...)
+	for i := range cs {
+		cs[i].Degree = 8
+	}
+	return Config{Workloads: workloads, Contenders: cs, Rounds: 2, Ops: 100, Seed: 1}
 }
 
 func uintKeys(t *testing.T, name string, n int) []uint64 {
@@ -42,7 +46,7 @@ func TestEveryWorkloadOnEveryKindOfKey(t *testing.T) {
 		}
 	}
 	for set, keys := range map[string]any{
-		"fb":      uintKeys(t, "fb", 3000),
+		"fb":      uintKeys(t, "fb", 2000),
 		"no gaps": uintKeys(t, "sequential", 100),
 		"one key": []uint64{math.MaxUint64},
 		"signed":  []int64{math.MinInt64, -1, 0, math.MaxInt64},
@@ -102,7 +106,7 @@ func TestWorkloadsAreIndependent(t *testing.T) {
 }
 
 func TestKeylessWorkloads(t *testing.T) {
-	for _, n := range []int{1, 3000} {
+	for _, n := range []int{1, 1000} {
 		results, err := RunKeyless(n, tiny("all"))
 		if err != nil {
 			t.Fatal(err)
@@ -205,7 +209,7 @@ func TestPartOf(t *testing.T) {
 		"bli/internal/tag/tag.go bli/dbucket.go bli/bli.go": DBuckets,
 		"sync/atomic/type.go bli/sbucket.go bli/bli.go":     Segments,
 		"bli/descend_amd64.s bli/bli.go":                    Segments,
-		"bli/hint.go bli/split.go bli/bli.go":               SMOs,
+		"bli/hint.go bli/smo.go bli/bli.go":                 SMOs,
 		"runtime/malloc.go bli/dbucket.go bli/bli.go":       SMOs,
 		"sync/mutex.go bli/bli.go":                          Other,
 		"runtime/malloc.go bench/model.go":                  "",

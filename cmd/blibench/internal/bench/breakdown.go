@@ -25,9 +25,9 @@ var Parts = []string{Segments, DBuckets, SMOs, Other}
 // partFiles gives the source files of each part, as patterns for the end of a
 // file's path.
 var partFiles = map[string][]string{
-	Segments: {"segment.go", "sbucket.go", "descend*", "vector*", "steps*", "corridor/*"},
-	DBuckets: {"dbucket.go", "hint.go", "prefetch.go", "write*", "tag/*"},
-	SMOs:     {"smo.go", "split.go", "build.go", "repair.go", "segmentation.go", "wordsort/*", "runtime/malloc*"},
+	Segments: {"segment.go", "sbucket.go", "descend*", "vector*", "path.go"},
+	DBuckets: {"dbucket.go", "directory.go", "hint.go", "tag/*"},
+	SMOs:     {"smo.go", "build.go", "segmentation.go", "corridor/*", "runtime/malloc*"},
 }
 
 func breakdown[K key](s *session[K]) {

@@ -49,8 +49,7 @@ type model[K key] struct {
 	gap  int      // a rank with room for a key before it, once one was needed
 	rand *rand.Rand
 
-	grown  bool // the stores are as ensureGrown left them: any write ends that
-	walked bool // they have had an ordered read since
+	grown bool // the stores are as ensureGrown left them: any write ends that
 }
 
 func (m *model[K]) clear() {
@@ -212,7 +211,6 @@ func (b *batch[K]) min(o op) {
 // walk tallies up to n stored entries.
 func (b *batch[K]) walk(rank, step, n int) {
 	m := b.model
-	m.walked = true
 	for ; n > 0 && 0 <= rank && rank < len(m.keys); rank += step {
 		if val := m.vals[rank]; val != 0 {
 			b.want = b.want.entry(m.keys[rank], uint64(val))

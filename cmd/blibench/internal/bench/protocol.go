@@ -72,20 +72,15 @@ func (s *session[K]) grow(timed bool) {
 	s.grown = true
 }
 
-// ensureGrown gives the stores the state that the insert workload leaves.
+// ensureGrown gives the stores the state that the insert workload leaves. Workloads
+// share them until one writes, since no read changes a store.
 func (s *session[K]) ensureGrown() {
-	if s.grown && !s.walked {
-		return
+	if !s.grown {
+		own := s.rand
+		s.rand = s.randFor("insert")
+		s.grow(false)
+		s.rand = own
 	}
-	all, own := s.entrants, s.rand
-	if s.grown {
-		// An ordered read may have left bli better sorted. The peers are as they were,
-		// and the same random numbers give the same contents again.
-		s.entrants = slices.DeleteFunc(slices.Clone(all), func(e *entrant[K]) bool { return e.Impl != BLI })
-	}
-	s.rand = s.randFor("insert")
-	s.grow(false)
-	s.entrants, s.rand = all, own
 }
 
 // lock puts tidwall/btree's stores behind their mutexes.

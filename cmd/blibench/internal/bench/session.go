@@ -65,7 +65,7 @@ func newSession[K key](set string, k kind[K], keys []K, n int, cfg Config) *sess
 }
 
 // begin sets a workload up so that it runs as it would alone: with random numbers
-// of its own, and on stores that no other workload has changed.
+// of its own, and on stores that no other workload has written to.
 func (s *session[K]) begin(w workload[K], n int) {
 	s.workload, s.impls, s.locked = w.name, w.impls, false
 	s.n, s.first, s.rand = n, 0, s.randFor(w.name)
@@ -80,7 +80,7 @@ func (s *session[K]) randFor(workload string) *rand.Rand {
 // start drops all stores, and opens empty ones for the given implementations.
 func (s *session[K]) start(impls []Impl, open func(Contender) store[K]) {
 	s.clear()
-	s.grown, s.walked, s.pending = false, false, nil
+	s.grown, s.pending = false, nil
 	for _, e := range s.entrants {
 		e.store, e.bytes = nil, 0
 		if slices.Contains(impls, e.Impl) {

@@ -25,7 +25,7 @@ func (rec record) benchmarks() []figure {
 		if g.rows != nil {
 			text = g.table(cell)
 			for _, j := range s.jobs {
-				if _, ran := rec[j.id]; !ran && j.build != "" {
+				if _, ran := rec[j.id]; !ran && j.build != "" && !runs(rec.defaultBuild(), j.build) {
 					text += "\n" + j.build + " is not measured: the machine does not have it.\n"
 				}
 			}
@@ -85,15 +85,19 @@ func (rec record) losses() string {
 		g := rec.gridOf(s)
 		for _, row := range g.rows {
 			var lost []string
+			everywhere := true
 			for _, col := range g.cols {
 				if d, ok := rec.duel(g.at(row, col), bench.Peers...); ok && d.lost() {
-					lost = append(lost, strings.TrimPrefix(col.label, "lognormal, "))
+					name, _, _ := strings.Cut(strings.TrimPrefix(col.label, "lognormal, "), ", ")
+					lost = append(lost, name)
+				} else if ok {
+					everywhere = false
 				}
 			}
-			if name := "`" + row.measure + "`"; len(lost) == len(g.cols) {
-				rows = append(rows, name)
-			} else if lost != nil {
+			if name := "`" + row.measure + "`"; !everywhere && lost != nil {
 				rows = append(rows, name+" ("+strings.Join(lost, "; ")+")")
+			} else if lost != nil {
+				rows = append(rows, name)
 			}
 		}
 		if rows != nil {
@@ -112,7 +116,7 @@ func (rec record) headline() panel {
 		duel
 	}
 	var shown, others []bar
-	for _, pick := range strings.Fields(`beside/beside-get 20M/get 20M/insert 20M/delete 20M/ceil 20M/first-scan-10 20M/scan-100
+	for _, pick := range strings.Fields(`beside/beside-get 20M/get 20M/insert 20M/delete 20M/ceil 20M/first-scan-10 20M/absent-scan-100
 		10k/get 10k/insert urls/get kinds/get queues-100k/timer-random store/snapshot`) {
 		job, measure, _ := strings.Cut(pick, "/")
 		r := ref{job: job, measure: measure}

@@ -123,7 +123,7 @@ func (p panel) addNote(pl *plot.Plot) error {
 	}
 	line.Color, line.Dashes = color.Gray{110}, []vg.Length{3, 3}
 	pl.Add(line)
-	pl.X.Label.Text += "\nRight of the dashes: " + p.note
+	pl.X.Label.Text += "\nPast the dashes: " + p.note
 	return nil
 }
 
@@ -169,12 +169,13 @@ func (p panel) addRatios(pl *plot.Plot) error {
 	slices.Reverse(values)
 	slices.Reverse(ticks)
 	wins, losses := make(plotter.Values, len(values)), make(plotter.Values, len(values))
+	gap := math.Log2(max(slices.Max(values), 2)/min(slices.Min(values), 0.5)) / 100
 	var ends plotter.XYLabels
 	for i, v := range values {
 		x := math.Log2(v)
 		wins[i], losses[i] = max(x, 0), min(x, 0)
-		ends.XYs = append(ends.XYs, plotter.XY{X: x, Y: float64(i)})
-		ends.Labels = append(ends.Labels, "\u00a0"+bench.Number(v)+"×\u00a0")
+		ends.XYs = append(ends.XYs, plotter.XY{X: x + math.Copysign(gap, x), Y: float64(i)})
+		ends.Labels = append(ends.Labels, bench.Number(v)+"×")
 	}
 	for i, side := range []plotter.Values{wins, losses} {
 		b, err := plotter.NewBarChart(side, 11)
@@ -200,7 +201,7 @@ func (p panel) addRatios(pl *plot.Plot) error {
 	}
 	pl.Add(parity, numbers)
 	pl.NominalY(ticks...)
-	pl.Y.Padding = 18 // room for a reader's wider font
+	pl.Y.Padding = 36 // room for a reader's wider font
 	reach := max(1, -pl.X.Min, pl.X.Max)
 	pl.X.Min, pl.X.Max = min(pl.X.Min, -1)-reach/8, max(pl.X.Max, 1)+reach/8
 	pl.X.Label.Text, pl.X.Tick.Marker = p.yLabel, plot.TickerFunc(doublingTicks)

@@ -19,7 +19,7 @@ var sectionTitles = map[string]string{
 	"store":    "Snapshots, positions and bulk changes",
 	"multi":    "Multi",
 	"memory":   "Memory and pauses",
-	"builds":   "Without AVX-512, and without the assembly",
+	"builds":   "With and without the assembly",
 }
 
 var labels = map[string]string{
@@ -85,7 +85,8 @@ var families = strings.NewReplacer(
 	"beside-get-x", "Get beside a writer, readers: ",
 	"beside-scan-x", "Scan of 100 beside a writer, readers: ",
 	"first-scan-", "First scan of ",
-	"absent-back-", "Backward scan of ",
+	"absent-scan-", "Seek and scan of ",
+	"absent-back-", "Seek and backward scan of ",
 	"scan-", "Scan of ",
 	"clear-", "Span.Clear of ",
 	"window-", "Window that moves by ",

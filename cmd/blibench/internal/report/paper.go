@@ -120,7 +120,7 @@ func (rec record) growth() figure {
 	for _, m := range measures {
 		g.base = m.ref
 		p := rec.panel(lines, m.label, g)
-		p.note = "only " + short(jobs[len(jobs)-1].inserts) + " inserted"
+		p.note = short(jobs[len(jobs)-1].inserts) + " inserts"
 		f.panels = append(f.panels, p)
 	}
 	g.cols = cross(measures, duo)

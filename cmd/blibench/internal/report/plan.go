@@ -63,10 +63,10 @@ func Sections() []Section { return append(benchmarkSections(), paperSections()..
 
 func benchmarkSections() []Section {
 	const (
-		basics = "insert,get,ceil,first-scan-10,delete"
-		large  = "insert,get,get-chain,miss,batch,ceil,first-scan-10,first-scan-100,scan-100,delete"
-		all    = large + ",load,append,floor,scan-all,absent-back-100,overwrite"
-		osm    = "insert,get,batch,ceil,first-scan-10,scan-100"
+		basics = "insert,get,ceil,absent-scan-10,delete"
+		large  = "insert,get,get-chain,miss,batch,ceil,first-scan-10,absent-scan-100,delete"
+		all    = large + ",load,append,floor,scan-100,scan-all,absent-back-100,overwrite"
+		osm    = "insert,get,batch,ceil,absent-scan-100"
 		queues = "timer-*,window-2,window-100,order-book"
 	)
 	return []Section{
@@ -123,7 +123,7 @@ func paperSections() []Section {
 		{"hints", []job{{id: "hints", gen: "books,sequential", n: million, workloads: lookups, peers: "none", flags: "-hint " + hints}}},
 		{"scans", []job{{id: "scans", gen: "books", n: 2 * million, workloads: "scan-1*"}}},
 		{"load", []job{{id: "load", gen: "books,fb,osm", n: 4 * million, workloads: "load"}}},
-		{"breakdown", []job{{id: "breakdown", gen: "fb", n: 10 * million, workloads: "breakdown", peers: "none", flags: "-sbucket 4"}}},
+		{"breakdown", []job{{id: "breakdown", gen: "fb", n: 10 * million, workloads: "breakdown", peers: "none"}}},
 		{"growth", growth},
 	}
 }

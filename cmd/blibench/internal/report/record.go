@@ -62,16 +62,23 @@ func (rec record) sets(jobs ...string) (hs []heading) {
 	return hs
 }
 
+// defaultBuild returns the build of the jobs that ask for none.
+func (rec record) defaultBuild() string {
+	for _, id := range slices.Sorted(maps.Keys(rec)) {
+		if jobNamed(id).build == "" {
+			return rec[id].Build
+		}
+	}
+	return "the best build for the machine"
+}
+
 // provenance says where and when the results were measured. If they differ in
 // that, it names the jobs of each kind.
 func (rec record) provenance() string {
 	jobs := map[string][]string{}
 	for _, id := range slices.Sorted(maps.Keys(rec)) {
 		r := rec[id]
-		if jobNamed(id).build != "" {
-			continue
-		}
-		line := fmt.Sprintf("Measured on %s: %s, with the %s build", r.Date, r.Machine, r.Build)
+		line := fmt.Sprintf("Measured on %s: %s", r.Date, r.Machine)
 		if r.Scale != 1 {
 			line += fmt.Sprintf(", **at %g of the full sizes**", r.Scale)
 		}
@@ -80,7 +87,7 @@ func (rec record) provenance() string {
 	var b strings.Builder
 	for _, line := range slices.Sorted(maps.Keys(jobs)) {
 		if len(jobs) == 1 {
-			return line + ".\n"
+			return line + ". The search runs in " + rec.defaultBuild() + ", unless a table says otherwise.\n"
 		}
 		fmt.Fprintf(&b, "- %s (%s).\n", line, strings.Join(jobs[line], ", "))
 	}
@@ -101,7 +108,7 @@ func loadRecord(dir string) (record, error) {
 	if err := json.Unmarshal(data, &rec); err != nil || rec == nil {
 		return nil, fmt.Errorf("%s: %w", path, cmp.Or(err, errors.New("holds no object")))
 	}
-	maps.DeleteFunc(rec, func(id string, _ run) bool { return jobNamed(id).id == "" })
+	maps.DeleteFunc(rec, func(id string, r run) bool { return jobNamed(id).id == "" || r.Build == "" })
 	return rec, nil
 }
 

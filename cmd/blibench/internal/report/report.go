@@ -25,6 +25,12 @@ const (
 // NoAVX512 is the GODEBUG setting that leaves [AVX2].
 const NoAVX512 = "cpu.avx512f=off"
 
+// runs reports whether a machine whose default is best can run a build.
+func runs(best, build string) bool {
+	ranking := []string{Go, AVX2, AVX512}
+	return slices.Index(ranking, build) <= max(slices.Index(ranking, best), 0)
+}
+
 // Options say what to measure, and where the files are.
 type Options struct {
 	Docs  string   // directory of the pages, the results and the charts
@@ -76,7 +82,7 @@ func Measure(o Options) error {
 
 // obstacle says why the job cannot run, if it cannot.
 func (j job) obstacle(o Options) string {
-	if j.build == AVX512 && o.Build != AVX512 || j.build == AVX2 && o.Build != AVX512 && o.Build != AVX2 {
+	if !runs(o.Build, j.build) {
 		return "this machine does not run " + j.build
 	}
 	for _, file := range j.files {

@@ -36,7 +36,7 @@ func TestOnlyKeepsOtherResults(t *testing.T) {
 	o.Only, o.Build = []string{"queues", "10k", "real", "avx512"}, AVX2
 	var log []string
 	o.Log = func(s string) { log = append(log, s) }
-	o.Run = func(string, []string) ([]byte, error) { return []byte("{}"), nil }
+	o.Run = func(string, []string) ([]byte, error) { return []byte(`{"build": "AVX2"}`), nil }
 	check(t, Measure(o))
 	rec, err := loadRecord(o.Docs)
 	check(t, err)

@@ -20,7 +20,7 @@ func logTicks(lo, hi float64) (ticks []plot.Tick) {
 	for v := range oneTwoFive {
 		if v > hi {
 			break
-		} else if v >= lo {
+		} else if decade := math.Log10(v); v >= lo && (hi/lo < 1000 || math.Abs(decade-math.Round(decade)) < 0.1) {
 			ticks = append(ticks, tick(v))
 		}
 	}
