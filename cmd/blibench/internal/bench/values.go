@@ -20,7 +20,7 @@ var wideValues = []struct {
 }{
 	{"string", openWide(func(n int) string { return strings.Repeat("v", n) }, func(v string) int { return len(v) })},
 	{"slice", openWide(func(n int) []byte { return make([]byte, n) }, func(v []byte) int { return len(v) })},
-	{"struct", openWide(func(n int) wideStruct { return wideStruct{count: n} }, func(v wideStruct) int { return v.count })},
+	{"struct", openWide(func(n int) wideStruct { return wideStruct{"name", 1, 2, n} }, func(v wideStruct) int { return v.count })},
 }
 
 type wideStruct struct {

@@ -169,7 +169,7 @@ func (p panel) addRatios(pl *plot.Plot) error {
 	slices.Reverse(values)
 	slices.Reverse(ticks)
 	wins, losses := make(plotter.Values, len(values)), make(plotter.Values, len(values))
-	gap := math.Log2(max(slices.Max(values), 2)/min(slices.Min(values), 0.5)) / 100
+	gap := math.Log2(max(slices.Max(values), 2)/min(slices.Min(values), 0.5)) / 50
 	var ends plotter.XYLabels
 	for i, v := range values {
 		x := math.Log2(v)
