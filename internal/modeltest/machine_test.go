@@ -37,47 +37,52 @@ type machine[K any, V comparable] struct {
 	gentle bool     // whether to leave out what rebuilds or empties the tree
 }
 
+// A recipe says how to make the machine for one subject.
+type recipe[K any, V comparable] struct {
+	kind     kind[K]
+	newIndex func(...bli.Option) *bli.Index[K, V]
+	value    func(serial int) V
+}
+
+// start is a method, since a closure would be compiled again for each subject.
+func (r recipe[K, V]) start(t testing.TB, src Source, words []uint64, opts []bli.Option) driver {
+	m := &machine[K, V]{u: newUniverse(r.kind, words), given: copies[K]{kind: r.kind}, value: r.value}
+	m.empty = func() *bli.Index[K, V] { return r.newIndex(opts...) }
+	m.focus = interval{0, len(m.u.keys)}
+	m.replica = &replica[*bli.Index[K, V]]{ix: m.empty()}
+	m.t, m.src, m.verify, m.scribble = t, src, m.verifyIndex, m.given.scribbler()
+	m.ops = []operation{
+		{"read", 20, func() { m.read(m.pick()) }},
+		{"Set", 20, func() { m.set(m.pick()) }},
+		{"Delete", 16, func() { m.delete(m.pick()) }},
+		{"GetOrSet", 5, m.getOrSet},
+		{"Update", 8, m.update},
+		{"Pop", 4, m.pop},
+		{"Set a run", 8, m.setRun},
+		{"Delete a run", 4, m.deleteRun},
+		{"Insert", 3, m.insert},
+		{"GetBatch", 3, m.getBatch},
+		{"read a span", 6, m.readSpan},
+		{"Span.Clear", 3, m.clearSpan},
+		{"scan", 8, m.scan},
+		{"Cursor", 6, m.walk},
+		{"Clone", 1, m.clone},
+		{"visit a clone", 3, m.visitClone},
+		{"Apply", 2, m.apply},
+		{"upheaval", 3, m.upheaval},
+		{"SetEntry", 6, func() { m.setEntry(m.pick()) }},
+		{"SetBatch", 3, m.setBatch},
+		{"DeleteFunc", 2, m.deleteFunc},
+		{"Span.Pop", 3, m.popSpan},
+		{"Diff", 2, m.diff},
+		{"MarshalJSON and String", 1, m.print},
+		{"UnmarshalJSON", 1, m.unmarshal},
+	}
+	return m
+}
+
 func newSubject[K any, V comparable](name string, k kind[K], newIndex func(...bli.Option) *bli.Index[K, V], value func(int) V) subject {
-	return subject{name, func(t testing.TB, src Source, words []uint64, opts []bli.Option) driver {
-		m := &machine[K, V]{u: newUniverse(k, words), given: copies[K]{kind: k}, value: value}
-		m.empty = func() *bli.Index[K, V] { return newIndex(opts...) }
-		m.focus = interval{0, len(m.u.keys)}
-		m.rig = rig[*bli.Index[K, V]]{
-			replica: &replica[*bli.Index[K, V]]{ix: m.empty()},
-			lender:  lender{scribble: m.given.scribbler()},
-			t:       t,
-			src:     src,
-			verify:  m.verifyIndex,
-			ops: []operation{
-				{"read", 20, func() { m.read(m.pick()) }},
-				{"Set", 20, func() { m.set(m.pick()) }},
-				{"Delete", 16, func() { m.delete(m.pick()) }},
-				{"GetOrSet", 5, m.getOrSet},
-				{"Update", 8, m.update},
-				{"Pop", 4, m.pop},
-				{"Set a run", 8, m.setRun},
-				{"Delete a run", 4, m.deleteRun},
-				{"Insert", 3, m.insert},
-				{"GetBatch", 3, m.getBatch},
-				{"read a span", 6, m.readSpan},
-				{"Span.Clear", 3, m.clearSpan},
-				{"scan", 8, m.scan},
-				{"Cursor", 6, m.walk},
-				{"Clone", 1, m.clone},
-				{"visit a clone", 3, m.visitClone},
-				{"Apply", 2, m.apply},
-				{"upheaval", 3, m.upheaval},
-				{"SetEntry", 6, func() { m.setEntry(m.pick()) }},
-				{"SetBatch", 3, m.setBatch},
-				{"DeleteFunc", 2, m.deleteFunc},
-				{"Span.Pop", 3, m.popSpan},
-				{"Diff", 2, m.diff},
-				{"MarshalJSON and String", 1, m.print},
-				{"UnmarshalJSON", 1, m.unmarshal},
-			},
-		}
-		return m
-	}}
+	return subject{name, recipe[K, V]{k, newIndex, value}.start}
 }
 
 // lifeCycle takes the index up to size keys and back to none in three ways,
