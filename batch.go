@@ -26,17 +26,17 @@ const batchSize = 32
 func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 	checkBatch(len(keys), len(vals), found)
 	root := ix.tree.Root()
-	var buf [batchSize]core.Lookup
+	var buf [batchSize]core.Probe
 	for start := 0; start < len(keys); start += batchSize {
 		batch := keys[start:min(start+batchSize, len(keys))]
-		lookups := ix.approach(root, buf[:len(batch)], batch)
+		probes := ix.approach(root, buf[:len(batch)], batch)
 		for i, key := range batch {
 			var val V
 			var ok bool
-			if lookups == nil {
+			if probes == nil {
 				_, val, ok = ix.get(root, key)
-			} else if val, ok = ix.firstCandidate(&lookups[i], key); !ok {
-				_, val, ok = ix.lookup(lookups[i].Node, key, lookups[i].Hash)
+			} else if val, ok = ix.firstCandidate(&probes[i], key); !ok {
+				_, val, ok = ix.lookup(probes[i].Node, key, probes[i].Hash)
 			}
 			if vals[start+i] = val; found != nil {
 				found[start+i] = ok
@@ -64,7 +64,7 @@ func checkBatch(keys, vals int, found []bool) {
 }
 
 // firstCandidate returns the value of a number, if it is in the first slot that it might be in.
-func (ix *Index[K, V]) firstCandidate(at *core.Lookup, key K) (val V, ok bool) {
+func (ix *Index[K, V]) firstCandidate(at *core.Probe, key K) (val V, ok bool) {
 	if unsafe.Sizeof(key) <= 8 && ix.tree.Layout.Direct {
 		g := (*group[K, V])(at.Group)
 		tags := g.load()
@@ -86,7 +86,7 @@ func (ix *Index[K, V]) SetBatch(keys []K, vals []V) (added int) {
 	if len(keys) != len(vals) {
 		panic(fmt.Sprintf("bli: SetBatch: %d keys but %d values", len(keys), len(vals)))
 	}
-	var buf [batchSize / 2]core.Lookup
+	var buf [batchSize / 2]core.Probe
 	for start := 0; start < len(keys); start += len(buf) {
 		batch := keys[start:min(start+len(buf), len(keys))]
 		if root := ix.tree.Root(); !root.IsNil() && root.IsLarge() {
@@ -105,7 +105,7 @@ func (ix *Index[K, V]) SetBatch(keys []K, vals []V) (added int) {
 
 // approach takes each key of a batch to its D-Bucket, and starts to load its group. It
 // returns nil if that cannot be done for all at once.
-func (ix *Index[K, V]) approach(root core.Ref, lookups []core.Lookup, batch []K) []core.Lookup {
+func (ix *Index[K, V]) approach(root core.Ref, probes []core.Probe, batch []K) []core.Probe {
 	if root.IsNil() {
 		return nil
 	}
@@ -114,16 +114,16 @@ func (ix *Index[K, V]) approach(root core.Ref, lookups []core.Lookup, batch []K)
 	case keys.Number:
 		for i, key := range batch {
 			r := order.Codec.Rank(rank.Bits(key))
-			lookups[i].Rank, lookups[i].Hash = r, rank.Mix(r, seed)
+			probes[i].Rank, probes[i].Hash = r, rank.Mix(r, seed)
 		}
-		l.DescendAll(root, lookups)
+		l.DescendAll(root, probes)
 	case keys.Text:
 		order.Touch(batch)
 		for i, key := range batch {
-			lookups[i].Code, lookups[i].Hash = rank.String(key), rank.Hash(rank.String(key), seed)
+			probes[i].Code, probes[i].Hash = rank.String(key), rank.Hash(rank.String(key), seed)
 		}
-		l.DescendAll(root, lookups)
-		for _, at := range lookups { // the stored key is one more cache miss away
+		l.DescendAll(root, probes)
+		for _, at := range probes { // the stored key is one more cache miss away
 			g := (*group[K, V])(at.Group)
 			tags := g.load()
 			if m := tags.Match(at.Hash); m != 0 {
@@ -136,15 +136,15 @@ func (ix *Index[K, V]) approach(root core.Ref, lookups []core.Lookup, batch []K)
 		var bufs [batchSize]keys.Buffer
 		for i, key := range batch {
 			code := order.Code(&bufs[i], key)
-			lookups[i].Code, lookups[i].Hash = code, rank.Hash(code, seed)
+			probes[i].Code, probes[i].Hash = code, rank.Hash(code, seed)
 		}
-		l.DescendAll(root, lookups)
+		l.DescendAll(root, probes)
 		for i := range batch {
-			lookups[i].Code = "" // which points into this frame
+			probes[i].Code = "" // which points into this frame
 			bufs[i].Release()
 		}
 	default:
 		return nil
 	}
-	return lookups
+	return probes
 }

@@ -39,26 +39,20 @@ func NewFunc[K, V any](order Order[K], opts ...Option) *Index[K, V] {
 // Get returns the value of key, and whether key is present.
 func (ix *Index[K, V]) Get(key K) (val V, found bool) {
 	root := ix.tree.Root()
-	if unsafe.Sizeof(key) > 8 || root.IsNil() || !ix.tree.Layout.Direct {
-		_, val, found = ix.get(root, key)
-		return val, found
-	}
-	// A number is nearly always settled by the first candidate in its first group.
-	l := ix.tree.Layout
-	r := l.Codec.Rank(rank.Bits(key))
-	ref := core.Descend(root, r)
-	hash := rank.Mix(r, ix.tree.Seed)
-	g := groupAt[K, V](ref.Bucket(), rank.Scale(hash, int(l.Groups[ref.Class()])))
-	g.touch()
-	tags := g.load()
-	if m := tags.Match(hash); m != 0 {
-		if k, v := g.slot(m.First()).load(); rank.Bits(k) == rank.Bits(key) && g.load() == tags&^tag.Busy {
+	if unsafe.Sizeof(key) <= 8 && !root.IsNil() && ix.tree.Layout.Direct {
+		// A number is nearly always settled by the first slot with its fingerprint.
+		r := ix.tree.Layout.Codec.Rank(rank.Bits(key))
+		at, tags, slot, b := ix.tree.Lookup(root, r)
+		g := (*group[K, V])(at)
+		if g == nil {
+			return val, false
+		} else if k, v := g.slot(slot).load(); rank.Bits(k) == rank.Bits(key) && g.load() == tags&^tag.Busy {
 			return v, true
 		}
-	} else if !tags.Overflowed(hash) {
-		return val, false
+		_, val, found = ix.lookup(b.Ref(), key, rank.Mix(r, ix.tree.Seed))
+		return val, found
 	}
-	_, val, found = ix.lookup(ref, key, hash)
+	_, val, found = ix.get(root, key)
 	return val, found
 }
 
@@ -85,9 +79,12 @@ func (ix *Index[K, V]) Len() int {
 func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 	ix.writer.Lock()
 	defer ix.writer.Unlock()
+	if tail := ix.tree.Tail(); unsafe.Sizeof(key) <= 8 && tail != nil && ix.appendNumber(tail, key, val) {
+		return old, false
+	}
 	var s spot[K]
 	if ix.find(&s, key); s.found {
-		old = entryAt[K, V](s.bucket, s.slot).val.V
+		old = entryAt[K, V](s.Bucket, s.slot).val.V
 		ix.overwrite(&s, val)
 	} else {
 		ix.insert(&s, val)
@@ -103,7 +100,7 @@ func (ix *Index[K, V]) SetEntry(key K, val V) (oldKey K, old V, replaced bool) {
 	defer ix.writer.Unlock()
 	var s spot[K]
 	if ix.find(&s, key); s.found {
-		oldKey, old = entryAt[K, V](s.bucket, s.slot).load()
+		oldKey, old = entryAt[K, V](s.Bucket, s.slot).load()
 		ix.replaceEntry(&s, val)
 	} else {
 		ix.insert(&s, val)
@@ -119,7 +116,7 @@ func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
 	defer ix.writer.Unlock()
 	var s spot[K]
 	if ix.find(&s, key); s.found {
-		val = entryAt[K, V](s.bucket, s.slot).val.V
+		val = entryAt[K, V](s.Bucket, s.slot).val.V
 	} else {
 		ix.insert(&s, val)
 	}
@@ -133,9 +130,9 @@ func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 	defer ix.writer.Unlock()
 	var s spot[K]
 	if ix.find(&s, key); s.found {
-		old = entryAt[K, V](s.bucket, s.slot).val.V
+		old = entryAt[K, V](s.Bucket, s.slot).val.V
 		pos := s.position(ix.tree.Layout)
-		ix.remove(&s.path, s.bucket, pos, pos+1)
+		ix.remove(&s.Path, s.Bucket, pos, pos+1)
 	}
 	s.buf.Release()
 	return old, s.found
@@ -152,7 +149,7 @@ func (ix *Index[K, V]) Update(key K, f func(old V, found bool) (val V, keep bool
 	var s spot[K]
 	var old V
 	if ix.find(&s, key); s.found {
-		old = entryAt[K, V](s.bucket, s.slot).val.V
+		old = entryAt[K, V](s.Bucket, s.slot).val.V
 	}
 	ix.writer.park()
 	val, keep := f(old, s.found)
@@ -164,7 +161,7 @@ func (ix *Index[K, V]) Update(key K, f func(old V, found bool) (val V, keep bool
 		ix.insert(&s, val)
 	case s.found:
 		pos := s.position(ix.tree.Layout)
-		ix.remove(&s.path, s.bucket, pos, pos+1)
+		ix.remove(&s.Path, s.Bucket, pos, pos+1)
 	}
 	s.buf.Release()
 }

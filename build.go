@@ -1,11 +1,15 @@
 package bli
 
 import (
+	"math"
 	"slices"
+	"unsafe"
 
 	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
+	"github.com/bli/bli/internal/shared"
+	"github.com/bli/bli/internal/tag"
 )
 
 // This file makes one D-Bucket out of sorted entries. Every bulk load and every SMO of
@@ -19,18 +23,23 @@ type stage[K, V any] struct {
 	scratch
 }
 
-// scratch has an element for each entry of the bucket that is being built.
+// scratch is for the bucket that is being built.
 type scratch struct {
-	ranks, hashes []uint64
-	slots         []uint16
+	ranks, hashes []uint64 // for each entry
+	spilled       []uint16 // the entries whose homes were full
+	used          []uint8  // for each group
 	prefix        []byte
 }
 
-func (s *scratch) resize(n int) {
-	if cap(s.slots) < n {
-		s.ranks, s.hashes, s.slots = make([]uint64, 2*n), make([]uint64, 2*n), make([]uint16, 2*n)
+func (s *scratch) resize(n, groups int) {
+	if cap(s.ranks) < n {
+		s.ranks, s.hashes = make([]uint64, 2*n), make([]uint64, 2*n)
+		s.spilled = make([]uint16, 2*n)
 	}
-	s.ranks, s.hashes, s.slots = s.ranks[:n], s.hashes[:n], s.slots[:n]
+	if cap(s.used) < groups {
+		s.used = make([]uint8, 2*groups)
+	}
+	s.ranks, s.hashes, s.spilled = s.ranks[:n], s.hashes[:n], s.spilled[:n]
 }
 
 func (ix *Index[K, V]) newStage() *stage[K, V] {
@@ -68,41 +77,73 @@ func (st *stage[K, V]) gather(l *core.Layout, b *core.Bucket) {
 // build returns a D-Bucket of a class that holds sorted, which is not empty, and vals.
 func (ix *Index[K, V]) build(st *stage[K, V], class int, sorted []K, vals []V) *core.Bucket {
 	l, order, b := ix.tree.Layout, ix.order.Load(), ix.tree.NewBucket(class)
-	prefix := ix.measure(st, sorted, true)
-	slots, hashes, groups := st.slots, st.hashes[:len(st.slots)], b.Groups()
-	switch {
+	n, groups := len(sorted), b.Groups()
+	st.resize(n, groups)
+	var u core.Builder
+	if unsafe.Sizeof(sorted[0]) <= 8 && l.Direct {
+		u = b.Begin(l, n, "", order.Rank(sorted[0]), order.Rank(sorted[n-1]), st.used)
+		measureNumbers(&u, st.hashes, sorted, l.Codec, ix.tree.Seed)
+	} else {
+		prefix := ix.measure(st, sorted, true)
+		u = b.Begin(l, n, prefix, st.ranks[0], st.ranks[n-1], st.used)
+		u.SetDigits(st.ranks)
+	}
+	switch { // from here on, the top bits of a hash give the home
 	case !l.Hashed:
-		for i := range slots {
-			slots[i] = uint16(i * groups / len(slots))
+		for i := range st.hashes {
+			st.hashes[i] = uint64(i) * (math.MaxUint64 / uint64(n))
 		}
-	case l.Hint == 0:
-		for i, hash := range hashes {
-			slots[i] = uint16(rank.Scale(hash, groups))
-		}
-	default:
-		*b.Line(l) = lineThrough(hintWord(l, order, sorted[0], 0), hintWord(l, order, sorted[len(sorted)-1], 0))
+	case l.Hint != 0:
+		*b.Line(l) = lineThrough(hintWord(l, order, sorted[0], 0), hintWord(l, order, sorted[n-1], 0))
 		for i, key := range sorted {
-			slots[i] = uint16(hintedGroup(&ix.tree, b, hintWord(l, order, key, hashes[i])))
+			home := hintedGroup(&ix.tree, b, hintWord(l, order, key, st.hashes[i]))
+			st.hashes[i] = (uint64(home)<<32/uint64(groups)+1)<<32 | st.hashes[i]&math.MaxUint32
 		}
 	}
-	b.Assign(l, slots, hashes)
-	b.List(l, prefix, slots, st.ranks)
-	scatter(b, slots, sorted, vals)
+	for _, i := range scatter(b, &u, &st.scratch, sorted, vals) {
+		slot := u.Spill(l, b, rank.Scale(st.hashes[i], groups), st.hashes[i])
+		e := entryAt[K, V](b, slot)
+		e.key.V, e.val.V = sorted[i], vals[i]
+		u.Elements[i] |= uint32(slot)
+	}
 	return b
 }
 
-func scatter[K, V any](b *core.Bucket, slots []uint16, keys []K, vals []V) {
-	keys, vals = keys[:len(slots)], vals[:len(slots)]
-	for i, slot := range slots {
-		e := entryAt[K, V](b, int(slot))
-		e.key.V, e.val.V = keys[i], vals[i]
+func measureNumbers[K any](u *core.Builder, hashes []uint64, sorted []K, codec rank.Codec, seed uint64) {
+	elements, hashes := u.Elements[:len(sorted)], hashes[:len(sorted)]
+	base, shift, unit := u.Base, u.Shift&63, u.Unit
+	for i, key := range sorted {
+		r := codec.Rank(rank.Bits(key))
+		elements[i], hashes[i] = uint32((r-base)>>shift)*unit, rank.Mix(r, seed)
 	}
+}
+
+// scatter puts entries in their home groups, and returns those that it could not.
+func scatter[K, V any](b *core.Bucket, u *core.Builder, s *scratch, sorted []K, vals []V) (spilled []uint16) {
+	hashes, used, n := s.hashes, u.Used, 0
+	elements, sorted, vals := u.Elements[:len(hashes)], sorted[:len(hashes)], vals[:len(hashes)]
+	for i, hash := range hashes {
+		home := rank.Scale(hash, len(used))
+		count := (*uint8)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(used)), home))
+		slot := uintptr(*count)
+		if slot == tag.Slots {
+			s.spilled[n] = uint16(i)
+			n++
+			continue
+		}
+		*count = uint8(slot + 1)
+		g := groupAt[K, V](b, home)
+		g.tags.Set(slot, hash)
+		*g.slot(int(slot)) = entry[K, V]{shared.Cell[V]{V: vals[i]}, shared.Cell[K]{V: sorted[i]}}
+		elements[i] |= uint32(home)*tag.Stride + uint32(slot)
+	}
+	return s.spilled[:n]
 }
 
 // measure works out the ranks of sorted keys, and their hashes if they are wanted. It
 // returns the prefix that the ranks skip, which lies in st.
 func (ix *Index[K, V]) measure(st *stage[K, V], sorted []K, hashed bool) (prefix string) {
-	st.resize(len(sorted))
+	st.resize(len(sorted), 0)
 	order, seed, ranks, hashes := ix.order.Load(), ix.tree.Seed, st.ranks[:len(sorted)], st.hashes[:len(sorted)]
 	switch order.Kind {
 	case keys.Number:

@@ -53,7 +53,7 @@ func (ix *Index[K, V]) Compact() {
 	next := ix.blank()
 	ld, st := next.newLoader(1), ix.newStage()
 	var path core.Path
-	for ref := path.Edge(ix.tree.Root(), forward); !ref.IsNil(); ref = path.Next(forward) {
+	for ref := path.First(ix.tree.Root()); !ref.IsNil(); ref = path.Next(forward) {
 		st.gather(ix.tree.Layout, ref.Bucket())
 		ld.add(st.keys, st.vals)
 		st.reset(ix.tree.Layout)

@@ -85,11 +85,12 @@ func (l *limits[K]) start(dir direction) *cut[K] {
 	return &l.hi
 }
 
-// A target is a cut that is ready to be searched for: it has an order, and the rank or
-// the code of its key. It must not be copied, since the code may lie in buf.
+// A target is a cut that is being searched for: it has an order, the rank or the code of
+// its key, and in the end a spot. It lives on the stack, and must not be copied, since
+// the code may lie in buf.
 type target[K any] struct {
 	cut[K]
-	rank uint64
+	core.Spot
 	code string
 	buf  keys.Buffer
 }
@@ -99,7 +100,7 @@ func (t *target[K]) aim(order *keys.Order[K], key K, s side) {
 	switch {
 	case s.atEnd():
 	case order.Kind == keys.Number:
-		t.rank = order.Codec.Rank(rank.Bits(key))
+		t.Rank = order.Codec.Rank(rank.Bits(key))
 	case order.Kind == keys.Text:
 		t.code = rank.String(key)
 	case order.Kind == keys.Encoded:
@@ -107,7 +108,7 @@ func (t *target[K]) aim(order *keys.Order[K], key K, s side) {
 			t.side = afterAll // see keys.Beside
 		}
 	case order.Rank != nil:
-		t.rank = order.Rank(key)
+		t.Rank = order.Rank(key)
 	}
 }
 
@@ -121,7 +122,7 @@ func (t *target[K]) aimAt(order *keys.Order[K], c *cut[K]) {
 // compare compares the key of t with a stored key.
 func (t *target[K]) compare(key K) int {
 	if t.by.Kind == keys.Number {
-		return cmp.Compare(t.rank, t.by.Codec.Rank(rank.Bits(key)))
+		return cmp.Compare(t.Rank, t.by.Codec.Rank(rank.Bits(key)))
 	}
 	return t.by.Compare(t.key, key)
 }
@@ -130,7 +131,7 @@ func (t *target[K]) equals(key K) bool { return t.compare(key) == 0 }
 
 // digit returns the digit of t in b.
 func (t *target[K]) digit(l *core.Layout, b *core.Bucket) uint32 {
-	r := t.rank
+	r := t.Rank
 	if l.Kind.Coded() {
 		r = b.Rank(t.code)
 	}

@@ -173,7 +173,12 @@ func (ix *Index[K, V]) search(v view, t *target[K]) (pos int, equal bool) {
 	case !l.Ranked || t.by.Kind == keys.Probe:
 		return ix.bisect(v, t, lo, hi)
 	}
-	start, end := v.bucket.Search(l, lo, hi, t.digit(l, v.bucket))
+	t.Digit = t.digit(l, v.bucket)
+	start := v.bucket.LowerBound(lo, hi, t.Digit)
+	end := start
+	if v.bucket.Ties(l, start, hi, t.Digit) {
+		end = v.bucket.EndOfTies(l, start, hi, t.Digit)
+	}
 	if l.Kind != keys.Opaque {
 		if start == end {
 			return start, false
@@ -186,6 +191,26 @@ func (ix *Index[K, V]) search(v view, t *target[K]) (pos int, equal bool) {
 		return pos, equal
 	}
 	return ix.bisect(v, t, lo, hi)
+}
+
+// settle finishes core.Layout.Locate for a number whose digit ties: it moves s on to the
+// first entry that is at least the number, and reports whether that is equal.
+func settle[K, V any](l *core.Layout, s *core.Spot) (equal bool) {
+	b, lo := s.Bucket, s.Pos
+	if r := l.Codec.Rank(rank.Bits(shared.Load(&entryAt[K, V](b, b.Slot(l, lo)).key))); r >= s.Rank {
+		return r == s.Rank
+	}
+	hi := b.EndOfTies(l, lo, s.State.Hi(), s.Digit)
+	for lo++; lo < hi; {
+		mid := int(uint(lo+hi) >> 1)
+		if r := l.Codec.Rank(rank.Bits(shared.Load(&entryAt[K, V](b, b.Slot(l, mid)).key))); r < s.Rank {
+			lo = mid + 1
+		} else {
+			hi, equal = mid, r == s.Rank
+		}
+	}
+	s.Pos = lo
+	return equal
 }
 
 // bisect is search by comparisons, between two positions.

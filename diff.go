@@ -98,7 +98,7 @@ type diffSide struct {
 
 func (s *diffSide) start(t *core.Tree) {
 	if s.layout = t.Layout; t.Len() > 0 {
-		s.enter(s.path.Edge(t.Root(), forward))
+		s.enter(s.path.First(t.Root()))
 	}
 }
 

@@ -43,7 +43,7 @@ func (h Hint) String() string {
 func (t *target[K]) hash(seed uint64) uint64 {
 	switch o := t.by; {
 	case o.Kind == keys.Number:
-		return rank.Mix(t.rank, seed)
+		return rank.Mix(t.Rank, seed)
 	case o.Kind.Coded():
 		return rank.Hash(t.code, seed)
 	case o.Hash != nil:

@@ -87,27 +87,36 @@ func (s Span[K, V]) Len() int {
 // count returns the number of entries under root within bounds, from the counts.
 func (ix *Index[K, V]) count(root core.Ref, bounds *limits[K]) (n int) {
 	var from, to target[K]
-	var paths [2]core.Path
-	from.aimAt(ix.order.Load(), &bounds.lo)
-	to.aimAt(ix.order.Load(), &bounds.hi)
-	ends := []core.Ref{ix.descend(root, &from, &paths[0]), ix.descend(root, &to, &paths[1])}
-	ix.tree.Layout.PrefetchDirectory(ends[1])
-	n, apart := paths[0].Between(&paths[1])
-	if !apart {
-		ends = ends[:1] // if the bounds are inverted, it has nothing within them
-	}
-	for _, ref := range ends {
-		for try := 0; ; try++ {
-			v := ix.view(ref.Bucket(), try)
-			if lo, hi, _ := ix.window(v, &from, &to, forward); v.current() {
-				n += hi - lo
+	ix.place(root, &from, &bounds.lo, forward)
+	ix.place(root, &to, &bounds.hi, forward)
+	n, apart := from.Between(&to.Path)
+	if v := (view{from.Bucket, from.State, from.Bucket, from.State}); apart {
+		n += ix.countIn(v, &from, forward) + ix.countIn(view{to.Bucket, to.State, to.Bucket, to.State}, &to, backward)
+	} else if from.Bucket == to.Bucket { // or else the bounds are inverted
+		for try := 0; from.State != to.State || v.state.Writing() || !v.current(); try++ {
+			v = ix.view(from.Bucket, try)
+			from.Pos, _ = ix.search(v, &from)
+			if to.Pos, _ = ix.search(v, &to); v.current() {
 				break
 			}
 		}
+		n = max(to.Pos-from.Pos, 0)
 	}
 	from.buf.Release()
 	to.buf.Release()
 	return n
+}
+
+// countIn returns how many entries of its own D-Bucket a search from t in dir meets. v is
+// the view in which t was placed.
+func (ix *Index[K, V]) countIn(v view, t *target[K], dir direction) int {
+	for try, sure := 0, !v.state.Writing() && v.current(); !sure; try++ {
+		v = ix.view(t.Bucket, try)
+		t.Pos, _ = ix.search(v, t)
+		sure = v.current()
+	}
+	lo, hi := facing(v.window, t.Pos, dir)
+	return hi - lo
 }
 
 // walk goes through the first most entries under root within bounds, each D-Bucket as of
@@ -118,16 +127,19 @@ func (ix *Index[K, V]) walk(root core.Ref, bounds *limits[K], most int, visit fu
 	if root.IsNil() {
 		return 0
 	}
-	var from, to target[K]
+	var from target[K]
 	defer from.buf.Release()
-	defer to.buf.Release()
 	l, order := ix.tree.Layout, ix.order.Load()
 	from.aimAt(order, &bounds.lo)
-	to.aimAt(order, &bounds.hi)
-	r := run{dir: forward, large: root.IsLarge()}
-	for ref, try := ix.descend(root, &from, &r.path), 0; !ref.IsNil() && n < most; try++ {
+	ref := ix.descend(root, &from)
+	r := run{dir: forward, large: root.IsLarge(), path: from.Path}
+	for try := 0; !ref.IsNil() && n < most; try++ {
 		v := ix.view(ref.Bucket(), try)
-		lo, hi, final := ix.window(v, &from, &to, forward)
+		lo, _ := ix.search(v, &from)
+		hi, final := v.window.Hi(), false
+		if lo < hi {
+			lo, hi, final = ix.clip(v, lo, hi, &bounds.hi, forward)
+		}
 		var last K
 		if hi = lo + min(hi-lo, most-n); lo < hi {
 			if last, _ = entryAt[K, V](v.bucket, v.bucket.Slot(l, hi-1)).load(); visit != nil {

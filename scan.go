@@ -37,24 +37,27 @@ type run struct {
 func (s Span[K, V]) scan(dir direction) iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {
 		var sc scanner[K, V]
-		ix, bounds := s.ix, s.limits
+		var bounds limits[K] // field by field, since a wider move would wait for the stores that made s
+		bounds.lo.key, bounds.lo.side, bounds.lo.by = s.lo.key, s.lo.side, s.lo.by
+		bounds.hi.key, bounds.hi.side, bounds.hi.by = s.hi.key, s.hi.side, s.hi.by
+		ix := s.ix
 		for more := sc.start(ix, &bounds, dir); more; more = sc.next(ix, &bounds) {
-			key, val, pos := sc.key, sc.val, sc.pos
-			b, l := sc.bucket, ix.tree.Layout
+			key, val, pos := sc.key, sc.val, sc.pos+int(dir)
+			b, mask := sc.bucket, ix.tree.Layout.SlotMask
 			for {
 				if !yield(key, val) {
 					return
 				}
-				if pos+int(dir) == sc.pause {
+				if pos == sc.pause {
 					break
 				}
-				k, v := entryAt[K, V](b, b.Slot(l, pos+int(dir))).load()
-				if sc.source.State() != sc.state || ix.tree.Epoch() != sc.epoch {
+				k, v := entryAt[K, V](b, int(b.Element(pos)&mask)).load()
+				if uint64(sc.source.State()^sc.state)|(ix.tree.Epoch()^sc.epoch) != 0 {
 					break
 				}
 				key, val, pos = k, v, pos+int(dir)
 			}
-			sc.key, sc.pos = key, pos
+			sc.key, sc.pos = key, pos-int(dir)
 		}
 	}
 }
@@ -91,12 +94,9 @@ func (sc *scanner[K, V]) next(ix *Index[K, V], bounds *limits[K]) bool {
 		if ref = sc.cross(l); ref.IsNil() {
 			return false
 		}
-		if epoch%2 == 0 {
-			var all, to target[K]
-			all.side = origin(sc.dir)
-			to.aimAt(ix.order.Load(), bounds.start(-sc.dir))
-			found := sc.take(ix, ref, &all, &to)
-			if to.buf.Release(); ix.tree.Epoch() == epoch && (found || sc.final) {
+		if v := viewOf(ref.Bucket()); epoch%2 == 0 && !v.state.Writing() {
+			found, sure := sc.take(ix, v, v.window.Lo(), v.window.Hi(), bounds)
+			if sure && (found || sc.final) && ix.tree.Epoch() == epoch {
 				return found
 			}
 		}
@@ -107,87 +107,81 @@ func (sc *scanner[K, V]) next(ix *Index[K, V], bounds *limits[K]) bool {
 
 // seek moves sc to the first entry from c on. It starts in the D-Bucket at ref, which is
 // at the end of its path, or else at the root.
-func (sc *scanner[K, V]) seek(ix *Index[K, V], ref core.Ref, c *cut[K], bounds *limits[K]) (found bool) {
-	var from, to target[K]
-	order := ix.keyOrder()
+func (sc *scanner[K, V]) seek(ix *Index[K, V], ref core.Ref, c *cut[K], bounds *limits[K]) bool {
+	var from target[K]
 	sc.source = nil // so that a panic in Compare leaves nothing that looks current
-	from.aimAt(order, c)
-	to.aimAt(order, bounds.start(-sc.dir))
-	if ref.IsNil() {
+	if !ref.IsNil() {
+		from.aimAt(ix.order.Load(), c)
+	} else {
 		sc.epoch = ix.tree.Epoch()
 		root := ix.tree.Root()
 		if root.IsNil() {
+			ix.keyOrder()
 			return false
 		}
-		ref = ix.enter(root, &from, &sc.path, sc.dir)
-		if sc.large = root.IsLarge(); sc.large {
-			ix.tree.Layout.PrefetchDirectory(ref)
-		}
+		ix.place(root, &from, c, sc.dir)
+		sc.path, sc.large, ref = from.Path, root.IsLarge(), from.Bucket.Ref()
 	}
-	for ; !ref.IsNil(); ref = sc.cross(ix.tree.Layout) {
-		if found = sc.take(ix, ref, &from, &to); found || sc.final {
-			break
+	v, try := view{from.Bucket, from.State, from.Bucket, from.State}, 0
+	for placed := from.Bucket != nil && !v.state.Writing(); !ref.IsNil(); placed = false {
+		if !placed {
+			v = ix.view(ref.Bucket(), try)
+			from.Pos, _ = ix.search(v, &from)
+		}
+		lo, hi := facing(v.window, from.Pos, sc.dir)
+		if found, sure := sc.take(ix, v, lo, hi, bounds); !sure {
+			try++
+		} else if found || sc.final {
+			from.buf.Release()
+			return found
+		} else {
+			ref, try = sc.cross(ix.tree.Layout), 0
 		}
 	}
 	from.buf.Release()
-	to.buf.Release()
-	return found
+	return false
 }
 
-// take moves sc to the first entry between two targets in one D-Bucket, if it has one.
-func (sc *scanner[K, V]) take(ix *Index[K, V], ref core.Ref, from, to *target[K]) bool {
+// take moves sc to the first entry within bounds between two positions of v, if there is
+// one. It is not sure if the writer has spoiled the view.
+func (sc *scanner[K, V]) take(ix *Index[K, V], v view, lo, hi int, bounds *limits[K]) (found, sure bool) {
 	const shortScan = 16
-	b, dir := ref.Bucket(), sc.dir
-	for try := 0; ; try++ {
-		v := viewOf(b)
-		if try > 0 || v.state.Writing() {
-			v = ix.view(b, try)
-		}
-		lo, hi, final := ix.window(v, from, to, dir)
-		if lo == hi {
-			if v.current() {
-				sc.final = final
-				return false
-			}
-			continue
-		}
-		pos := first(lo, hi, dir)
-		if key, val := entryAt[K, V](v.bucket, v.bucket.Slot(ix.tree.Layout, pos)).load(); v.current() {
-			sc.key, sc.val, sc.view, sc.final = key, val, v, final
-			sc.pos, sc.end = pos, pos+(hi-lo)*int(dir)
-			if sc.pause = sc.end; sc.large && sc.crossed == 0 && hi-lo > shortScan {
-				sc.pause = pos + shortScan*int(dir)
-			}
-			return true
-		}
+	dir := sc.dir
+	if sc.final = false; bounds.start(-dir).side != origin(-dir) && lo < hi {
+		lo, hi, sc.final = ix.clip(v, lo, hi, bounds.start(-dir), dir)
 	}
+	if lo == hi {
+		return false, v.current()
+	}
+	pos := first(lo, hi, dir)
+	key, val := entryAt[K, V](v.bucket, v.bucket.Slot(ix.tree.Layout, pos)).load()
+	if !v.current() {
+		return false, false
+	}
+	sc.key, sc.val, sc.view = key, val, v
+	sc.pos, sc.end = pos, pos+(hi-lo)*int(dir)
+	if sc.pause = sc.end; sc.large && sc.crossed == 0 && hi-lo > shortScan {
+		sc.pause = pos + shortScan*int(dir)
+	}
+	return true, true
 }
 
-// window returns the positions of v that a search from one target to another in dir
-// meets, and whether v has a key beyond the second.
-func (ix *Index[K, V]) window(v view, from, to *target[K], dir direction) (lo, hi int, final bool) {
-	pos, _ := ix.search(v, from)
-	lo, hi = facing(v.window, pos, dir)
-	if to.side == origin(-dir) || lo == hi {
-		return lo, hi, false
+// clip returns the part of the positions from lo up to hi that a search in dir meets before
+// it comes to c, and whether that leaves any out.
+func (ix *Index[K, V]) clip(v view, lo, hi int, c *cut[K], dir direction) (int, int, bool) {
+	var t target[K]
+	t.aimAt(ix.order.Load(), c)
+	var pos int
+	if far := first(lo, hi, -dir); t.by.Kind < keys.Opaque || t.side.atEnd() {
+		pos, _ = ix.search(v, &t)
+	} else if pos, _ = ix.bisect(v, &t, far, far+1); pos > far != (dir == forward) { // unlike in most buckets of a long range
+		pos, _ = ix.bisect(v, &t, lo, hi)
 	}
-	if to.by.Kind < keys.Opaque || to.side.atEnd() {
-		pos, _ = ix.search(v, to)
-	} else if far := first(lo, hi, -dir); ix.passes(v, to, far, dir) { // as with most buckets of a long range
-		return lo, hi, false
-	} else {
-		pos, _ = ix.bisect(v, to, lo, hi)
-	}
+	t.buf.Release()
 	if pos = min(max(pos, lo), hi); dir == forward {
 		return lo, pos, pos < hi
 	}
 	return pos, hi, pos > lo
-}
-
-// passes reports whether a search in dir meets the entry at pos before it meets t.
-func (ix *Index[K, V]) passes(v view, t *target[K], pos int, dir direction) bool {
-	after, _ := ix.bisect(v, t, pos, pos+1)
-	return after > pos == (dir == forward)
 }
 
 // cross moves the path to the next D-Bucket, and starts to load that. A scan that crosses

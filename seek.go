@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/bli/bli/internal/core"
-	"github.com/bli/bli/internal/keys"
 )
 
 // Min returns the entry with the least key, if there is one.
@@ -25,23 +24,19 @@ func (ix *Index[K, V]) Ceil(key K) (K, V, bool) {
 
 // seek returns the first entry that a search from c in dir meets, as of one instant.
 func (ix *Index[K, V]) seek(c *cut[K], dir direction) (key K, val V, found bool) {
-	var t target[K]
 	epoch, root := ix.tree.Epoch(), ix.tree.Root()
-	if t.aimAt(ix.keyOrder(), c); root.IsNil() {
+	if root.IsNil() {
+		ix.keyOrder()
 		return key, val, false
 	}
-	var ref core.Ref
-	if t.by.Kind == keys.Number && !t.side.atEnd() {
-		ref = core.Descend(root, t.rank)
-	} else {
-		var path core.Path
-		ref = ix.enter(root, &t, &path, dir)
+	var t target[K]
+	ix.place(root, &t, c, dir)
+	if lo, hi := facing(t.State, t.Pos, dir); lo < hi && !t.State.Writing() {
+		b := t.Bucket
+		key, val = entryAt[K, V](b, b.Slot(ix.tree.Layout, first(lo, hi, dir))).load()
+		found = b.State() == t.State && !b.NarrowedSince(epoch)
 	}
-	if root.IsLarge() && !t.side.atEnd() {
-		ix.tree.Layout.PrefetchDirectory(ref)
-	}
-	b := ref.Bucket()
-	if key, val, found, _ = ix.look(b, &t, dir); !found || b.NarrowedSince(epoch) {
+	if !found {
 		key, val, found = ix.seekFurther(&t, dir)
 	}
 	t.buf.Release()
@@ -51,10 +46,7 @@ func (ix *Index[K, V]) seek(c *cut[K], dir direction) (key K, val V, found bool)
 // look is seek within one D-Bucket. It also returns the state that it saw.
 func (ix *Index[K, V]) look(b *core.Bucket, t *target[K], dir direction) (key K, val V, found bool, state core.State) {
 	for try := 0; ; try++ {
-		v := viewOf(b)
-		if try > 0 || v.state.Writing() {
-			v = ix.view(b, try)
-		}
+		v := ix.view(b, try)
 		pos, _ := ix.search(v, t)
 		if lo, hi := facing(v.window, pos, dir); lo < hi {
 			if k, value := entryAt[K, V](v.bucket, v.bucket.Slot(ix.tree.Layout, first(lo, hi, dir))).load(); v.current() {
@@ -72,7 +64,7 @@ type sighting struct {
 	state  core.State
 }
 
-// seekFurther is seek for an answer that rests on several D-Buckets. It must know that
+// seekFurther is seek beside the writer, or for an answer that rests on several D-Buckets. It must know that
 // they were all as it saw them at one instant. So it is if the epoch and all but the last
 // have stood still, or if two passes see the same: a bucket that has left the tree never
 // comes back. Writes to other buckets therefore cost it at most one more pass.
@@ -85,8 +77,7 @@ func (ix *Index[K, V]) seekFurther(t *target[K], dir direction) (key K, val V, f
 			var none entry[K, V]
 			return none.key.V, none.val.V, false
 		}
-		var path core.Path
-		for ref := ix.enter(root, t, &path, dir); !ref.IsNil(); ref = path.Next(dir) {
+		for ref := ix.enter(root, t, dir); !ref.IsNil(); ref = t.Next(dir) {
 			s := sighting{bucket: ref.Bucket()}
 			key, val, found, s.state = ix.look(s.bucket, t, dir)
 			if seen = append(seen, s); found {

@@ -8,15 +8,17 @@ import (
 // This file has the way down through the Segments. core.Segment routes numbers and
 // codes by its model. Only the routes that call Compare need K.
 
-// descend returns the D-Bucket under root that takes t, and notes the way in path.
-func (ix *Index[K, V]) descend(root core.Ref, t *target[K], path *core.Path) core.Ref {
+// descend returns the D-Bucket under root that takes t, and notes the way in t.
+func (ix *Index[K, V]) descend(root core.Ref, t *target[K]) core.Ref {
+	path := &t.Path
 	switch kind := t.by.Kind; {
 	case t.side == beforeAll:
-		return path.Edge(root, forward)
+		return path.First(root)
 	case t.side == afterAll:
-		return path.Edge(root, backward)
+		return path.Last(root)
 	case kind == keys.Number:
-		return path.Descend(root, t.rank)
+		ix.tree.Layout.Locate(root, &t.Spot)
+		return t.Bucket.Ref()
 	case kind.Coded():
 		return path.Route(root, t.code)
 	}
@@ -37,7 +39,7 @@ func (ix *Index[K, V]) descend(root core.Ref, t *target[K], path *core.Path) cor
 func routeByPivots[K any](s *core.Segment, t *target[K]) (core.Ref, int) {
 	compare, key := t.by.Compare, t.key
 	if t.by.Rank != nil {
-		child, lane := s.Step(t.rank)
+		child, lane := s.Step(t.Rank)
 		next, nextLane := s.Beside(lane, forward)
 		if (lane == 0 || compare(key, pivotAt[K](s, lane)) >= 0) && (next.IsNil() || compare(key, pivotAt[K](s, nextLane)) < 0) {
 			return child, lane
@@ -60,7 +62,7 @@ func routeByPivots[K any](s *core.Segment, t *target[K]) (core.Ref, int) {
 func (ix *Index[K, V]) routeByLeastKeys(s *core.Segment, t *target[K]) (core.Ref, int) {
 	return s.Search(0, s.SBuckets()-1, func(lane int) bool {
 		var path core.Path
-		return !ix.startsBefore(path.Edge(s.Child(lane), forward), t)
+		return !ix.startsBefore(path.First(s.Child(lane)), t)
 	})
 }
 
@@ -79,10 +81,10 @@ func (ix *Index[K, V]) startsBefore(ref core.Ref, t *target[K]) bool {
 
 // enter is descend for a reader that will go on in dir. No key that lies in that
 // direction from t is in a bucket that it has then passed.
-func (ix *Index[K, V]) enter(root core.Ref, t *target[K], path *core.Path, dir direction) core.Ref {
-	ref := ix.descend(root, t, path)
+func (ix *Index[K, V]) enter(root core.Ref, t *target[K], dir direction) core.Ref {
+	ref := ix.descend(root, t)
 	for more := t.by.Kind == keys.Probe && dir == backward && ix.tree.Layout.Kind != keys.Opaque; more; {
-		next := path.Next(forward)
+		next := t.Next(forward)
 		if next.IsNil() {
 			break
 		}

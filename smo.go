@@ -11,23 +11,23 @@ import (
 // makeRoom moves s, whose bucket is full or missing, to one that the tree owns and that
 // can take its key.
 func (ix *Index[K, V]) makeRoom(s *spot[K]) {
-	t, l, b := &ix.tree, ix.tree.Layout, s.bucket
+	t, l, b := &ix.tree, ix.tree.Layout, s.Bucket
 	if b == nil {
-		s.bucket, s.pos = t.NewBucket(core.SmallestClass), 0
-		t.Replace(&s.path, s.bucket)
+		s.Bucket, s.Pos = t.NewBucket(core.SmallestClass), 0
+		t.Replace(&s.Path, s.Bucket)
 		return
 	}
-	n, i := b.State().Len(), s.pos-b.State().Lo()
+	n, i := b.State().Len(), s.Pos-b.State().Lo()
 	switch {
-	case core.WithRoom(n) <= l.Capacity(core.LargestClass):
-		s.bucket = ix.rebuild(&s.path, b, l.ClassFor(core.WithRoom(n)))
-	case b.InRun(s.pos) && (i == 0 || i == n):
+	case core.WithLittleRoom(n) <= l.Capacity(core.LargestClass):
+		s.Bucket = ix.rebuild(&s.Path, b, l.ClassFor(t.WithRoom(n)))
+	case b.InRun(s.Pos) && (i == 0 || i == n):
 		ix.splitEdge(s, i == n)
 		i = 0
 	default:
 		i = ix.split(s, i)
 	}
-	s.pos = s.bucket.State().Lo() + i
+	s.Pos = s.Bucket.State().Lo() + i
 }
 
 // rebuild replaces b, at the end of path, with a new D-Bucket of a class, and returns that.
@@ -48,11 +48,11 @@ func (ix *Index[K, V]) rebuild(path *core.Path, b *core.Bucket, class int) *core
 // the key, so that the run goes on in the smaller part and the other stays full.
 func (ix *Index[K, V]) split(s *spot[K], i int) int {
 	t, l, st := &ix.tree, ix.tree.Layout, ix.newStage()
-	st.gather(l, s.bucket)
+	st.gather(l, s.Bucket)
 	n := len(st.keys)
 	mid := n / 2
-	classes := [2]int{l.ClassFor(core.WithRoom(mid)), l.ClassFor(core.WithRoom(n - mid))}
-	if run := s.bucket.InRun(s.pos); run && i <= mid {
+	classes := [2]int{l.ClassFor(t.WithRoom(mid)), l.ClassFor(t.WithRoom(n - mid))}
+	if run := s.Bucket.InRun(s.Pos); run && i <= mid {
 		mid, classes = i, [2]int{core.LargestClass, l.ClassFor(n - i)}
 	} else if run {
 		mid, classes = i-1, [2]int{l.ClassFor(i - 1), core.LargestClass}
@@ -66,47 +66,48 @@ func (ix *Index[K, V]) split(s *spot[K], i int) int {
 	right := ix.build(st, classes[1], st.keys[mid:], st.vals[mid:])
 	ix.release(st)
 
-	start := s.path.Before()
-	t.Split(&s.path, left, pivot, right)
+	start := s.Path.Before()
+	t.Split(&s.Path, left, pivot, right)
 	t.Counts().Moved += uint64(n)
-	if s.bucket = left; i > mid {
-		s.bucket, start, i = right, start+mid, i-mid
+	if s.Bucket = left; i > mid {
+		s.Bucket, start, i = right, start+mid, i-mid
 	}
-	s.path.Select(t.Root(), start)
+	s.Path.Select(t.Root(), start)
 	return i
 }
 
 // splitEdge leaves the bucket of s full, and moves s to a new one after it or before it.
 // A run of inserts then moves no entry and wastes no space.
 func (ix *Index[K, V]) splitEdge(s *spot[K], after bool) {
-	t, l, b := &ix.tree, ix.tree.Layout, s.bucket
+	t, l, b := &ix.tree, ix.tree.Layout, s.Bucket
 	if !t.Owns(b) {
-		b = ix.copyBucket(&s.path, b)
+		b = ix.copyBucket(&s.Path, b)
 	}
-	st := ix.newStage()
-	if st.gather(l, b); l.Ranked { // its digits were fitted before it had any key
+	if b.NeedsRefit(l) { // its digits were fitted before it had any key
+		st := ix.newStage()
+		st.gather(l, b)
 		prefix := ix.measure(st, st.keys, false)
 		b.Refit(l, prefix, st.ranks)
+		ix.release(st)
 	}
-	below, least, dir := s.key, st.keys[0], backward
+	below, least, dir := s.key, entryAt[K, V](b, b.Slot(l, b.State().Lo())).key.V, backward
 	if after {
-		below, least, dir = st.keys[len(st.keys)-1], s.key, forward
+		below, least, dir = entryAt[K, V](b, b.Slot(l, b.State().Hi()-1)).key.V, s.key, forward
 	}
-	ix.release(st)
-	pivot, r := pivotBetween(s.by, below, least), s.rank
+	pivot, r := pivotBetween(s.by, below, least), s.Rank
 	if l.Kind.Coded() {
 		r = b.Rank(s.code)
 	}
 
-	start := s.path.Before()
-	if s.bucket = t.NewBeside(b, r); after {
-		t.Split(&s.path, b, pivot, s.bucket)
+	start := s.Path.Before()
+	if s.Bucket = t.NewBeside(b, r); after {
+		t.Split(&s.Path, b, pivot, s.Bucket)
 	} else {
-		t.Split(&s.path, s.bucket, pivot, b)
+		t.Split(&s.Path, s.Bucket, pivot, b)
 	}
 	t.Narrow(b)
-	s.path.Select(t.Root(), start)
-	s.path.Next(dir)
+	s.Path.Select(t.Root(), start)
+	s.Path.Next(dir)
 }
 
 // shrink deals with a sparse D-Bucket at the end of path. It removes an empty one, merges
@@ -128,7 +129,7 @@ func (ix *Index[K, V]) shrink(path *core.Path, b *core.Bucket) {
 	case path.Height > 0 && (path.AtEdge(forward) || path.AtEdge(backward)): // as a queue drains
 		b.KeepUntilEmpty()
 	case path.Height == 0 || !ix.merge(path, n):
-		ix.rebuild(path, b, l.ClassFor(core.WithRoom(n)))
+		ix.rebuild(path, b, l.ClassFor(core.WithLittleRoom(n)))
 	}
 }
 
@@ -145,7 +146,7 @@ func (ix *Index[K, V]) merge(path *core.Path, n int) bool {
 	second, _ := at.Segment.Beside(lane, forward)
 	st.gather(l, at.Segment.Child(lane).Bucket())
 	st.gather(l, second.Bucket())
-	b := ix.build(st, l.ClassFor(core.WithRoom(sum)), st.keys, st.vals)
+	b := ix.build(st, l.ClassFor(core.WithLittleRoom(sum)), st.keys, st.vals)
 	ix.release(st)
 	ix.tree.Merge(path, lane, b)
 	return true

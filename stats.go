@@ -58,7 +58,7 @@ func (ix *Index[K, V]) Stats() Stats {
 	}
 	var path core.Path
 	probes := 0
-	for ref := path.Edge(t.Root(), forward); !ref.IsNil(); ref = path.Next(forward) {
+	for ref := path.First(t.Root()); !ref.IsNil(); ref = path.Next(forward) {
 		b := ref.Bucket()
 		for _, element := range b.Listed() {
 			slot := int(element & t.Layout.SlotMask)

@@ -57,122 +57,187 @@ func (ix *Index[K, V]) get(root core.Ref, key K) (stored K, val V, found bool) {
 		return stored, val, false
 	}
 	var t target[K]
-	var path core.Path
 	t.aim(ix.order.Load(), key, afterKey)
 	hash := t.hash(ix.tree.Seed)
-	ref := ix.descend(root, &t, &path)
+	ref := ix.descend(root, &t)
 	t.buf.Release()
 	return ix.lookup(ref, key, hash)
 }
 
-// A spot is where the writer found a key, or would put it.
-type spot[K any] struct {
-	target[K]
-	path       core.Path
-	bucket     *core.Bucket // nil in an empty index
-	hash, word uint64       // see hintWord
-	found      bool
-	slot       int // if found
-	pos        int // in the directory, or -1 if the hint found it
-}
-
-// find looks key up for the writer.
-func (ix *Index[K, V]) find(s *spot[K], key K) {
-	order := ix.order.Load()
-	if order == nil {
-		order = ix.ready()
-	}
-	l, root := ix.tree.Layout, ix.tree.Root()
-	s.aim(order, key, beforeKey)
-	if s.hash = s.target.hash(ix.tree.Seed); l.Hint != 0 {
-		s.word = hintWord(l, order, key, s.hash)
-	}
-	if root.IsNil() || ix.tree.Appending && ix.findEnd(s, root) {
+// place aims t at c, and moves it to its position under root, for a search in dir. That
+// holds if t.State is not being written, and is still the bucket's afterwards.
+func (ix *Index[K, V]) place(root core.Ref, t *target[K], c *cut[K], dir direction) {
+	l, order := ix.tree.Layout, ix.order.Load()
+	if unsafe.Sizeof(c.key) <= 8 && l.Kind == keys.Number && c.by == nil && !c.side.atEnd() {
+		t.key, t.side, t.by, t.Rank = c.key, c.side, order, l.Codec.Rank(rank.Bits(c.key))
+		l.Locate(root, &t.Spot)
+		if t.Bucket.Ties(l, t.Pos, t.State.Hi(), t.Digit) && settle[K, V](l, &t.Spot) && t.side == afterKey {
+			t.Pos++
+		}
 		return
 	}
-	ref := ix.descend(root, &s.target, &s.path)
-	b, home := ref.Bucket(), rank.Scale(s.hash, int(l.Groups[ref.Class()]))
+	t.aimAt(order, c)
+	ref := ix.enter(root, t, dir)
+	if t.Height > 0 && !t.side.atEnd() {
+		l.PrefetchDirectory(ref)
+	}
+	v := viewOf(ref.Bucket())
+	if t.Bucket, t.State = v.bucket, v.state; !v.state.Writing() {
+		t.Pos, _ = ix.search(v, t)
+	}
+}
+
+// A spot is where the writer found a key, or would put it. In an empty index it has no
+// bucket. If the hint found the key, its position is -1.
+type spot[K any] struct {
+	target[K]
+	word  uint64 // see hintWord
+	found bool
+	slot  int // if found
+}
+
+// find looks key up for the writer. An insert must search the directory in any case, and
+// for a number that is all it takes.
+func (ix *Index[K, V]) find(s *spot[K], key K) {
+	l, root := ix.tree.Layout, ix.tree.Root()
+	if unsafe.Sizeof(key) > 8 || root.IsNil() || !l.Direct {
+		ix.findKey(s, key)
+		return
+	}
+	r := l.Codec.Rank(rank.Bits(key))
+	s.key, s.side, s.by, s.Rank, s.Hash = key, beforeKey, ix.order.Load(), r, rank.Mix(r, ix.tree.Seed)
+	l.Locate(root, &s.Spot)
+	if s.Bucket.Ties(l, s.Pos, s.State.Hi(), s.Digit) && settle[K, V](l, &s.Spot) {
+		s.found, s.slot = true, s.Bucket.Slot(l, s.Pos)
+	}
+}
+
+// findKey is find for any key. The first slot with its fingerprint, if there is one, nearly
+// always spares it the comparisons.
+func (ix *Index[K, V]) findKey(s *spot[K], key K) {
+	order := ix.ready()
+	l, root := ix.tree.Layout, ix.tree.Root()
+	s.aim(order, key, beforeKey)
+	if s.Hash = s.hash(ix.tree.Seed); l.Hint != 0 {
+		s.word = hintWord(l, order, key, s.Hash)
+	}
+	if root.IsNil() || ix.findEnd(s) {
+		return
+	}
+	ref := ix.descend(root, &s.target)
+	b, home := ref.Bucket(), rank.Scale(s.Hash, int(l.Groups[ref.Class()]))
 	g := groupAt[K, V](b, home)
-	if s.bucket = b; root.IsLarge() {
+	if s.Bucket = b; s.Height > 0 {
 		g.touch()
 		l.PrefetchDirectory(ref)
 	}
-	// The first candidate is nearly always the key, if that is there. Otherwise the
-	// directory decides, which an insert must search in any case.
-	if m := g.tags.Match(s.hash); m != 0 && l.Hashed && s.equals(g.slot(m.First()).key.V) {
-		s.found, s.slot, s.pos = true, home*tag.Stride+m.First(), -1
-	} else if s.pos, s.found = ix.search(viewOf(b), &s.target); s.found {
-		s.slot = b.Slot(l, s.pos)
-		if l.Kind == keys.Opaque && l.Hashed && order.Hash(entryAt[K, V](b, s.slot).key.V, ix.tree.Seed) != s.hash {
+	if m := g.tags.Match(s.Hash); m != 0 && l.Hashed && s.equals(g.slot(m.First()).key.V) {
+		s.found, s.slot, s.Pos = true, home*tag.Stride+m.First(), -1
+	} else if s.Pos, s.found = ix.search(viewOf(b), &s.target); s.found {
+		s.slot = b.Slot(l, s.Pos)
+		if l.Kind == keys.Opaque && l.Hashed && order.Hash(entryAt[K, V](b, s.slot).key.V, ix.tree.Seed) != s.Hash {
 			ix.tree.BadHash = true
 		}
 	}
 }
 
-// findEnd is find for a key that is greater than all others, and reports whether it is.
-func (ix *Index[K, V]) findEnd(s *spot[K], root core.Ref) bool {
-	b := s.path.Edge(root, backward).Bucket()
+// findEnd is find for a key that continues a run of appends, and reports whether it does.
+func (ix *Index[K, V]) findEnd(s *spot[K]) bool {
+	tail := ix.tree.Tail()
+	if tail == nil {
+		return false
+	}
+	l, b := ix.tree.Layout, tail.Bucket
 	window := b.State()
-	s.bucket, s.pos = b, window.Hi()
-	ix.tree.Appending = window.Len() == 0 || s.compare(entryAt[K, V](b, b.Slot(ix.tree.Layout, s.pos-1)).key.V) > 0
-	return ix.tree.Appending
+	if window.Len() > 0 && s.compare(entryAt[K, V](b, b.Slot(l, window.Hi()-1)).key.V) <= 0 {
+		ix.tree.DropTail()
+		return false
+	}
+	s.Path, s.Bucket, s.Pos, s.Digit = tail.Path, b, window.Hi(), s.digit(l, b)
+	return true
+}
+
+// appendNumber is find and insert for a number that continues a run of appends, if the
+// bucket can take it as it is. It reports whether it did.
+func (ix *Index[K, V]) appendNumber(s *core.Spot, key K, val V) bool {
+	l, b := ix.tree.Layout, s.Bucket
+	r := l.Codec.Rank(rank.Bits(key))
+	if !l.Direct || r <= s.Rank || b.Full() || !ix.tree.Owns(b) {
+		return false
+	}
+	s.Rank, s.Hash, s.Pos, s.Digit = r, rank.Mix(r, ix.tree.Seed), b.State().Hi(), b.Digit(l, r)
+	ix.fill(s, rank.Scale(s.Hash, b.Groups()), key, val)
+	return true
 }
 
 // position returns where in the directory a key was found.
 func (s *spot[K]) position(l *core.Layout) int {
-	if s.pos < 0 {
-		s.pos = s.bucket.Position(l, s.slot, s.digit(l, s.bucket))
+	if s.Pos < 0 {
+		return s.Bucket.Position(l, s.slot, s.digit(l, s.Bucket))
 	}
-	return s.pos
+	return s.Pos
 }
 
 // insert is the H-insert: it adds the key of s, which is absent.
 func (ix *Index[K, V]) insert(s *spot[K], val V) {
 	t, l := &ix.tree, ix.tree.Layout
-	if s.bucket == nil || s.bucket.Full() {
+	if s.Bucket == nil || s.Bucket.Full() {
 		ix.makeRoom(s)
-	} else if !t.Owns(s.bucket) {
-		s.bucket = ix.copyBucket(&s.path, s.bucket)
+		s.Digit = s.digit(l, s.Bucket)
+	} else if !t.Owns(s.Bucket) {
+		s.Bucket = ix.copyBucket(&s.Path, s.Bucket)
 	}
-	b := s.bucket
-	home := rank.Scale(s.hash, b.Groups())
+	b := s.Bucket
+	home := rank.Scale(s.Hash, b.Groups())
 	if !l.Hashed {
 		home = b.AnyGroup()
 	} else if l.Hint != 0 {
 		home = hintedGroup(t, b, s.word)
 	}
-	slot := b.Claim(l, home, s.hash)
-	if e := entryAt[K, V](b, slot); shared.Plain || groupAt[K, V](b, slot/tag.Stride).tags.Fresh() {
-		e.key.V, e.val.V = s.key, val
+	if s.Pos == b.State().Hi() {
+		t.SetTail(&s.Spot)
+	}
+	ix.fill(&s.Spot, home, s.key, val)
+}
+
+// fill puts an entry in the first free slot from its home group on, and publishes it at s.
+func (ix *Index[K, V]) fill(s *core.Spot, home int, key K, val V) {
+	b := s.Bucket
+	g := groupAt[K, V](b, home)
+	free := g.tags.Free()
+	if free == 0 {
+		home = b.Claim(ix.tree.Layout, home, s.Hash)
+		g = groupAt[K, V](b, home)
+		free = g.tags.Free()
+	}
+	if e := g.slot(free.First()); shared.Plain || g.tags.Fresh() {
+		e.key.V, e.val.V = key, val
 	} else {
-		e.store(l, s.key, val)
+		e.store(ix.tree.Layout, key, val)
 	}
-	if !t.Appending && s.pos == b.State().Hi() {
-		t.Appending = s.path.AtEdge(forward)
-	}
-	t.Insert(&s.path, b, s.pos, slot, s.digit(l, b), s.hash)
+	ix.tree.Insert(s, &g.tags, home*tag.Stride+free.First())
 }
 
 // overwrite gives a new value to the entry that was found at s.
 func (ix *Index[K, V]) overwrite(s *spot[K], val V) {
-	if !ix.tree.Owns(s.bucket) {
-		s.bucket = ix.copyBucket(&s.path, s.bucket)
+	if !ix.tree.Owns(s.Bucket) {
+		s.Bucket = ix.copyBucket(&s.Path, s.Bucket)
 	}
-	if l, e := ix.tree.Layout, entryAt[K, V](s.bucket, s.slot); l.IndivisibleValue {
+	if l, e := ix.tree.Layout, entryAt[K, V](s.Bucket, s.slot); l.IndivisibleValue {
 		shared.Store(&e.val, val, &l.ValuePointers) // the overwrite takes effect
 	} else {
-		ix.replaceSlot(s.bucket, s.slot, e.key.V, val)
+		ix.replaceSlot(s.Bucket, s.slot, e.key.V, val)
 	}
 }
 
 // replaceEntry is overwrite, but it stores the key of s too.
 func (ix *Index[K, V]) replaceEntry(s *spot[K], val V) {
-	if !ix.tree.Owns(s.bucket) {
-		s.bucket = ix.copyBucket(&s.path, s.bucket)
+	if !ix.tree.Owns(s.Bucket) {
+		s.Bucket = ix.copyBucket(&s.Path, s.Bucket)
 	}
-	ix.replaceSlot(s.bucket, s.slot, s.key, val)
-	if l := ix.tree.Layout; l.Kind == keys.Opaque && s.slot == s.bucket.Slot(l, s.bucket.State().Lo()) {
-		ix.repivot(&s.path, s.bucket)
+	ix.replaceSlot(s.Bucket, s.slot, s.key, val)
+	if l := ix.tree.Layout; l.Kind == keys.Opaque && s.slot == s.Bucket.Slot(l, s.Bucket.State().Lo()) {
+		ix.repivot(&s.Path, s.Bucket)
 	}
 }
 
@@ -218,7 +283,11 @@ func (ix *Index[K, V]) pop(limits *limits[K], dir direction) (key K, val V, ok b
 	var b *core.Bucket
 	var pos int
 	if limits == nil || limits.start(dir).side == origin(dir) {
-		b = path.Edge(ix.tree.Root(), dir).Bucket()
+		if root := ix.tree.Root(); dir == forward {
+			b = path.First(root).Bucket()
+		} else {
+			b = path.Last(root).Bucket()
+		}
 		pos = first(b.State().Lo(), b.State().Hi(), dir)
 	} else if b, pos = ix.locateEntry(&path, limits.start(dir), dir); b == nil {
 		return key, val, false
@@ -235,11 +304,10 @@ func (ix *Index[K, V]) pop(limits *limits[K], dir direction) (key K, val V, ok b
 // It is for the writer.
 func (ix *Index[K, V]) locate(path *core.Path, c *cut[K]) (*core.Bucket, int) {
 	var t target[K]
-	t.aimAt(ix.order.Load(), c)
-	b := ix.descend(ix.tree.Root(), &t, path).Bucket()
-	pos, _ := ix.search(viewOf(b), &t)
+	ix.place(ix.tree.Root(), &t, c, forward)
 	t.buf.Release()
-	return b, pos
+	*path = t.Path
+	return t.Bucket, t.Pos
 }
 
 // locateEntry is locate for the first entry that a search from c in dir meets. If there

@@ -48,10 +48,9 @@ func (ix *Index[K, V]) Validate() error {
 // misplaced says why a search would not find the key at a position of b, if it would not.
 func (ix *Index[K, V]) misplaced(b *core.Bucket, pos int, key K) string {
 	var t target[K]
-	var path core.Path
 	defer t.buf.Release()
 	t.aim(ix.order.Load(), key, beforeKey)
-	if ix.descend(ix.tree.Root(), &t, &path) != b.Ref() {
+	if ix.descend(ix.tree.Root(), &t) != b.Ref() {
 		return "is in the wrong D-Bucket"
 	}
 	if l := ix.tree.Layout; t.digit(l, b) != b.DigitAt(l, pos) {

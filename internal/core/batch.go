@@ -7,32 +7,32 @@ import (
 	"github.com/bli/bli/internal/rank"
 )
 
-// A Lookup is one key of a batch, on its way down.
-type Lookup struct {
+// A Probe is one key of a batch, on its way down.
+type Probe struct {
 	Rank, Hash uint64
 	Code       string
 	Node       Ref
 	Group      unsafe.Pointer // that the hash gives
 }
 
-// DescendAll takes lookups to their D-Buckets, and starts to load their groups. They go
+// DescendAll takes probes to their D-Buckets, and starts to load their groups. They go
 // down one level at a time, all together: in short loops, the processor has many loads
 // under way.
-func (l *Layout) DescendAll(root Ref, lookups []Lookup) {
-	for i := range lookups {
-		lookups[i].Node = root
+func (l *Layout) DescendAll(root Ref, probes []Probe) {
+	for i := range probes {
+		probes[i].Node = root
 	}
 	for range root.Level() {
-		for i := range lookups {
-			if at := &lookups[i]; l.Kind.Coded() {
+		for i := range probes {
+			if at := &probes[i]; l.Kind.Coded() {
 				at.Node, _ = at.Node.Segment().Route(at.Code)
 			} else {
 				at.Node, _ = step(at.Node.Segment(), at.Rank)
 			}
 		}
 	}
-	for i := range lookups {
-		at := &lookups[i]
+	for i := range probes {
+		at := &probes[i]
 		at.Group = at.Node.Bucket().Group(rank.Scale(at.Hash, int(l.Groups[at.Node.Class()])), l.GroupSize)
 		cpu.Prefetch(at.Group, min(l.GroupSize, 4*cpu.Line))
 	}

@@ -1,7 +1,6 @@
 package core
 
 import (
-	"encoding/binary"
 	"unsafe"
 
 	"github.com/bli/bli/internal/tag"
@@ -18,58 +17,56 @@ func (t *Tree) NewBucket(class int) *Bucket {
 	return b
 }
 
-// Assign chooses a slot for each entry of a new bucket, as a run of inserts would,
-// and sets the tags. slots holds the home group of each entry, and gets its slot.
-//
-// It counts and marks in small arrays of bytes, since changing a word for each
-// entry would make each wait for the stores of those before it.
-func (b *Bucket) Assign(l *Layout, slots []uint16, hashes []uint64) {
-	var buf [40 * (tag.Stride + 1)]uint8
-	bytes, groups := buf[:], int(b.groups)
-	if n := groups * (tag.Stride + 1); n > len(buf) {
-		bytes = make([]uint8, n)
+// A Builder fills a new D-Bucket. The caller writes an element for each entry, and puts the
+// entry in the next slot of its home group. If that is full, it calls Spill once all others
+// are in, so that no entry displaces one from its home.
+type Builder struct {
+	Elements []uint32 // the directory: the slot, and above it (rank-Base)>>Shift times Unit
+	Used     []uint8  // slots of each group
+	Base     uint64
+	Shift    uint32
+	Unit     uint32
+	free     int // no group before this one has a free slot
+}
+
+// Begin starts to fill b with n entries, whose ranks after prefix go from first to last.
+// used has room for a byte for each group.
+func (b *Bucket) Begin(l *Layout, n int, prefix string, first, last uint64, used []uint8) Builder {
+	lo := (int(b.capacity) - n) / 2
+	base, shift := l.fit(first, last)
+	b.state, b.base, b.scale = uint64(lo)<<16|uint64(lo+n), base, shift|uint32(len(prefix))<<8
+	if b.setFloor(n); prefix != "" {
+		copy(b.prefixBytes(l), prefix)
 	}
-	used, codes := bytes[:groups], bytes[groups:]
-	spare := 0 // no group before this one has a free slot
-	for n, hash := range hashes[:len(slots)] {
-		group := int(slots[n])
-		for probes := 1; used[group] == tag.Slots; probes++ {
-			tags := (*tag.Word)(b.tags(l, group))
-			*tags = tags.Overflow(hash)
-			if group++; group == groups {
-				group = 0
-			}
-			if probes == MaxProbes {
-				for used[spare] == tag.Slots {
-					spare++
-				}
-				group = spare
-			}
-		}
-		slot := group*tag.Stride + int(used[group])
-		used[group]++
-		codes[slot], slots[n] = tag.Fingerprint(hash), uint16(slot)
-	}
-	for group := range groups {
-		*b.tags(l, group) |= binary.LittleEndian.Uint64(codes[group*tag.Stride:])
+	clear(used[:b.groups])
+	return Builder{Elements: b.Listed(), Used: used[:b.groups], Base: base, Shift: shift, Unit: l.SlotMask + 1}
+}
+
+// SetDigits writes the digits of the entries.
+func (u *Builder) SetDigits(ranks []uint64) {
+	for i, rank := range ranks {
+		u.Elements[i] = uint32((rank-u.Base)>>(u.Shift&63)) * u.Unit
 	}
 }
 
-// List writes the directory of a new bucket: the slots in key order, and their ranks
-// after prefix.
-func (b *Bucket) List(l *Layout, prefix string, slots []uint16, ranks []uint64) {
-	n := len(slots)
-	lo := (int(b.capacity) - n) / 2
-	base, shift := l.fit(ranks[0], ranks[n-1])
-	b.state, b.base, b.scale = uint64(lo)<<16|uint64(lo+n), base, shift|uint32(len(prefix))<<8
-	b.setFloor(n)
-	if prefix != "" {
-		copy(b.prefixBytes(l), prefix)
+// Spill returns a slot for an entry whose home is full, and sets the tags, as an insert would.
+func (u *Builder) Spill(l *Layout, b *Bucket, group int, hash uint64) int {
+	for probes := 1; u.Used[group] == tag.Slots; probes++ {
+		tags := (*tag.Word)(b.tags(l, group))
+		*tags = tags.Overflow(hash)
+		if group++; probes == MaxProbes {
+			for u.Used[u.free] == tag.Slots {
+				u.free++
+			}
+			group = u.free
+		} else if group == len(u.Used) {
+			group = 0
+		}
 	}
-	dir, ranks := b.directory()[lo:][:n], ranks[:n]
-	for i, slot := range slots {
-		dir[i] = l.digit(ranks[i], base, shift) | uint32(slot)
-	}
+	slot, tags := group*tag.Stride+int(u.Used[group]), (*tag.Word)(b.tags(l, group))
+	u.Used[group]++
+	*tags = tags.Fill(slot, hash)
+	return slot
 }
 
 // setFloor lets a bucket of n entries lose at least a third of them before it is sparse.

@@ -65,7 +65,7 @@ func (b *Bucket) open() {
 
 // close publishes the directory, with a new window, to ordered reads.
 func (b *Bucket) close(lo, hi int) {
-	shared.Store64(&b.state, b.state>>32<<32+uint64(oneWrite)+uint64(lo)<<16+uint64(hi))
+	shared.Store64(&b.state, (b.state>>32+1)<<32|uint64(lo)<<16|uint64(hi))
 	pause.At("close")
 }
 
@@ -135,24 +135,25 @@ func (b *Bucket) Line(l *Layout) *Line {
 // MaxProbes is the most groups that a lookup visits before it turns to the directory.
 const MaxProbes = 16
 
-// Claim is the first half of the H-insert: it returns a free slot on the probe
-// sequence from home, and marks the full groups on the way. Past MaxProbes groups no
+// Claim is the first half of the H-insert: it returns a group with a free slot on the
+// probe sequence from home, and marks the full groups on the way. Past MaxProbes groups no
 // lookup follows, so it goes on from a place that looks random.
 func (b *Bucket) Claim(l *Layout, home int, hash uint64) int {
+	mark := uint64(tag.Word(0).Overflow(hash))
+	if !l.Hashed {
+		mark = 0
+	}
 	for group, probes := home, 1; ; probes++ {
 		at := b.tags(l, group)
-		tags := tag.Word(*at)
-		if free := tags.Free(); free != 0 {
-			return group*tag.Stride + free.First()
+		if tag.Word(*at).Free() != 0 {
+			return group
 		}
-		if l.Hashed && probes <= MaxProbes && !tags.Overflowed(hash) {
-			shared.Store64(at, uint64(tags.Overflow(hash))) // sends lookups with this hash onwards
-			pause.At("overflow")
-			b.wear--
-		}
-		if probes == MaxProbes {
-			group = b.AnyGroup()
-		} else if group++; group == int(b.groups) {
+		b.wear -= int16(min(mark&^*at, 1))
+		shared.Store64(at, *at|mark) // sends lookups with this hash onwards
+		pause.At("overflow")
+		if group++; probes == MaxProbes {
+			group, mark = b.AnyGroup(), 0
+		} else if group == int(b.groups) {
 			group = 0
 		}
 	}
@@ -165,37 +166,38 @@ func (b *Bucket) AnyGroup() int {
 }
 
 // Insert is the second half: it publishes the entry that has been put in slot, as the
-// one at position pos of b, which is at the end of p.
-func (t *Tree) Insert(p *Path, b *Bucket, pos, slot int, digit uint32, hash uint64) {
-	l, s := t.Layout, State(b.state)
-	if i := pos - s.Lo(); b.beside(i) {
-		b.last, b.streak = uint16(i), min(b.streak, 254)+1
-	} else {
-		b.last, b.streak = uint16(i), 0
+// one at s.
+func (t *Tree) Insert(s *Spot, group *tag.Word, slot int) {
+	l, b, pos := t.Layout, s.Bucket, s.Pos
+	lo, hi := State(b.state).Lo(), State(b.state).Hi()
+	streak := min(b.streak, 254) + 1
+	if !b.beside(pos - lo) {
+		streak = 0
 	}
-	if l.clamped(digit) && pos != s.Lo() && pos != s.Hi() {
+	b.last, b.streak = uint16(pos-lo), streak
+	if l.clamped(s.Digit) && pos != lo && pos != hi {
 		b.wear--
 	}
-	tags := b.tags(l, slot/tag.Stride)
+	tags := (*uint64)(group)
 	b.open()
 	t.tally.announce(tags, 1)
-	shared.Store64(tags, uint64(tag.Word(*tags).Fill(slot, hash))) // the insert takes effect
+	shared.Store64(tags, uint64(tag.Word(*tags).Fill(slot, s.Hash))) // the insert takes effect
 	pause.At("insert: tag")
 	t.tally.settle()
-	b.close(b.insertAt(s.Lo(), s.Hi(), pos, digit|uint32(slot)))
-	p.add(1, 1)
+	s.add(1)
+	b.insertAt(lo, hi, pos, s.Digit|uint32(slot))
 }
 
 // Remove deletes the entry at position pos of b, which is at the end of p. Its slot
 // is then the writer's to wipe.
 func (t *Tree) Remove(p *Path, b *Bucket, pos, slot int) {
-	s, tags := State(b.state), b.tags(t.Layout, slot/tag.Stride)
+	s, tags := State(b.state), b.tags(t.Layout, int(uint(slot)/tag.Stride))
 	b.open()
 	t.tally.announce(tags, -1)
 	b.endVersion(tags, tag.Word(*tags).Clear(slot)) // the delete takes effect
 	t.tally.settle()
-	b.close(b.removeAt(s.Lo(), s.Hi(), pos, pos+1))
-	p.add(1, -1)
+	p.add(-1)
+	b.removeAt(s.Lo(), s.Hi(), pos, pos+1)
 }
 
 // endVersion stores w at its next version. That tells lookups that were copying an
@@ -247,8 +249,8 @@ func (t *Tree) RemoveRange(p *Path, b *Bucket, from, to int, wipe func(slot int)
 		}
 	}
 	shared.Store64(&b.pending, 0)
-	b.close(b.removeAt(s.Lo(), s.Hi(), from, to))
-	p.add(1, from-to)
+	p.add(from - to)
+	b.removeAt(s.Lo(), s.Hi(), from, to)
 }
 
 // BeginReplace makes the spare entry stand in for that in slot, which the writer may

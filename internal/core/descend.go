@@ -10,21 +10,8 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
-// This file routes by rank. step is the one search of a Segment. It and descend have
-// twins in assembly, which leave whatever is unusual to the versions here.
-
-// Descend returns the D-Bucket under root that takes a number.
-func Descend(root Ref, rank uint64) Ref { return descend(root, rank) }
-
 // Step returns the last child of s whose pivot ranks at most rank, and its lane.
 func (s *Segment) Step(rank uint64) (Ref, int) { return step(s, rank) }
-
-func descendGo(node Ref, rank uint64) Ref {
-	for !node.IsBucket() {
-		node, _ = stepGo(node.Segment(), rank)
-	}
-	return node
-}
 
 // stepGo has no branch that depends on the rank, as long as the model is right. So
 // while a lookup waits for memory, the processor runs ahead into the next one.

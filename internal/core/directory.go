@@ -24,6 +24,9 @@ const maxDepth = 64
 
 const directoryOffset = unsafe.Sizeof(Bucket{})
 
+// vectorReach is how far before a position the assembly may load.
+const vectorReach = 128
+
 func prefixOffset(capacity int) uintptr { return directoryOffset + align8(4*uintptr(capacity)) }
 
 func (b *Bucket) at(pos int) *uint32 {
@@ -35,6 +38,9 @@ func (b *Bucket) directory() []uint32 { return unsafe.Slice(b.at(0), b.capacity)
 func (b *Bucket) prefixWords() *uint64 {
 	return (*uint64)(unsafe.Add(unsafe.Pointer(b), prefixOffset(int(b.capacity))))
 }
+
+// Element returns the element at pos.
+func (b *Bucket) Element(pos int) uint32 { return shared.Load32(b.at(pos)) }
 
 // Slot returns the slot of the entry at pos. Beside a write it may be the wrong
 // one, but it is always a slot of b.
@@ -95,33 +101,37 @@ func (l *Layout) centre(first uint64, shift uint32) (base uint64) {
 	return first - min(first, l.maxDigit*3/8<<(shift&63))
 }
 
-// Search returns the positions, within lo and hi, of the entries that have digit.
-func (b *Bucket) Search(l *Layout, lo, hi int, digit uint32) (start, end int) {
-	start = b.lowerBound(lo, hi, uint64(digit))
-	last := digit | l.SlotMask
-	switch {
-	case start == hi || shared.Load32(b.at(start)) > last:
-		return start, start
-	case start+1 == hi || shared.Load32(b.at(start+1)) > last:
-		return start, start + 1
-	}
-	return start, b.lowerBound(start+2, hi, uint64(last)+1)
+// LowerBound returns the first position from lo to hi whose digit is at least digit.
+func (b *Bucket) LowerBound(lo, hi int, digit uint32) int { return lowerBound(b, lo, hi, digit) }
+
+// Ties reports whether the entry at pos, which LowerBound gave, has digit.
+func (b *Bucket) Ties(l *Layout, pos, hi int, digit uint32) bool {
+	return pos < hi && shared.Load32(b.at(pos)) <= digit|l.SlotMask
 }
 
-// lowerBound returns the first position from lo to hi whose element is at least x.
-// It has no branch that depends on x or on how full the bucket is.
-func (b *Bucket) lowerBound(lo, hi int, x uint64) int {
+// EndOfTies returns the position after the entries that have digit, as that at pos has.
+func (b *Bucket) EndOfTies(l *Layout, pos, hi int, digit uint32) int {
+	if !b.Ties(l, pos+1, hi, digit) {
+		return pos + 1
+	} else if digit == ^l.SlotMask {
+		return hi
+	}
+	return lowerBound(b, pos+2, hi, digit+l.SlotMask+1)
+}
+
+// lowerBoundGo has no branch that depends on x, or on how full the bucket is.
+func lowerBoundGo(b *Bucket, lo, hi int, x uint32) int {
 	if lo == hi {
 		return lo
 	}
-	below := func(pos int) int { return int(int64(uint64(shared.Load32(b.at(pos)))-x) >> 63) }
-	n := hi - lo
-	for reach := b.capacity - 1; reach > 0; reach >>= 1 {
+	e, n := b.at(lo), uintptr(hi-lo) // the answer is from e to n elements on
+	for reach := uint(b.capacity); reach > 1; reach = (reach + 1) >> 1 {
 		half := n >> 1
-		lo += half & below(lo+half)
-		n -= half
+		_, below := bits.Sub64(uint64(shared.Load32(element(e, int(half)))), uint64(x), 0)
+		e, n = element(e, int(half&-uintptr(below))), n-half
 	}
-	return lo - below(lo)
+	pos := int((uintptr(unsafe.Pointer(e)) - uintptr(unsafe.Pointer(b.at(0)))) / 4)
+	return int(countAbove(uint64(pos), uint64(x), uint64(shared.Load32(e))))
 }
 
 // Position returns where slot is in the directory. It looks first at digit.
@@ -129,7 +139,7 @@ func (b *Bucket) Position(l *Layout, slot int, digit uint32) int {
 	s := State(b.state)
 	pos := s.Lo()
 	if l.Ranked {
-		pos = b.lowerBound(pos, s.Hi(), uint64(digit))
+		pos = lowerBound(b, pos, s.Hi(), digit)
 	}
 	for ; ; pos++ {
 		if pos == s.Hi() {
@@ -141,51 +151,53 @@ func (b *Bucket) Position(l *Layout, slot int, digit uint32) int {
 	}
 }
 
-// insertAt puts e before position pos of a window, and returns the new window.
-func (b *Bucket) insertAt(lo, hi, pos int, e uint32) (int, int) {
-	dir := b.directory()
-	down := pos-lo < hi-pos
-	if down && lo == 0 || !down && hi == len(dir) {
-		// Share out the free room again. A run at one end gets all of it.
-		free := len(dir) - (hi - lo)
-		to := free / 2
-		switch {
-		case pos == hi:
-			to = 0
-		case pos == lo:
-			to = free
-		case down:
-			to = free - to
-		}
-		shared.Move(dir, to, lo, hi-lo)
-		lo, hi, pos = to, hi+to-lo, pos+to-lo
+// insertAt puts e before position pos of a window, and closes b with the new window. Which
+// side moves is a coin toss, so arithmetic decides it and no branch.
+func (b *Bucket) insertAt(lo, hi, pos int, e uint32) {
+	down := (2*pos - lo - hi) >> (bits.UintSize - 1) // -1 if the entries before pos move
+	if lo+down < 0 || hi+1+down > int(b.capacity) {
+		by := b.recentre(lo, hi, pos, down)
+		lo, hi, pos = lo+by, hi+by, pos+by
 	}
-	from, to, n := pos, pos+1, hi-pos
-	if hi++; down {
-		from, to, n = lo, lo-1, pos-lo
-		lo, hi, pos = lo-1, hi-1, pos-1
+	if from, n := pos+(lo-pos)&down, min(pos-lo, hi-pos); n > 0 {
+		shared.Move(b.at(from+(1|down)), b.at(from), n)
 	}
-	if n > 0 {
-		shared.Move(dir, to, from, n)
-	}
-	shared.Store32(&dir[pos], e)
+	shared.Store32(b.at(pos+down), e)
 	pause.At("directory")
-	return lo, hi
+	b.close(lo+down, hi+1+down)
 }
 
-// removeAt takes the positions from start up to end out of a window, and returns
-// the new window.
-func (b *Bucket) removeAt(lo, hi, start, end int) (int, int) {
-	gap := end - start
-	from, to, n := end, start, hi-end
-	if hi -= gap; start-lo < n {
-		from, to, n = lo, lo+gap, start-lo
-		lo, hi = lo+gap, hi+gap
+// recentre shares out the free room of the directory again, and returns how far the window
+// has moved. An insert at one end gets all of the room.
+func (b *Bucket) recentre(lo, hi, pos, down int) int {
+	free := int(b.capacity) - (hi - lo)
+	to := (free - down) / 2
+	if pos == hi {
+		to = 0
+	} else if pos == lo {
+		to = free
 	}
-	if n > 0 {
-		shared.Move(b.directory(), to, from, n)
+	if lo < hi {
+		shared.Move(b.at(to), b.at(lo), hi-lo)
 	}
-	return lo, hi
+	return to - lo
+}
+
+// removeAt takes the positions from start up to end out of a window, and closes b with the
+// new window.
+func (b *Bucket) removeAt(lo, hi, start, end int) {
+	gap, up := end-start, (start-lo-(hi-end))>>(bits.UintSize-1) // -1 if the entries before start move
+	if from, n := end+(lo-end)&up, min(start-lo, hi-end); n > 0 {
+		shared.Move(b.at(from-(gap^up)+up), b.at(from), n)
+	}
+	b.close(lo+gap&up, hi-gap&^up)
+}
+
+// NeedsRefit reports whether the digits of b are clamped at an end, or too coarse.
+func (b *Bucket) NeedsRefit(l *Layout) bool {
+	listed := b.Listed()
+	first, last := listed[0]&^l.SlotMask, listed[len(listed)-1]&^l.SlotMask
+	return l.clamped(first) && b.base > 0 || l.clamped(last) || l.Ranked && uint64(last-first)>>l.slotBits < l.maxDigit>>7 && uint8(b.scale) > 0
 }
 
 // Refit gives new digits to the entries of b, whose ranks after prefix are in ranks.

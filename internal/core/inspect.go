@@ -20,8 +20,11 @@ type Census struct {
 
 // Census measures t. A pivot that is a key takes boxSize bytes. It is for the writer.
 func (t *Tree) Census(boxSize int) (c Census) {
-	if t.counts != nil {
-		c.Counts, c.Bytes = *t.counts, HeapSize(int(unsafe.Sizeof(Counts{})))
+	if t.extras != nil {
+		c.Counts, c.Bytes = t.extras.Counts, HeapSize(int(unsafe.Sizeof(extras{})))
+		if t.extras.tail != nil {
+			c.Bytes += HeapSize(int(unsafe.Sizeof(Spot{})))
+		}
 	}
 	if root := t.Root(); !root.IsNil() {
 		c.add(t.Layout, root, boxSize)

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"unsafe"
 
+	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
@@ -57,6 +58,9 @@ type Layout struct {
 	SlotMask  uint32
 	maxDigit  uint64
 	GroupSize uintptr
+
+	groupMiddle, groupEnd uintptr                  // offsets that fall in each line of a group, or of its start if it is wide
+	strides               [LargestClass + 1]uint16 // a fifteenth of the header and the directory
 	Spec
 
 	KeyPointers, ValuePointers shared.Pointers
@@ -89,6 +93,8 @@ func LayoutFor(spec Spec) *Layout {
 
 func newLayout(spec Spec) *Layout {
 	l := &Layout{Spec: spec, GroupSize: spec.Group.Size(), Direct: spec.Kind == keys.Number && spec.Hint == 0}
+	l.groupEnd = min(l.GroupSize-4, 2*cpu.Line)
+	l.groupMiddle = min(l.groupEnd, cpu.Line)
 	val, key := l.entry().Field(0).Type, l.entry().Field(1).Type
 	l.KeyPointers, l.ValuePointers = shared.PointersOf(key), shared.PointersOf(val)
 	l.IndivisibleValue = shared.Indivisible(val.Field(1).Type)
@@ -105,6 +111,7 @@ func newLayout(spec Spec) *Layout {
 	for c := LargestClass; c >= SmallestClass; c-- {
 		n := l.leastWaste(int(math.Ceil(groups - 0.01)))
 		l.Groups[c], l.classes[c] = uint16(n), l.classOf(n)
+		l.strides[c] = uint16((prefixOffset(l.Capacity(c)) + 10) / 15)
 		if c > LargestClass-2 {
 			groups = max(groups/math.Cbrt(2), 1)
 		} else {
@@ -114,7 +121,9 @@ func newLayout(spec Spec) *Layout {
 	l.slotBits = uint8(bits.Len(uint(l.Groups[LargestClass])*tag.Stride - 1))
 	l.SlotMask, l.maxDigit = 1<<l.slotBits-1, math.MaxUint32>>l.slotBits
 	for c := SmallestClass; c <= LargestClass && l.HasPointers(); c++ {
+		entries := align8(l.entry().Size()) + uintptr(l.Groups[c])*l.GroupSize
 		l.classes[c].typ = reflect.StructOf([]reflect.StructField{
+			{Name: "Padding", Type: reflect.ArrayOf(int(l.classes[c].header-entries)/8, reflect.TypeFor[uint64]())},
 			{Name: "Spare", Type: l.entry()},
 			{Name: "Groups", Type: reflect.ArrayOf(int(l.Groups[c]), l.Group)},
 			{Name: "Rest", Type: reflect.ArrayOf((l.classes[c].size-int(l.classes[c].header))/8, reflect.TypeFor[uint64]())},
@@ -132,7 +141,7 @@ func (l *Layout) HasPointers() bool { return len(l.KeyPointers)+len(l.ValuePoint
 // free, which keeps probes short.
 func (l *Layout) classOf(groups int) class {
 	c := class{capacity: max(groups*tag.Slots*9/10, tag.Slots)}
-	c.header = align8(l.entry().Size()) + uintptr(groups)*l.GroupSize
+	c.header = max(align8(l.entry().Size())+uintptr(groups)*l.GroupSize, vectorReach-directoryOffset)
 	c.size = int(c.header+prefixOffset(c.capacity)) + l.MaxDepth
 	if l.Hint != 0 {
 		c.size += int(unsafe.Sizeof(Line{}))
@@ -169,9 +178,6 @@ func (l *Layout) ClassFor(n int) int {
 	}
 	return class
 }
-
-// WithRoom returns n, and enough more that a copy of n entries pays for itself.
-func WithRoom(n int) int { return n + n/8 + 1 }
 
 func (l *Layout) allocate(class int) *Bucket {
 	c := &l.classes[class]

@@ -19,18 +19,7 @@ type Path struct {
 	Steps  [maxHeight]Step // from level 1 up
 }
 
-// Descend returns the D-Bucket under root that takes a number, and notes the way.
-func (p *Path) Descend(root Ref, rank uint64) Ref {
-	p.Height = root.Level()
-	for level := p.Height - 1; level >= 0; level-- {
-		at := &p.Steps[level]
-		at.Segment = root.Segment()
-		root, at.Lane = step(at.Segment, rank)
-	}
-	return root
-}
-
-// Route is Descend for a code.
+// Route returns the D-Bucket under root that takes a code, and notes the way.
 func (p *Path) Route(root Ref, code string) Ref {
 	p.Height = root.Level()
 	for level := p.Height - 1; level >= 0; level-- {
@@ -41,12 +30,23 @@ func (p *Path) Route(root Ref, code string) Ref {
 	return root
 }
 
-// Edge returns the first D-Bucket under root that a walk in dir meets, and notes the way.
-func (p *Path) Edge(root Ref, dir Direction) Ref {
-	p.Height = root.Level()
-	return p.edge(root, p.Height, dir)
+// First returns the first D-Bucket under root, and notes the way.
+func (p *Path) First(node Ref) Ref {
+	p.Height = node.Level()
+	for level := p.Height - 1; level >= 0; level-- {
+		p.Steps[level] = Step{node.Segment(), 0}
+		node = node.Segment().Child(0)
+	}
+	return node
 }
 
+// Last returns the last D-Bucket under root, and notes the way.
+func (p *Path) Last(root Ref) Ref {
+	p.Height = root.Level()
+	return p.edge(root, p.Height, Backward)
+}
+
+// edge returns the first D-Bucket that a walk in dir meets under a node of a level.
 func (p *Path) edge(node Ref, level int, dir Direction) Ref {
 	for level--; level >= 0; level-- {
 		at, sbucket := &p.Steps[level], 0

@@ -25,11 +25,20 @@ func (s *Segment) add(lane, delta int) {
 	}
 }
 
-// add changes the counts on p, from a level up.
-func (p *Path) add(level, delta int) {
-	for ; level <= p.Height; level++ {
-		at := &p.Steps[level-1]
-		at.Segment.add(at.Lane, delta)
+// add changes the counts on p.
+func (p *Path) add(delta int) {
+	if p.Height > 0 {
+		count := element((*uint32)(p.Steps[0].Segment.counts), p.Steps[0].Lane)
+		shared.Store32(count, *count+uint32(delta))
+		p.addAbove(1, delta)
+	}
+}
+
+// addAbove changes the counts on p above a level.
+func (p *Path) addAbove(level, delta int) {
+	for ; level < p.Height; level++ {
+		count := element((*uint64)(p.Steps[level].Segment.counts), p.Steps[level].Lane)
+		shared.Store64(count, *count+uint64(delta))
 	}
 }
 

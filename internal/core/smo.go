@@ -31,7 +31,7 @@ func (t *Tree) Split(p *Path, left *Bucket, pivot Pivot, right *Bucket) {
 func (t *Tree) Merge(p *Path, lane int, b *Bucket) {
 	t.splice(p, 1, lane, 2, []Child{b.Child(Pivot{})})
 	t.Counts().BucketMerges++
-	t.counts.Moved += uint64(State(b.state).Len())
+	t.extras.Moved += uint64(State(b.state).Len())
 }
 
 // SmallerPair returns the first lane of two neighbours, of which one is in lane, that have
@@ -70,7 +70,7 @@ func (t *Tree) Prune(i, n int) {
 			next, lane = at.Segment.Beside(lane, Forward)
 		}
 		t.own(&p, level+1)
-		p.add(level+1, -entries)
+		p.addAbove(level, -entries)
 		t.splice(&p, level, at.Lane, children, nil)
 		n -= entries
 	}

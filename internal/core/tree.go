@@ -21,13 +21,19 @@ type Tree struct {
 	oldest uint64 // it owns the nodes of this generation and later ones
 	root   link
 	Layout *Layout
-	counts *Counts
+	extras *extras
 
 	// What each write changes comes last, away from the cache line that readers load.
 	tally     tally
 	cloned    bool // ever
-	Appending bool // the last insert was of the greatest key
+	appending bool // extras.tail is good
 	BadHash   bool // a write has met an equal key with another hash
+}
+
+// extras are the writer's. The smallest indexes have none.
+type extras struct {
+	Counts
+	tail *Spot
 }
 
 // Counts has the fields of a bli.SMOCounts.
@@ -44,16 +50,44 @@ func (t *Tree) Root() Ref { return t.root.load() }
 // write has finished in a node that it would not reach.
 func (t *Tree) Epoch() uint64 { return shared.Load64(&t.epoch) }
 
-// Counts returns the counts of SMOs. A small index has none, and needs no room for them.
+// Counts returns the counts of SMOs.
 func (t *Tree) Counts() *Counts {
-	if t.counts == nil {
-		t.counts = new(Counts)
+	if t.extras == nil {
+		t.extras = new(extras)
 	}
-	return t.counts
+	return &t.extras.Counts
+}
+
+// Tail returns the spot of the last insert of a greatest key, or nil. It spares the next
+// such insert the search. Its path is good, but its position may not be.
+func (t *Tree) Tail() *Spot {
+	if !t.appending {
+		return nil
+	}
+	return t.extras.tail
+}
+
+// SetTail notes an insert at the end of the bucket of s, if that is the last bucket.
+func (t *Tree) SetTail(s *Spot) {
+	if t.extras == nil || !t.appending && !s.AtEdge(Forward) {
+		return
+	}
+	if t.extras.tail == nil {
+		t.extras.tail = new(Spot)
+	}
+	*t.extras.tail, t.appending = *s, true
+}
+
+// DropTail ends a run of appends.
+func (t *Tree) DropTail() {
+	if t.appending {
+		*t.extras.tail, t.appending = Spot{}, false
+	}
 }
 
 // beginSMO comes before the stores that replace nodes, and endSMO after them.
 func (t *Tree) beginSMO() {
+	t.DropTail()
 	atomic.StoreUint64(&t.epoch, t.epoch+1) // tells iterators not to trust the bucket that they hold
 	pause.At("smo: begin")
 }
@@ -81,7 +115,7 @@ func (t *Tree) Replace(p *Path, b *Bucket) {
 	t.swap(p, 0, b.Ref(), "rewrite")
 	if n := State(b.state).Len(); n > 0 {
 		t.Counts().Rewrites++
-		t.counts.Moved += uint64(n)
+		t.extras.Moved += uint64(n)
 	}
 }
 
@@ -116,8 +150,8 @@ func (t *Tree) Disown() {
 func (t *Tree) Share(f *Tree) {
 	f.Init(t.Layout, t.Seed)
 	f.epoch, f.gen, f.oldest, f.root, f.tally.count = t.epoch, t.gen+1, t.gen+1, t.root, t.tally.count
-	if t.counts != nil {
-		*f.Counts() = *t.counts
+	if t.extras != nil {
+		*f.Counts() = t.extras.Counts
 	}
 }
 
@@ -134,6 +168,7 @@ func (t *Tree) Commit(next *Tree) {
 	if next.root == t.root {
 		return
 	}
+	t.DropTail()
 	atomic.StoreUint64(&t.epoch, max(t.epoch, next.epoch)+1)
 	pause.At("commit: begin")
 	t.tally.announceRoot(t.Root(), next.Count())
@@ -151,9 +186,11 @@ func (t *Tree) EndTransaction(tx *Tree, commit bool) {
 	tx.Clear() // first, so that no new reader of tx meets a write of t
 	if commit {
 		t.Commit(&done)
-		t.counts = tx.counts
+		if tx.extras != nil {
+			*t.Counts() = tx.extras.Counts
+		}
 	}
-	if tx.counts = nil; tx.cloned {
+	if tx.extras = nil; tx.cloned {
 		t.Disown()
 	}
 }
@@ -172,3 +209,16 @@ func (t *Tree) Clear() {
 	empty.Init(t.Layout, t.Seed)
 	t.Commit(&empty)
 }
+
+// WithRoom returns n, and enough more that a copy of n entries pays for itself. In an
+// index too small for its memory to matter, that is as many again.
+func (t *Tree) WithRoom(n int) int {
+	const small = 1 << 15
+	if t.Count() < small {
+		return 2 * n
+	}
+	return WithLittleRoom(n)
+}
+
+// WithLittleRoom is WithRoom for a large index, or for one that is shrinking.
+func WithLittleRoom(n int) int { return n + n/8 + 1 }

@@ -1,4 +1,4 @@
-// The parts of descend_amd64.s that differ between instruction sets. The words
+// The parts of find_amd64.s that differ between instruction sets. The words
 // that they compare with the rank, R9, start at offset(BX)(AX*8).
 //
 //	SPREAD   puts the rank in each lane of a vector

@@ -10,21 +10,24 @@ import (
 // A Buffer holds one code at a time, on the stack if it is short.
 type Buffer struct {
 	spill *[]byte
-	bytes [120]byte
+	bytes [smallCode]byte
 }
+
+const smallCode = 120
 
 var spills = sync.Pool{New: func() any { return new([]byte) }}
 
 // small returns the bytes of b. The detour through an integer keeps b on the stack,
 // though the compiler cannot tell what an Encode does with them. None keeps them.
 //
-// The way back must be a conversion. An integer that is merely reread as a pointer may
-// be kept as an integer, which does not follow the stack when that moves.
+// It must stay out of line. Inlined, the result may be kept as that integer, which does
+// not follow the stack when an Encode makes it grow.
 //
-//go:nocheckptr
-func (b *Buffer) small() []byte {
+//go:noinline
+//go:nosplit
+func (b *Buffer) small() *[smallCode]byte {
 	address := uintptr(unsafe.Pointer(&b.bytes))
-	return (*[len(b.bytes)]byte)(unsafe.Pointer(uintptr(unsafe.Pointer(nil)) + address))[:]
+	return *(**[smallCode]byte)(unsafe.Pointer(&address))
 }
 
 func (b *Buffer) large(n int) []byte {

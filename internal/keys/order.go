@@ -51,7 +51,7 @@ func (o *Order[K]) Code(buf *Buffer, key K) string {
 	if o.Kind == Text {
 		return rank.String(key)
 	}
-	dst := buf.small()
+	dst := buf.small()[:]
 	n := o.Encode(dst, key)
 	if n > len(dst) {
 		dst = buf.large(n)

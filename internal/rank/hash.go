@@ -33,8 +33,5 @@ func Hash(code string, seed uint64) uint64 {
 	return xxh3.HashStringSeed(code, seed)
 }
 
-// Scale maps the top bits of hash to a number below n.
-func Scale(hash uint64, n int) int {
-	i, _ := bits.Mul64(hash, uint64(n))
-	return int(i)
-}
+// Scale maps the top half of hash to a number below n.
+func Scale(hash uint64, n int) int { return int(hash >> 32 * uint64(n) >> 32) }

@@ -66,10 +66,10 @@ func store(dst, src unsafe.Pointer, size, align uintptr, pointers Pointers) {
 	}
 }
 
-// Move moves n elements within s. It tears none of them.
-func Move(s []uint32, to, from, n int) {
-	dst, src := s[to:][:n], s[from:][:n]
-	if to < from {
+// Move moves n elements to a place that may overlap. It tears none of them.
+func Move(to, from *uint32, n int) {
+	dst, src := unsafe.Slice(to, n), unsafe.Slice(from, n)
+	if uintptr(unsafe.Pointer(to)) < uintptr(unsafe.Pointer(from)) {
 		for i := range dst {
 			atomic.StoreUint32(&dst[i], src[i])
 			pause.At("move")

@@ -39,22 +39,25 @@ func Load[T any](c *Cell[T]) T { return c.V }
 // Store puts v in c.
 func Store[T any](c *Cell[T], v T, _ *Pointers) { c.V = v }
 
-// Move moves n elements within s. It tears none of them.
-func Move(s []uint32, to, from, n int) {
-	const bytewise = 512 // from this many on, copy may move single bytes
-	if n < bytewise {
-		copy(s[to:], s[from:from+n])
-	} else {
-		moveInPieces(s, to, from, n, bytewise-1)
+// Move moves n elements to a place that may overlap. It tears none of them.
+func Move(to, from *uint32, n int) {
+	if uint(n) > piece {
+		moveInPieces(to, from, n)
+		return
 	}
+	copy((*[piece]uint32)(unsafe.Pointer(to))[:n:n], (*[piece]uint32)(unsafe.Pointer(from))[:n:n])
 }
 
-func moveInPieces(s []uint32, to, from, n, piece int) {
+// piece is the most elements that copy never moves as single bytes.
+const piece = 511
+
+func moveInPieces(to, from *uint32, n int) {
+	dst, src := unsafe.Slice(to, n), unsafe.Slice(from, n)
 	for done := 0; done < n; done += piece {
 		start, end := done, min(done+piece, n)
-		if to > from {
+		if uintptr(unsafe.Pointer(to)) > uintptr(unsafe.Pointer(from)) {
 			start, end = n-end, n-start
 		}
-		copy(s[to+start:], s[from+start:from+end])
+		copy(dst[start:], src[start:end])
 	}
 }

@@ -13,7 +13,12 @@
 // after it copies an entry has copied one entry, whole.
 package tag
 
-import "math/bits"
+import (
+	"math/bits"
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
+)
 
 const (
 	// Slots is the number of slots in a group.
@@ -41,12 +46,19 @@ type Word uint64
 // A Set holds some slots of one group.
 type Set uint64
 
-// Fingerprint returns the tag of a key with hash.
-func Fingerprint(hash uint64) uint8 { return uint8(max(hash&code, 1)) }
+// fingerprint returns the tag of a key with hash: its low bits, but 1 for 0.
+func fingerprint(hash uint64) uint8 { return fingerprints[hash&code] }
+
+var fingerprints = func() (table [code + 1]uint8) {
+	for i := range table {
+		table[i] = uint8(max(i, 1))
+	}
+	return table
+}()
 
 // Match returns the slots that have the fingerprint of hash.
 func (w Word) Match(hash uint64) Set {
-	return Set((highs - (w^Word(max(hash&code, 1))*ones)&^highs) & highs)
+	return Set((highs - (w^Word(fingerprint(hash))*ones)&^highs) & highs)
 }
 
 // Free returns the slots that hold no entry.
@@ -59,7 +71,7 @@ func (w Word) Filled() Set { return w.Free() ^ highs }
 func (w Word) Has(slot int) bool { return w>>shift(slot)&code != 0 }
 
 // Fill returns w with the fingerprint of hash in slot, which must be free.
-func (w Word) Fill(slot int, hash uint64) Word { return w | Word(Fingerprint(hash))<<shift(slot) }
+func (w Word) Fill(slot int, hash uint64) Word { return w | Word(fingerprint(hash))<<shift(slot) }
 
 // Clear returns w with slot free. The version must rise before the slot is reused.
 func (w Word) Clear(slot int) Word { return w &^ (code << shift(slot)) }
@@ -99,3 +111,12 @@ func (s Set) Rest() Set { return s & (s - 1) }
 func shift(slot int) uint { return uint(slot) * 8 & 63 }
 
 func overflowBit(hash uint64) uint64 { return (hash&0xff00*Slots>>13 | 7) & 63 }
+
+// Set gives slot, which is free, the fingerprint of hash, in a word that no reader can
+// reach yet. As a store of one byte, it need not wait for the one before.
+func (w *Word) Set(slot uintptr, hash uint64) {
+	if cpu.IsBigEndian {
+		slot = 7 - slot
+	}
+	*(*uint8)(unsafe.Add(unsafe.Pointer(w), slot)) = fingerprint(hash)
+}

@@ -1,0 +1,80 @@
+package core
+
+import (
+	"unsafe"
+
+	"github.com/bli/bli/internal/cpu"
+	"github.com/bli/bli/internal/rank"
+	"github.com/bli/bli/internal/tag"
+)
+
+// All searches are made of three steps: step (descend.go) through a Segment, probe
+// through the tags of a D-Bucket, and lowerBound (directory.go) through its directory.
+// For a number, which needs nothing in between, lookup and locate take them in one
+// call. These have twins in assembly, which only load, and which leave whatever is
+// unusual to the versions in Go.
+
+// Lookup is the H-lookup of a number under the seeded hash, as far as the first slot
+// with its fingerprint. It returns that slot, its group, and the tags that were there,
+// or a nil group if the key is absent. If it gives up, the tags are not the group's.
+func (t *Tree) Lookup(root Ref, rank uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket) {
+	return lookup(t, root, rank)
+}
+
+func lookupGo(t *Tree, node Ref, r uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket) {
+	for !node.IsBucket() {
+		node, _ = stepGo(node.Segment(), r)
+	}
+	l, hash := t.Layout, rank.Mix(r, t.Seed)
+	b, groups := node.Bucket(), int(l.Groups[node.Class()])
+	for i, probes := rank.Scale(hash, groups), 0; probes < MaxProbes; probes++ {
+		group = b.Group(i, l.GroupSize)
+		cpu.Touch(unsafe.Add(group, l.groupMiddle))
+		cpu.Touch(unsafe.Add(group, l.groupEnd))
+		tags = b.Tags(l, i)
+		if m := tags.Match(hash); m != 0 {
+			return group, tags, m.First(), b
+		} else if !tags.Overflowed(hash) {
+			return nil, 0, 0, nil
+		}
+		if i++; i == groups {
+			i = 0
+		}
+	}
+	return group, tags.End(), 0, b
+}
+
+// A Spot is a place in the directory of a D-Bucket, with the way there.
+type Spot struct {
+	Rank, Hash uint64 // of the key; a reader leaves Hash 0
+	Bucket     *Bucket
+	State      State // of the bucket, before the search
+	Pos        int
+	Digit      uint32
+	Path
+}
+
+// Locate moves s to the first entry whose digit is at least that of the number s.Rank.
+// It starts to load the directory, and the group of s.Hash, all at
+// once. s must be on the stack, since the assembly has no write barrier.
+func (l *Layout) Locate(root Ref, s *Spot) { locate(l, root, s) }
+
+func locateGo(l *Layout, root Ref, s *Spot) {
+	node := root
+	s.Height = root.Level()
+	for level := s.Height - 1; level >= 0; level-- {
+		at := &s.Steps[level]
+		at.Segment = node.Segment()
+		node, at.Lane = stepGo(at.Segment, s.Rank)
+	}
+	b := node.Bucket()
+	if s.Height > 0 {
+		if s.Hash != 0 {
+			cpu.Prefetch(b.Group(rank.Scale(s.Hash, int(l.Groups[node.Class()])), l.GroupSize), l.groupEnd+4)
+		}
+		l.PrefetchDirectory(node)
+	}
+	s.Bucket, s.State = b, b.State()
+	s.Digit = b.Digit(l, s.Rank)
+	s.Pos = lowerBoundGo(b, s.State.Lo(), s.State.Hi(), s.Digit)
+}

@@ -1,0 +1,414 @@
+//go:build !purego && !race && !blipause
+
+#include "go_asm.h"
+#include "textflag.h"
+#include "vector_amd64.h"
+
+// These are the twins of stepGo, lowerBoundGo, lookupGo and locateGo. In the common case
+// they have no branch that depends on the key, so while one waits for memory the processor
+// runs ahead into the caller's next operation.
+//
+// Loads on amd64 are not
+// reordered, and an aligned word inside a vector load is not torn. Whatever is unusual
+// they give up on, and jump to the Go version with the arguments untouched.
+//
+// Registers:  SI a Segment, and then its child   R8 the layout   R9 the rank   R13 zero
+
+DATA  mixers<>+0(SB)/8, $const_golden
+DATA  mixers<>+8(SB)/8, $const_root2
+GLOBL mixers<>(SB), RODATA|NOPTR, $16
+
+// The last byte of the tags is no slot's, and no fingerprint is 0.
+DATA  codeBits<>+0(SB)/8, $0x007f7f7f7f7f7f7f
+GLOBL codeBits<>(SB), RODATA|NOPTR, $16
+
+DATA  ones<>+0(SB)/8, $0x0101010101010101
+DATA  ones<>+8(SB)/8, $0x0101010101010101
+GLOBL ones<>(SB), RODATA|NOPTR, $16
+
+// This undoes the interleaving of two rounds of packing.
+DATA  unpack<>+0(SB)/8, $0x0703060205010400
+GLOBL unpack<>(SB), RODATA|NOPTR, $8
+
+// WINDOW is Model.Window, into AX. The words of a model are Base, Slope and Last.
+#define WINDOW \
+	MOVQ    R9, DX                      \
+	SUBQ    Segment_model+0(SI), DX     \
+	CMOVQCS R13, DX                     \
+	MULXQ   Segment_model+8(SI), AX, AX \
+	CMPQ    AX, Segment_model+16(SI)    \
+	CMOVQHI Segment_model+16(SI), AX
+
+// SEARCH_WINDOW moves AX on to one more than the S-Bucket, or gives up if that is
+// not inside the window.
+#define SEARCH_WINDOW(COUNT16) \
+	MOVQ  Segment_bounds(SI), BX \
+	COUNT16(0)                   \
+	TESTB $15, BX                \
+	JEQ   giveUp                 \
+	ADDL  BX, AX
+
+// UPPER sets AX to 16 more than the lane. Above level 1, an S-Bucket has 16 sorted
+// lanes, so the count of pivots is the lane. Most roots have one window, and need no model.
+#define UPPER(COUNT16, COUNT15) \
+	XORL AX, AX                   \
+	CMPQ Segment_model+16(SI), $0 \
+	JEQ  window                   \
+	WINDOW                        \
+window:                           \
+	SEARCH_WINDOW(COUNT16)        \
+	SHLL $4, AX                   \
+	MOVQ Segment_ranks(SI), BX    \
+	COUNT15(-128)                 \
+	ADDL BX, AX
+
+// PICK_CHILD takes the roster in R11, the lane within the S-Bucket in CX, the ranks
+// at offset(BX)(AX*8) and the links at R10. It gives up if the roster has changed.
+#define PICK_CHILD(offset) \
+	MOVQ (R10)(CX*8), SI       \
+	CMPQ R11, offset(BX)(AX*8) \
+	JNE  giveUp
+
+// SBUCKET_OF_8 takes AX from SEARCH_WINDOW, and finds the child in an S-Bucket of 8.
+#define SBUCKET_OF_8(LANE8) \
+	SHLL       $3, AX                 \
+	MOVQ       Segment_links(SI), R10 \
+	LEAQ       -64(R10)(AX*8), R10    \
+	PREFETCHT0 (R10)                  \
+	MOVQ       Segment_ranks(SI), BX  \
+	MOVQ       -64(BX)(AX*8), R11     \
+	LANE8(-64)                        \
+	PICK_CHILD(-64)
+
+// ANY_SBUCKET does the same for any size, and sets AX to the lane.
+#define ANY_SBUCKET(MASK8) \
+	MOVBLZX    Segment_shift(SI), CX  \
+	DECL       AX                     \
+	SHLXL      CX, AX, AX             \
+	MOVQ       Segment_links(SI), R10 \
+	LEAQ       (R10)(AX*8), R10       \
+	PREFETCHT0 (R10)                  \
+	MOVQ       Segment_ranks(SI), BX  \
+	MOVQ       (BX)(AX*8), R11        \
+	MASK8(0, DX)                      \
+	CMPL       CX, $4                 \
+	JNE        pick                   \
+	MASK8(64, CX)                     \
+	SHLL       $8, CX                 \
+	ORL        CX, DX                 \
+pick:                                 \
+	LANE_OF_MASK                      \
+	PICK_CHILD(0)                     \
+	ADDL       CX, AX
+
+#define STEP(SPREAD, COUNT16, COUNT15, MASK8, LANE8, END) \
+	MOVQ s+0(FP), SI           \
+	MOVQ rank+8(FP), R9        \
+	XORL R13, R13              \
+	SPREAD                     \
+	CMPB Segment_level(SI), $1 \
+	JEQ  lowest                \
+	UPPER(COUNT16, COUNT15)    \
+	SUBL $16, AX               \
+	MOVQ Segment_links(SI), SI \
+	MOVQ (SI)(AX*8), SI        \
+	JMP  done                  \
+lowest:                        \
+	WINDOW                     \
+	SEARCH_WINDOW(COUNT16)     \
+	ANY_SBUCKET(MASK8)         \
+done:                          \
+	MOVQ SI, child_p+16(FP)    \
+	MOVQ AX, lane+24(FP)       \
+	END                        \
+	RET                        \
+giveUp:                        \
+	END                        \
+	JMP  ·stepGo(SB)
+
+// CLASS clears the class from the Ref in SI, and leaves it in R11.
+#define CLASS \
+	MOVL SI, R11               \
+	ANDL $const_classBits, R11 \
+	SUBQ R11, SI
+
+// HOME is rank.Scale of the hash in DX, into AX. It leaves the number of groups in R12.
+#define HOME \
+	MOVWLZX Layout_Groups(R8)(R11*2), R12 \
+	RORXQ   $32, DX, AX                   \
+	MOVL    AX, AX                        \
+	IMULQ   R12, AX                       \
+	SHRQ    $32, AX
+
+// GROUP sets R10 to group AX of the bucket, and starts to load its slots.
+#define GROUP \
+	MOVQ       AX, R10                    \
+	NOTQ       R10                        \
+	IMULQ      Layout_GroupSize(R8), R10  \
+	ADDQ       SI, R10                    \
+	PREFETCHT0 64(R10)                    \
+	MOVQ       Layout_groupEnd(R8), CX    \
+	PREFETCHT0 (R10)(CX*1)
+
+#define LOOKUP(SPREAD, COUNT16, COUNT15, MASK8, LANE8, END) \
+	MOVQ  root_p+8(FP), SI      \
+	MOVQ  rank+16(FP), R9       \
+	XORL  R13, R13              \
+	TESTB $const_classBits, SI  \
+	JNE   probe                 \
+	SPREAD                      \
+	CMPB  Segment_level(SI), $1 \
+	JEQ   lowest                \
+upper:                          \
+	UPPER(COUNT16, COUNT15)     \
+	CMPB  Segment_level(SI), $2 \
+	MOVQ  Segment_links(SI), SI \
+	MOVQ  -128(SI)(AX*8), SI    \
+	JNE   upper                 \
+lowest:                         \
+	WINDOW                      \
+	SEARCH_WINDOW(COUNT16)      \
+	CMPB  Segment_shift(SI), $3 \
+	JNE   otherSize             \
+	SBUCKET_OF_8(LANE8)         \
+	END                         \
+probe:                          \
+	PROBE                       \
+otherSize:                      \
+	ANY_SBUCKET(MASK8)          \
+	END                         \
+	JMP   probe                 \
+giveUp:                         \
+	END                         \
+	JMP   ·lookupGo(SB)
+
+// PROBE is rank.Mix, and then tag.Word's Match and Overflowed for each group. It counts
+// the groups in R13.
+#define PROBE \
+	MOVQ         t+0(FP), R8                   \
+	MOVQ         Tree_Seed(R8), DX             \
+	MOVQ         Tree_Layout(R8), R8           \
+	XORQ         R9, DX                        \
+	MULXQ        mixers<>+0(SB), AX, DX        \
+	XORQ         AX, DX                        \
+	IMULQ        mixers<>+8(SB), DX            \
+	CLASS                                      \
+	HOME                                       \
+	VMOVD        DX, X2                        \
+	VPBROADCASTB X2, X2                        \
+	VPAND        codeBits<>(SB), X2, X2        \
+	VPMAXUB      ones<>(SB), X2, X2            \
+group:                                         \
+	GROUP                                      \
+	VMOVQ        (R10), X4                     \
+	VPAND        codeBits<>(SB), X4, X5        \
+	VPCMPEQB     X2, X5, X5                    \
+	VPMOVMSKB    X5, BX                        \
+	TZCNTL       BX, BX                        \
+	JCS          unmatched                     \
+	MOVQ         R10, group+24(FP)             \
+	MOVQ         SI, b+48(FP)                  \
+	VMOVQ        X4, tags+32(FP)               \
+	MOVQ         BX, slot+40(FP)               \
+	RET                                        \
+unmatched:                                     \
+	MOVBLZX      DH, CX                        \
+	IMUL3L       $7, CX, CX                    \
+	SHRL         $5, CX                        \
+	ORL          $7, CX                        \
+	VMOVQ        X4, BX                        \
+	BTQ          CX, BX                        \
+	JCS          onwards                       \
+	MOVQ         $0, group+24(FP)              \
+	RET                                        \
+onwards:                                       \
+	INCL         AX                            \
+	XORL         CX, CX                        \
+	CMPL         AX, R12                       \
+	CMOVLEQ      CX, AX                        \
+	INCL         R13                           \
+	CMPL         R13, $const_MaxProbes         \
+	JB           group                         \
+	JMP          ·lookupGo(SB)
+
+// HALVE is one round of a binary search for DX among the CX elements from AX on.
+#define HALVE \
+	MOVL    CX, BX                                \
+	SHRL    $1, BX                                \
+	SUBL    BX, CX                                \
+	ADDL    AX, BX                                \
+	CMPL    const_directoryOffset(SI)(BX*4), DX   \
+	CMOVLCS BX, AX
+
+#define AT_LEAST(offset, y) \
+	VPMINUD  (const_directoryOffset-128+offset)(SI)(AX*4), Y0, y \
+	VPCMPEQD Y0, y, y
+
+// LOWER_BOUND sets AX to the first of those elements that is at least DX. Once at most 32
+// are left, it compares the 32 that end with them. Any that come before the directory lie
+// inside the same allocation, and are shifted out.
+#define LOWER_BOUND \
+	VMOVD        DX, X0           \
+	VPBROADCASTD X0, Y0           \
+	VPMOVZXBD    unpack<>(SB), Y1 \
+	CMPL         CX, $32          \
+	JBE          few              \
+many:                             \
+	HALVE                         \
+	HALVE                         \
+	HALVE                         \
+	CMPL         CX, $32          \
+	JA           many             \
+few:                              \
+	ADDL         CX, AX           \
+	AT_LEAST(0, Y2)               \
+	AT_LEAST(32, Y3)              \
+	AT_LEAST(64, Y4)              \
+	AT_LEAST(96, Y5)              \
+	VPACKSSDW    Y3, Y2, Y2       \
+	VPACKSSDW    Y5, Y4, Y4       \
+	VPACKSSWB    Y4, Y2, Y2       \
+	VPERMD       Y2, Y1, Y2       \
+	VPMOVMSKB    Y2, BX           \
+	SHLXQ        CX, BX, BX       \
+	SHRQ         $32, BX          \
+	POPCNTL      BX, BX           \
+	SUBL         BX, AX           \
+	VZEROUPPER
+
+#define PREFETCH4 \
+	PREFETCHT0 (BX)           \
+	PREFETCHT0 (BX)(CX*1)     \
+	PREFETCHT0 (BX)(CX*2)     \
+	PREFETCHT0 (BX)(DX*1)     \
+	LEAQ       (BX)(CX*4), BX
+
+// LOCATE keeps the Spot in DI, and in R12 the offset of the step of the Segment's level.
+#define LOCATE(SPREAD, COUNT16, COUNT15, MASK8, LANE8, END) \
+	MOVQ    l+0(FP), R8                          \
+	MOVQ    root_p+8(FP), SI                     \
+	MOVQ    s+16(FP), DI                         \
+	MOVQ    Spot_Rank(DI), R9                    \
+	XORL    R13, R13                             \
+	MOVQ    R13, (Spot_Path+Path_Height)(DI)     \
+	TESTB   $const_classBits, SI                 \
+	JNE     small                                \
+	SPREAD                                       \
+	MOVBLZX Segment_level(SI), R12               \
+	MOVQ    R12, (Spot_Path+Path_Height)(DI)     \
+	SHLL    $4, R12                              \
+	SUBL    $Step__size, R12                     \
+	JEQ     lowest                               \
+upper:                                           \
+	MOVQ    SI, STEP_FIELD(Step_Segment)(R12*1)  \
+	UPPER(COUNT16, COUNT15)                      \
+	SUBL    $16, AX                              \
+	MOVQ    AX, STEP_FIELD(Step_Lane)(R12*1)     \
+	MOVQ    Segment_links(SI), SI                \
+	MOVQ    (SI)(AX*8), SI                       \
+	SUBL    $Step__size, R12                     \
+	JNE     upper                                \
+lowest:                                          \
+	MOVQ    SI, STEP_FIELD(Step_Segment)         \
+	WINDOW                                       \
+	SEARCH_WINDOW(COUNT16)                       \
+	ANY_SBUCKET(MASK8)                           \
+	MOVQ    AX, STEP_FIELD(Step_Lane)            \
+	CLASS                                        \
+	MOVQ    Spot_Hash(DI), DX                    \
+	TESTQ   DX, DX                               \
+	JEQ     directory                            \
+	HOME                                         \
+	GROUP                                        \
+	PREFETCHT0 (R10)                             \
+	MOVQ    STEP_FIELD(Step_Segment), AX         \
+	MOVQ    Segment_counts(AX), AX               \
+	MOVQ    STEP_FIELD(Step_Lane), CX            \
+	PREFETCHT0 (AX)(CX*4)                        \
+directory:                                       \
+	MOVWLZX Layout_strides(R8)(R11*2), CX        \
+	LEAL    (CX)(CX*2), DX                       \
+	MOVQ    SI, BX                               \
+	PREFETCH4                                    \
+	PREFETCH4                                    \
+	PREFETCH4                                    \
+	PREFETCH4                                    \
+search:                                          \
+	MOVQ    SI, Spot_Bucket(DI)                  \
+	MOVQ    Bucket_state(SI), AX                 \
+	MOVQ    AX, Spot_State(DI)                   \
+	SUBQ    Bucket_base(SI), R9                  \
+	CMOVQCS R13, R9                              \
+	MOVL    Bucket_scale(SI), CX                 \
+	SHRXQ   CX, R9, DX                           \
+	CMPQ    DX, Layout_maxDigit(R8)              \
+	CMOVQHI Layout_maxDigit(R8), DX              \
+	MOVBLZX Layout_slotBits(R8), CX              \
+	SHLXL   CX, DX, DX                           \
+	MOVL    DX, Spot_Digit(DI)                   \
+	MOVWLZX AX, CX                               \
+	SHRL    $16, AX                              \
+	SUBL    AX, CX                               \
+	LOWER_BOUND                                  \
+	MOVQ    AX, Spot_Pos(DI)                     \
+	RET                                          \
+small:                                           \
+	ANDQ    $~const_classBits, SI                \
+	JMP     search                               \
+giveUp:                                          \
+	END                                          \
+	JMP     ·locateGo(SB)
+
+#define STEP_FIELD(field) (Spot_Path+Path_Steps+field)(DI)
+
+#define WITH_AVX2(BODY) BODY(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, MASK8_AVX2, LANE8_AVX2, END_AVX2)
+#define WITH_AVX512(BODY) BODY(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, MASK8_AVX512, LANE8_AVX512, END_AVX512)
+
+// DISPATCH makes the AVX2 routine, with jumps to the two others.
+#define DISPATCH(BODY, wide, portable) \
+	CMPB ·useAVX512(SB), $0 \
+	JNE  avx512             \
+	CMPB ·useAVX2(SB), $0   \
+	JEQ  neither            \
+	WITH_AVX2(BODY)         \
+avx512:                     \
+	JMP  wide               \
+neither:                    \
+	JMP  portable
+
+// func step(s *Segment, rank uint64) (child Ref, lane int)
+TEXT ·step(SB), NOSPLIT, $0-32
+	DISPATCH(STEP, stepAVX512<>(SB), ·stepGo(SB))
+
+TEXT stepAVX512<>(SB), NOSPLIT, $0-32
+	WITH_AVX512(STEP)
+
+// func lookup(t *Tree, root Ref, rank uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket)
+TEXT ·lookup(SB), NOSPLIT, $0-56
+	DISPATCH(LOOKUP, lookupAVX512<>(SB), ·lookupGo(SB))
+
+TEXT lookupAVX512<>(SB), NOSPLIT, $0-56
+	WITH_AVX512(LOOKUP)
+
+// func locate(l *Layout, root Ref, s *Spot)
+TEXT ·locate(SB), NOSPLIT, $0-24
+	DISPATCH(LOCATE, locateAVX512<>(SB), ·locateGo(SB))
+
+TEXT locateAVX512<>(SB), NOSPLIT, $0-24
+	WITH_AVX512(LOCATE)
+
+// func lowerBound(b *Bucket, lo, hi int, x uint32) (pos int)
+TEXT ·lowerBound(SB), NOSPLIT, $0-40
+	CMPB ·useAVX2(SB), $0
+	JEQ  portable
+	MOVQ b+0(FP), SI
+	MOVQ lo+8(FP), AX
+	MOVQ hi+16(FP), CX
+	MOVL x+24(FP), DX
+	SUBL AX, CX
+	LOWER_BOUND
+	MOVQ AX, pos+32(FP)
+	RET
+
+portable:
+	JMP ·lowerBoundGo(SB)
