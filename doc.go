@@ -10,23 +10,32 @@
 //
 //  1. Readers never wait. Reads take no lock, and go on wherever the writer is
 //     stopped. Get, Contains and GetBatch allocate nothing and write no shared
-//     memory. Stats, Validate and Clone may wait for the writer.
+//     memory. Stats, Validate and what takes a snapshot (Clone, Diff,
+//     MarshalJSON, String) may wait for the writer.
 //  2. Writes from several goroutines are safe: they take turns.
 //  3. Point operations are linearizable, and so are Len, Min, Max, Floor and
-//     Ceil. A value is never torn, whatever its size.
+//     Ceil. A value is never torn, whatever its size. Only a write to the
+//     keys that it looked at makes a seek start again.
 //  4. Iteration is live; see [Index.All]. For one fixed state, use [Index.Clone].
 //  5. Readers see all the writes of [Index.Apply], or none.
 //  6. A panic in the caller's code (a callback, an iterator, Compare) leaves the
 //     index valid and unlocked.
-//  7. Memory follows the contents. Deleted and overwritten entries may stay
-//     reachable for a while, but never more than half as many as the live ones,
-//     plus a few. After [Index.Compact] or [Index.Clear], none does.
+//  7. Memory follows the contents. When a delete or an overwrite returns, the
+//     index no longer reaches the old value, unless a clone shares it.
 //  8. No goroutine outlives a call, and there is nothing to close.
+//  9. A removed key is the caller's again: the index never passes it to the
+//     order, and no answer depends on what it points to. The exceptions are a
+//     clone that still holds it, a read that began earlier, and an iterator or a
+//     cursor that stands on it.
+//  10. If an order is inconsistent, or a stored key is changed, answers may be
+//     wrong. But every call and every loop ends, with a result or with a panic
+//     that starts with "bli:".
 //
 // # Structure
 //
 // A tree of Segments leads to D-Buckets. A Segment has a linear model that
 // predicts which of its S-Buckets holds the child for a key. A D-Bucket holds
-// about two hundred entries, unsorted, at places that a [Hint] suggests.
-// docs/design.md follows a lookup and a split through the code.
+// about two hundred entries, unsorted, at places that a [Hint] suggests, and
+// lists them in key order in its directory. docs/design.md follows a lookup, a
+// seek and a split through the code.
 package bli

@@ -7,6 +7,7 @@ import (
 
 	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/pause"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
 	"github.com/bli/bli/internal/tag"
@@ -27,7 +28,11 @@ func (ix *Index[K, V]) init(order *keys.Order[K], opts []Option) *Index[K, V] {
 	if len(opts) > 0 {
 		spec.Options = apply(spec.Options, opts)
 	}
-	ix.tree.Init(core.LayoutFor(spec), rand.Uint64())
+	seed := rand.Uint64()
+	if pause.Enabled {
+		seed = pause.Seed
+	}
+	ix.tree.Init(core.LayoutFor(spec), seed)
 	ix.order.Store(order) // publishes the layout and the seed
 	return ix
 }

@@ -2,27 +2,7 @@
 
 package core
 
-import (
-	"unsafe"
-
-	"github.com/bli/bli/internal/cpu"
-	"github.com/bli/bli/internal/rank"
-	"github.com/bli/bli/internal/tag"
-)
+import "github.com/bli/bli/internal/cpu"
 
 // The instructions that the assembly uses. With neither, it jumps to the Go versions.
 var useAVX2, useAVX512 = cpu.HasAVX2, cpu.HasAVX512 //nolint:unused // the assembly reads them
-
-const golden, root2 = rank.Golden, rank.Root2 //nolint:unused // likewise
-
-//go:noescape
-func step(s *Segment, rank uint64) (child Ref, lane int)
-
-//go:noescape
-func lowerBound(b *Bucket, lo, hi int, x uint32) (pos int)
-
-//go:noescape
-func lookup(t *Tree, root Ref, rank uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket)
-
-//go:noescape
-func locate(l *Layout, root Ref, s *Spot)

@@ -69,7 +69,7 @@ func (t *Tree) Tail() *Spot {
 
 // SetTail notes an insert at the end of the bucket of s, if that is the last bucket.
 func (t *Tree) SetTail(s *Spot) {
-	if t.extras == nil || !t.appending && !s.AtEdge(Forward) {
+	if t.extras == nil || !(t.appending && t.extras.tail.Bucket == s.Bucket || s.AtEdge(Forward)) {
 		return
 	}
 	if t.extras.tail == nil {

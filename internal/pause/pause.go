@@ -8,3 +8,6 @@ type Point string
 // Load follows each load of memory that the writer may change. Every other
 // point follows a store, and is named where it stands.
 const Load Point = "load"
+
+// Seed is the seed of every index in a build with pauses, so that a run can be repeated.
+const Seed = 1

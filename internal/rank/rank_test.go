@@ -42,12 +42,12 @@ func TestTextRanksNeverDescend(t *testing.T) {
 	for _, ref := range keys {
 		for depth := range len(ref) + 1 {
 			require.True(t, slices.IsSortedFunc(keys, func(a, b string) int {
-				return cmp.Compare(After(a, ref, depth), After(b, ref, depth))
+				return cmp.Compare(After(a, ref[:depth]), After(b, ref[:depth]))
 			}), "after %q", ref[:depth])
 		}
 	}
-	require.Equal(t, uint64(0x6869)<<48, After("abcdefghi", "abcdefg", 7))
-	require.Equal(t, uint64(0x62)<<56, After([]byte("ab"), []byte("a"), 1))
+	require.Equal(t, uint64(0x6869)<<48, After("abcdefghi", "abcdefg"))
+	require.Equal(t, uint64(0x62)<<56, After("ab", "a"))
 	require.Equal(t, 9, Shared("abcdefghi", "abcdefghijklmnopq"))
 	require.Equal(t, 2, Shared("abd", "abcdefgh"))
 }

@@ -112,8 +112,8 @@ func shift(slot int) uint { return uint(slot) * 8 & 63 }
 
 func overflowBit(hash uint64) uint64 { return (hash&0xff00*Slots>>13 | 7) & 63 }
 
-// Set gives slot, which is free, the fingerprint of hash, in a word that no reader can
-// reach yet. As a store of one byte, it need not wait for the one before.
+// Set gives slot, which is free, the fingerprint of hash, in a word that has no overflow
+// bits and that no reader can reach yet. As a store of one byte, it need not wait for the one before.
 func (w *Word) Set(slot uintptr, hash uint64) {
 	if cpu.IsBigEndian {
 		slot = 7 - slot

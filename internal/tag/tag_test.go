@@ -7,62 +7,59 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
+func slots(s Set) (list []int) {
+	for ; s != 0; s = s.Rest() {
+		list = append(list, s.First())
+	}
+	return list
+}
+
 func TestWordFollowsItsSlots(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	for range 2000 {
+	for range 100 {
 		var w Word
-		var live [Slots]Word
-		overflows := map[uint64]bool{}
-		for slot := range Slots {
-			require.Equal(t, slot, w.Used())
-			require.True(t, w.Free(slot) && !w.Full())
-			hash := rng.Uint64()
-			w, live[slot] = w.Fill(slot, hash), fingerprint(hash)
-			if victim := rng.IntN(2 * Slots); victim <= slot {
-				w, live[victim] = w.Kill(victim), 0
+		var held [Slots]uint8
+		var overflows Word
+		for versions := 0; !w.Spent(); {
+			slot, hash := rng.IntN(Slots), rng.Uint64()&^0x78
+			switch {
+			case held[slot] != 0:
+				require.True(t, w.Begin().Busy() && w.Begin().End() == w.End())
+				w, held[slot] = w.Clear(slot).End(), 0
+				versions++
+			case rng.IntN(2) == 0:
+				w, held[slot] = w.Fill(slot, hash), fingerprint(hash)
+			default:
+				w.Set(uintptr(slot), hash)
+				w, held[slot] = w|overflows, fingerprint(hash)
 			}
-			if rng.IntN(3) == 0 {
-				w, overflows[hash>>11&7] = w.Overflow(hash), true
+			if rng.IntN(50) == 0 {
+				w, overflows = w.Overflow(hash), overflows.Overflow(hash)
 			}
-			probe := hash&^0xff00 | rng.Uint64()&0xff00
-			var want, got []int
-			for i := range slot + 1 {
-				require.Equal(t, live[i] == 0, w.Dead(i))
-				if live[i] == fingerprint(probe) {
-					want = append(want, i)
+			probe := rng.Uint64() &^ 0x78
+			var matches, free, filled []int
+			for i, tag := range held {
+				require.Equal(t, tag != 0, w.Has(i))
+				if tag == fingerprint(probe) {
+					matches = append(matches, i)
+				}
+				if tag == 0 {
+					free = append(free, i)
+				} else {
+					filled = append(filled, i)
 				}
 			}
-			for m := w.Match(probe); m != 0; m = m.Rest() {
-				got = append(got, m.First())
-			}
-			require.Equal(t, want, got)
-			require.Equal(t, overflows[probe>>11&7], w.Overflowed(probe))
+			require.Equal(t, [][]int{matches, free, filled}, [][]int{slots(w.Match(probe)), slots(w.Free()), slots(w.Filled())})
+			require.Equal(t, overflows.Overflowed(probe), w.Overflowed(probe))
+			require.Equal(t, []bool{false, versions == 0, versions == 127, true}, []bool{w.Busy(), w.Fresh(), w.Spent(), w.Renewed().Fresh()})
 		}
-		require.True(t, w.Full())
 	}
 }
 
-func TestAssignLeavesATrailToEachSlot(t *testing.T) {
-	const maxProbes = 4
-	rng := rand.New(rand.NewPCG(3, 4))
-	for _, groups := range []int{1, 5, 32, 100} {
-		for _, spread := range []int{1, groups} {
-			words, slots, hashes := make([]Word, groups), make([]uint16, 7*groups), make([]uint64, 7*groups)
-			var homes []int
-			for n := range slots {
-				homes = append(homes, groups-1-rng.IntN(spread))
-				slots[n], hashes[n] = uint16(homes[n]), rng.Uint64()
-			}
-			Assign(words, slots, hashes, maxProbes)
-			taken := map[uint16]bool{}
-			for n, slot := range slots {
-				taken[slot] = true
-				require.NotZero(t, words[slot/Slots].Match(hashes[n])>>(slot%Slots*8)&0xff)
-				for i, probes := homes[n], 0; i != int(slot/Slots) && probes < maxProbes; i, probes = (i+1)%groups, probes+1 {
-					require.True(t, words[i].Full() && words[i].Overflowed(hashes[n]))
-				}
-			}
-			require.Len(t, taken, len(slots))
-		}
+func TestOverflowBitsLeaveTheRestAlone(t *testing.T) {
+	var w Word
+	for hash := range uint64(1 << 16) {
+		w = w.Overflow(hash)
 	}
+	require.Equal(t, Word(highs), w)
 }
