@@ -39,7 +39,7 @@ func repeatFor(t *testing.T, d time.Duration, tasks ...task) {
 func race(t *testing.T, overlaps int, write, read task) {
 	t.Helper()
 	var rounds atomic.Int64
-	tries := 12
+	tries := Scaled(12, 2)
 	if runtime.GOMAXPROCS(0) == 1 {
 		tries = 1
 	}

@@ -177,7 +177,7 @@ func (h *hotIndex[K, V]) checked(name string, r read[K, V], mayMiss bool) task {
 				err = fmt.Errorf("%s finds key %#v with value %#v", name, k, v)
 			}
 		}
-		for i := range 8 * hotKeys {
+		for i := range hotKeys {
 			r(i%hotKeys, see)
 		}
 		return err
@@ -189,11 +189,11 @@ func neverTorn[K, V any](order bli.Order[K], key shape[K], val shape[V]) func(*t
 		WatchForDeadlock(t)
 		h := &hotIndex[K, V]{ix: bli.NewFunc[K, V](order), key: key, val: val}
 		h.keys = Tabulate(hotKeys, func(i int) K { return key.of(uint16(i)) })
-		h.vals = Tabulate(32*hotKeys, func(n int) V { return val.of(uint16(n * (1 + 32*hotKeys))) })
+		h.vals = Tabulate(4*hotKeys, func(n int) V { return val.of(uint16(n * 0x101)) })
 		require.NoError(t, h.overwrite(nil))
 		for recycling, write := range []task{h.overwrite, h.recycle} {
 			for name, r := range h.reads() {
-				overlaps := Scaled(100, 10)
+				overlaps := Scaled(800, 20)
 				if name == "Get" { // the likeliest to have code of its own
 					overlaps *= 5
 				}
