@@ -195,7 +195,7 @@ func neverTorn[K, V any](order bli.Order[K], key shape[K], val shape[V]) func(*t
 			for name, r := range h.reads() {
 				overlaps := Scaled(800, 20)
 				if name == "Get" { // the likeliest to have code of its own
-					overlaps *= 5
+					overlaps *= 25
 				}
 				race(t, overlaps, write, h.checked(name, r, recycling == 1))
 			}
