@@ -83,8 +83,9 @@ func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 		return old, false
 	}
 	var s spot[K]
+	s.TryHint = true
 	if ix.find(&s, key); s.found {
-		old = entryAt[K, V](s.Bucket, s.slot).val.V
+		old = entryAt[K, V](s.Bucket, s.Slot).val.V
 		ix.overwrite(&s, val)
 	} else {
 		ix.insert(&s, val)
@@ -99,8 +100,9 @@ func (ix *Index[K, V]) SetEntry(key K, val V) (oldKey K, old V, replaced bool) {
 	ix.writer.Lock()
 	defer ix.writer.Unlock()
 	var s spot[K]
+	s.TryHint = true
 	if ix.find(&s, key); s.found {
-		oldKey, old = entryAt[K, V](s.Bucket, s.slot).load()
+		oldKey, old = entryAt[K, V](s.Bucket, s.Slot).load()
 		ix.replaceEntry(&s, val)
 	} else {
 		ix.insert(&s, val)
@@ -115,8 +117,9 @@ func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
 	ix.writer.Lock()
 	defer ix.writer.Unlock()
 	var s spot[K]
+	s.TryHint = true
 	if ix.find(&s, key); s.found {
-		val = entryAt[K, V](s.Bucket, s.slot).val.V
+		val = entryAt[K, V](s.Bucket, s.Slot).val.V
 	} else {
 		ix.insert(&s, val)
 	}
@@ -130,7 +133,7 @@ func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 	defer ix.writer.Unlock()
 	var s spot[K]
 	if ix.find(&s, key); s.found {
-		old = entryAt[K, V](s.Bucket, s.slot).val.V
+		old = entryAt[K, V](s.Bucket, s.Slot).val.V
 		pos := s.position(ix.tree.Layout)
 		ix.remove(&s.Path, s.Bucket, pos, pos+1)
 	}
@@ -147,9 +150,10 @@ func (ix *Index[K, V]) Update(key K, f func(old V, found bool) (val V, keep bool
 	ix.writer.Lock()
 	defer ix.writer.unparkAndUnlock(&ix.tree)
 	var s spot[K]
+	s.TryHint = true
 	var old V
 	if ix.find(&s, key); s.found {
-		old = entryAt[K, V](s.Bucket, s.slot).val.V
+		old = entryAt[K, V](s.Bucket, s.Slot).val.V
 	}
 	ix.writer.park()
 	val, keep := f(old, s.found)
@@ -167,10 +171,10 @@ func (ix *Index[K, V]) Update(key K, f func(old V, found bool) (val V, keep bool
 }
 
 // PopMin removes and returns the entry with the least key, if there is one.
-func (ix *Index[K, V]) PopMin() (K, V, bool) { return ix.pop(nil, forward) }
+func (ix *Index[K, V]) PopMin() (K, V, bool) { return ix.pop(forward) }
 
 // PopMax removes and returns the entry with the greatest key, if there is one.
-func (ix *Index[K, V]) PopMax() (K, V, bool) { return ix.pop(nil, backward) }
+func (ix *Index[K, V]) PopMax() (K, V, bool) { return ix.pop(backward) }
 
 // Insert calls Set for each pair of seq. It is not one atomic step, so seq may
 // itself read and write ix. Ascending input is fastest.

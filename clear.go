@@ -12,27 +12,28 @@ func (s Span[K, V]) Clear() int {
 	if ix.tree.Count() == 0 {
 		return 0
 	}
-	var path, end core.Path
-	b, from := ix.locateEntry(&path, &s.lo, forward)
-	if b == nil {
+	var t target[K]
+	if !ix.placeAtEntry(&t, &s.lo, forward) {
 		return 0
 	}
-	var hi target[K]
-	hi.aimAt(order, &s.hi)
-	to, _ := ix.search(viewOf(b), &hi)
-	hi.buf.Release()
+	b, from, path := t.Bucket, t.Pos, &t.Path
+	t.aimAt(order, &s.hi)
+	to, _ := ix.search(viewOf(b), &t)
+	t.buf.Release()
 	n, here := to-from, b.State().Hi()-from
 	if n == here {
-		last, to := ix.locate(&end, &s.hi)
-		if between, apart := path.Between(&end); apart {
-			n += between + to - last.State().Lo()
+		var end target[K]
+		ix.place(ix.tree.Root(), &end, &s.hi, forward)
+		end.buf.Release()
+		if between, apart := path.Between(&end.Path); apart {
+			n += between + end.Pos - end.State.Lo()
 		}
 	}
 	switch {
 	case n <= 0:
 		return 0
 	case n <= here:
-		ix.remove(&path, b, from, from+n)
+		ix.remove(path, b, from, from+n)
 	case n == ix.tree.Count():
 		ix.tree.Clear()
 	default:
@@ -89,9 +90,7 @@ func (s Span[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
 		return 0
 	}
 	var path core.Path
-	end := ix.rank(&path, &s.hi)
-	i := ix.rank(&path, &s.lo)
-	for i < end-deleted {
+	for i, end := ix.rank(&s.lo), ix.rank(&s.hi); i < end-deleted; {
 		ref, at := path.Select(t.Root(), i)
 		t.Layout.Fetch(ref)
 		for b, epoch := ref.Bucket(), t.Epoch(); t.Epoch() == epoch && at < b.State().Len() && i < end-deleted; {
@@ -110,7 +109,9 @@ func (s Span[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
 }
 
 // rank returns the number of entries before c. It is for the writer.
-func (ix *Index[K, V]) rank(path *core.Path, c *cut[K]) int {
-	b, pos := ix.locate(path, c)
-	return path.Before() + pos - b.State().Lo()
+func (ix *Index[K, V]) rank(c *cut[K]) int {
+	var t target[K]
+	ix.place(ix.tree.Root(), &t, c, forward)
+	t.buf.Release()
+	return t.Before() + t.Pos - t.State.Lo()
 }

@@ -79,17 +79,18 @@ func (ix *Index[K, V]) replaceSlot(b *core.Bucket, slot int, key K, val V) {
 // readSlot returns the entry that a slot held at one instant, if any.
 func (ix *Index[K, V]) readSlot(b *core.Bucket, slot int) (key K, val V, filled bool) {
 	for g := groupAt[K, V](b, slot/tag.Stride); ; {
+		moment := b.Moment()
 		tags, e := g.load(), entryAt[K, V](b, slot)
 		if !tags.Has(slot) {
 			return key, val, false
 		}
 		var replaced, removed bool
 		if tags.Busy() {
-			if replaced, removed = b.Fate(ix.tree.Layout, slot); replaced {
+			if replaced, removed = b.Fate(ix.tree.Layout, moment, slot); replaced {
 				e = spareOf[K, V](b)
 			}
 		}
-		if k, v := e.load(); g.load() == tags {
+		if k, v := e.load(); g.load() == tags && (!tags.Busy() || b.Still(moment)) {
 			return k, v, !removed
 		}
 	}

@@ -62,7 +62,7 @@ func (ix *Index[K, V]) view(b *core.Bucket, try int) view {
 // salvage gives v a private copy of its source, made from the tags, which are right at
 // every instant. It reports whether the writer has stayed where it was.
 func (ix *Index[K, V]) salvage(v *view) bool {
-	b, pending := v.source, v.source.Pending()
+	b, moment := v.source, v.source.Moment()
 	var st stage[K, V]
 	for slot := range b.Groups() * tag.Stride {
 		if slot%tag.Stride < tag.Slots {
@@ -71,7 +71,7 @@ func (ix *Index[K, V]) salvage(v *view) bool {
 			}
 		}
 	}
-	if b.Pending() != pending || !v.current() {
+	if !b.Still(moment) || !v.current() {
 		return false
 	}
 	private := ix.blank()

@@ -5,6 +5,7 @@ import (
 
 	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/tag"
 )
 
 // A scanner stands on an entry, and knows which of its D-Bucket come next. That holds
@@ -23,6 +24,7 @@ type run struct {
 	path    core.Path
 	dir     direction
 	pos     int  // of the entry
+	slot    int  // likewise
 	pause   int  // the position at which a loop should call next, which may prefetch
 	end     int  // the position after the last that is in the range
 	final   bool // the range ends in this bucket
@@ -51,11 +53,12 @@ func (s Span[K, V]) scan(dir direction) iter.Seq2[K, V] {
 				if pos == sc.pause {
 					break
 				}
-				k, v := entryAt[K, V](b, int(b.Element(pos)&mask)).load()
+				slot := int(b.Element(pos) & mask)
+				k, v := entryAt[K, V](b, slot).load()
 				if uint64(sc.source.State()^sc.state)|(ix.tree.Epoch()^sc.epoch) != 0 {
 					break
 				}
-				key, val, pos = k, v, pos+int(dir)
+				key, val, pos, sc.slot = k, v, pos+int(dir), slot
 			}
 			sc.key, sc.pos = key, pos-int(dir)
 		}
@@ -72,6 +75,9 @@ func (sc *scanner[K, V]) start(ix *Index[K, V], bounds *limits[K], dir direction
 func (sc *scanner[K, V]) next(ix *Index[K, V], bounds *limits[K]) bool {
 	l, last := ix.tree.Layout, cut[K]{key: sc.key, side: side(sc.dir)}
 	var ref core.Ref // where to seek, if the path still holds
+	if sc.source != nil && !sc.current() {
+		sc.catchUp(l)
+	}
 	switch pos := sc.pos + int(sc.dir); {
 	case ix.tree.Epoch() != sc.epoch || sc.source == nil:
 	case pos != sc.end:
@@ -79,8 +85,9 @@ func (sc *scanner[K, V]) next(ix *Index[K, V], bounds *limits[K]) bool {
 			l.Fetch(sc.bucket.Ref())
 			sc.pause = sc.end
 		}
-		if key, val := entryAt[K, V](sc.bucket, sc.bucket.Slot(l, pos)).load(); sc.current() {
-			sc.key, sc.val, sc.pos = key, val, pos
+		slot := sc.bucket.Slot(l, pos)
+		if key, val := entryAt[K, V](sc.bucket, slot).load(); sc.current() {
+			sc.key, sc.val, sc.pos, sc.slot = key, val, pos, slot
 			return true
 		}
 		fallthrough
@@ -154,11 +161,12 @@ func (sc *scanner[K, V]) take(ix *Index[K, V], v view, lo, hi int, bounds *limit
 		return false, v.current()
 	}
 	pos := first(lo, hi, dir)
-	key, val := entryAt[K, V](v.bucket, v.bucket.Slot(ix.tree.Layout, pos)).load()
+	slot := v.bucket.Slot(ix.tree.Layout, pos)
+	key, val := entryAt[K, V](v.bucket, slot).load()
 	if !v.current() {
 		return false, false
 	}
-	sc.key, sc.val, sc.view = key, val, v
+	sc.key, sc.val, sc.slot, sc.view = key, val, slot, v
 	sc.pos, sc.end = pos, pos+(hi-lo)*int(dir)
 	if sc.pause = sc.end; sc.large && sc.crossed == 0 && hi-lo > shortScan {
 		sc.pause = pos + shortScan*int(dir)
@@ -182,6 +190,22 @@ func (ix *Index[K, V]) clip(v view, lo, hi int, c *cut[K], dir direction) (int, 
 		return lo, pos, pos < hi
 	}
 	return pos, hi, pos > lo
+}
+
+// catchUp brings r up to date without a search, if its bucket has seen just one write, and
+// that was an overwrite or the deletion of its own entry. The entries ahead are then the same.
+func (r *run) catchUp(l *core.Layout) {
+	now := viewOf(r.source)
+	if !now.state.Follows(r.state) {
+		return
+	}
+	by := now.state.Hi() - r.state.Hi()
+	if r.dir == backward {
+		by = now.state.Lo() - r.state.Lo()
+	}
+	if gone := r.state.Len() - now.state.Len(); gone == 0 || gone == 1 && !r.source.Tags(l, r.slot/tag.Stride).Has(r.slot) && now.current() {
+		r.view, r.pos, r.pause, r.end = now, r.pos+by, r.pause+by, r.end+by
+	}
 }
 
 // cross moves the path to the next D-Bucket, and starts to load that. A scan that crosses

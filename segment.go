@@ -62,19 +62,20 @@ func routeByPivots[K any](s *core.Segment, t *target[K]) (core.Ref, int) {
 func (ix *Index[K, V]) routeByLeastKeys(s *core.Segment, t *target[K]) (core.Ref, int) {
 	return s.Search(0, s.SBuckets()-1, func(lane int) bool {
 		var path core.Path
-		return !ix.startsBefore(path.First(s.Child(lane)), t)
+		return ix.compareLeast(t, path.First(s.Child(lane))) <= 0
 	})
 }
 
-// startsBefore reports whether the D-Bucket at ref has a least key, and that lies before t.
-func (ix *Index[K, V]) startsBefore(ref core.Ref, t *target[K]) bool {
+// compareLeast compares a cut of Where with the least key of the D-Bucket at ref. It returns
+// 0 only if the writer has left the bucket empty for a moment.
+func (ix *Index[K, V]) compareLeast(t *target[K], ref core.Ref) int {
 	for b, try := ref.Bucket(), 0; ; try++ {
 		v := ix.view(b, try)
 		if v.window.Len() == 0 {
-			return false
+			return 0
 		}
 		if least, _ := entryAt[K, V](v.bucket, v.bucket.Slot(ix.tree.Layout, v.window.Lo())).load(); v.current() {
-			return t.compare(least) > 0
+			return t.compare(least)
 		}
 	}
 }
@@ -88,7 +89,7 @@ func (ix *Index[K, V]) enter(root core.Ref, t *target[K], dir direction) core.Re
 		if next.IsNil() {
 			break
 		}
-		ref, more = next, ix.startsBefore(next, t)
+		ref, more = next, ix.compareLeast(t, next) >= 0
 	}
 	return ref
 }

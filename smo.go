@@ -12,7 +12,7 @@ import (
 // can take its key.
 func (ix *Index[K, V]) makeRoom(s *spot[K]) {
 	t, l, b := &ix.tree, ix.tree.Layout, s.Bucket
-	if b == nil {
+	if b == nil || b.State().Len() == 0 {
 		s.Bucket, s.Pos = t.NewBucket(core.SmallestClass), 0
 		t.Replace(&s.Path, s.Bucket)
 		return

@@ -143,7 +143,25 @@ func (s Span[K, V]) first(dir direction) (key K, val V, ok bool) {
 
 // PopMin removes and returns the entry of s with the least key, if there is one, in one
 // atomic step. So ix.Below(now).PopMin() takes only a timer that is due.
-func (s Span[K, V]) PopMin() (K, V, bool) { return s.ix.pop(&s.limits, forward) }
+func (s Span[K, V]) PopMin() (K, V, bool) { return s.pop(forward) }
 
 // PopMax is like [Span.PopMin], for the greatest key.
-func (s Span[K, V]) PopMax() (K, V, bool) { return s.ix.pop(&s.limits, backward) }
+func (s Span[K, V]) PopMax() (K, V, bool) { return s.pop(backward) }
+
+func (s Span[K, V]) pop(dir direction) (key K, val V, ok bool) {
+	ix := s.ix
+	ix.writer.Lock()
+	defer ix.writer.Unlock()
+	order := ix.keyOrder()
+	var t target[K]
+	found := ix.tree.Count() > 0 && ix.placeAtEntry(&t, s.start(dir), dir)
+	if t.buf.Release(); !found {
+		return key, val, false
+	}
+	k, v := entryAt[K, V](t.Bucket, t.Bucket.Slot(ix.tree.Layout, t.Pos)).load()
+	if !s.start(-dir).faces(k, -dir, order) {
+		return key, val, false
+	}
+	ix.remove(&t.Path, t.Bucket, t.Pos, t.Pos+1)
+	return k, v, true
+}

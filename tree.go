@@ -32,7 +32,7 @@ func (ix *Index[K, V]) init(order *keys.Order[K], opts []Option) *Index[K, V] {
 	if pause.Enabled {
 		seed = pause.Seed
 	}
-	ix.tree.Init(core.LayoutFor(spec), seed)
+	ix.tree.Init(core.LayoutFor(&spec), seed)
 	ix.order.Store(order) // publishes the layout and the seed
 	return ix
 }
@@ -73,22 +73,31 @@ func (ix *Index[K, V]) get(root core.Ref, key K) (stored K, val V, found bool) {
 // holds if t.State is not being written, and is still the bucket's afterwards.
 func (ix *Index[K, V]) place(root core.Ref, t *target[K], c *cut[K], dir direction) {
 	l, order := ix.tree.Layout, ix.order.Load()
-	if unsafe.Sizeof(c.key) <= 8 && l.Kind == keys.Number && c.by == nil && !c.side.atEnd() {
+	switch {
+	case c.side == beforeAll:
+		t.side, t.by, t.Bucket = c.side, order, t.First(root).Bucket()
+		t.State = t.Bucket.State()
+		t.Pos = t.State.Lo()
+	case c.side == afterAll:
+		t.side, t.by, t.Bucket = c.side, order, t.Last(root).Bucket()
+		t.State = t.Bucket.State()
+		t.Pos = t.State.Hi()
+	case unsafe.Sizeof(c.key) <= 8 && l.Kind == keys.Number && c.by == nil:
 		t.key, t.side, t.by, t.Rank = c.key, c.side, order, l.Codec.Rank(rank.Bits(c.key))
 		l.Locate(root, &t.Spot)
 		if t.Bucket.Ties(l, t.Pos, t.State.Hi(), t.Digit) && settle[K, V](l, &t.Spot) && t.side == afterKey {
 			t.Pos++
 		}
-		return
-	}
-	t.aimAt(order, c)
-	ref := ix.enter(root, t, dir)
-	if t.Height > 0 && !t.side.atEnd() {
-		l.PrefetchDirectory(ref)
-	}
-	v := viewOf(ref.Bucket())
-	if t.Bucket, t.State = v.bucket, v.state; !v.state.Writing() {
-		t.Pos, _ = ix.search(v, t)
+	default:
+		t.aimAt(order, c)
+		ref := ix.enter(root, t, dir)
+		if t.Height > 0 {
+			l.PrefetchDirectory(ref)
+		}
+		v := viewOf(ref.Bucket())
+		if t.Bucket, t.State = v.bucket, v.state; !v.state.Writing() {
+			t.Pos, _ = ix.search(v, t)
+		}
 	}
 }
 
@@ -98,11 +107,10 @@ type spot[K any] struct {
 	target[K]
 	word  uint64 // see hintWord
 	found bool
-	slot  int // if found
 }
 
-// find looks key up for the writer. An insert must search the directory in any case, and
-// for a number that is all it takes.
+// find looks key up for the writer. With s.TryHint, the first slot that has its fingerprint
+// nearly always spares an overwrite the search of the directory.
 func (ix *Index[K, V]) find(s *spot[K], key K) {
 	l, root := ix.tree.Layout, ix.tree.Root()
 	if unsafe.Sizeof(key) > 8 || root.IsNil() || !l.Direct {
@@ -111,14 +119,19 @@ func (ix *Index[K, V]) find(s *spot[K], key K) {
 	}
 	r := l.Codec.Rank(rank.Bits(key))
 	s.key, s.side, s.by, s.Rank, s.Hash = key, beforeKey, ix.order.Load(), r, rank.Mix(r, ix.tree.Seed)
-	l.Locate(root, &s.Spot)
+	if l.Locate(root, &s.Spot); s.Pos < 0 {
+		if s.found = rank.Bits(entryAt[K, V](s.Bucket, s.Slot).key.V) == rank.Bits(key); s.found {
+			return
+		}
+		s.Digit = s.Bucket.Digit(l, r)
+		s.Pos = s.Bucket.LowerBound(s.State.Lo(), s.State.Hi(), s.Digit)
+	}
 	if s.Bucket.Ties(l, s.Pos, s.State.Hi(), s.Digit) && settle[K, V](l, &s.Spot) {
-		s.found, s.slot = true, s.Bucket.Slot(l, s.Pos)
+		s.found, s.Slot = true, s.Bucket.Slot(l, s.Pos)
 	}
 }
 
-// findKey is find for any key. The first slot with its fingerprint, if there is one, nearly
-// always spares it the comparisons.
+// findKey is find for any key. It always tries the hint, since that spares comparisons too.
 func (ix *Index[K, V]) findKey(s *spot[K], key K) {
 	order := ix.ready()
 	l, root := ix.tree.Layout, ix.tree.Root()
@@ -137,10 +150,10 @@ func (ix *Index[K, V]) findKey(s *spot[K], key K) {
 		l.PrefetchDirectory(ref)
 	}
 	if m := g.tags.Match(s.Hash); m != 0 && l.Hashed && s.equals(g.slot(m.First()).key.V) {
-		s.found, s.slot, s.Pos = true, home*tag.Stride+m.First(), -1
+		s.found, s.Slot, s.Pos = true, home*tag.Stride+m.First(), -1
 	} else if s.Pos, s.found = ix.search(viewOf(b), &s.target); s.found {
-		s.slot = b.Slot(l, s.Pos)
-		if l.Kind == keys.Opaque && l.Hashed && order.Hash(entryAt[K, V](b, s.slot).key.V, ix.tree.Seed) != s.Hash {
+		s.Slot = b.Slot(l, s.Pos)
+		if l.Kind == keys.Opaque && l.Hashed && order.Hash(entryAt[K, V](b, s.Slot).key.V, ix.tree.Seed) != s.Hash {
 			ix.tree.BadHash = true
 		}
 	}
@@ -178,7 +191,7 @@ func (ix *Index[K, V]) appendNumber(s *core.Spot, key K, val V) bool {
 // position returns where in the directory a key was found.
 func (s *spot[K]) position(l *core.Layout) int {
 	if s.Pos < 0 {
-		return s.Bucket.Position(l, s.slot, s.digit(l, s.Bucket))
+		return s.Bucket.Position(l, s.Slot, s.digit(l, s.Bucket))
 	}
 	return s.Pos
 }
@@ -228,10 +241,10 @@ func (ix *Index[K, V]) overwrite(s *spot[K], val V) {
 	if !ix.tree.Owns(s.Bucket) {
 		s.Bucket = ix.copyBucket(&s.Path, s.Bucket)
 	}
-	if l, e := ix.tree.Layout, entryAt[K, V](s.Bucket, s.slot); l.IndivisibleValue {
+	if l, e := ix.tree.Layout, entryAt[K, V](s.Bucket, s.Slot); l.IndivisibleValue {
 		shared.Store(&e.val, val, &l.ValuePointers) // the overwrite takes effect
 	} else {
-		ix.replaceSlot(s.Bucket, s.slot, e.key.V, val)
+		ix.replaceSlot(s.Bucket, s.Slot, e.key.V, val)
 	}
 }
 
@@ -240,8 +253,8 @@ func (ix *Index[K, V]) replaceEntry(s *spot[K], val V) {
 	if !ix.tree.Owns(s.Bucket) {
 		s.Bucket = ix.copyBucket(&s.Path, s.Bucket)
 	}
-	ix.replaceSlot(s.Bucket, s.slot, s.key, val)
-	if l := ix.tree.Layout; l.Kind == keys.Opaque && s.slot == s.Bucket.Slot(l, s.Bucket.State().Lo()) {
+	ix.replaceSlot(s.Bucket, s.Slot, s.key, val)
+	if l := ix.tree.Layout; l.Kind == keys.Opaque && s.Slot == s.Bucket.Slot(l, s.Bucket.State().Lo()) {
 		ix.repivot(&s.Path, s.Bucket)
 	}
 }
@@ -276,56 +289,42 @@ func (ix *Index[K, V]) erase(path *core.Path, b *core.Bucket, from, to int) *cor
 	return b
 }
 
-// pop deletes the first entry that a search in dir meets, within limits if there are any.
-func (ix *Index[K, V]) pop(limits *limits[K], dir direction) (key K, val V, ok bool) {
+// pop deletes the first entry that a search in dir meets.
+func (ix *Index[K, V]) pop(dir direction) (key K, val V, ok bool) {
 	ix.writer.Lock()
 	defer ix.writer.Unlock()
-	order := ix.keyOrder()
 	if ix.tree.Count() == 0 {
+		ix.keyOrder()
 		return key, val, false
 	}
 	var path core.Path
 	var b *core.Bucket
 	var pos int
-	if limits == nil || limits.start(dir).side == origin(dir) {
-		if root := ix.tree.Root(); dir == forward {
-			b = path.First(root).Bucket()
-		} else {
-			b = path.Last(root).Bucket()
-		}
-		pos = first(b.State().Lo(), b.State().Hi(), dir)
-	} else if b, pos = ix.locateEntry(&path, limits.start(dir), dir); b == nil {
-		return key, val, false
+	if root := ix.tree.Root(); dir == forward {
+		b = path.First(root).Bucket()
+		pos = b.State().Lo()
+	} else {
+		b = path.Last(root).Bucket()
+		pos = b.State().Hi() - 1
 	}
 	k, v := entryAt[K, V](b, b.Slot(ix.tree.Layout, pos)).load()
-	if limits != nil && !limits.start(-dir).faces(k, -dir, order) {
-		return key, val, false
-	}
 	ix.remove(&path, b, pos, pos+1)
 	return k, v, true
 }
 
-// locate returns the D-Bucket that takes c, and the position of c in its directory.
-// It is for the writer.
-func (ix *Index[K, V]) locate(path *core.Path, c *cut[K]) (*core.Bucket, int) {
-	var t target[K]
-	ix.place(ix.tree.Root(), &t, c, forward)
-	t.buf.Release()
-	*path = t.Path
-	return t.Bucket, t.Pos
-}
-
-// locateEntry is locate for the first entry that a search from c in dir meets. If there
-// is none, the bucket is nil.
-func (ix *Index[K, V]) locateEntry(path *core.Path, c *cut[K], dir direction) (*core.Bucket, int) {
-	b, pos := ix.locate(path, c)
-	if lo, hi := facing(b.State(), pos, dir); lo < hi {
-		return b, first(lo, hi, dir)
+// placeAtEntry moves t to the first entry that a search from c in dir meets, and reports
+// whether there is one. It is for the writer of an index that is not empty.
+func (ix *Index[K, V]) placeAtEntry(t *target[K], c *cut[K], dir direction) bool {
+	ix.place(ix.tree.Root(), t, c, dir)
+	lo, hi := facing(t.State, t.Pos, dir)
+	for lo == hi {
+		next := t.Next(dir)
+		if next.IsNil() {
+			return false
+		}
+		t.Bucket = next.Bucket()
+		lo, hi = t.Bucket.State().Lo(), t.Bucket.State().Hi()
 	}
-	next := path.Next(dir)
-	if next.IsNil() {
-		return nil, 0
-	}
-	b = next.Bucket()
-	return b, first(b.State().Lo(), b.State().Hi(), dir)
+	t.Pos = first(lo, hi, dir)
+	return true
 }

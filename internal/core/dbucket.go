@@ -54,6 +54,9 @@ func (s State) Len() int { return s.Hi() - s.Lo() }
 // Writing reports whether the directory may be half changed.
 func (s State) Writing() bool { return s&oneWrite != 0 }
 
+// Follows reports whether s is what one whole write has made of earlier.
+func (s State) Follows(earlier State) bool { return s>>32 == earlier>>32+2 && !s.Writing() }
+
 // State returns the state of b.
 func (b *Bucket) State() State { return State(shared.Load64(&b.state)) }
 
@@ -200,14 +203,16 @@ func (t *Tree) Remove(p *Path, b *Bucket, pos, slot int) {
 	b.removeAt(s.Lo(), s.Hi(), pos, pos+1)
 }
 
-// endVersion stores w at its next version. That tells lookups that were copying an
-// entry of the group to start again. A copy of the bucket starts from version 0, so
-// none wraps around, and a lookup starts again only so many times.
+// endVersion stores w at its next version. That tells lookups that were copying an entry
+// of the group to start again. A spent group is slower to read, so after a while the bucket
+// makes way for a copy, which starts from version 0. That also bounds how often a lookup
+// can start again.
 func (b *Bucket) endVersion(tags *uint64, w tag.Word) {
+	const writesPerCopy = 4096
 	w = w.End()
 	shared.Store64(tags, uint64(w))
 	pause.At("version")
-	if w.Spent() {
+	if w.Spent() && State(b.state) >= 2*writesPerCopy*oneWrite {
 		b.Freeze()
 	}
 }
@@ -259,7 +264,8 @@ func (b *Bucket) BeginReplace(l *Layout, slot int) {
 	tags := b.tags(l, slot/tag.Stride)
 	b.open()
 	shared.Store64(&b.pending, pendingReplace|uint64(slot))
-	shared.Store64(tags, uint64(tag.Word(*tags).Begin())) // the overwrite takes effect
+	pause.At("overwrite: pending")
+	shared.Store64(tags, uint64(tag.Word(*tags).Begin())) // the overwrite has taken effect
 	pause.At("overwrite: busy")
 }
 
@@ -267,21 +273,31 @@ func (b *Bucket) BeginReplace(l *Layout, slot int) {
 func (b *Bucket) EndReplace(l *Layout, slot int) {
 	s, tags := State(b.state), b.tags(l, slot/tag.Stride)
 	b.endVersion(tags, tag.Word(*tags))
-	shared.Store64(&b.pending, 0)
 	b.close(s.Lo(), s.Hi())
+	shared.Store64(&b.pending, 0) // last, so that it never comes back to 0 within one state
+	pause.At("overwrite: end")
 }
 
-// Pending returns a word that changes when a range delete takes effect.
-func (b *Bucket) Pending() uint64 { return shared.Load64(&b.pending) }
+// A Moment is what a reader of a busy group must find the same before and after its copy.
+type Moment struct {
+	state   State
+	pending uint64
+}
 
-// Fate says what the pending write has done to a filled slot of a busy group. The
-// answer holds if the group's tags are the same afterwards.
-func (b *Bucket) Fate(l *Layout, slot int) (replaced, removed bool) {
-	pending := b.Pending()
-	if pending&pendingRemove != 0 {
-		for pos := State(pending).Lo(); pos < State(pending).Hi(); pos++ {
+// Moment returns the present moment of b.
+func (b *Bucket) Moment() Moment { return Moment{b.State(), shared.Load64(&b.pending)} }
+
+// Still reports whether b is still at m.
+func (b *Bucket) Still(m Moment) bool {
+	return shared.Load64(&b.pending) == m.pending && b.State() == m.state
+}
+
+// Fate says what the write that was pending at m has done to a filled slot of a busy group.
+func (b *Bucket) Fate(l *Layout, m Moment, slot int) (replaced, removed bool) {
+	if m.pending&pendingRemove != 0 {
+		for pos := State(m.pending).Lo(); pos < State(m.pending).Hi(); pos++ {
 			removed = removed || b.Slot(l, pos) == slot
 		}
 	}
-	return pending == pendingReplace|uint64(slot), removed
+	return m.pending == pendingReplace|uint64(slot), removed
 }

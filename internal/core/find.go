@@ -41,7 +41,7 @@ func lookupGo(t *Tree, node Ref, r uint64) (group unsafe.Pointer, tags tag.Word,
 			i = 0
 		}
 	}
-	return group, tags.End(), 0, b
+	return group, ^tags, 0, b
 }
 
 // A Spot is a place in the directory of a D-Bucket, with the way there.
@@ -51,12 +51,15 @@ type Spot struct {
 	State      State // of the bucket, before the search
 	Pos        int
 	Digit      uint32
+	TryHint    bool // see Locate
+	Slot       int
 	Path
 }
 
 // Locate moves s to the first entry whose digit is at least that of the number s.Rank.
 // It starts to load the directory, and the group of s.Hash, all at
-// once. s must be on the stack, since the assembly has no write barrier.
+// once. With s.TryHint, it stops at the first slot there that has the fingerprint, if any,
+// and sets Slot to that and Pos to -1. s must be on the stack, since the assembly has no write barrier.
 func (l *Layout) Locate(root Ref, s *Spot) { locate(l, root, s) }
 
 func locateGo(l *Layout, root Ref, s *Spot) {
@@ -68,13 +71,23 @@ func locateGo(l *Layout, root Ref, s *Spot) {
 		node, at.Lane = stepGo(at.Segment, s.Rank)
 	}
 	b := node.Bucket()
+	home := rank.Scale(s.Hash, int(l.Groups[node.Class()]))
+	if s.Hash != 0 {
+		group := b.Group(home, l.GroupSize)
+		cpu.Touch(group)
+		cpu.Touch(unsafe.Add(group, l.groupMiddle))
+		cpu.Touch(unsafe.Add(group, l.groupEnd))
+	}
 	if s.Height > 0 {
-		if s.Hash != 0 {
-			cpu.Prefetch(b.Group(rank.Scale(s.Hash, int(l.Groups[node.Class()])), l.GroupSize), l.groupEnd+4)
-		}
 		l.PrefetchDirectory(node)
 	}
 	s.Bucket, s.State = b, b.State()
+	if s.TryHint && s.Hash != 0 {
+		if m := b.Tags(l, home).Match(s.Hash); m != 0 {
+			s.Slot, s.Pos = home*tag.Stride+m.First(), -1
+			return
+		}
+	}
 	s.Digit = b.Digit(l, s.Rank)
 	s.Pos = lowerBoundGo(b, s.State.Lo(), s.State.Hi(), s.Digit)
 }

@@ -150,6 +150,22 @@ giveUp:                        \
 	MOVQ       Layout_groupEnd(R8), CX    \
 	PREFETCHT0 (R10)(CX*1)
 
+// FINGERPRINT puts that of the hash in DX in each byte of X2.
+#define FINGERPRINT \
+	VMOVD        DX, X2                        \
+	VPBROADCASTB X2, X2                        \
+	VPAND        codeBits<>(SB), X2, X2        \
+	VPMAXUB      ones<>(SB), X2, X2
+
+// MATCH loads the tags at R10 into X4. It sets BX to the first slot with the fingerprint, or
+// else sets the carry flag.
+#define MATCH \
+	VMOVQ        (R10), X4                     \
+	VPAND        codeBits<>(SB), X4, X5        \
+	VPCMPEQB     X2, X5, X5                    \
+	VPMOVMSKB    X5, BX                        \
+	TZCNTL       BX, BX
+
 #define LOOKUP(SPREAD, COUNT16, COUNT15, MASK8, LANE8, END) \
 	MOVQ  root_p+8(FP), SI      \
 	MOVQ  rank+16(FP), R9       \
@@ -194,17 +210,10 @@ giveUp:                         \
 	IMULQ        mixers<>+8(SB), DX            \
 	CLASS                                      \
 	HOME                                       \
-	VMOVD        DX, X2                        \
-	VPBROADCASTB X2, X2                        \
-	VPAND        codeBits<>(SB), X2, X2        \
-	VPMAXUB      ones<>(SB), X2, X2            \
+	FINGERPRINT                                \
 group:                                         \
 	GROUP                                      \
-	VMOVQ        (R10), X4                     \
-	VPAND        codeBits<>(SB), X4, X5        \
-	VPCMPEQB     X2, X5, X5                    \
-	VPMOVMSKB    X5, BX                        \
-	TZCNTL       BX, BX                        \
+	MATCH                                      \
 	JCS          unmatched                     \
 	MOVQ         R10, group+24(FP)             \
 	MOVQ         SI, b+48(FP)                  \
@@ -314,18 +323,10 @@ lowest:                                          \
 	SEARCH_WINDOW(COUNT16)                       \
 	ANY_SBUCKET(MASK8)                           \
 	MOVQ    AX, STEP_FIELD(Step_Lane)            \
+	MOVQ    STEP_FIELD(Step_Segment), BX         \
+	MOVQ    Segment_counts(BX), R14              \
+	LEAQ    (R14)(AX*4), R14                     \
 	CLASS                                        \
-	MOVQ    Spot_Hash(DI), DX                    \
-	TESTQ   DX, DX                               \
-	JEQ     directory                            \
-	HOME                                         \
-	GROUP                                        \
-	PREFETCHT0 (R10)                             \
-	MOVQ    STEP_FIELD(Step_Segment), AX         \
-	MOVQ    Segment_counts(AX), AX               \
-	MOVQ    STEP_FIELD(Step_Lane), CX            \
-	PREFETCHT0 (AX)(CX*4)                        \
-directory:                                       \
 	MOVWLZX Layout_strides(R8)(R11*2), CX        \
 	LEAL    (CX)(CX*2), DX                       \
 	MOVQ    SI, BX                               \
@@ -333,8 +334,28 @@ directory:                                       \
 	PREFETCH4                                    \
 	PREFETCH4                                    \
 	PREFETCH4                                    \
-search:                                          \
+bucket:                                          \
 	MOVQ    SI, Spot_Bucket(DI)                  \
+	MOVQ    Spot_Hash(DI), DX                    \
+	TESTQ   DX, DX                               \
+	JEQ     search                               \
+	HOME                                         \
+	GROUP                                        \
+	PREFETCHT0 (R10)                             \
+	PREFETCHT0 (R14)                             \
+	CMPB    Spot_TryHint(DI), $0                 \
+	JEQ     search                               \
+	FINGERPRINT                                  \
+	MATCH                                        \
+	JCS     search                               \
+	LEAQ    (BX)(AX*8), BX                       \
+	MOVQ    BX, Spot_Slot(DI)                    \
+	MOVQ    $-1, Spot_Pos(DI)                    \
+	MOVQ    Bucket_state(SI), AX                 \
+	MOVQ    AX, Spot_State(DI)                   \
+	VZEROUPPER                                   \
+	RET                                          \
+search:                                          \
 	MOVQ    Bucket_state(SI), AX                 \
 	MOVQ    AX, Spot_State(DI)                   \
 	SUBQ    Bucket_base(SI), R9                  \
@@ -353,8 +374,9 @@ search:                                          \
 	MOVQ    AX, Spot_Pos(DI)                     \
 	RET                                          \
 small:                                           \
-	ANDQ    $~const_classBits, SI                \
-	JMP     search                               \
+	CLASS                                        \
+	MOVQ    SI, R14                              \
+	JMP     bucket                               \
 giveUp:                                          \
 	END                                          \
 	JMP     ·locateGo(SB)

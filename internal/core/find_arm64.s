@@ -128,6 +128,26 @@
 	ADD  R10, R4                  \
 	PRFM (R4), PLDL1KEEP
 
+// FINGERPRINT puts that of the hash in R9 in each byte of R12, and the slots' high bits in R13.
+#define FINGERPRINT \
+	ANDS  $0x7f, R9, R12 \
+	CSINC NE, R12, ZR, R12 \
+	MOVD  $0x0101010101010101, R13 \
+	MUL   R13, R12 \
+	MOVD  $0x0080808080808080, R13
+
+// MATCH loads the tags at R10 into R6. It sets R5 to the first slot with the fingerprint, or jumps.
+#define MATCH(none) \
+	LDAR (R10), R6 \
+	EOR  R12, R6, R5 \
+	BIC  R13, R5 \
+	SUB  R5, R13, R5 \
+	ANDS R13, R5 \
+	BEQ  none \
+	RBIT R5, R5 \
+	CLZ  R5, R5 \
+	LSR  $3, R5
+
 // HALVE is one round of a binary search for R9 among the R5 elements from R3 on, of the
 // directory at R6.
 #define HALVE \
@@ -254,24 +274,12 @@ probe:
 	MUL   R4, R9
 	CLASS
 	HOME
-	ANDS  $0x7f, R9, R12
-	CSINC NE, R12, ZR, R12
-	MOVD  $0x0101010101010101, R13
-	MUL   R13, R12
-	MOVD  $0x0080808080808080, R13
+	FINGERPRINT
 	MOVD  $const_MaxProbes, R11
 
 group:
 	GROUP
-	LDAR (R10), R6
-	EOR  R12, R6, R5
-	BIC  R13, R5
-	SUB  R5, R13, R5
-	ANDS R13, R5
-	BEQ  unmatched
-	RBIT R5, R5
-	CLZ  R5, R5
-	LSR  $3, R5
+	MATCH(unmatched)
 	MOVD R10, group+24(FP)
 	MOVD R6, tags+32(FP)
 	MOVD R5, slot+40(FP)
@@ -341,12 +349,6 @@ lowest:
 	LOWEST
 	STP (R13, R3), (Spot_Path+Path_Steps)(R12)
 	CLASS
-	CBZ R9, directory
-	HOME
-	GROUP
-	PRFM (R10), PLDL1KEEP
-
-directory:
 	ADD   $Layout_strides, R2, R4
 	MOVHU (R4)(R7<<1), R4
 	MOVD  R0, R5
@@ -355,10 +357,28 @@ directory:
 	PREFETCH4
 	PREFETCH4
 
+bucket:
+	LDAR  (R0), R11
+	STP   (R0, R11), Spot_Bucket(R14)
+	CBZ   R9, search
+	HOME
+	GROUP
+	PRFM  (R10), PLDL1KEEP
+	MOVBU Spot_TryHint(R14), R4
+	CBZ   R4, search
+	FINGERPRINT
+	MATCH(search)
+	ADD   R3<<3, R5
+	MOVD  R5, Spot_Slot(R14)
+	MOVD  $-1, R5
+	MOVD  R5, Spot_Pos(R14)
+	RET
+
 small:
-	AND   $~const_classBits, R0
-	LDAR  (R0), R3
-	STP   (R0, R3), Spot_Bucket(R14)
+	CLASS
+	B bucket
+
+search:
 	MOVD  Bucket_base(R0), R9
 	SUBS  R9, R1, R9
 	CSEL  HS, R9, ZR, R9
@@ -370,8 +390,8 @@ small:
 	MOVBU Layout_slotBits(R2), R4
 	LSL   R4, R9
 	MOVW  R9, Spot_Digit(R14)
-	AND   $0xffff, R3, R4
-	UBFX  $16, R3, $16, R3
+	AND   $0xffff, R11, R4
+	UBFX  $16, R11, $16, R3
 	LOWER_BOUND
 	MOVD  R3, Spot_Pos(R14)
 	RET

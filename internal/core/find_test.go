@@ -46,7 +46,7 @@ func (f *fixture) bucket(ranks []uint64) *Bucket {
 // newFixture loads buckets of every size, and then splits many, which leaves lanes unsorted.
 func newFixture(rng *rand.Rand, ranks []uint64, slots, lanes, errorBound int) *fixture {
 	f := &fixture{ranks: ranks, buckets: make([]*Bucket, len(ranks))}
-	f.Init(LayoutFor(Spec{
+	f.Init(LayoutFor(&Spec{
 		Options: Options{DBucketSize: slots, SBucketSize: lanes, FillRatio: 0.5, ErrorBound: errorBound, MergeThreshold: 2},
 		Group:   reflect.TypeFor[testGroup](), Kind: keys.Number, Ranked: true, Hashed: true,
 	}), rng.Uint64())
@@ -78,6 +78,11 @@ func (f *fixture) check(t *testing.T, r uint64) {
 	locateGo(l, root, &want)
 	if locate(l, root, &got); got != want || want.Bucket != f.buckets[i] {
 		t.Fatalf("locate(%#x) = %+v; Go gives %+v, and the bucket is %p", r, got, want, f.buckets[i])
+	}
+	hinted, twin := Spot{Rank: r, Hash: rank.Mix(r, f.Seed), TryHint: true}, Spot{Rank: r, Hash: rank.Mix(r, f.Seed), TryHint: true}
+	locateGo(l, root, &twin)
+	if locate(l, root, &hinted); hinted != twin {
+		t.Fatalf("with the hint, locate(%#x) = %+v; Go gives %+v", r, hinted, twin)
 	}
 	for _, at := range want.Steps[:want.Height] {
 		if child, lane := step(at.Segment, r); lane != at.Lane || child != at.Segment.Child(lane) {

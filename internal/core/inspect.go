@@ -151,7 +151,7 @@ func (b *Bucket) check(l *Layout, class int) error {
 	}
 	unlisted := make([]tag.Word, b.groups)
 	for group := range unlisted {
-		if unlisted[group] = b.Tags(l, group); unlisted[group].Busy() {
+		if unlisted[group] = b.Tags(l, group); unlisted[group].Busy() && !unlisted[group].Spent() {
 			return errors.New("a group is busy between writes")
 		}
 	}

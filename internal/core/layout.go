@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"reflect"
@@ -79,14 +80,19 @@ type class struct {
 	header   uintptr // its offset
 }
 
-// layouts maps a Spec to its *Layout.
-var layouts sync.Map
+// layouts maps a Spec to its *Layout. So does firstLayouts, for the first Spec with each
+// Group, which is quicker to look up: a small index may not live much longer than that takes.
+var layouts, firstLayouts sync.Map
 
 // LayoutFor returns the Layout for spec.
-func LayoutFor(spec Spec) *Layout {
-	l, ok := layouts.Load(spec)
+func LayoutFor(spec *Spec) *Layout {
+	if first, ok := firstLayouts.Load(spec.Group); ok && first.(*Layout).Spec == *spec {
+		return first.(*Layout)
+	}
+	l, ok := layouts.Load(*spec)
 	if !ok {
-		l, _ = layouts.LoadOrStore(spec, newLayout(spec))
+		l, _ = layouts.LoadOrStore(*spec, newLayout(*spec))
+		firstLayouts.LoadOrStore(spec.Group, l)
 	}
 	return l.(*Layout)
 }
@@ -109,7 +115,11 @@ func newLayout(spec Spec) *Layout {
 	const mostGroups = math.MaxUint16/tag.Stride + 1
 	groups := float64(min(spec.DBucketSize/tag.Slots, mostGroups))
 	for c := LargestClass; c >= SmallestClass; c-- {
-		n := l.leastWaste(int(math.Ceil(groups - 0.01)))
+		n := int(math.Ceil(groups - 0.01))
+		if c >= LargestClass-2 {
+			n = l.leastWaste(n)
+		}
+		n = min(n, int(cmp.Or(l.Groups[min(c+1, LargestClass)], mostGroups)))
 		l.Groups[c], l.classes[c] = uint16(n), l.classOf(n)
 		l.strides[c] = uint16((prefixOffset(l.Capacity(c)) + 10) / 15)
 		if c > LargestClass-2 {

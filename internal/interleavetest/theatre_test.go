@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"iter"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -71,6 +72,11 @@ func newTheatre[K, V any](t *testing.T, c codecs[K, V], seed uint64) *theatre[K,
 	}
 	var yieldToReader func(pause.Point) bool
 	next, stop := iter.Pull(func(yield func(pause.Point) bool) {
+		defer func() {
+			if r := recover(); r != nil {
+				panic(fmt.Sprintf("%v\n%s", r, debug.Stack())) // Pull drops the writer's stack
+			}
+		}()
 		for yieldToReader = yield; yield(betweenWrites); {
 			th.write()
 		}

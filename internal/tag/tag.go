@@ -9,8 +9,9 @@
 // here. Boost's unordered_flat_map has the same filter in a byte of its own.
 //
 // The last byte is the group's version. It rises before anything in a filled slot
-// changes, and never wraps around. So a reader that finds the same word before and
-// after it copies an entry has copied one entry, whole.
+// changes. So a reader that finds the same word, with an even version, before and after
+// it copies an entry has copied one entry, whole. The version never wraps around: it
+// stops at its last value, which is odd.
 package tag
 
 import (
@@ -82,18 +83,23 @@ func (w Word) Overflow(hash uint64) Word { return w | 1<<overflowBit(hash) }
 // Overflowed reports whether a key with hash may be in a later group.
 func (w Word) Overflowed(hash uint64) bool { return w>>overflowBit(hash)&1 != 0 }
 
-// Busy reports whether the version is odd: the bucket then has a pending write,
-// which may say that an entry of this group is gone or is elsewhere.
-func (w Word) Busy() bool { return w&oneVersion != 0 }
+// Busy reports whether the version is odd, so that a reader must ask the bucket's header
+// what has become of an entry, and whether it has changed.
+func (w Word) Busy() bool { return w&Busy != 0 }
 
 // Begin returns w, busy.
-func (w Word) Begin() Word { return w | oneVersion }
+func (w Word) Begin() Word { return w | Busy }
 
-// End returns w at the next version that is not busy.
-func (w Word) End() Word { return w.Begin() + oneVersion }
+// End returns w at the next version that is not busy, if there is one.
+func (w Word) End() Word {
+	if w = w.Begin(); w.Spent() {
+		return w
+	}
+	return w + oneVersion
+}
 
 // Spent reports whether the version can rise no further.
-func (w Word) Spent() bool { return w>>versionShift >= 0xfe }
+func (w Word) Spent() bool { return w>>versionShift == 0xff }
 
 // Fresh reports whether nothing in the group has been removed or replaced, so that
 // no reader can be looking at a free slot.

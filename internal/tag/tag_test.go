@@ -51,7 +51,7 @@ func TestWordFollowsItsSlots(t *testing.T) {
 			}
 			require.Equal(t, [][]int{matches, free, filled}, [][]int{slots(w.Match(probe)), slots(w.Free()), slots(w.Filled())})
 			require.Equal(t, overflows.Overflowed(probe), w.Overflowed(probe))
-			require.Equal(t, []bool{false, versions == 0, versions == 127, true}, []bool{w.Busy(), w.Fresh(), w.Spent(), w.Renewed().Fresh()})
+			require.Equal(t, []bool{versions == 128, versions == 0, versions == 128, true}, []bool{w.Busy(), w.Fresh(), w.Spent(), w.Renewed().Fresh()})
 		}
 	}
 }
