@@ -6,15 +6,10 @@ import (
 	"unsafe"
 
 	"github.com/bli/bli/internal/core"
-	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/tag"
 )
-
-// batchSize is how many lookups are under way at once: enough to cover the
-// latency of memory, and few enough for what they load to stay in the first cache.
-const batchSize = 32
 
 // GetBatch looks up all keys, and returns how many it found. It sets vals[i] to
 // the value of keys[i], or to the zero V, and found[i] to whether there was one.
@@ -26,9 +21,9 @@ const batchSize = 32
 func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 	checkBatch(len(keys), len(vals), found)
 	root := ix.tree.Root()
-	var buf [batchSize]core.Probe
-	for start := 0; start < len(keys); start += batchSize {
-		batch := keys[start:min(start+batchSize, len(keys))]
+	var buf [core.BatchSize]core.Probe
+	for start := 0; start < len(keys); start += core.BatchSize {
+		batch := keys[start:min(start+core.BatchSize, len(keys))]
 		probes := ix.approach(root, buf[:len(batch)], batch)
 		for i, key := range batch {
 			var val V
@@ -86,7 +81,7 @@ func (ix *Index[K, V]) SetBatch(keys []K, vals []V) (added int) {
 	if len(keys) != len(vals) {
 		panic(fmt.Sprintf("bli: SetBatch: %d keys but %d values", len(keys), len(vals)))
 	}
-	var buf [batchSize / 2]core.Probe
+	var buf [core.BatchSize / 2]core.Probe
 	for start := 0; start < len(keys); start += len(buf) {
 		batch := keys[start:min(start+len(buf), len(keys))]
 		if root := ix.tree.Root(); !root.IsNil() && root.IsLarge() {
@@ -110,6 +105,7 @@ func (ix *Index[K, V]) approach(root core.Ref, probes []core.Probe, batch []K) [
 		return nil
 	}
 	order, l, seed := ix.order.Load(), ix.tree.Layout, ix.tree.Seed
+	prefetchKeys(l, batch)
 	switch order.Kind {
 	case keys.Number:
 		for i, key := range batch {
@@ -117,34 +113,23 @@ func (ix *Index[K, V]) approach(root core.Ref, probes []core.Probe, batch []K) [
 			probes[i].Rank, probes[i].Hash = r, rank.Mix(r, seed)
 		}
 		l.DescendAll(root, probes)
-	case keys.Text:
-		order.Touch(batch)
-		for i, key := range batch {
-			probes[i].Code, probes[i].Hash = rank.String(key), rank.Hash(rank.String(key), seed)
-		}
-		l.DescendAll(root, probes)
-		for _, at := range probes { // the stored key is one more cache miss away
-			g := (*group[K, V])(at.Group)
-			tags := g.load()
-			if m := tags.Match(at.Hash); m != 0 {
-				if k, _ := g.slot(m.First()).load(); g.load() == tags&^tag.Busy {
-					cpu.TouchString(rank.String(k))
-				}
-			}
-		}
-	case keys.Encoded:
-		var bufs [batchSize]keys.Buffer
-		for i, key := range batch {
-			code := order.Code(&bufs[i], key)
-			probes[i].Code, probes[i].Hash = code, rank.Hash(code, seed)
-		}
-		l.DescendAll(root, probes)
-		for i := range batch {
-			probes[i].Code = "" // which points into this frame
-			bufs[i].Release()
-		}
+	case keys.Text, keys.Encoded:
+		ix.approachByCodes(root, probes, batch)
 	default:
 		return nil
 	}
 	return probes
+}
+
+func (ix *Index[K, V]) approachByCodes(root core.Ref, probes []core.Probe, batch []K) {
+	var bufs [core.BatchSize]keys.Buffer
+	for i, key := range batch {
+		code := ix.order.Load().Code(&bufs[i], key)
+		probes[i].Code, probes[i].Hash = code, rank.Hash(code, ix.tree.Seed)
+	}
+	ix.tree.Layout.DescendAll(root, probes)
+	for i := range batch {
+		probes[i].Code = "" // which may point into this frame
+		bufs[i].Release()
+	}
 }

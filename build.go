@@ -145,6 +145,9 @@ func scatter[K, V any](b *core.Bucket, u *core.Builder, s *scratch, sorted []K, 
 func (ix *Index[K, V]) measure(st *stage[K, V], sorted []K, hashed bool) (prefix string) {
 	st.resize(len(sorted), 0)
 	order, seed, ranks, hashes := ix.order.Load(), ix.tree.Seed, st.ranks[:len(sorted)], st.hashes[:len(sorted)]
+	if order.Rank != nil || order.Hash != nil {
+		prefetchKeys(ix.tree.Layout, sorted)
+	}
 	switch order.Kind {
 	case keys.Number:
 		codec := order.Codec
@@ -162,13 +165,18 @@ func (ix *Index[K, V]) measure(st *stage[K, V], sorted []K, hashed bool) (prefix
 			}
 		}
 	default:
-		order.Touch(sorted)
 		var buf keys.Buffer
 		least := order.Code(&buf, sorted[0])
 		st.prefix = append(st.prefix[:0], least[:min(len(least), ix.tree.Layout.MaxDepth)]...)
 		prefix = rank.String(st.prefix)
 		prefix = prefix[:rank.Shared(prefix, order.Code(&buf, sorted[len(sorted)-1]))]
 		for i, key := range sorted {
+			if order.Short != nil && len(prefix) <= 8 {
+				if code := order.Short(key); code.Len > 0 {
+					ranks[i], hashes[i] = code.At(len(prefix)), code.Hash(seed)
+					continue
+				}
+			}
 			code := order.Code(&buf, key)
 			if ranks[i] = rank.At(code, len(prefix)); hashed {
 				hashes[i] = rank.Hash(code, seed)
@@ -177,4 +185,8 @@ func (ix *Index[K, V]) measure(st *stage[K, V], sorted []K, hashed bool) (prefix
 		buf.Release()
 	}
 	return prefix
+}
+
+func prefetchKeys[K any](l *core.Layout, keys []K) {
+	l.PrefetchKeys(unsafe.Pointer(unsafe.SliceData(keys)), unsafe.Sizeof(keys[0]), len(keys))
 }

@@ -5,7 +5,6 @@ import (
 	"unsafe"
 
 	"github.com/bli/bli/internal/core"
-	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
@@ -106,7 +105,7 @@ func (ix *Index[K, V]) lookup(ref core.Ref, key K, hash uint64) (stored K, val V
 	if l.Hint != 0 {
 		i = hintedGroup(&ix.tree, b, hintWord(l, order, key, hash))
 	}
-	for probes, mismatches := 0, 0; l.Hashed && probes < core.MaxProbes; probes++ {
+	for probes, mismatches := 0, 0; probes < core.MaxProbes && mismatches < maxMismatches; probes++ {
 		g := groupAt[K, V](b, i)
 		g.touch()
 		tags := g.load()
@@ -119,9 +118,7 @@ func (ix *Index[K, V]) lookup(ref core.Ref, key K, hash uint64) (stored K, val V
 			if filled && order.Compare(key, k) == 0 {
 				return k, v, true
 			}
-			if mismatches++; mismatches == maxMismatches {
-				return ix.lookupInDirectory(b, key)
-			}
+			mismatches++
 		}
 		if !tags.Overflowed(hash) {
 			return stored, val, false
@@ -130,21 +127,21 @@ func (ix *Index[K, V]) lookup(ref core.Ref, key K, hash uint64) (stored K, val V
 			i = 0
 		}
 	}
-	return ix.lookupInDirectory(b, key)
+	var t target[K]
+	defer t.buf.Release()
+	t.aim(order, key, beforeKey)
+	return ix.lookupInDirectory(b, &t)
 }
 
 // lookupInDirectory is lookup without a hint. If the writer keeps getting in its way it
 // tries every slot, since a lookup may neither allocate nor freeze the bucket.
-func (ix *Index[K, V]) lookupInDirectory(b *core.Bucket, key K) (stored K, val V, found bool) {
-	var t target[K]
-	defer t.buf.Release()
-	t.aim(ix.order.Load(), key, beforeKey)
+func (ix *Index[K, V]) lookupInDirectory(b *core.Bucket, t *target[K]) (stored K, val V, found bool) {
 	for range patience {
 		v := viewOf(b)
 		if v.window.Writing() {
 			continue
 		}
-		if pos, equal := ix.search(v, &t); equal {
+		if pos, equal := ix.search(v, t); equal {
 			if k, val := entryAt[K, V](b, b.Slot(ix.tree.Layout, pos)).load(); v.current() {
 				return k, val, true
 			}
@@ -216,26 +213,24 @@ func settle[K, V any](l *core.Layout, s *core.Spot) (equal bool) {
 
 // bisect is search by comparisons, between two positions.
 func (ix *Index[K, V]) bisect(v view, t *target[K], lo, hi int) (pos int, equal bool) {
-	l, b, compare, key := ix.tree.Layout, v.bucket, t.by.Compare, t.key
-	for lo < hi {
-		mid := int(uint(lo+hi) >> 1)
-		if hi-lo > 2 { // whichever comes next is then on its way
-			cpu.Touch(unsafe.Pointer(&entryAt[K, V](b, b.Slot(l, int(uint(lo+mid)>>1))).key))
-			cpu.Touch(unsafe.Pointer(&entryAt[K, V](b, b.Slot(l, int(uint(mid+1+hi)>>1))).key))
+	b, mask, compare := v.bucket, ix.tree.Layout.SlotMask, t.by.Compare
+	for prepared := 0; lo < hi; prepared-- {
+		if prepared == 0 && t.Height > 1 && hi-lo > 1 {
+			b.PrefetchSearch(ix.tree.Layout, lo, hi)
+			prepared = core.Halvings
 		}
-		stored := shared.Load(&entryAt[K, V](b, b.Slot(l, mid)).key)
+		mid := int(uint(lo+hi) >> 1)
+		stored := shared.Load(&entryAt[K, V](b, int(b.Element(mid)&mask)).key)
 		if !v.current() {
 			break
 		}
-		switch c := compare(key, stored); {
-		case c < 0:
+		if c := compare(t.key, stored); c < 0 {
 			hi = mid
-		case c > 0:
-			lo = mid + 1
-		case t.side == afterKey:
-			return mid + 1, true
-		default:
-			return mid, true
+		} else if lo = mid + 1; c == 0 {
+			if t.side == beforeKey {
+				return mid, true
+			}
+			return lo, true
 		}
 	}
 	return lo, false

@@ -57,7 +57,7 @@ func (ix *Index[K, V]) selectEntry(root core.Ref, i int) (key K, val V, ok bool)
 	for try := 0; !ref.IsNil(); try++ {
 		ix.tree.Layout.PrefetchDirectory(ref)
 		v := ix.view(ref.Bucket(), try)
-		if n := v.window.Len(); i >= n { // past the end, or the counts lag behind a delete
+		if n := v.window.Len(); i >= n { // past the end, or entries have just gone
 			ref, i, try = path.Next(forward), i-n, -1
 		} else if k, value := entryAt[K, V](v.bucket, v.bucket.Slot(ix.tree.Layout, v.window.Lo()+i)).load(); v.current() {
 			return k, value, true

@@ -62,7 +62,14 @@ func routeByPivots[K any](s *core.Segment, t *target[K]) (core.Ref, int) {
 func (ix *Index[K, V]) routeByLeastKeys(s *core.Segment, t *target[K]) (core.Ref, int) {
 	return s.Search(0, s.SBuckets()-1, func(lane int) bool {
 		var path core.Path
-		return ix.compareLeast(t, path.First(s.Child(lane))) <= 0
+		ref := path.First(s.Child(lane))
+		path.Steps[path.Height], path.Height = core.Step{Segment: s, Lane: lane}, path.Height+1
+		for ; !ref.IsNil(); ref = path.Next(forward) {
+			if order := ix.compareLeast(t, ref); order != 0 {
+				return order < 0
+			}
+		}
+		return true
 	})
 }
 

@@ -61,12 +61,31 @@ func (ix *Index[K, V]) get(root core.Ref, key K) (stored K, val V, found bool) {
 		}
 		return stored, val, false
 	}
+	order := ix.order.Load()
+	if order.Kind == keys.Encoded && order.Short != nil && ix.tree.Layout.Hint == 0 {
+		if code := order.Short(key); code.Len > 0 { // as in Get, for a number
+			hash := code.Hash(ix.tree.Seed)
+			at, tags, slot, b := ix.tree.Layout.LookupShort(root, code.Hi, code.Lo, hash)
+			if g := (*group[K, V])(at); g != nil {
+				if k, v := g.slot(slot).load(); g.load() == tags&^tag.Busy && order.Compare(k, key) == 0 {
+					return k, v, true
+				}
+				return ix.lookup(b.Ref(), key, hash)
+			} else if slot == 0 {
+				return stored, val, false
+			}
+		}
+	}
 	var t target[K]
-	t.aim(ix.order.Load(), key, afterKey)
+	t.aim(order, key, beforeKey)
 	hash := t.hash(ix.tree.Seed)
 	ref := ix.descend(root, &t)
-	t.buf.Release()
-	return ix.lookup(ref, key, hash)
+	if t.buf.Release(); order.Hash != nil {
+		return ix.lookup(ref, key, hash)
+	} else if t.Height > 1 {
+		ix.tree.Layout.PrefetchDirectory(ref)
+	}
+	return ix.lookupInDirectory(ref.Bucket(), &t)
 }
 
 // place aims t at c, and moves it to its position under root, for a search in dir. That

@@ -56,7 +56,7 @@ func (ix *Index[K, V]) misplaced(b *core.Bucket, pos int, key K) string {
 	if l := ix.tree.Layout; t.digit(l, b) != b.DigitAt(l, pos) {
 		return "has the wrong digit: a key was changed, or its Rank has"
 	}
-	if _, _, found := ix.lookup(b.Ref(), key, t.hash(ix.tree.Seed)); !found {
+	if _, _, found := ix.get(ix.tree.Root(), key); !found {
 		return "is not where its Hash leads: a key was changed, or Hash disagrees with Compare"
 	}
 	return ""

@@ -5,7 +5,13 @@ import (
 
 	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/rank"
+	"github.com/bli/bli/internal/shared"
+	"github.com/bli/bli/internal/tag"
 )
+
+// BatchSize is how many lookups are under way at once: enough to cover the
+// latency of memory, and few enough for what they load to stay in the first cache.
+const BatchSize = 32
 
 // A Probe is one key of a batch, on its way down.
 type Probe struct {
@@ -35,5 +41,14 @@ func (l *Layout) DescendAll(root Ref, probes []Probe) {
 		at := &probes[i]
 		at.Group = at.Node.Bucket().Group(rank.Scale(at.Hash, int(l.Groups[at.Node.Class()])), l.GroupSize)
 		cpu.Prefetch(at.Group, min(l.GroupSize, 4*cpu.Line))
+	}
+	if len(l.KeyPointers) > 0 { // what the stored key points to is one more cache miss away
+		var targets [BatchSize]unsafe.Pointer
+		for i := range probes {
+			at := &probes[i]
+			slot := min(tag.Word(shared.Load64((*uint64)(at.Group))).Match(at.Hash).First(), tag.Slots-1)
+			targets[i] = unsafe.Add(at.Group, 8+uintptr(slot)*l.entrySize+l.keyOffset+l.keyPointer)
+		}
+		cpu.PrefetchIndirect(targets[:len(probes)])
 	}
 }

@@ -13,6 +13,9 @@ func (t *Tree) NewBucket(class int) *Bucket {
 	l := t.Layout
 	b, capacity := l.allocate(class), l.Capacity(class)
 	b.gen, b.class, b.groups, b.capacity = t.gen, uint8(class), l.Groups[class], uint16(capacity)
+	if t.extras != nil {
+		b.narrowed = t.extras.narrowed
+	}
 	b.floor, b.wear, b.scale = 1, int16(capacity/3+8), 32+uint32(l.slotBits)
 	return b
 }

@@ -4,7 +4,6 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/pause"
 	"github.com/bli/bli/internal/shared"
 	"github.com/bli/bli/internal/tag"
@@ -106,15 +105,6 @@ func (b *Bucket) Entry(slot int, groupSize, size uintptr) unsafe.Pointer {
 	return unsafe.Add(unsafe.Pointer(b), uintptr(slot)*size-uintptr(slot)/tag.Stride*(groupSize+tag.Stride*size)-groupSize+8)
 }
 
-// TouchGroup starts to load the slots of a group, or the first few if they are wide.
-func TouchGroup(group unsafe.Pointer, size uintptr) {
-	cpu.Touch(unsafe.Add(group, min(size-4, cpu.Line)))
-	cpu.Touch(unsafe.Add(group, min(size-4, 2*cpu.Line)))
-	if size > 2*cpu.Line+8 {
-		cpu.Touch(unsafe.Add(group, min(size-4, 3*cpu.Line)))
-	}
-}
-
 // Spare returns the address of the spare entry, which has the given size.
 func (b *Bucket) Spare(groupSize, size uintptr) unsafe.Pointer {
 	return unsafe.Add(unsafe.Pointer(b), -(uintptr(b.groups)*groupSize + align8(size)))
@@ -196,10 +186,10 @@ func (t *Tree) Insert(s *Spot, group *tag.Word, slot int) {
 func (t *Tree) Remove(p *Path, b *Bucket, pos, slot int) {
 	s, tags := State(b.state), b.tags(t.Layout, int(uint(slot)/tag.Stride))
 	b.open()
+	p.add(-1)
 	t.tally.announce(tags, -1)
 	b.endVersion(tags, tag.Word(*tags).Clear(slot)) // the delete takes effect
 	t.tally.settle()
-	p.add(-1)
 	b.removeAt(s.Lo(), s.Hi(), pos, pos+1)
 }
 
@@ -234,6 +224,7 @@ func (t *Tree) RemoveRange(p *Path, b *Bucket, from, to int, wipe func(slot int)
 		shared.Store64(tags, uint64(tag.Word(*tags).Begin())) // sends lookups to pending
 		pause.At("range delete: busy")
 	}
+	p.add(from - to)
 	t.tally.announce(&b.pending, from-to)
 	shared.Store64(&b.pending, pendingRemove|uint64(from)<<16|uint64(to)) // the delete takes effect
 	pause.At("range delete: pending")
@@ -254,7 +245,6 @@ func (t *Tree) RemoveRange(p *Path, b *Bucket, from, to int, wipe func(slot int)
 		}
 	}
 	shared.Store64(&b.pending, 0)
-	p.add(from - to)
 	b.removeAt(s.Lo(), s.Hi(), from, to)
 }
 

@@ -4,7 +4,6 @@ import (
 	"math/bits"
 	"unsafe"
 
-	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/pause"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
@@ -45,21 +44,6 @@ func (b *Bucket) Element(pos int) uint32 { return shared.Load32(b.at(pos)) }
 // Slot returns the slot of the entry at pos. Beside a write it may be the wrong
 // one, but it is always a slot of b.
 func (b *Bucket) Slot(l *Layout, pos int) int { return int(shared.Load32(b.at(pos)) & l.SlotMask) }
-
-// PrefetchDirectory starts to load the header, the directory and the prefix.
-func (l *Layout) PrefetchDirectory(r Ref) {
-	c := &l.classes[r.Class()]
-	if size := uintptr(c.size) - c.header; size <= 24*cpu.Line {
-		cpu.Prefetch(unsafe.Pointer(r.Bucket()), size)
-	}
-}
-
-// Fetch loads a whole D-Bucket, up to a size that suits the first cache.
-func (l *Layout) Fetch(r Ref) {
-	if c := &l.classes[r.Class()]; c.size <= 16<<10 {
-		cpu.Prefetch(unsafe.Add(unsafe.Pointer(r.Bucket()), -c.header), uintptr(c.size))
-	}
-}
 
 // Rank returns the rank of code in b.
 func (b *Bucket) Rank(code string) uint64 {

@@ -10,22 +10,42 @@ import (
 
 // All searches are made of three steps: step (descend.go) through a Segment, probe
 // through the tags of a D-Bucket, and lowerBound (directory.go) through its directory.
-// For a number, which needs nothing in between, lookup and locate take them in one
+// Where nothing is needed in between, lookup, lookupShort and locate take them in one
 // call. These have twins in assembly, which only load, and which leave whatever is
 // unusual to the versions in Go.
 
-// Lookup is the H-lookup of a number under the seeded hash, as far as the first slot
-// with its fingerprint. It returns that slot, its group, and the tags that were there,
-// or a nil group if the key is absent. If it gives up, the tags are not the group's.
+// Lookup is the H-lookup of a number under the seeded hash, as far as the first slot with
+// its fingerprint. It returns that slot, its group, the tags that were there and the
+// bucket, or a nil group if the key is absent. If it gives up, the tags are not the group's.
 func (t *Tree) Lookup(root Ref, rank uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket) {
 	return lookup(t, root, rank)
+}
+
+// LookupShort is Lookup for a short code. If ranks alone cannot route that, the group is nil
+// and the slot is -1.
+func (l *Layout) LookupShort(root Ref, hi, lo, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket) {
+	return lookupShort(l, root, hi, lo, hash)
 }
 
 func lookupGo(t *Tree, node Ref, r uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket) {
 	for !node.IsBucket() {
 		node, _ = stepGo(node.Segment(), r)
 	}
-	l, hash := t.Layout, rank.Mix(r, t.Seed)
+	return probe(t.Layout, node, rank.Mix(r, t.Seed))
+}
+
+func lookupShortGo(l *Layout, node Ref, hi, lo, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket) {
+	for !node.IsBucket() {
+		s := node.Segment()
+		r, lane := rank.Short{Hi: hi, Lo: lo}.At(int(s.skip/8)), 0
+		if node, lane = step(s, r); hi&s.mask != s.head || s.rank(lane) == r {
+			return nil, 0, -1, nil
+		}
+	}
+	return probe(l, node, hash)
+}
+
+func probe(l *Layout, node Ref, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket) {
 	b, groups := node.Bucket(), int(l.Groups[node.Class()])
 	for i, probes := rank.Scale(hash, groups), 0; probes < MaxProbes; probes++ {
 		group = b.Group(i, l.GroupSize)
@@ -41,7 +61,7 @@ func lookupGo(t *Tree, node Ref, r uint64) (group unsafe.Pointer, tags tag.Word,
 			i = 0
 		}
 	}
-	return group, ^tags, 0, b
+	return group, 0, 0, b // it has an overflow bit, and those never clear
 }
 
 // A Spot is a place in the directory of a D-Bucket, with the way there.

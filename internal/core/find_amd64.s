@@ -4,8 +4,8 @@
 #include "textflag.h"
 #include "vector_amd64.h"
 
-// These are the twins of stepGo, lowerBoundGo, lookupGo and locateGo. In the common case
-// they have no branch that depends on the key, so while one waits for memory the processor
+// These are the twins of stepGo, lowerBoundGo, lookupGo, lookupShortGo and locateGo.
+// In the common case they have no branch that depends on the key, so while one waits for memory the processor
 // runs ahead into the caller's next operation.
 //
 // Loads on amd64 are not
@@ -50,13 +50,14 @@ GLOBL unpack<>(SB), RODATA|NOPTR, $8
 
 // UPPER sets AX to 16 more than the lane. Above level 1, an S-Bucket has 16 sorted
 // lanes, so the count of pivots is the lane. Most roots have one window, and need no model.
-#define UPPER(COUNT16, COUNT15) \
+#define UPPER(TIE, COUNT16, COUNT15) \
 	XORL AX, AX                   \
 	CMPQ Segment_model+16(SI), $0 \
 	JEQ  window                   \
 	WINDOW                        \
 window:                           \
 	SEARCH_WINDOW(COUNT16)        \
+	TIE(Segment_bounds, -8, AX)   \
 	SHLL $4, AX                   \
 	MOVQ Segment_ranks(SI), BX    \
 	COUNT15(-128)                 \
@@ -70,7 +71,7 @@ window:                           \
 	JNE  giveUp
 
 // SBUCKET_OF_8 takes AX from SEARCH_WINDOW, and finds the child in an S-Bucket of 8.
-#define SBUCKET_OF_8(LANE8) \
+#define SBUCKET_OF_8(TIE, LANE8) \
 	SHLL       $3, AX                 \
 	MOVQ       Segment_links(SI), R10 \
 	LEAQ       -64(R10)(AX*8), R10    \
@@ -78,6 +79,7 @@ window:                           \
 	MOVQ       Segment_ranks(SI), BX  \
 	MOVQ       -64(BX)(AX*8), R11     \
 	LANE8(-64)                        \
+	TIE                               \
 	PICK_CHILD(-64)
 
 // ANY_SBUCKET does the same for any size, and sets AX to the lane.
@@ -108,7 +110,7 @@ pick:                                 \
 	SPREAD                     \
 	CMPB Segment_level(SI), $1 \
 	JEQ  lowest                \
-	UPPER(COUNT16, COUNT15)    \
+	UPPER(NO_TIE, COUNT16, COUNT15)    \
 	SUBL $16, AX               \
 	MOVQ Segment_links(SI), SI \
 	MOVQ (SI)(AX*8), SI        \
@@ -166,79 +168,129 @@ giveUp:                        \
 	VPMOVMSKB    X5, BX                        \
 	TZCNTL       BX, BX
 
-#define LOOKUP(SPREAD, COUNT16, COUNT15, MASK8, LANE8, END) \
-	MOVQ  root_p+8(FP), SI      \
-	MOVQ  rank+16(FP), R9       \
-	XORL  R13, R13              \
-	TESTB $const_classBits, SI  \
-	JNE   probe                 \
-	SPREAD                      \
+// DESCEND goes from the Segment in SI to the D-Bucket. It calls RANK at each Segment, and TIE
+// for each word that the rank must differ from.
+#define DESCEND(RANK, TIE, LANE_TIE, SPREAD, COUNT16, COUNT15, MASK8, LANE8, END) \
 	CMPB  Segment_level(SI), $1 \
 	JEQ   lowest                \
 upper:                          \
-	UPPER(COUNT16, COUNT15)     \
+	RANK(SPREAD)                \
+	UPPER(TIE, COUNT16, COUNT15) \
+	TIE(Segment_ranks, -128, AX) \
 	CMPB  Segment_level(SI), $2 \
 	MOVQ  Segment_links(SI), SI \
 	MOVQ  -128(SI)(AX*8), SI    \
 	JNE   upper                 \
 lowest:                         \
+	RANK(SPREAD)                \
 	WINDOW                      \
 	SEARCH_WINDOW(COUNT16)      \
+	TIE(Segment_bounds, -8, AX) \
 	CMPB  Segment_shift(SI), $3 \
 	JNE   otherSize             \
-	SBUCKET_OF_8(LANE8)         \
-	END                         \
-probe:                          \
-	PROBE                       \
-otherSize:                      \
-	ANY_SBUCKET(MASK8)          \
-	END                         \
-	JMP   probe                 \
-giveUp:                         \
-	END                         \
+	SBUCKET_OF_8(LANE_TIE, LANE8) \
+	END
+
+#define SAME_RANK(SPREAD)
+#define NO_TIE(array, offset, index)
+#define NO_LANE_TIE
+
+// SHORT_RANK ranks the code whose words are in DI and R14.
+#define SHORT_RANK(SPREAD) \
+	MOVQ    Segment_mask(SI), AX \
+	ANDQ    DI, AX               \
+	CMPQ    AX, Segment_head(SI) \
+	JNE     giveUp               \
+	MOVBLZX Segment_skip(SI), CX \
+	MOVQ    DI, R9               \
+	SHLQ    CX, R14, R9          \
+	SPREAD
+
+#define SHORT_TIE(array, offset, index) \
+	MOVQ array(SI), DX           \
+	CMPQ R9, offset(DX)(index*8) \
+	JEQ  giveUp
+
+#define SHORT_LANE_TIE \
+	LEAQ (AX)(CX*1), R12 \
+	SHORT_TIE(Segment_ranks, -64, R12)
+
+#define LOOKUP(SPREAD, COUNT16, COUNT15, MASK8, LANE8, END) \
+	MOVQ  root_p+8(FP), SI          \
+	MOVQ  rank+16(FP), R9           \
+	TESTB $const_classBits, SI      \
+	JNE   probe                     \
+	XORL  R13, R13                  \
+	SPREAD                          \
+	DESCEND(SAME_RANK, NO_TIE, NO_LANE_TIE, SPREAD, COUNT16, COUNT15, MASK8, LANE8, END) \
+probe:                              \
+	MOVQ  t+0(FP), R8               \
+	MOVQ  Tree_Seed(R8), DX         \
+	MOVQ  Tree_Layout(R8), R8       \
+	XORQ  R9, DX                    \
+	MULXQ mixers<>+0(SB), AX, DX    \
+	XORQ  AX, DX                    \
+	IMULQ mixers<>+8(SB), DX        \
+	PROBE(group+24(FP), tags+32(FP), slot+40(FP), b+48(FP)) \
+otherSize:                          \
+	ANY_SBUCKET(MASK8)              \
+	END                             \
+	JMP   probe                     \
+giveUp:                             \
+	END                             \
 	JMP   ·lookupGo(SB)
 
-// PROBE is rank.Mix, and then tag.Word's Match and Overflowed for each group. It counts
-// the groups in R13.
-#define PROBE \
-	MOVQ         t+0(FP), R8                   \
-	MOVQ         Tree_Seed(R8), DX             \
-	MOVQ         Tree_Layout(R8), R8           \
-	XORQ         R9, DX                        \
-	MULXQ        mixers<>+0(SB), AX, DX        \
-	XORQ         AX, DX                        \
-	IMULQ        mixers<>+8(SB), DX            \
-	CLASS                                      \
-	HOME                                       \
-	FINGERPRINT                                \
-group:                                         \
-	GROUP                                      \
-	MATCH                                      \
-	JCS          unmatched                     \
-	MOVQ         R10, group+24(FP)             \
-	MOVQ         SI, b+48(FP)                  \
-	VMOVQ        X4, tags+32(FP)               \
-	MOVQ         BX, slot+40(FP)               \
-	RET                                        \
-unmatched:                                     \
-	MOVBLZX      DH, CX                        \
-	IMUL3L       $7, CX, CX                    \
-	SHRL         $5, CX                        \
-	ORL          $7, CX                        \
-	VMOVQ        X4, BX                        \
-	BTQ          CX, BX                        \
-	JCS          onwards                       \
-	MOVQ         $0, group+24(FP)              \
-	RET                                        \
-onwards:                                       \
-	INCL         AX                            \
-	XORL         CX, CX                        \
-	CMPL         AX, R12                       \
-	CMOVLEQ      CX, AX                        \
-	INCL         R13                           \
-	CMPL         R13, $const_MaxProbes         \
-	JB           group                         \
-	JMP          ·lookupGo(SB)
+#define LOOKUP_SHORT(SPREAD, COUNT16, COUNT15, MASK8, LANE8, END) \
+	MOVQ  root_p+8(FP), SI     \
+	MOVQ  hi+16(FP), DI        \
+	MOVQ  lo+24(FP), R14       \
+	TESTB $const_classBits, SI \
+	JNE   probe                \
+	XORL  R13, R13             \
+	DESCEND(SHORT_RANK, SHORT_TIE, SHORT_LANE_TIE, SPREAD, COUNT16, COUNT15, MASK8, LANE8, END) \
+probe:                         \
+	MOVQ  l+0(FP), R8          \
+	MOVQ  hash+32(FP), DX      \
+	PROBE(group+40(FP), tags+48(FP), slot+56(FP), b+64(FP)) \
+otherSize:                     \
+giveUp:                        \
+	END                        \
+	JMP   ·lookupShortGo(SB)
+
+// PROBE is probe, for the hash in DX. It gives up after as many groups as R9 counts down.
+#define PROBE(GROUP_OUT, TAGS_OUT, SLOT_OUT, BUCKET_OUT) \
+	CLASS                     \
+	HOME                      \
+	FINGERPRINT               \
+	MOVL    $const_MaxProbes, R9 \
+group:                        \
+	GROUP                     \
+	MATCH                     \
+	JCS     unmatched         \
+	MOVQ    R10, GROUP_OUT    \
+	VMOVQ   X4, TAGS_OUT      \
+	MOVQ    BX, SLOT_OUT      \
+	MOVQ    SI, BUCKET_OUT    \
+	RET                       \
+unmatched:                    \
+	MOVBLZX DH, CX            \
+	IMUL3L  $7, CX, CX        \
+	SHRL    $5, CX            \
+	ORL     $7, CX            \
+	VMOVQ   X4, BX            \
+	BTQ     CX, BX            \
+	JCS     onwards           \
+	MOVQ    $0, GROUP_OUT     \
+	MOVQ    $0, SLOT_OUT      \
+	RET                       \
+onwards:                      \
+	INCL    AX                \
+	XORL    CX, CX            \
+	CMPL    AX, R12           \
+	CMOVLEQ CX, AX            \
+	DECL    R9                \
+	JNE     group             \
+	JMP     giveUp
 
 // HALVE is one round of a binary search for DX among the CX elements from AX on.
 #define HALVE \
@@ -310,7 +362,7 @@ few:                              \
 	JEQ     lowest                               \
 upper:                                           \
 	MOVQ    SI, STEP_FIELD(Step_Segment)(R12*1)  \
-	UPPER(COUNT16, COUNT15)                      \
+	UPPER(NO_TIE, COUNT16, COUNT15)                      \
 	SUBL    $16, AX                              \
 	MOVQ    AX, STEP_FIELD(Step_Lane)(R12*1)     \
 	MOVQ    Segment_links(SI), SI                \
@@ -411,6 +463,13 @@ TEXT ·lookup(SB), NOSPLIT, $0-56
 
 TEXT lookupAVX512<>(SB), NOSPLIT, $0-56
 	WITH_AVX512(LOOKUP)
+
+// func lookupShort(l *Layout, root Ref, hi, lo, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket)
+TEXT ·lookupShort(SB), NOSPLIT, $0-72
+	DISPATCH(LOOKUP_SHORT, lookupShortAVX512<>(SB), ·lookupShortGo(SB))
+
+TEXT lookupShortAVX512<>(SB), NOSPLIT, $0-72
+	WITH_AVX512(LOOKUP_SHORT)
 
 // func locate(l *Layout, root Ref, s *Spot)
 TEXT ·locate(SB), NOSPLIT, $0-24

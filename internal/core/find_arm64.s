@@ -398,3 +398,7 @@ search:
 
 giveUp:
 	B ·locateGo(SB)
+
+// func lookupShort(l *Layout, root Ref, hi, lo, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket)
+TEXT ·lookupShort(SB), NOSPLIT|NOFRAME, $0-72
+	B ·lookupShortGo(SB)

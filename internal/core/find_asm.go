@@ -22,3 +22,6 @@ func lookup(t *Tree, root Ref, rank uint64) (group unsafe.Pointer, tags tag.Word
 
 //go:noescape
 func locate(l *Layout, root Ref, s *Spot)
+
+//go:noescape
+func lookupShort(l *Layout, root Ref, hi, lo, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket)

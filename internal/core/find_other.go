@@ -20,3 +20,7 @@ func lookup(t *Tree, root Ref, rank uint64) (unsafe.Pointer, tag.Word, int, *Buc
 }
 
 func locate(l *Layout, root Ref, s *Spot) { locateGo(l, root, s) }
+
+func lookupShort(l *Layout, root Ref, hi, lo, hash uint64) (unsafe.Pointer, tag.Word, int, *Bucket) {
+	return lookupShortGo(l, root, hi, lo, hash)
+}

@@ -66,7 +66,10 @@ type Layout struct {
 
 	KeyPointers, ValuePointers shared.Pointers
 	IndivisibleValue           bool
-	MaxDepth                   int // the room for a D-Bucket's prefix
+	MaxDepth                   int   // the room for a D-Bucket's prefix
+	roomShift                  uint8 // see Tree.WithRoom
+	entrySize                  uintptr
+	keyOffset, keyPointer      uintptr // where in an entry its key is, and the key's first pointer in that
 
 	classes [LargestClass + 1]class
 	Scratch sync.Pool // for the typed code
@@ -104,6 +107,11 @@ func newLayout(spec Spec) *Layout {
 	val, key := l.entry().Field(0).Type, l.entry().Field(1).Type
 	l.KeyPointers, l.ValuePointers = shared.PointersOf(key), shared.PointersOf(val)
 	l.IndivisibleValue = shared.Indivisible(val.Field(1).Type)
+	if l.roomShift = 3; l.entry().Size() > 16 {
+		l.roomShift = 2 // wide entries are dear to move, and so skip a class
+	}
+	l.entrySize = l.entry().Size()
+	l.keyOffset, l.keyPointer = l.entry().Field(1).Offset, uintptr(max(slices.Index(l.KeyPointers, true), 0))*unsafe.Sizeof(uintptr(0))
 	if spec.Kind.Coded() {
 		if l.MaxDepth = maxDepth; spec.Width > 0 {
 			l.MaxDepth = min(max(spec.Width-1, 0)&^7, maxDepth) // a rank covers the last eight bytes

@@ -4,8 +4,8 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
-// Each lane counts the entries under its child. A write changes the counts on its
-// path just after it takes effect. A reader's sums hold only if the epoch is even,
+// Each lane counts the entries under its child. An insert adds to the counts on its path
+// just after it takes effect, and a delete subtracts just before, so none is too high. A reader's sums hold only if the epoch is even,
 // and the same before and after.
 
 func (s *Segment) count(lane int) int {

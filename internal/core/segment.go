@@ -9,6 +9,7 @@ import (
 
 	"github.com/bli/bli/internal/corridor"
 	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
 )
 
@@ -39,7 +40,11 @@ type Segment struct {
 
 	// sharesPivots says that a copy has the same ranks and keys, so neither may change them.
 	sharesPivots atomic.Bool
-	_            [16]byte // makes it two whole cache lines
+
+	// A short code has the prefix if its first word, under mask, is head. Its rank then
+	// begins at bit skip. No code passes that test if the prefix fills the word.
+	skip       uint8
+	head, mask uint64
 }
 
 // A Pivot is the least key that a child takes.
@@ -98,6 +103,7 @@ func newSegment(l *Layout, level, sbuckets int, gen uint64) *Segment {
 func (s *Segment) clone(gen uint64) *Segment {
 	c := &Segment{
 		model: s.model, bounds: s.bounds, ranks: s.ranks, keys: s.keys, prefix: s.prefix, packed: s.packed,
+		skip: s.skip, head: s.head, mask: s.mask,
 		level: s.level, shift: s.shift, sbuckets: s.sbuckets, children: s.children, smos: s.smos, gen: gen,
 	}
 	c.links = &slices.Clone(unsafe.Slice(s.links, s.lanes()))[0]
@@ -105,6 +111,12 @@ func (s *Segment) clone(gen uint64) *Segment {
 	s.sharesPivots.Store(true)
 	c.sharesPivots.Store(true)
 	return c
+}
+
+func (s *Segment) setPrefix(prefix string) {
+	if s.prefix, s.head = prefix, 1; len(prefix) < 8 {
+		s.skip, s.head, s.mask = uint8(8*len(prefix)), rank.At(prefix, 0), ^(math.MaxUint64 >> (8 * len(prefix)))
+	}
 }
 
 func (s *Segment) lanes() int { return int(s.sbuckets) << s.shift }

@@ -112,7 +112,8 @@ func (t *Tree) carryOut(p *plan, smos int32) []Child {
 	for i, piece := range p.pieces {
 		starts := p.starts[piece.first:][:piece.sbuckets+1]
 		s := newSegment(t.Layout, p.level, piece.sbuckets, t.gen)
-		s.model, s.prefix, s.smos, s.children = piece.model, piece.prefix, smos, starts[piece.sbuckets]-starts[0]
+		s.model, s.smos, s.children = piece.model, smos, starts[piece.sbuckets]-starts[0]
+		s.setPrefix(piece.prefix)
 		for sbucket := range piece.sbuckets {
 			s.fill(t.Layout, sbucket, p.children[starts[sbucket]:starts[sbucket+1]])
 		}

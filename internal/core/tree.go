@@ -33,7 +33,8 @@ type Tree struct {
 // extras are the writer's. The smallest indexes have none.
 type extras struct {
 	Counts
-	tail *Spot
+	tail     *Spot
+	narrowed uint64 // the epoch of the last call of Narrow
 }
 
 // Counts has the fields of a bli.SMOCounts.
@@ -76,6 +77,7 @@ func (t *Tree) SetTail(s *Spot) {
 		t.extras.tail = new(Spot)
 	}
 	*t.extras.tail, t.appending = *s, true
+	clear(t.extras.tail.Steps[s.Height:]) // left over from a taller tree
 }
 
 // DropTail ends a run of appends.
@@ -120,8 +122,11 @@ func (t *Tree) Replace(p *Path, b *Bucket) {
 }
 
 // Narrow follows an SMO that has left b in place with a smaller key range. It tells
-// the seeks that came to b before that to start again.
+// the seeks that set out before that to start again, if they come to b or to a bucket that
+// is made later, which may be in its place.
 func (t *Tree) Narrow(b *Bucket) {
+	t.Counts()
+	t.extras.narrowed = t.epoch
 	shared.Store64(&b.narrowed, t.epoch)
 	pause.At("narrow")
 }
@@ -217,8 +222,8 @@ func (t *Tree) WithRoom(n int) int {
 	if t.Count() < small {
 		return 2 * n
 	}
-	return WithLittleRoom(n)
+	return n + n>>t.Layout.roomShift + 1
 }
 
-// WithLittleRoom is WithRoom for a large index, or for one that is shrinking.
+// WithLittleRoom is the least that WithRoom gives. It suits an index that is shrinking.
 func WithLittleRoom(n int) int { return n + n/8 + 1 }

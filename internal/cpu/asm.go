@@ -19,3 +19,9 @@ func clmul(a, b uint64) (hi, lo uint64)
 //
 //go:noescape
 func Prefetch(p unsafe.Pointer, size uintptr)
+
+// PrefetchIndirect starts to load what the pointer at each of some addresses points to. That
+// may be changing, or point to nothing.
+//
+//go:noescape
+func PrefetchIndirect(addresses []unsafe.Pointer)

@@ -25,3 +25,20 @@ line:
 	CMPQ       AX, BX
 	JB         line
 	RET
+
+// func PrefetchIndirect(addresses []unsafe.Pointer)
+TEXT ·PrefetchIndirect(SB), NOSPLIT, $0-24
+	MOVQ addresses_base+0(FP), AX
+	MOVQ addresses_len+8(FP), BX
+	JMP  test
+
+next:
+	MOVQ       (AX)(BX*8), CX
+	MOVQ       (CX), CX
+	PREFETCHT0 (CX)
+	PREFETCHT0 40(CX)
+
+test:
+	DECQ BX
+	JGE  next
+	RET

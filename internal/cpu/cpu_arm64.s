@@ -26,3 +26,20 @@ TEXT ·clmul(SB), NOSPLIT, $0-32
 	MOVD   R0, hi+16(FP)
 	MOVD   R1, lo+24(FP)
 	RET
+
+// func PrefetchIndirect(addresses []unsafe.Pointer)
+TEXT ·PrefetchIndirect(SB), NOSPLIT, $0-24
+	MOVD addresses_base+0(FP), R0
+	MOVD addresses_len+8(FP), R1
+	B    test
+
+next:
+	MOVD (R0)(R1<<3), R2
+	MOVD (R2), R2
+	PRFM (R2), PLDL1KEEP
+	PRFM 40(R2), PLDL1KEEP
+
+test:
+	SUBS $1, R1
+	BGE  next
+	RET

@@ -10,3 +10,6 @@ func CLMul(a, b uint64) (hi, lo uint64) { return clmulPortable(a, b) }
 // Prefetch starts to load the size bytes at p, which must be at least 4, aligned,
 // and inside one object.
 func Prefetch(p unsafe.Pointer, size uintptr) { TouchAll(p, size) }
+
+// PrefetchIndirect does nothing, since only a prefetch may be given a pointer to nothing.
+func PrefetchIndirect([]unsafe.Pointer) {}

@@ -11,12 +11,3 @@ import (
 // costs one instruction: the compiler keeps an atomic load whose result is unused,
 // and nothing waits for the result.
 func Touch(p unsafe.Pointer) { atomic.LoadUint32((*uint32)(p)) }
-
-// TouchString is Touch for the first byte of s, if it has one. The aligned word around
-// that byte lies in the same page.
-func TouchString(s string) {
-	if s != "" {
-		p := unsafe.Pointer(unsafe.StringData(s))
-		Touch(unsafe.Add(p, -(uintptr(p) & 3)))
-	}
-}

@@ -6,6 +6,3 @@ import "unsafe"
 
 // Touch does nothing, since the race detector would take it for a real read.
 func Touch(unsafe.Pointer) {}
-
-// TouchString does nothing either.
-func TouchString(string) {}

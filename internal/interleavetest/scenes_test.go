@@ -186,3 +186,82 @@ func TestWriteAfterASnapshotInACallback(t *testing.T) {
 		}
 	})
 }
+
+// A seek may choose its bucket by a pivot that then rises, and come to a copy of that bucket.
+func TestSeekInTheCopyOfABucketThatNarrowed(t *testing.T) {
+	atEachLoad(t, func() (write, read func()) {
+		ix := tens(orders["Compare alone"], 36, tiny...)
+		ix.Delete(0)
+		return func() {
+				ix.Delete(120)
+				ix.Set(127, 0)
+				for k := 131; k < 135; k++ { // until it splits
+					ix.Set(k, 0)
+				}
+				ix.Set(130, -1)
+			}, func() {
+				key, val, _ := ix.Ceil(125)
+				require.Contains(t, [][2]int{{130, 13}, {127, 0}}, [2]int{key, val})
+			}
+	})
+}
+
+// A bucket is empty for a moment when a run starts it, and when its last entry has gone. It
+// then has no key for a probe, and must not mislead the search.
+func TestWhereBesideAnEmptyBucket(t *testing.T) {
+	defer func() { pause.Hook = nil }()
+	const tenants, each = 9, 60
+	for busy := range tenants {
+		ix := bli.New[int, int](tiny...)
+		for k := range tenants * each {
+			ix.Set(k/each*1000+k%each, 0)
+		}
+		reading := false
+		pause.Hook = func(p pause.Point) {
+			for tenant := 0; tenant < tenants && p != pause.Load && p != "move" && !reading; tenant++ {
+				if tenant != busy {
+					reading = true
+					s := ix.Where(func(k int) int { return k/1000 - tenant })
+					require.Equal(t, []int{each, 1000 * tenant, 1000*tenant + each - 1}, []int{s.Len(), keyOf(s.Min()), keyOf(s.Max())}, "at %q", p)
+					reading = false
+				}
+			}
+		}
+		for k := range 40 {
+			ix.Set(1000*busy+each+k, 0)
+		}
+		for k := 39; k > 10; k-- {
+			ix.Delete(1000*busy + each + k)
+		}
+		pause.Hook = nil
+	}
+}
+
+// A lookup that has gone round all the groups must trust no slot.
+func TestLookupThatGivesUp(t *testing.T) {
+	const keys = 11
+	atEachLoad(t, func() (write, read func()) {
+		ix := bli.New[int, string](bli.WithDBucketSize(16))
+		for k := 1; k < 4000; k++ { // sets every overflow bit, sooner or later
+			ix.Set(k, "there")
+			ix.Delete(k - keys)
+			if k > 100 && probesAll(ix) {
+				return func() {
+					for other := range keys {
+						ix.Set(k-other, "again")
+					}
+				}, func() { require.False(t, ix.Contains(0)) }
+			}
+		}
+		t.Fatal("no lookup gives up")
+		return nil, nil
+	})
+}
+
+func probesAll(ix *bli.Index[int, string]) bool {
+	loads := 0
+	pause.Hook = func(pause.Point) { loads++ }
+	ix.Contains(0)
+	pause.Hook = nil
+	return loads > 16
+}

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"sync"
 	"unsafe"
+
+	"github.com/bli/bli/internal/rank"
 )
 
 // A Buffer holds one code at a time, on the stack if it is short.
@@ -54,16 +56,21 @@ func (b *Buffer) release() {
 	b.spill = nil
 }
 
-// putNumber encodes a rank that has size bytes.
-func putNumber(dst []byte, rank uint64, size int) int {
-	if len(dst) >= 8 {
-		binary.BigEndian.PutUint64(dst, rank<<(64-8*size))
-	} else if len(dst) >= size {
-		for i := range size {
-			dst[i] = byte(rank >> (8 * (size - 1 - i)))
-		}
+// number returns the code of a rank that has size bytes.
+func number(r uint64, size int) rank.Short {
+	return rank.Short{Hi: r << ((64 - 8*size) & 63), Len: size}
+}
+
+func putShort(dst []byte, c rank.Short) int {
+	if len(dst) >= 16 {
+		binary.BigEndian.PutUint64(dst, c.Hi)
+		binary.BigEndian.PutUint64(dst[8:], c.Lo)
+	} else if len(dst) >= c.Len {
+		var whole [16]byte
+		putShort(whole[:], c)
+		copy(dst, whole[:])
 	}
-	return size
+	return c.Len
 }
 
 // putText encodes s: each zero byte is followed by 0xff, and two zeros end it.

@@ -2,6 +2,7 @@ package keys
 
 import (
 	"cmp"
+	"unsafe"
 
 	"github.com/bli/bli/internal/rank"
 )
@@ -12,11 +13,15 @@ import (
 func Reverse[K any](o *Order[K]) *Order[K] {
 	compare := func(a, b K) int { return o.Compare(b, a) }
 	if o.Encode != nil {
+		var short func(K) rank.Short
+		if o.Short != nil {
+			short = func(key K) rank.Short { return o.Short(key).Inverted() }
+		}
 		return encoded(o.Width, compare, func(dst []byte, key K) int {
 			n := o.Encode(dst, key)
 			invert(dst[:min(n, len(dst))])
 			return n
-		})
+		}, short)
 	}
 	r := &Order[K]{Kind: Opaque, Compare: compare, Hash: o.Hash}
 	if o.Rank != nil {
@@ -31,7 +36,11 @@ func Reverse[K any](o *Order[K]) *Order[K] {
 func By[K, F any](field func(K) F, o *Order[F]) *Order[K] {
 	compare := func(a, b K) int { return o.Compare(field(a), field(b)) }
 	if o.Encode != nil {
-		return encoded(o.Width, compare, func(dst []byte, key K) int { return o.Encode(dst, field(key)) })
+		var short func(K) rank.Short
+		if o.Short != nil {
+			short = func(key K) rank.Short { return o.Short(field(key)) }
+		}
+		return encoded(o.Width, compare, func(dst []byte, key K) int { return o.Encode(dst, field(key)) }, short)
 	}
 	by := &Order[K]{Kind: Opaque, Compare: compare}
 	if o.Rank != nil {
@@ -58,10 +67,14 @@ func Then[K any](a, b *Order[K]) *Order[K] {
 		if a.Width == 0 || b.Width == 0 {
 			width = 0
 		}
+		var short func(K) rank.Short
+		if a.Short != nil && b.Short != nil && a.Width+b.Width <= 16 {
+			short = func(key K) rank.Short { return a.Short(key).Then(b.Short(key)) }
+		}
 		return encoded(width, compare, func(dst []byte, key K) int {
 			n := a.Encode(dst, key)
 			return n + b.Encode(rest(dst, n), key)
-		})
+		}, short)
 	}
 	o := &Order[K]{Kind: Opaque, Compare: compare, Rank: a.Rank}
 	if a.Hash != nil && b.Hash != nil {
@@ -91,17 +104,18 @@ func Pairs[P Pair[A, B], A, B any](a *Order[A], b *Order[B]) *Order[P] {
 		return Then(By(func(p P) A { return pair[A, B](p).First }, a), By(func(p P) B { return pair[A, B](p).Second }, b))
 	}
 	// The same, without the inner calls.
-	first, second, split, width := a.Codec, b.Codec, a.Width, b.Width
-	return encoded(split+width, func(p, q P) int {
+	first, second := a.Codec, b.Codec
+	return encoded(a.Width+b.Width, func(p, q P) int {
 		x, y := pair[A, B](p), pair[A, B](q)
 		if i, j := first.Rank(rank.Bits(x.First)), first.Rank(rank.Bits(y.First)); i != j {
 			return cmp.Compare(i, j)
 		}
 		return cmp.Compare(second.Rank(rank.Bits(x.Second)), second.Rank(rank.Bits(y.Second)))
-	}, func(dst []byte, p P) int {
+	}, nil, func(p P) rank.Short {
 		x := pair[A, B](p)
-		putNumber(dst, first.Rank(rank.Bits(x.First)), split)
-		return split + putNumber(rest(dst, split), second.Rank(rank.Bits(x.Second)), width)
+		i := number(first.Rank(rank.Bits(x.First)), int(unsafe.Sizeof(x.First)))
+		j := number(second.Rank(rank.Bits(x.Second)), int(unsafe.Sizeof(x.Second)))
+		return rank.Short{Hi: i.Hi | j.Hi>>(8*i.Len), Lo: j.Hi << (64 - 8*i.Len), Len: i.Len + j.Len}
 	})
 }
 

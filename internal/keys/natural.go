@@ -58,8 +58,9 @@ func numbers[K any](codec rank.Codec) *Order[K] {
 		Rank:    func(key K) uint64 { return codec.Rank(rank.Bits(key)) },
 		Hash:    func(key K, seed uint64) uint64 { return rank.Mix(codec.Rank(rank.Bits(key)), seed) },
 		Encode: func(dst []byte, key K) int {
-			return putNumber(dst, codec.Rank(rank.Bits(key)), int(unsafe.Sizeof(key)))
+			return putShort(dst, number(codec.Rank(rank.Bits(key)), int(unsafe.Sizeof(key))))
 		},
+		Short: func(key K) rank.Short { return number(codec.Rank(rank.Bits(key)), int(unsafe.Sizeof(key))) },
 		Width: int(unsafe.Sizeof(zero)),
 		Codec: codec,
 	}
@@ -90,12 +91,8 @@ func Times() *Order[time.Time] {
 			return cmp.Compare(x, y)
 		}
 		return a.Nanosecond() - b.Nanosecond()
-	}, func(dst []byte, t time.Time) int {
-		if len(dst) >= width {
-			binary.BigEndian.PutUint64(dst, seconds(t))
-			binary.BigEndian.PutUint32(dst[8:], uint32(t.Nanosecond())<<2) // leaves no wide gap between seconds
-		}
-		return width
+	}, nil, func(t time.Time) rank.Short {
+		return rank.Short{Hi: seconds(t), Lo: uint64(t.Nanosecond()) << 34, Len: width} // leaves no wide gap between seconds
 	})
 }
 
@@ -110,22 +107,25 @@ func seconds(t time.Time) uint64 {
 //
 //go:noinline
 func Addrs() *Order[netip.Addr] {
-	return encoded(0, netip.Addr.Compare, func(dst []byte, a netip.Addr) int {
-		if !a.Is6() {
-			var word uint64
-			if a.Is4() {
-				b := a.As4()
-				word = 1<<56 | uint64(binary.BigEndian.Uint32(b[:]))<<24
-			}
-			return putNumber(dst, word, 8)
+	short := func(a netip.Addr) rank.Short {
+		if a.Is4() {
+			b := a.As4()
+			return number(1<<32|uint64(binary.BigEndian.Uint32(b[:])), 5)
+		} else if a.Is6() {
+			return rank.Short{}
 		}
+		return number(0, 1)
+	}
+	return encoded(0, netip.Addr.Compare, func(dst []byte, a netip.Addr) int {
 		const head = 17
-		if len(dst) >= head {
+		if !a.Is6() {
+			return putShort(dst, short(a))
+		} else if len(dst) >= head {
 			dst[0] = 2
 			*(*[16]byte)(dst[1:]) = a.As16()
 		}
 		return head + putText(rest(dst, head), a.Zone())
-	})
+	}, short)
 }
 
 // UUIDs returns the bytewise order of 16-byte arrays.
@@ -137,11 +137,8 @@ func UUIDs[K ~[16]byte]() *Order[K] {
 			return cmp.Compare(x, y)
 		}
 		return cmp.Compare(binary.BigEndian.Uint64(a[8:]), binary.BigEndian.Uint64(b[8:]))
-	}, func(dst []byte, key K) int {
-		if len(dst) >= 16 {
-			*(*[16]byte)(dst) = key
-		}
-		return 16
+	}, nil, func(key K) rank.Short {
+		return rank.Short{Hi: binary.BigEndian.Uint64(key[:]), Lo: binary.BigEndian.Uint64(key[8:]), Len: 16}
 	})
 }
 

@@ -7,7 +7,6 @@
 package keys
 
 import (
-	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/rank"
 )
 
@@ -41,6 +40,9 @@ type Order[K any] struct {
 	Encode func(dst []byte, key K) int
 	Width  int // of every such code, or 0 if they differ
 
+	// Short, if not nil, is a quicker way to most of those codes.
+	Short func(key K) rank.Short
+
 	Codec     rank.Codec // of a Number
 	Immutable bool       // the bytes of a Text never change
 }
@@ -52,6 +54,11 @@ func (o *Order[K]) Code(buf *Buffer, key K) string {
 		return rank.String(key)
 	}
 	dst := buf.small()[:]
+	if o.Short != nil {
+		if c := o.Short(key); c.Len > 0 {
+			return buf.string(dst, putShort(dst, c))
+		}
+	}
 	n := o.Encode(dst, key)
 	if n > len(dst) {
 		dst = buf.large(n)
@@ -60,22 +67,17 @@ func (o *Order[K]) Code(buf *Buffer, key K) string {
 	return buf.string(dst, n)
 }
 
-// Touch starts to load the bytes of Text keys, so that their cache misses overlap.
-func (o *Order[K]) Touch(keys []K) {
-	if o.Kind == Text {
-		for _, key := range keys {
-			cpu.TouchString(rank.String(key))
-		}
-	}
-}
-
 // encoded returns an order with codes, and the Rank and Hash that follow from them.
+// If all its codes are short, encode may be nil.
 // Like all that make orders it stays out of line, since the compiler inlines nothing
 // into the closures of a function that it has inlined.
 //
 //go:noinline
-func encoded[K any](width int, compare func(a, b K) int, encode func([]byte, K) int) *Order[K] {
-	o := &Order[K]{Kind: Encoded, Compare: compare, Encode: encode, Width: width}
+func encoded[K any](width int, compare func(a, b K) int, encode func([]byte, K) int, short func(K) rank.Short) *Order[K] {
+	o := &Order[K]{Kind: Encoded, Compare: compare, Encode: encode, Width: width, Short: short}
+	if encode == nil {
+		o.Encode = func(dst []byte, key K) int { return putShort(dst, short(key)) }
+	}
 	o.Rank = func(key K) uint64 {
 		var buf Buffer
 		defer buf.Release()

@@ -25,12 +25,20 @@ func Mix(word, seed uint64) uint64 {
 func Hash(code string, seed uint64) uint64 {
 	const end = 256
 	switch n := len(code); {
-	case n >= 8 && n <= 16:
-		return Mix(word(code, n-8), Mix(word(code, 0), seed)+uint64(n))
+	case n < 8:
+		return Short{short(code), 0, n}.Hash(seed)
+	case n <= 16:
+		return Short{word(code, 0), word(code, n-8) << (8 * uint(16-n)), n}.Hash(seed)
 	case n > 2*end:
 		return xxh3.HashStringSeed(code[n-end:], xxh3.HashStringSeed(code[:end], seed+uint64(n)))
 	}
 	return xxh3.HashStringSeed(code, seed)
+}
+
+// Hash is the function Hash.
+func (c Short) Hash(seed uint64) uint64 {
+	hi, lo := bits.Mul64(c.Hi^seed, Golden)
+	return Mix(c.Lo+uint64(c.Len)*Root2, hi^lo)
 }
 
 // Scale maps the top half of hash to a number below n.

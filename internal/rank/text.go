@@ -43,12 +43,45 @@ func At(code string, depth int) uint64 {
 	if len(code) >= 8 {
 		return word(code, len(code)-8) << (8 * (8 - rest))
 	}
-	var r uint64
-	for i := range rest {
-		r |= uint64(code[depth+i]) << (8 * (7 - i) & 63)
-	}
-	return r
+	return short(code) << (8 * uint(depth))
 }
+
+// short is At for the start of a code of fewer than eight bytes. Its loads overlap.
+func short(code string) uint64 {
+	n := uint(len(code))
+	if n >= 4 {
+		first, last := binary.BigEndian.Uint32([]byte(code[:4])), binary.BigEndian.Uint32([]byte(code[n-4:]))
+		return uint64(first)<<32 | uint64(last)<<((64-8*n)&63)
+	} else if n > 0 {
+		return uint64(code[0])<<56 | uint64(code[n/2])<<((56-8*(n/2))&63) | uint64(code[n-1])<<((64-8*n)&63)
+	}
+	return 0
+}
+
+// A Short is a code of at most 16 bytes, as two big-endian words that end in zeros. With a
+// length of 0 it stands for a code that is longer.
+type Short struct {
+	Hi, Lo uint64
+	Len    int
+}
+
+// Then returns c followed by next.
+func (c Short) Then(next Short) Short {
+	if c.Len == 0 || next.Len == 0 || c.Len+next.Len > 16 {
+		return Short{}
+	}
+	bits := 8 * uint(c.Len)
+	return Short{c.Hi | next.Hi>>bits, c.Lo | next.Lo>>bits | next.Hi<<(64-bits) | next.Hi>>(bits-64), c.Len + next.Len}
+}
+
+// Inverted returns c with each of its bits flipped.
+func (c Short) Inverted() Short {
+	bits := 8 * uint(c.Len)
+	return Short{c.Hi ^ ^(math.MaxUint64 >> bits), c.Lo ^ math.MaxUint64<<(128-bits), c.Len}
+}
+
+// At is the function At, for a depth of at most 8.
+func (c Short) At(depth int) uint64 { return c.Hi<<(8*uint(depth)) | c.Lo>>(64-8*uint(depth)) }
 
 // word reads the eight big-endian bytes of s from i on, which the caller has checked.
 func word(s string, i int) uint64 {

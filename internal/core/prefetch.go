@@ -1,0 +1,70 @@
+package core
+
+import (
+	"unsafe"
+
+	"github.com/bli/bli/internal/cpu"
+)
+
+// A load from memory takes as long as a thousand instructions, but many can be under way
+// at once. These functions start the loads that an operation will need before it knows
+// exactly which. None of them affects an answer.
+
+// PrefetchDirectory starts to load the header, the directory and the prefix.
+func (l *Layout) PrefetchDirectory(r Ref) {
+	c := &l.classes[r.Class()]
+	if size := uintptr(c.size) - c.header; size <= 24*cpu.Line {
+		cpu.Prefetch(unsafe.Pointer(r.Bucket()), size)
+	}
+}
+
+// Fetch starts to load a whole D-Bucket, up to a size that suits the first cache.
+func (l *Layout) Fetch(r Ref) {
+	if c := &l.classes[r.Class()]; c.size <= 16<<10 {
+		cpu.Prefetch(unsafe.Add(unsafe.Pointer(r.Bucket()), -c.header), uintptr(c.size))
+	}
+}
+
+// TouchGroup starts to load the slots of a group, or the first few if they are wide.
+func TouchGroup(group unsafe.Pointer, size uintptr) {
+	cpu.Touch(unsafe.Add(group, min(size-4, cpu.Line)))
+	cpu.Touch(unsafe.Add(group, min(size-4, 2*cpu.Line)))
+	if size > 2*cpu.Line+8 {
+		cpu.Touch(unsafe.Add(group, min(size-4, 3*cpu.Line)))
+	}
+}
+
+// Halvings is how many rounds of a binary search PrefetchSearch prepares.
+const Halvings = 3
+
+// PrefetchSearch starts to load the keys that the next rounds of a binary search from lo to
+// hi may compare, and what they point to. Those rounds then wait for memory only once.
+func (b *Bucket) PrefetchSearch(l *Layout, lo, hi int) {
+	var bounds [1<<Halvings + 1]int // of the ranges that the search may come to
+	var targets [1<<Halvings - 1]unsafe.Pointer
+	bounds[0], bounds[len(bounds)-1] = lo-1, hi
+	for reach := len(bounds) / 2; reach > 0; reach /= 2 {
+		for i := reach; i < len(bounds); i += 2 * reach {
+			bounds[i] = (bounds[i-reach] + 1 + bounds[i+reach]) >> 1
+			targets[i-1] = unsafe.Add(b.Entry(b.Slot(l, min(bounds[i], hi-1)), l.GroupSize, l.entrySize), l.keyOffset+l.keyPointer)
+			cpu.Touch(targets[i-1])
+		}
+	}
+	if len(l.KeyPointers) > 0 {
+		cpu.PrefetchIndirect(targets[:])
+	}
+}
+
+// PrefetchKeys starts to load what the n keys of a size from first on point to.
+func (l *Layout) PrefetchKeys(first unsafe.Pointer, size uintptr, n int) {
+	if len(l.KeyPointers) > 0 {
+		var targets [32]unsafe.Pointer
+		for done := 0; done < n; done += len(targets) {
+			batch := targets[:min(n-done, len(targets))]
+			for i := range batch {
+				batch[i] = unsafe.Add(first, uintptr(done+i)*size+l.keyPointer)
+			}
+			cpu.PrefetchIndirect(batch)
+		}
+	}
+}
