@@ -20,16 +20,16 @@ type scanner[K, V any] struct {
 // A run is the part of a scanner that needs no K or V.
 type run struct {
 	view
-	epoch   uint64
-	path    core.Path
-	dir     direction
-	pos     int  // of the entry
-	slot    int  // likewise
-	pause   int  // the position at which a loop should call next, which may prefetch
-	end     int  // the position after the last that is in the range
-	final   bool // the range ends in this bucket
-	large   bool // see core.Ref.IsLarge
-	crossed int  // buckets entered since the start
+	epoch uint64
+	path  core.Path
+	dir   direction
+	pos   int  // of the entry
+	slot  int  // likewise
+	pause int  // the position at which to call goOn
+	end   int  // the position after the last that is in the range
+	final bool // the range ends in this bucket
+	large bool // see core.Ref.IsLarge
+	ahead core.Prefetcher
 
 	seeks, allowed uint64 // see checkProgress
 }
@@ -50,7 +50,7 @@ func (s Span[K, V]) scan(dir direction) iter.Seq2[K, V] {
 				if !yield(key, val) {
 					return
 				}
-				if pos == sc.pause {
+				if pos == sc.pause && !sc.goOn(ix.tree.Layout) {
 					break
 				}
 				slot := int(b.Element(pos) & mask)
@@ -67,7 +67,7 @@ func (s Span[K, V]) scan(dir direction) iter.Seq2[K, V] {
 
 // start moves sc to the first entry within bounds in dir, and reports whether there is one.
 func (sc *scanner[K, V]) start(ix *Index[K, V], bounds *limits[K], dir direction) bool {
-	sc.dir, sc.seeks, sc.crossed = dir, 0, 0
+	sc.dir, sc.seeks = dir, 0
 	return sc.seek(ix, core.Ref{}, bounds.start(dir), bounds)
 }
 
@@ -81,9 +81,8 @@ func (sc *scanner[K, V]) next(ix *Index[K, V], bounds *limits[K]) bool {
 	switch pos := sc.pos + int(sc.dir); {
 	case ix.tree.Epoch() != sc.epoch || sc.source == nil:
 	case pos != sc.end:
-		if pos == sc.pause { // the scan is not a short one
-			l.Fetch(sc.bucket.Ref())
-			sc.pause = sc.end
+		if pos == sc.pause {
+			sc.goOn(l)
 		}
 		slot := sc.bucket.Slot(l, pos)
 		if key, val := entryAt[K, V](sc.bucket, slot).load(); sc.current() {
@@ -127,7 +126,10 @@ func (sc *scanner[K, V]) seek(ix *Index[K, V], ref core.Ref, c *cut[K], bounds *
 			return false
 		}
 		ix.place(root, &from, c, sc.dir)
-		sc.path, sc.large, ref = from.Path, root.IsLarge(), from.Bucket.Ref()
+		if sc.large, ref = root.IsLarge(), from.Bucket.Ref(); sc.large {
+			ix.tree.Layout.Fetch(ref) // costs about as much as fetching the first few entries would
+		}
+		sc.path = from.Path
 	}
 	v, try := view{from.Bucket, from.State, from.Bucket, from.State}, 0
 	for placed := from.Bucket != nil && !v.state.Writing(); !ref.IsNil(); placed = false {
@@ -152,7 +154,6 @@ func (sc *scanner[K, V]) seek(ix *Index[K, V], ref core.Ref, c *cut[K], bounds *
 // take moves sc to the first entry within bounds between two positions of v, if there is
 // one. It is not sure if the writer has spoiled the view.
 func (sc *scanner[K, V]) take(ix *Index[K, V], v view, lo, hi int, bounds *limits[K]) (found, sure bool) {
-	const shortScan = 16
 	dir := sc.dir
 	if sc.final = false; bounds.start(-dir).side != origin(-dir) && lo < hi {
 		lo, hi, sc.final = ix.clip(v, lo, hi, bounds.start(-dir), dir)
@@ -168,8 +169,8 @@ func (sc *scanner[K, V]) take(ix *Index[K, V], v view, lo, hi int, bounds *limit
 	}
 	sc.key, sc.val, sc.slot, sc.view = key, val, slot, v
 	sc.pos, sc.end = pos, pos+(hi-lo)*int(dir)
-	if sc.pause = sc.end; sc.large && sc.crossed == 0 && hi-lo > shortScan {
-		sc.pause = pos + shortScan*int(dir)
+	if sc.pause = sc.end; sc.large && hi-lo > core.PrefetchEvery {
+		sc.pause = pos + core.PrefetchEvery*int(dir)
 	}
 	return true, true
 }
@@ -208,20 +209,25 @@ func (r *run) catchUp(l *core.Layout) {
 	}
 }
 
-// cross moves the path to the next D-Bucket, and starts to load that. A scan that crosses
-// twice is a long one, so from then on it loads the bucket after that too.
+// goOn is for a scan that has come to its pause. It reports whether the bucket has more.
+func (r *run) goOn(l *core.Layout) bool {
+	left := (r.end - r.pause) * int(r.dir)
+	if left == 0 {
+		return false
+	}
+	r.pause += min(left, core.PrefetchEvery) * int(r.dir)
+	if !r.final {
+		r.ahead.More(l, &r.path, r.dir)
+	}
+	return true
+}
+
+// cross moves the path to the next D-Bucket, and loads that.
 func (r *run) cross(l *core.Layout) core.Ref {
 	r.source = nil
 	ref := r.path.Next(r.dir)
-	if r.crossed++; r.large && !ref.IsNil() {
-		if r.crossed <= 2 {
-			l.Fetch(ref)
-		}
-		if at := r.path.Steps[0]; r.crossed >= 2 {
-			if ahead, _ := at.Segment.Beside(at.Lane, r.dir); !ahead.IsNil() {
-				l.Fetch(ahead)
-			}
-		}
+	if r.large && !ref.IsNil() {
+		r.ahead.Enter(l, ref)
 	}
 	return ref
 }
@@ -239,4 +245,4 @@ func (r *run) checkProgress(t *core.Tree) {
 }
 
 // turn reverses r. It does not know where the range ends behind it, so it must seek again.
-func (r *run) turn() { r.dir, r.source, r.seeks, r.crossed = -r.dir, nil, 0, 0 }
+func (r *run) turn() { r.dir, r.source, r.seeks = -r.dir, nil, 0 }

@@ -344,7 +344,8 @@ few:                              \
 	PREFETCHT0 (BX)(DX*1)     \
 	LEAQ       (BX)(CX*4), BX
 
-// LOCATE keeps the Spot in DI, and in R12 the offset of the step of the Segment's level.
+// LOCATE keeps the Spot in DI, and in R12 the offset of the step of the Segment's level. After
+// the directory it prefetches a line near the start of the bucket, which may lie in another page.
 #define LOCATE(SPREAD, COUNT16, COUNT15, MASK8, LANE8, END) \
 	MOVQ    l+0(FP), R8                          \
 	MOVQ    root_p+8(FP), SI                     \
@@ -386,6 +387,8 @@ lowest:                                          \
 	PREFETCH4                                    \
 	PREFETCH4                                    \
 	PREFETCH4                                    \
+	IMUL3Q  $-64, CX, CX                         \
+	PREFETCHT0 (SI)(CX*1)                        \
 bucket:                                          \
 	MOVQ    SI, Spot_Bucket(DI)                  \
 	MOVQ    Spot_Hash(DI), DX                    \

@@ -10,19 +10,56 @@ import (
 // at once. These functions start the loads that an operation will need before it knows
 // exactly which. None of them affects an answer.
 
-// PrefetchDirectory starts to load the header, the directory and the prefix.
+// PrefetchDirectory starts to load the header, the directory and the prefix. The entries may
+// lie in another page, so it has the processor look that up meanwhile.
 func (l *Layout) PrefetchDirectory(r Ref) {
 	c := &l.classes[r.Class()]
 	if size := uintptr(c.size) - c.header; size <= 24*cpu.Line {
 		cpu.Prefetch(unsafe.Pointer(r.Bucket()), size)
+		cpu.Touch(unsafe.Add(unsafe.Pointer(r.Bucket()), -c.header))
 	}
 }
 
-// Fetch starts to load a whole D-Bucket, up to a size that suits the first cache.
-func (l *Layout) Fetch(r Ref) {
-	if c := &l.classes[r.Class()]; c.size <= 16<<10 {
-		cpu.Prefetch(unsafe.Add(unsafe.Pointer(r.Bucket()), -c.header), uintptr(c.size))
+// Fetch loads a whole D-Bucket, up to a size that suits the first cache.
+func (l *Layout) Fetch(r Ref) { l.fetchRest(r, 0) }
+
+func (l *Layout) fetchRest(r Ref, done int) {
+	if c := &l.classes[r.Class()]; c.size <= 16<<10 && done < c.size {
+		cpu.TouchAll(unsafe.Add(unsafe.Pointer(r.Bucket()), done-int(c.header)), uintptr(c.size-done))
 	}
+}
+
+// A Prefetcher loads the next D-Bucket of a scan a little at a time, while the scan reads the
+// present one. A burst of loads would hold the scan up.
+type Prefetcher struct {
+	next Ref
+	done int // bytes of it
+}
+
+// PrefetchEvery is how many entries a scan reads between calls of More.
+const PrefetchEvery = 16
+
+// More loads some more of the D-Bucket that follows the end of path in dir.
+func (p *Prefetcher) More(l *Layout, path *Path, dir Direction) {
+	if p.next.IsNil() {
+		if p.next, _ = path.Steps[0].Segment.Beside(path.Steps[0].Lane, dir); p.next.IsNil() {
+			return
+		}
+	}
+	c := &l.classes[p.next.Class()]
+	if n := min(c.size-p.done, 12*cpu.Line); n > 0 {
+		cpu.Prefetch(unsafe.Add(unsafe.Pointer(p.next.Bucket()), p.done-int(c.header)), uintptr(n))
+		p.done += n
+	}
+}
+
+// Enter loads what is missing of the D-Bucket that the scan has come to.
+func (p *Prefetcher) Enter(l *Layout, r Ref) {
+	if r != p.next {
+		p.done = 0
+	}
+	l.fetchRest(r, p.done)
+	*p = Prefetcher{}
 }
 
 // TouchGroup starts to load the slots of a group, or the first few if they are wide.

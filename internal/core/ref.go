@@ -38,12 +38,8 @@ func (r Ref) Level() int {
 }
 
 // IsLarge reports whether the nodes under r are too many for the nearer caches, so
-// that prefetching pays.
-func (r Ref) IsLarge() bool {
-	return !r.IsBucket() && (r.Segment().level > 1 || r.Segment().sbuckets > fewSBuckets)
-}
-
-const fewSBuckets = 12
+// that loading whole buckets ahead pays.
+func (r Ref) IsLarge() bool { return r.Level() > 1 }
 
 // Ref returns the Ref to b.
 func (b *Bucket) Ref() Ref { return Ref{unsafe.Add(unsafe.Pointer(b), b.class)} }
