@@ -41,16 +41,15 @@ func (ix *Index[K, V]) Get(key K) (val V, found bool) {
 	root := ix.tree.Root()
 	if unsafe.Sizeof(key) <= 8 && !root.IsNil() && ix.tree.Layout.Direct {
 		// A number is nearly always settled by the first slot with its fingerprint.
-		r := ix.tree.Layout.Codec.Rank(rank.Bits(key))
-		at, tags, slot, b := ix.tree.Lookup(root, r)
+		at, tags, slot := ix.tree.Lookup(root, ix.tree.Layout.Codec.Rank(rank.Bits(key)))
 		g := (*group[K, V])(at)
 		if g == nil {
 			return val, false
-		} else if k, v := g.slot(slot).load(); rank.Bits(k) == rank.Bits(key) && g.load() == tags&^tag.Busy {
+		}
+		if k, v := g.slot(slot).load(); rank.Bits(k) == rank.Bits(key) && g.load() == tags&^tag.Busy {
 			return v, true
 		}
-		_, val, found = ix.lookup(b.Ref(), key, rank.Mix(r, ix.tree.Seed))
-		return val, found
+		root = ix.tree.Root()
 	}
 	_, val, found = ix.get(root, key)
 	return val, found

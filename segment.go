@@ -17,8 +17,7 @@ func (ix *Index[K, V]) descend(root core.Ref, t *target[K]) core.Ref {
 	case t.side == afterAll:
 		return path.Last(root)
 	case kind == keys.Number:
-		ix.tree.Layout.Locate(root, &t.Spot)
-		return t.Bucket.Ref()
+		return path.Descend(root, t.Rank)
 	case kind.Coded():
 		return path.Route(root, t.code)
 	}

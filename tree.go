@@ -65,12 +65,11 @@ func (ix *Index[K, V]) get(root core.Ref, key K) (stored K, val V, found bool) {
 	if order.Kind == keys.Encoded && order.Short != nil && ix.tree.Layout.Hint == 0 {
 		if code := order.Short(key); code.Len > 0 { // as in Get, for a number
 			hash := code.Hash(ix.tree.Seed)
-			at, tags, slot, b := ix.tree.Layout.LookupShort(root, code.Hi, code.Lo, hash)
+			at, tags, slot := ix.tree.Layout.LookupShort(root, code.Hi, code.Lo, hash)
 			if g := (*group[K, V])(at); g != nil {
 				if k, v := g.slot(slot).load(); g.load() == tags&^tag.Busy && order.Compare(k, key) == 0 {
 					return k, v, true
 				}
-				return ix.lookup(b.Ref(), key, hash)
 			} else if slot == 0 {
 				return stored, val, false
 			}

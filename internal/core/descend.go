@@ -1,7 +1,6 @@
 package core
 
 import (
-	"math/bits"
 	"unsafe"
 
 	"github.com/bli/bli/internal/corridor"
@@ -18,14 +17,17 @@ func (s *Segment) Step(rank uint64) (Ref, int) { return step(s, rank) }
 func stepGo(s *Segment, rank uint64) (Ref, int) {
 	start := s.model.Window(rank)
 	window := element(s.bounds, start)
-	i := lastAtMost(window, rank)
-	if i == corridor.Width-1 || *window > rank {
+	word := signed(rank)
+	i := 4 * quarter((*[16]uint64)(unsafe.Pointer(window)), word)
+	i += within((*[4]uint64)(unsafe.Pointer(element(window, i))), word)
+	if i == corridor.Width-1 || int64(*window) > int64(word) {
 		return s.stepSlowly(rank)
 	}
 	first := (start + i) << (s.shift & 63)
 	ranks := element(s.ranks, first)
 	if s.level > 1 {
-		lane := first + lastAtMost(ranks, rank)
+		i = 4 * quarter((*[16]uint64)(unsafe.Pointer(ranks)), word)
+		lane := first + i + within((*[4]uint64)(unsafe.Pointer(element(ranks, i))), word)
 		return s.Child(lane), lane
 	}
 	cpu.Touch(unsafe.Pointer(element(s.links, first)))
@@ -33,36 +35,35 @@ func stepGo(s *Segment, rank uint64) (Ref, int) {
 	if s.shift != 3 || r&growing != 0 {
 		return s.stepSlowly(rank)
 	}
-	// The lanes are unsorted, so count the pivots that are above the rank.
-	var above uint64
-	above = countAbove(above, shared.Load64(element(ranks, 1)), rank)
-	above = countAbove(above, shared.Load64(element(ranks, 2)), rank)
-	above = countAbove(above, shared.Load64(element(ranks, 3)), rank)
-	above = countAbove(above, shared.Load64(element(ranks, 4)), rank)
-	above = countAbove(above, shared.Load64(element(ranks, 5)), rank)
-	above = countAbove(above, shared.Load64(element(ranks, 6)), rank)
-	above = countAbove(above, shared.Load64(element(ranks, 7)), rank)
-	lane := first + r.lane(7-int(above))
+	// The lanes are unsorted, so count the pivots that are at most the rank.
+	lanes := (*[8]uint64)(unsafe.Pointer(ranks))
+	i = atMost(shared.Peek64(&lanes[1]), word) + atMost(shared.Peek64(&lanes[2]), word) +
+		atMost(shared.Peek64(&lanes[3]), word) + atMost(shared.Peek64(&lanes[4]), word) +
+		atMost(shared.Peek64(&lanes[5]), word) + atMost(shared.Peek64(&lanes[6]), word) +
+		atMost(shared.Peek64(&lanes[7]), word)
+	lane := first + r.lane(i)
 	if child := s.Child(lane); Roster(shared.Load64(ranks)) == r {
 		return child, lane
 	}
 	return s.stepSlowly(rank)
 }
 
-// countAbove returns n, plus one if word is above rank. It takes two instructions.
-func countAbove(n, word, rank uint64) uint64 {
-	_, above := bits.Sub64(rank, word, 0)
-	n, _ = bits.Add64(n, 0, above)
+// atMost returns 1 if one signed rank is at most another, and otherwise 0.
+func atMost(a, b uint64) (n int) {
+	if int64(a) <= int64(b) {
+		n = 1
+	}
 	return n
 }
 
-// lastAtMost returns the last of 16 ascending words that is at most rank, taking the
-// first for granted. Each of its two rounds looks at three words at once.
-func lastAtMost(words *uint64, rank uint64) int {
-	w := (*[16]uint64)(unsafe.Pointer(words))
-	i := 12 - 4*countAbove(countAbove(countAbove(0, w[4], rank), w[8], rank), w[12], rank)
-	q := (*[4]uint64)(unsafe.Pointer(element(words, int(i))))
-	return int(i + 3 - countAbove(countAbove(countAbove(0, q[1], rank), q[2], rank), q[3], rank))
+// quarter returns the last quarter of 16 ascending signed ranks that starts at or below word, and
+// within the last such rank of a quarter. Both take the first for granted.
+func quarter(w *[16]uint64, word uint64) int {
+	return atMost(w[4], word) + atMost(w[8], word) + atMost(w[12], word)
+}
+
+func within(w *[4]uint64, word uint64) int {
+	return atMost(w[1], word) + atMost(w[2], word) + atMost(w[3], word)
 }
 
 // stepSlowly is step by binary searches, whatever the model says.

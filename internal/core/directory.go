@@ -115,7 +115,7 @@ func lowerBoundGo(b *Bucket, lo, hi int, x uint32) int {
 		e, n = element(e, int(half&-uintptr(below))), n-half
 	}
 	pos := int((uintptr(unsafe.Pointer(e)) - uintptr(unsafe.Pointer(b.at(0)))) / 4)
-	return int(countAbove(uint64(pos), uint64(x), uint64(shared.Load32(e))))
+	return pos + atMost(uint64(shared.Load32(e))+1, uint64(x))
 }
 
 // Position returns where slot is in the directory. It looks first at digit.

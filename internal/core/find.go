@@ -15,37 +15,37 @@ import (
 // unusual to the versions in Go.
 
 // Lookup is the H-lookup of a number under the seeded hash, as far as the first slot with
-// its fingerprint. It returns that slot, its group, the tags that were there and the
-// bucket, or a nil group if the key is absent. If it gives up, the tags are not the group's.
-func (t *Tree) Lookup(root Ref, rank uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket) {
+// its fingerprint. It returns that slot, its group and the tags that were there,
+// or a nil group if the key is absent. If it gives up, the tags are not the group's.
+func (t *Tree) Lookup(root Ref, rank uint64) (group unsafe.Pointer, tags tag.Word, slot int) {
 	return lookup(t, root, rank)
 }
 
 // LookupShort is Lookup for a short code. If ranks alone cannot route that, the group is nil
 // and the slot is -1.
-func (l *Layout) LookupShort(root Ref, hi, lo, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket) {
+func (l *Layout) LookupShort(root Ref, hi, lo, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int) {
 	return lookupShort(l, root, hi, lo, hash)
 }
 
-func lookupGo(t *Tree, node Ref, r uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket) {
+func lookupGo(t *Tree, node Ref, r uint64) (group unsafe.Pointer, tags tag.Word, slot int) {
 	for !node.IsBucket() {
 		node, _ = stepGo(node.Segment(), r)
 	}
 	return probe(t.Layout, node, rank.Mix(r, t.Seed))
 }
 
-func lookupShortGo(l *Layout, node Ref, hi, lo, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket) {
+func lookupShortGo(l *Layout, node Ref, hi, lo, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int) {
 	for !node.IsBucket() {
 		s := node.Segment()
 		r, lane := rank.Short{Hi: hi, Lo: lo}.At(int(s.skip/8)), 0
 		if node, lane = step(s, r); hi&s.mask != s.head || s.rank(lane) == r {
-			return nil, 0, -1, nil
+			return nil, 0, -1
 		}
 	}
 	return probe(l, node, hash)
 }
 
-func probe(l *Layout, node Ref, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket) {
+func probe(l *Layout, node Ref, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int) {
 	b, groups := node.Bucket(), int(l.Groups[node.Class()])
 	for i, probes := rank.Scale(hash, groups), 0; probes < MaxProbes; probes++ {
 		group = b.Group(i, l.GroupSize)
@@ -53,15 +53,15 @@ func probe(l *Layout, node Ref, hash uint64) (group unsafe.Pointer, tags tag.Wor
 		cpu.Touch(unsafe.Add(group, l.groupEnd))
 		tags = b.Tags(l, i)
 		if m := tags.Match(hash); m != 0 {
-			return group, tags, m.First(), b
+			return group, tags, m.First()
 		} else if !tags.Overflowed(hash) {
-			return nil, 0, 0, nil
+			return nil, 0, 0
 		}
 		if i++; i == groups {
 			i = 0
 		}
 	}
-	return group, 0, 0, b // it has an overflow bit, and those never clear
+	return group, 0, 0 // it has an overflow bit, and those never clear
 }
 
 // A Spot is a place in the directory of a D-Bucket, with the way there.

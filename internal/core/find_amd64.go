@@ -4,5 +4,18 @@ package core
 
 import "github.com/bli/bli/internal/cpu"
 
-// The instructions that the assembly uses. With neither, it jumps to the Go versions.
-var useAVX2, useAVX512 = cpu.HasAVX2, cpu.HasAVX512 //nolint:unused // the assembly reads them
+// The instructions that the assembly may use. With the baseline, it jumps to the Go versions.
+const (
+	baseline uint8 = iota
+	avx2
+	avx512
+)
+
+var instructions = func() uint8 { //nolint:unused // the assembly reads it
+	if cpu.HasAVX512 {
+		return avx512
+	} else if cpu.HasAVX2 {
+		return avx2
+	}
+	return baseline
+}()

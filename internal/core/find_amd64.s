@@ -18,6 +18,9 @@ DATA  mixers<>+0(SB)/8, $const_golden
 DATA  mixers<>+8(SB)/8, $const_root2
 GLOBL mixers<>(SB), RODATA|NOPTR, $16
 
+DATA  allBits<>+0(SB)/8, $-1
+GLOBL allBits<>(SB), RODATA|NOPTR, $8
+
 // The last byte of the tags is no slot's, and no fingerprint is 0.
 DATA  codeBits<>+0(SB)/8, $0x007f7f7f7f7f7f7f
 GLOBL codeBits<>(SB), RODATA|NOPTR, $16
@@ -137,20 +140,15 @@ giveUp:                        \
 // HOME is rank.Scale of the hash in DX, into AX. It leaves the number of groups in R12.
 #define HOME \
 	MOVWLZX Layout_Groups(R8)(R11*2), R12 \
-	RORXQ   $32, DX, AX                   \
-	MOVL    AX, AX                        \
-	IMULQ   R12, AX                       \
-	SHRQ    $32, AX
+	MULXQ   R12, AX, AX
 
-// GROUP sets R10 to group AX of the bucket, and starts to load its slots.
+// GROUP sets R10 to group AX of the bucket, and starts to load its slots, or the first few.
 #define GROUP \
-	MOVQ       AX, R10                    \
-	NOTQ       R10                        \
-	IMULQ      Layout_GroupSize(R8), R10  \
-	ADDQ       SI, R10                    \
-	PREFETCHT0 64(R10)                    \
-	MOVQ       Layout_groupEnd(R8), CX    \
-	PREFETCHT0 (R10)(CX*1)
+	ANDNQ      allBits<>(SB), AX, R10    \
+	IMULQ      Layout_GroupSize(R8), R10 \
+	ADDQ       SI, R10                   \
+	PREFETCHT0 64(R10)                   \
+	PREFETCHT0 116(R10)
 
 // FINGERPRINT puts that of the hash in DX in each byte of X2.
 #define FINGERPRINT \
@@ -159,10 +157,9 @@ giveUp:                        \
 	VPAND        codeBits<>(SB), X2, X2        \
 	VPMAXUB      ones<>(SB), X2, X2
 
-// MATCH loads the tags at R10 into X4. It sets BX to the first slot with the fingerprint, or
+// MATCH sets BX to the first slot with the fingerprint among the tags in X4, or
 // else sets the carry flag.
 #define MATCH \
-	VMOVQ        (R10), X4                     \
 	VPAND        codeBits<>(SB), X4, X5        \
 	VPCMPEQB     X2, X5, X5                    \
 	VPMOVMSKB    X5, BX                        \
@@ -195,7 +192,7 @@ lowest:                         \
 #define NO_TIE(array, offset, index)
 #define NO_LANE_TIE
 
-// SHORT_RANK ranks the code whose words are in DI and R14.
+// SHORT_RANK ranks the code whose words are in DI and R14. R8 gets the rank, signed.
 #define SHORT_RANK(SPREAD) \
 	MOVQ    Segment_mask(SI), AX \
 	ANDQ    DI, AX               \
@@ -204,11 +201,13 @@ lowest:                         \
 	MOVBLZX Segment_skip(SI), CX \
 	MOVQ    DI, R9               \
 	SHLQ    CX, R14, R9          \
+	MOVQ    R9, R8               \
+	BTCQ    $63, R8              \
 	SPREAD
 
 #define SHORT_TIE(array, offset, index) \
 	MOVQ array(SI), DX           \
-	CMPQ R9, offset(DX)(index*8) \
+	CMPQ R8, offset(DX)(index*8) \
 	JEQ  giveUp
 
 #define SHORT_LANE_TIE \
@@ -231,7 +230,7 @@ probe:                              \
 	MULXQ mixers<>+0(SB), AX, DX    \
 	XORQ  AX, DX                    \
 	IMULQ mixers<>+8(SB), DX        \
-	PROBE(group+24(FP), tags+32(FP), slot+40(FP), b+48(FP)) \
+	PROBE(group+24(FP), tags+32(FP), slot+40(FP)) \
 otherSize:                          \
 	ANY_SBUCKET(MASK8)              \
 	END                             \
@@ -251,26 +250,26 @@ giveUp:                             \
 probe:                         \
 	MOVQ  l+0(FP), R8          \
 	MOVQ  hash+32(FP), DX      \
-	PROBE(group+40(FP), tags+48(FP), slot+56(FP), b+64(FP)) \
+	PROBE(group+40(FP), tags+48(FP), slot+56(FP)) \
 otherSize:                     \
 giveUp:                        \
 	END                        \
 	JMP   ·lookupShortGo(SB)
 
 // PROBE is probe, for the hash in DX. It gives up after as many groups as R9 counts down.
-#define PROBE(GROUP_OUT, TAGS_OUT, SLOT_OUT, BUCKET_OUT) \
+#define PROBE(GROUP_OUT, TAGS_OUT, SLOT_OUT) \
 	CLASS                     \
 	HOME                      \
 	FINGERPRINT               \
 	MOVL    $const_MaxProbes, R9 \
 group:                        \
 	GROUP                     \
+	VMOVQ   (R10), X4         \
 	MATCH                     \
 	JCS     unmatched         \
 	MOVQ    R10, GROUP_OUT    \
 	VMOVQ   X4, TAGS_OUT      \
 	MOVQ    BX, SLOT_OUT      \
-	MOVQ    SI, BUCKET_OUT    \
 	RET                       \
 unmatched:                    \
 	MOVBLZX DH, CX            \
@@ -344,8 +343,18 @@ few:                              \
 	PREFETCHT0 (BX)(DX*1)     \
 	LEAQ       (BX)(CX*4), BX
 
-// LOCATE keeps the Spot in DI, and in R12 the offset of the step of the Segment's level. After
-// the directory it prefetches a line near the start of the bucket, which may lie in another page.
+#define PREFETCH_DIRECTORY \
+	MOVWLZX Layout_strides(R8)(R11*2), CX \
+	LEAL    (CX)(CX*2), DX                \
+	MOVQ    SI, BX                        \
+	PREFETCH4                             \
+	PREFETCH4                             \
+	PREFETCH4                             \
+	PREFETCH4
+
+// LOCATE keeps the Spot in DI, and in R12 the offset of the step of the Segment's level. For
+// the writer it prefetches the count, and the next group too, since the home is often full. For
+// a reader it prefetches a line near the start of the bucket, which may lie in another page.
 #define LOCATE(SPREAD, COUNT16, COUNT15, MASK8, LANE8, END) \
 	MOVQ    l+0(FP), R8                          \
 	MOVQ    root_p+8(FP), SI                     \
@@ -379,40 +388,38 @@ lowest:                                          \
 	MOVQ    STEP_FIELD(Step_Segment), BX         \
 	MOVQ    Segment_counts(BX), R14              \
 	LEAQ    (R14)(AX*4), R14                     \
-	CLASS                                        \
-	MOVWLZX Layout_strides(R8)(R11*2), CX        \
-	LEAL    (CX)(CX*2), DX                       \
-	MOVQ    SI, BX                               \
-	PREFETCH4                                    \
-	PREFETCH4                                    \
-	PREFETCH4                                    \
-	PREFETCH4                                    \
-	IMUL3Q  $-64, CX, CX                         \
-	PREFETCHT0 (SI)(CX*1)                        \
 bucket:                                          \
+	CLASS                                        \
 	MOVQ    SI, Spot_Bucket(DI)                  \
+	MOVQ    Bucket_state(SI), AX                 \
+	MOVQ    AX, Spot_State(DI)                   \
 	MOVQ    Spot_Hash(DI), DX                    \
 	TESTQ   DX, DX                               \
-	JEQ     search                               \
+	JEQ     reader                               \
 	HOME                                         \
 	GROUP                                        \
-	PREFETCHT0 (R10)                             \
+	FINGERPRINT                                  \
+	VMOVQ   (R10), X4                            \
+	PREFETCHT0 -64(R10)                          \
+	PREFETCHT0 -120(R10)                         \
 	PREFETCHT0 (R14)                             \
+	PREFETCH_DIRECTORY                           \
 	CMPB    Spot_TryHint(DI), $0                 \
 	JEQ     search                               \
-	FINGERPRINT                                  \
 	MATCH                                        \
 	JCS     search                               \
 	LEAQ    (BX)(AX*8), BX                       \
 	MOVQ    BX, Spot_Slot(DI)                    \
 	MOVQ    $-1, Spot_Pos(DI)                    \
-	MOVQ    Bucket_state(SI), AX                 \
-	MOVQ    AX, Spot_State(DI)                   \
 	VZEROUPPER                                   \
 	RET                                          \
+reader:                                          \
+	MOVWLZX Layout_strides(R8)(R11*2), CX        \
+	IMUL3Q  $-64, CX, CX                         \
+	PREFETCHT0 (SI)(CX*1)                        \
+	PREFETCH_DIRECTORY                           \
 search:                                          \
-	MOVQ    Bucket_state(SI), AX                 \
-	MOVQ    AX, Spot_State(DI)                   \
+	MOVQ    Spot_State(DI), AX                   \
 	SUBQ    Bucket_base(SI), R9                  \
 	CMOVQCS R13, R9                              \
 	MOVL    Bucket_scale(SI), CX                 \
@@ -429,7 +436,6 @@ search:                                          \
 	MOVQ    AX, Spot_Pos(DI)                     \
 	RET                                          \
 small:                                           \
-	CLASS                                        \
 	MOVQ    SI, R14                              \
 	JMP     bucket                               \
 giveUp:                                          \
@@ -443,14 +449,13 @@ giveUp:                                          \
 
 // DISPATCH makes the AVX2 routine, with jumps to the two others.
 #define DISPATCH(BODY, wide, portable) \
-	CMPB ·useAVX512(SB), $0 \
-	JNE  avx512             \
-	CMPB ·useAVX2(SB), $0   \
-	JEQ  neither            \
-	WITH_AVX2(BODY)         \
-avx512:                     \
-	JMP  wide               \
-neither:                    \
+	CMPB ·instructions(SB), $const_avx2 \
+	JNE  other                          \
+	WITH_AVX2(BODY)                     \
+other:                                  \
+	JB   neither                        \
+	JMP  wide                           \
+neither:                                \
 	JMP  portable
 
 // func step(s *Segment, rank uint64) (child Ref, lane int)
@@ -460,18 +465,18 @@ TEXT ·step(SB), NOSPLIT, $0-32
 TEXT stepAVX512<>(SB), NOSPLIT, $0-32
 	WITH_AVX512(STEP)
 
-// func lookup(t *Tree, root Ref, rank uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket)
-TEXT ·lookup(SB), NOSPLIT, $0-56
+// func lookup(t *Tree, root Ref, rank uint64) (group unsafe.Pointer, tags tag.Word, slot int)
+TEXT ·lookup(SB), NOSPLIT, $0-48
 	DISPATCH(LOOKUP, lookupAVX512<>(SB), ·lookupGo(SB))
 
-TEXT lookupAVX512<>(SB), NOSPLIT, $0-56
+TEXT lookupAVX512<>(SB), NOSPLIT, $0-48
 	WITH_AVX512(LOOKUP)
 
-// func lookupShort(l *Layout, root Ref, hi, lo, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket)
-TEXT ·lookupShort(SB), NOSPLIT, $0-72
+// func lookupShort(l *Layout, root Ref, hi, lo, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int)
+TEXT ·lookupShort(SB), NOSPLIT, $0-64
 	DISPATCH(LOOKUP_SHORT, lookupShortAVX512<>(SB), ·lookupShortGo(SB))
 
-TEXT lookupShortAVX512<>(SB), NOSPLIT, $0-72
+TEXT lookupShortAVX512<>(SB), NOSPLIT, $0-64
 	WITH_AVX512(LOOKUP_SHORT)
 
 // func locate(l *Layout, root Ref, s *Spot)
@@ -483,8 +488,8 @@ TEXT locateAVX512<>(SB), NOSPLIT, $0-24
 
 // func lowerBound(b *Bucket, lo, hi int, x uint32) (pos int)
 TEXT ·lowerBound(SB), NOSPLIT, $0-40
-	CMPB ·useAVX2(SB), $0
-	JEQ  portable
+	CMPB ·instructions(SB), $const_avx2
+	JB   portable
 	MOVQ b+0(FP), SI
 	MOVQ lo+8(FP), AX
 	MOVQ hi+16(FP), CX

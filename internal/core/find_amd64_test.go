@@ -6,11 +6,11 @@ import "testing"
 
 // eachInstructionSet runs test with each version of the assembly that this processor has.
 func eachInstructionSet(t *testing.T, test func(*testing.T)) {
-	hasAVX2, hasAVX512 := useAVX2, useAVX512
-	defer func() { useAVX2, useAVX512 = hasAVX2, hasAVX512 }()
-	for name, set := range map[string][2]bool{"AVX-512": {true, true}, "AVX2": {true, false}, "neither": {}} {
+	best := instructions
+	defer func() { instructions = best }()
+	for name, set := range map[string]uint8{"AVX-512": avx512, "AVX2": avx2, "neither": baseline} {
 		t.Run(name, func(t *testing.T) {
-			if useAVX2, useAVX512 = set[0], set[1]; useAVX2 && !hasAVX2 || useAVX512 && !hasAVX512 {
+			if instructions = set; set > best {
 				t.Skip("this processor lacks it")
 			}
 			test(t)

@@ -18,10 +18,10 @@ func step(s *Segment, rank uint64) (child Ref, lane int)
 func lowerBound(b *Bucket, lo, hi int, x uint32) (pos int)
 
 //go:noescape
-func lookup(t *Tree, root Ref, rank uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket)
+func lookup(t *Tree, root Ref, rank uint64) (group unsafe.Pointer, tags tag.Word, slot int)
 
 //go:noescape
 func locate(l *Layout, root Ref, s *Spot)
 
 //go:noescape
-func lookupShort(l *Layout, root Ref, hi, lo, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int, b *Bucket)
+func lookupShort(l *Layout, root Ref, hi, lo, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int)

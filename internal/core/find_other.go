@@ -15,12 +15,12 @@ func step(s *Segment, rank uint64) (Ref, int) { return stepGo(s, rank) }
 
 func lowerBound(b *Bucket, lo, hi int, x uint32) int { return lowerBoundGo(b, lo, hi, x) }
 
-func lookup(t *Tree, root Ref, rank uint64) (unsafe.Pointer, tag.Word, int, *Bucket) {
+func lookup(t *Tree, root Ref, rank uint64) (unsafe.Pointer, tag.Word, int) {
 	return lookupGo(t, root, rank)
 }
 
 func locate(l *Layout, root Ref, s *Spot) { locateGo(l, root, s) }
 
-func lookupShort(l *Layout, root Ref, hi, lo, hash uint64) (unsafe.Pointer, tag.Word, int, *Bucket) {
+func lookupShort(l *Layout, root Ref, hi, lo, hash uint64) (unsafe.Pointer, tag.Word, int) {
 	return lookupShortGo(l, root, hi, lo, hash)
 }

@@ -98,9 +98,9 @@ func (f *fixture) check(t *testing.T, r uint64) {
 	if pos := lowerBound(b, lo, hi, want.Digit); pos != min(max(want.Pos, lo), hi) || pos != lowerBoundGo(b, lo, hi, want.Digit) {
 		t.Fatalf("lowerBound from %d to %d = %d, for position %d", lo, hi, pos, want.Pos)
 	}
-	group, tags, slot, in := lookup(&f.Tree, root, r)
-	wantGroup, wantTags, wantSlot, wantIn := lookupGo(&f.Tree, root, r)
-	if group != wantGroup || present && group == nil || group != nil && (tags != wantTags || slot != wantSlot || in != b || wantIn != b) {
+	group, tags, slot := lookup(&f.Tree, root, r)
+	wantGroup, wantTags, wantSlot := lookupGo(&f.Tree, root, r)
+	if group != wantGroup || present && group == nil || group != nil && (tags != wantTags || slot != wantSlot) {
 		t.Fatalf("lookup(%#x) = %p, %#x, %d; Go gives %p, %#x, %d", r, group, tags, slot, wantGroup, wantTags, wantSlot)
 	}
 }
@@ -166,7 +166,7 @@ func TestSearchesBesideAGrowingSBucket(t *testing.T) {
 				if first := sbucket << s.shift; s.canGrow(first) {
 					free := first + s.Roster(sbucket).Last() + 1
 					*element(s.ranks, first) |= uint64(growing)
-					*element(s.ranks, free), *element(s.links, free) = s.bound(sbucket)+1, *element(s.links, first)
+					*element(s.ranks, free), *element(s.links, free) = signed(s.bound(sbucket)+1), *element(s.links, first)
 				}
 			}
 		})

@@ -19,7 +19,18 @@ type Path struct {
 	Steps  [maxHeight]Step // from level 1 up
 }
 
-// Route returns the D-Bucket under root that takes a code, and notes the way.
+// Descend returns the D-Bucket under root that takes a number, and notes the way.
+func (p *Path) Descend(root Ref, rank uint64) Ref {
+	p.Height = root.Level()
+	for level := p.Height - 1; level >= 0; level-- {
+		at := &p.Steps[level]
+		at.Segment = root.Segment()
+		root, at.Lane = step(at.Segment, rank)
+	}
+	return root
+}
+
+// Route is Descend for a code.
 func (p *Path) Route(root Ref, code string) Ref {
 	p.Height = root.Level()
 	for level := p.Height - 1; level >= 0; level-- {

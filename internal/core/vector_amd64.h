@@ -1,5 +1,5 @@
 // The parts of find_amd64.s that differ between instruction sets. The words
-// that they compare with the rank, R9, start at offset(BX)(AX*8).
+// that they compare with the rank, R9, start at offset(BX)(AX*8), and are signed.
 //
 //	SPREAD   puts the rank in each lane of a vector
 //	COUNT16  sets BX to how many of 16 words are at most the rank
@@ -10,6 +10,9 @@
 
 DATA  allButFirst<>+0(SB)/2, $0xfffe
 GLOBL allButFirst<>(SB), RODATA|NOPTR, $2
+
+DATA  signBit<>+0(SB)/8, $0x8000000000000000
+GLOBL signBit<>(SB), RODATA|NOPTR, $8
 
 // LANE_OF_MASK sets CX to the lane, from a mask of pivots in DX and the roster in R11.
 #define LANE_OF_MASK \
@@ -24,12 +27,14 @@ GLOBL allButFirst<>(SB), RODATA|NOPTR, $2
 	ANDL    $15, CX
 
 #define SPREAD_AVX512 \
-	VPBROADCASTQ R9, Z16               \
+	VPBROADCASTQ R9, Z21               \
+	VPBROADCASTQ signBit<>(SB), Z20    \
+	VPXORQ       Z20, Z21, Z16         \
 	KMOVW        allButFirst<>(SB), K7
 
 #define MASK16_AVX512(offset) \
-	VPCMPUQ  $5, offset(BX)(AX*8), Z16, K1      \
-	VPCMPUQ  $5, (offset+64)(BX)(AX*8), Z16, K2 \
+	VPCMPQ   $5, offset(BX)(AX*8), Z16, K1      \
+	VPCMPQ   $5, (offset+64)(BX)(AX*8), Z16, K2 \
 	KUNPCKBW K1, K2, K1
 
 #define COUNT16_AVX512(offset) \
@@ -44,14 +49,14 @@ GLOBL allButFirst<>(SB), RODATA|NOPTR, $2
 	POPCNTL BX, BX
 
 #define MASK8_AVX512(offset, mask) \
-	VPCMPUQ $5, offset(BX)(AX*8), Z16, K1 \
+	VPCMPQ  $5, offset(BX)(AX*8), Z16, K1 \
 	KMOVW   K1, mask
 
 // This finds the greatest pivot that is at most the rank, without the roster. A free
-// lane has MaxUint64, and one that is not yet in the roster already has its child.
+// lane has MaxUint64, once it is unsigned again, and one that is not yet in the roster already has its child.
 #define LANE8_AVX512(offset) \
-	VMOVDQU64  offset(BX)(AX*8), Z17 \
-	VPCMPUQ    $5, Z17, Z16, K7, K1  \
+	VPXORQ     offset(BX)(AX*8), Z20, Z17 \
+	VPCMPUQ    $5, Z17, Z21, K7, K1  \
 	VMOVDQA64.Z Z17, K1, Z17         \
 	VSHUFI64X2 $0x4e, Z17, Z17, Z18  \
 	VPMAXUQ    Z17, Z18, Z18         \
@@ -65,29 +70,26 @@ GLOBL allButFirst<>(SB), RODATA|NOPTR, $2
 
 #define END_AVX512
 
-// AVX2 compares only signed words, so both sides have their top bits flipped.
+// AVX2 can only tell whether a vector is above the words, so it takes one more than the rank.
+// For the greatest rank that wraps around, and the search of the window gives up.
 #define SPREAD_AVX2 \
-	VMOVQ        R9, X0      \
-	VPBROADCASTQ X0, Y0      \
-	VPCMPEQQ     Y1, Y1, Y1  \
-	VPSLLQ       $63, Y1, Y1 \
-	VPXOR        Y1, Y0, Y0
+	LEAQ         1(R9), CX \
+	BTCQ         $63, CX   \
+	VMOVQ        CX, X0    \
+	VPBROADCASTQ X0, Y0
 
-#define ABOVE_AVX2(offset, y) \
-	VPXOR    (offset)(BX)(AX*8), Y1, y \
-	VPCMPGTQ Y0, y, y
+#define AT_MOST_AVX2(offset, y) VPCMPGTQ (offset)(BX)(AX*8), Y0, y
 
 // This sets two bits for each word. They are out of order, but the first word's come first.
 #define MASK16_AVX2(offset) \
-	ABOVE_AVX2(offset, Y2)    \
-	ABOVE_AVX2(offset+32, Y3) \
-	ABOVE_AVX2(offset+64, Y4) \
-	ABOVE_AVX2(offset+96, Y5) \
+	AT_MOST_AVX2(offset, Y2)    \
+	AT_MOST_AVX2(offset+32, Y3) \
+	AT_MOST_AVX2(offset+64, Y4) \
+	AT_MOST_AVX2(offset+96, Y5) \
 	VPACKSSDW Y3, Y2, Y2      \
 	VPACKSSDW Y5, Y4, Y4      \
 	VPACKSSDW Y4, Y2, Y2      \
-	VPMOVMSKB Y2, BX          \
-	NOTL      BX
+	VPMOVMSKB Y2, BX
 
 #define COUNT16_AVX2(offset) \
 	MASK16_AVX2(offset) \
@@ -101,12 +103,11 @@ GLOBL allButFirst<>(SB), RODATA|NOPTR, $2
 	SHRL    $1, BX
 
 #define MASK8_AVX2(offset, mask) \
-	ABOVE_AVX2(offset, Y2)    \
-	ABOVE_AVX2(offset+32, Y3) \
+	AT_MOST_AVX2(offset, Y2)    \
+	AT_MOST_AVX2(offset+32, Y3) \
 	VPACKSSDW Y3, Y2, Y2      \
 	VPERMQ    $0xd8, Y2, Y2   \
-	VMOVMSKPS Y2, mask        \
-	XORL      $0xff, mask
+	VMOVMSKPS Y2, mask
 
 #define LANE8_AVX2(offset) \
 	MASK8_AVX2(offset, DX) \

@@ -25,3 +25,8 @@ func Prefetch(p unsafe.Pointer, size uintptr)
 //
 //go:noescape
 func PrefetchIndirect(addresses []unsafe.Pointer)
+
+// PrefetchEach starts to load the bytes from each address up to last on, which is at most two lines.
+//
+//go:noescape
+func PrefetchEach(addresses []unsafe.Pointer, last uintptr)

@@ -42,3 +42,23 @@ test:
 	DECQ BX
 	JGE  next
 	RET
+
+// func PrefetchEach(addresses []unsafe.Pointer, last uintptr)
+TEXT ·PrefetchEach(SB), NOSPLIT, $0-32
+	MOVQ addresses_base+0(FP), AX
+	MOVQ addresses_len+8(FP), BX
+	MOVQ last+24(FP), DX
+	LEAQ (AX)(BX*8), BX
+	JMP  test
+
+next:
+	MOVQ       (AX), CX
+	PREFETCHT0 (CX)
+	PREFETCHT0 64(CX)
+	PREFETCHT0 (CX)(DX*1)
+	ADDQ       $8, AX
+
+test:
+	CMPQ AX, BX
+	JB   next
+	RET

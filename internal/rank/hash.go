@@ -41,5 +41,8 @@ func (c Short) Hash(seed uint64) uint64 {
 	return Mix(c.Lo+uint64(c.Len)*Root2, hi^lo)
 }
 
-// Scale maps the top half of hash to a number below n.
-func Scale(hash uint64, n int) int { return int(hash >> 32 * uint64(n) >> 32) }
+// Scale maps the top bits of hash to a number below n.
+func Scale(hash uint64, n int) int {
+	i, _ := bits.Mul64(hash, uint64(n))
+	return int(i)
+}

@@ -21,6 +21,9 @@ func Store32(p *uint32, w uint32) { atomic.StoreUint32(p, w) }
 // StorePointer is like Store64.
 func StorePointer(p *unsafe.Pointer, w unsafe.Pointer) { atomic.StorePointer(p, w) }
 
+// Peek64 is Load64 for a word that a version guards.
+func Peek64(p *uint64) uint64 { return Load64(p) }
+
 // Load returns what c holds. Each word of it is one that was stored, so a torn
 // result is safe for the collector to see.
 func Load[T any](c *Cell[T]) T {

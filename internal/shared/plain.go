@@ -33,6 +33,9 @@ func StorePointer(p *unsafe.Pointer, w unsafe.Pointer) {
 	atomic.LoadPointer(p)
 }
 
+// Peek64 is Load64 for a word that a version guards. The compiler may fold it into a comparison.
+func Peek64(p *uint64) uint64 { return *p }
+
 // Load returns what c holds.
 func Load[T any](c *Cell[T]) T { return c.V }
 
