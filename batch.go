@@ -21,28 +21,45 @@ import (
 func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 	checkBatch(len(keys), len(vals), found)
 	root := ix.tree.Root()
-	var buf [core.BatchSize]core.Probe
+	if root.IsNil() && ix.order.Load() == nil {
+		mustBeOrdered[K]()
+	}
+	var b core.Batch
+	var ok [core.BatchSize]bool
 	for start := 0; start < len(keys); start += core.BatchSize {
-		batch := keys[start:min(start+core.BatchSize, len(keys))]
-		probes := ix.approach(root, buf[:len(batch)], batch)
-		for i, key := range batch {
-			var val V
-			var ok bool
-			if probes == nil {
-				_, val, ok = ix.get(root, key)
-			} else if val, ok = ix.firstCandidate(&probes[i], key); !ok {
-				_, val, ok = ix.lookup(probes[i].Node, key, probes[i].Hash)
-			}
-			if vals[start+i] = val; found != nil {
-				found[start+i] = ok
-			}
-			if ok {
-				hits++
-			}
+		end := min(start+core.BatchSize, len(keys))
+		hits += ix.getBatch(root, &b, keys[start:end], vals[start:end], &ok)
+		if found != nil {
+			copy(found[start:end], ok[:])
 		}
 	}
-	if len(keys) == 0 && ix.order.Load() == nil {
-		mustBeOrdered[K]()
+	return hits
+}
+
+func (ix *Index[K, V]) getBatch(root core.Ref, b *core.Batch, batch []K, vals []V, found *[core.BatchSize]bool) (hits int) {
+	together := ix.approach(root, b, batch)
+	direct := together && unsafe.Sizeof(batch[0]) <= 8 && ix.tree.Layout.Direct
+	vals = vals[:len(batch)]
+	for i, key := range batch {
+		if direct { // as in Get
+			g := (*group[K, V])(b.Groups[i])
+			tags := g.load()
+			if m := tags.Match(b.Hashes[i]); m != 0 {
+				if k, v := g.slot(m.First()).load(); rank.Bits(k) == rank.Bits(key) && g.load() == tags&^tag.Busy {
+					vals[i], found[i] = v, true
+					hits++
+					continue
+				}
+			}
+		}
+		if together {
+			_, vals[i], found[i] = ix.lookup(b.Nodes[i], key, b.Hashes[i])
+		} else {
+			_, vals[i], found[i] = ix.get(root, key)
+		}
+		if found[i] {
+			hits++
+		}
 	}
 	return hits
 }
@@ -58,20 +75,6 @@ func checkBatch(keys, vals int, found []bool) {
 	}
 }
 
-// firstCandidate returns the value of a number, if it is in the first slot that it might be in.
-func (ix *Index[K, V]) firstCandidate(at *core.Probe, key K) (val V, ok bool) {
-	if unsafe.Sizeof(key) <= 8 && ix.tree.Layout.Direct {
-		g := (*group[K, V])(at.Group)
-		tags := g.load()
-		if m := tags.Match(at.Hash); m != 0 {
-			if k, v := g.slot(m.First()).load(); rank.Bits(k) == rank.Bits(key) && g.load() == tags&^tag.Busy {
-				return v, true
-			}
-		}
-	}
-	return val, false
-}
-
 // SetBatch calls Set for each pair of keys[i] and vals[i], in order, and returns how many
 // keys were new. It panics, before it writes anything, if the lengths differ.
 //
@@ -81,12 +84,13 @@ func (ix *Index[K, V]) SetBatch(keys []K, vals []V) (added int) {
 	if len(keys) != len(vals) {
 		panic(fmt.Sprintf("bli: SetBatch: %d keys but %d values", len(keys), len(vals)))
 	}
-	var buf [core.BatchSize / 2]core.Probe
-	for start := 0; start < len(keys); start += len(buf) {
-		batch := keys[start:min(start+len(buf), len(keys))]
-		if root := ix.tree.Root(); !root.IsNil() && root.IsLarge() {
-			for _, at := range ix.approach(root, buf[:len(batch)], batch) {
-				ix.tree.Layout.PrefetchDirectory(at.Node)
+	const size = core.BatchSize / 2 // each loads a directory too
+	var b core.Batch
+	for start := 0; start < len(keys); start += size {
+		batch := keys[start:min(start+size, len(keys))]
+		if root := ix.tree.Root(); root.IsLarge() && ix.approach(root, &b, batch) {
+			for _, node := range b.Nodes[:len(batch)] {
+				ix.tree.Layout.PrefetchDirectory(node)
 			}
 		}
 		for i, key := range batch {
@@ -99,37 +103,38 @@ func (ix *Index[K, V]) SetBatch(keys []K, vals []V) (added int) {
 }
 
 // approach takes each key of a batch to its D-Bucket, and starts to load its group. It
-// returns nil if that cannot be done for all at once.
-func (ix *Index[K, V]) approach(root core.Ref, probes []core.Probe, batch []K) []core.Probe {
-	if root.IsNil() {
-		return nil
+// returns false if that cannot be done for all at once.
+func (ix *Index[K, V]) approach(root core.Ref, b *core.Batch, batch []K) bool {
+	if root.IsNil() || ix.tree.Layout.Kind == keys.Opaque {
+		return false
 	}
-	order, l, seed := ix.order.Load(), ix.tree.Layout, ix.tree.Seed
-	prefetchKeys(l, batch)
-	switch order.Kind {
-	case keys.Number:
-		for i, key := range batch {
-			r := order.Codec.Rank(rank.Bits(key))
-			probes[i].Rank, probes[i].Hash = r, rank.Mix(r, seed)
-		}
-		l.DescendAll(root, probes)
-	case keys.Text, keys.Encoded:
-		ix.approachByCodes(root, probes, batch)
-	default:
-		return nil
+	l := ix.tree.Layout
+	if l.Kind != keys.Number {
+		ix.approachByCodes(root, b, batch)
+		return true
 	}
-	return probes
+	codec, seed := l.Codec, ix.tree.Seed
+	for i, key := range batch {
+		r := codec.Rank(rank.Bits(key))
+		b.Ranks[i], b.Hashes[i] = r, rank.Mix(r, seed)
+	}
+	b.Descend(l, root, len(batch), nil)
+	return true
 }
 
-func (ix *Index[K, V]) approachByCodes(root core.Ref, probes []core.Probe, batch []K) {
+func (ix *Index[K, V]) approachByCodes(root core.Ref, b *core.Batch, batch []K) {
 	var bufs [core.BatchSize]keys.Buffer
+	var codes [core.BatchSize]string
+	order, l := ix.order.Load(), ix.tree.Layout
+	prefetchKeys(l, batch)
 	for i, key := range batch {
-		code := ix.order.Load().Code(&bufs[i], key)
-		probes[i].Code, probes[i].Hash = code, rank.Hash(code, ix.tree.Seed)
+		codes[i] = order.Code(&bufs[i], key)
+		b.Hashes[i] = rank.Hash(codes[i], ix.tree.Seed)
 	}
-	ix.tree.Layout.DescendAll(root, probes)
+	if b.Descend(l, root, len(batch), &codes); len(l.KeyPointers) > 0 && root.IsLarge() {
+		b.PrefetchKeys(l, len(batch))
+	}
 	for i := range batch {
-		probes[i].Code = "" // which may point into this frame
 		bufs[i].Release()
 	}
 }

@@ -125,13 +125,13 @@ func scatter[K, V any](b *core.Bucket, u *core.Builder, s *scratch, sorted []K, 
 	for i, hash := range hashes {
 		home := rank.Scale(hash, len(used))
 		count := (*uint8)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(used)), home))
-		slot := uintptr(*count)
-		if slot == tag.Slots {
+		slot := tag.Slots - 1 - uintptr(*count)
+		if *count == tag.Slots {
 			s.spilled[n] = uint16(i)
 			n++
 			continue
 		}
-		*count = uint8(slot + 1)
+		*count++
 		g := groupAt[K, V](b, home)
 		g.tags.Set(slot, hash)
 		*g.slot(int(slot)) = entry[K, V]{shared.Cell[V]{V: vals[i]}, shared.Cell[K]{V: sorted[i]}}

@@ -47,7 +47,7 @@ func (g *group[K, V]) slot(i int) *entry[K, V] {
 }
 
 // touch starts to load the slots of g, so that they arrive together with its tags.
-func (g *group[K, V]) touch() { core.TouchGroup(unsafe.Pointer(g), unsafe.Sizeof(*g)) }
+func (g *group[K, V]) touch() { core.TouchGroup(unsafe.Pointer(g)) }
 
 // load copies e. A reader must check a version before it uses the copy.
 func (e *entry[K, V]) load() (K, V) { return shared.Load(&e.key), shared.Load(&e.val) }
@@ -123,9 +123,7 @@ func (ix *Index[K, V]) lookup(ref core.Ref, key K, hash uint64) (stored K, val V
 		if !tags.Overflowed(hash) {
 			return stored, val, false
 		}
-		if i++; i == groups {
-			i = 0
-		}
+		i = core.NextGroup(i, groups)
 	}
 	var t target[K]
 	defer t.buf.Release()

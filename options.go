@@ -20,7 +20,7 @@ func defaults(entrySize uintptr) core.Options {
 	return core.Options{
 		DBucketSize:    1 << (bits.Len(uint(slots)) - 1),
 		SBucketSize:    8,
-		FillRatio:      0.8,
+		FillRatio:      0.78,
 		ErrorBound:     corridor.SafeError,
 		MergeThreshold: 2,
 	}
@@ -63,7 +63,7 @@ func WithSBucketSize(entries int) Option {
 }
 
 // WithFillRatio sets how full BulkLoad makes D-Buckets, and how full new
-// S-Buckets are: from 0.3 to 0.9. The default is 0.8.
+// S-Buckets are: from 0.3 to 0.9. The default is 0.78.
 func WithFillRatio(ratio float64) Option {
 	return func(o *core.Options) {
 		mustBe(ratio >= 0.3 && ratio <= 0.9, "WithFillRatio", ratio, "from 0.3 to 0.9")

@@ -68,7 +68,7 @@ func (ix *Index[K, V]) Stats() Stats {
 			if t.Layout.Hint != 0 {
 				home = hintedGroup(t, b, hintWord(t.Layout, order, key, hash))
 			}
-			n := 1 + (slot/tag.Stride-home+b.Groups())%b.Groups()
+			n := 1 + (home-slot/tag.Stride+b.Groups())%b.Groups()
 			probes, s.MaxProbe = probes+n, max(s.MaxProbe, n)
 		}
 	}

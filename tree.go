@@ -236,22 +236,24 @@ func (ix *Index[K, V]) insert(s *spot[K], val V) {
 	ix.fill(&s.Spot, home, s.key, val)
 }
 
-// fill puts an entry in the first free slot from its home group on, and publishes it at s.
+// fill puts an entry in the first group with room from its home on, and publishes it at s.
 func (ix *Index[K, V]) fill(s *core.Spot, home int, key K, val V) {
 	b := s.Bucket
 	g := groupAt[K, V](b, home)
-	free := g.tags.Free()
-	if free == 0 {
+	var slot int
+	if free := g.tags.Free(); free != 0 {
+		slot = free.Last()
+	} else {
 		home = b.Claim(ix.tree.Layout, home, s.Hash)
 		g = groupAt[K, V](b, home)
-		free = g.tags.Free()
+		slot = g.tags.Free().First()
 	}
-	if e := g.slot(free.First()); shared.Plain || g.tags.Fresh() {
+	if e := g.slot(slot); shared.Plain || g.tags.Fresh() {
 		e.key.V, e.val.V = key, val
 	} else {
 		e.store(ix.tree.Layout, key, val)
 	}
-	ix.tree.Insert(s, &g.tags, home*tag.Stride+free.First())
+	ix.tree.Insert(s, &g.tags, home*tag.Stride+slot)
 }
 
 // overwrite gives a new value to the entry that was found at s.

@@ -13,66 +13,56 @@ import (
 // latency of memory, and few enough for what they load to stay in the first cache.
 const BatchSize = 32
 
-// A Probe is one key of a batch, on its way down.
-type Probe struct {
-	Rank, Hash uint64
-	Code       string
-	Node       Ref
-	Group      unsafe.Pointer // that the hash gives
+// A Batch is some keys on their way down. The caller gives each a hash, and a rank or a code.
+type Batch struct {
+	Ranks, Hashes [BatchSize]uint64
+	Nodes         [BatchSize]Ref
+	Groups        [BatchSize]unsafe.Pointer // that the hashes give
 }
 
-// DescendAll takes probes to their D-Buckets, and starts to load all that their lookups need.
-// They go one step at a time, all together: in short loops, the processor has many loads
-// under way.
-func (l *Layout) DescendAll(root Ref, probes []Probe) {
-	for i := range probes {
-		probes[i].Node = root
+// Descend takes the first n keys to their D-Buckets, and starts to load their groups. They go
+// one step at a time, all together: in short loops, the processor has many loads under way.
+func (b *Batch) Descend(l *Layout, root Ref, n int, codes *[BatchSize]string) {
+	nodes := b.Nodes[:n]
+	for i := range nodes {
+		nodes[i] = root
 	}
-	coded := l.Kind.Coded()
 	for level := root.Level(); level > 0; level-- {
 		if level == 1 && root.IsLarge() {
-			for i := range probes {
-				at := &probes[i]
-				if coded {
-					at.Rank = rank.After(at.Code, at.Node.Segment().prefix)
+			for i, node := range nodes {
+				if codes != nil {
+					b.Ranks[i] = rank.After(codes[i], node.Segment().prefix)
 				}
-				at.Node.Segment().touchSBucket(at.Rank)
+				node.Segment().touchSBucket(b.Ranks[i])
 			}
 		}
-		for i := range probes {
-			if at := &probes[i]; coded {
-				at.Node, _ = at.Node.Segment().Route(at.Code)
-			} else {
-				at.Node, _ = step(at.Node.Segment(), at.Rank)
+		if codes != nil {
+			for i, node := range nodes {
+				nodes[i], _ = node.Segment().Route(codes[i])
 			}
+			continue
+		}
+		for i, node := range nodes {
+			nodes[i], _ = step(node.Segment(), b.Ranks[i])
 		}
 	}
-	var groups [BatchSize]unsafe.Pointer
-	for i := range probes {
-		at := &probes[i]
-		at.Group = at.Node.Bucket().Group(rank.Scale(at.Hash, int(l.Groups[at.Node.Class()])), l.GroupSize)
-		groups[i] = at.Group
+	for i, node := range nodes {
+		b.Groups[i] = node.Bucket().Group(rank.Scale(b.Hashes[i], int(l.Groups[node.Class()])), l.GroupSize)
 	}
-	if !root.IsLarge() {
-		return
+	if root.IsLarge() {
+		cpu.PrefetchEach(b.Groups[:n])
 	}
-	cpu.PrefetchEach(groups[:len(probes)], l.groupEnd)
+}
 
-	// The key may be in the next group, and what it points to is one more cache miss away.
+// PrefetchKeys follows Descend for keys with pointers. It starts to load what the stored key
+// points to, in the first slot with each fingerprint.
+func (b *Batch) PrefetchKeys(l *Layout, n int) {
 	var keys [BatchSize]unsafe.Pointer
-	moved := 0
-	for i := range probes {
-		at := &probes[i]
-		m := tag.Word(shared.Load64((*uint64)(at.Group))).Match(at.Hash)
-		keys[i] = unsafe.Add(at.Group, 8+uintptr(min(m.First(), tag.Slots-1))*l.entrySize+l.keyOffset+l.keyPointer)
-		if m == 0 && tag.Word(shared.Load64((*uint64)(at.Group))).Overflowed(at.Hash) {
-			groups[moved] = at.Node.Bucket().Group((rank.Scale(at.Hash, int(l.Groups[at.Node.Class()]))+1)%int(l.Groups[at.Node.Class()]), l.GroupSize)
-			moved++
-		}
+	for i, group := range b.Groups[:n] {
+		slot := min(tag.Word(shared.Load64((*uint64)(group))).Match(b.Hashes[i]).First(), tag.Slots-1)
+		keys[i] = unsafe.Add(group, 8+uintptr(slot)*l.entrySize+l.keyOffset+l.keyPointer)
 	}
-	if cpu.PrefetchEach(groups[:moved], l.groupEnd); len(l.KeyPointers) > 0 {
-		cpu.PrefetchIndirect(keys[:len(probes)])
-	}
+	cpu.PrefetchIndirect(keys[:n])
 }
 
 // touchSBucket starts to load the S-Bucket that the model and its window give for a rank.

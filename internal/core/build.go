@@ -21,7 +21,7 @@ func (t *Tree) NewBucket(class int) *Bucket {
 }
 
 // A Builder fills a new D-Bucket. The caller writes an element for each entry, and puts the
-// entry in the next slot of its home group. If that is full, it calls Spill once all others
+// entry in the last free slot of its home group. If that is full, it calls Spill once all others
 // are in, so that no entry displaces one from its home.
 type Builder struct {
 	Elements []uint32 // the directory: the slot, and above it (rank-Base)>>Shift times Unit
@@ -57,16 +57,15 @@ func (u *Builder) Spill(l *Layout, b *Bucket, group int, hash uint64) int {
 	for probes := 1; u.Used[group] == tag.Slots; probes++ {
 		tags := (*tag.Word)(b.tags(l, group))
 		*tags = tags.Overflow(hash)
-		if group++; probes == MaxProbes {
+		if group = NextGroup(group, len(u.Used)); probes == MaxProbes {
 			for u.Used[u.free] == tag.Slots {
 				u.free++
 			}
 			group = u.free
-		} else if group == len(u.Used) {
-			group = 0
 		}
 	}
-	slot, tags := group*tag.Stride+int(u.Used[group]), (*tag.Word)(b.tags(l, group))
+	tags := (*tag.Word)(b.tags(l, group))
+	slot := group*tag.Stride + tags.Free().First()
 	u.Used[group]++
 	*tags = tags.Fill(slot, hash)
 	return slot

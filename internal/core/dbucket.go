@@ -128,6 +128,16 @@ func (b *Bucket) Line(l *Layout) *Line {
 // MaxProbes is the most groups that a lookup visits before it turns to the directory.
 const MaxProbes = 16
 
+// NextGroup returns the group that a probe tries after group i of so many. It is the next in
+// memory. Keys fill their home from its last slot down, and any other group from its first
+// up, so most that have overflowed are in the cache lines that come with their home.
+func NextGroup(i, groups int) int {
+	if i == 0 {
+		i = groups
+	}
+	return i - 1
+}
+
 // Claim is the first half of the H-insert: it returns a group with a free slot on the
 // probe sequence from home, and marks the full groups on the way. Past MaxProbes groups no
 // lookup follows, so it goes on from a place that looks random.
@@ -144,10 +154,8 @@ func (b *Bucket) Claim(l *Layout, home int, hash uint64) int {
 		b.wear -= int16(min(mark&^*at, 1))
 		shared.Store64(at, *at|mark) // sends lookups with this hash onwards
 		pause.At("overflow")
-		if group++; probes == MaxProbes {
+		if group = NextGroup(group, int(b.groups)); probes == MaxProbes {
 			group, mark = b.AnyGroup(), 0
-		} else if group == int(b.groups) {
-			group = 0
 		}
 	}
 }

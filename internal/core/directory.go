@@ -23,7 +23,8 @@ const maxDepth = 64
 
 const directoryOffset = unsafe.Sizeof(Bucket{})
 
-// vectorReach is how far before a position the assembly may load.
+// vectorReach is how far before a position the assembly may load, and how far after some
+// tags TouchGroup does.
 const vectorReach = 128
 
 func prefixOffset(capacity int) uintptr { return directoryOffset + align8(4*uintptr(capacity)) }

@@ -3,7 +3,6 @@ package core
 import (
 	"unsafe"
 
-	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/tag"
 )
@@ -49,17 +48,14 @@ func probe(l *Layout, node Ref, hash uint64) (group unsafe.Pointer, tags tag.Wor
 	b, groups := node.Bucket(), int(l.Groups[node.Class()])
 	for i, probes := rank.Scale(hash, groups), 0; probes < MaxProbes; probes++ {
 		group = b.Group(i, l.GroupSize)
-		cpu.Touch(unsafe.Add(group, l.groupMiddle))
-		cpu.Touch(unsafe.Add(group, l.groupEnd))
+		TouchGroup(group)
 		tags = b.Tags(l, i)
 		if m := tags.Match(hash); m != 0 {
 			return group, tags, m.First()
 		} else if !tags.Overflowed(hash) {
 			return nil, 0, 0
 		}
-		if i++; i == groups {
-			i = 0
-		}
+		i = NextGroup(i, groups)
 	}
 	return group, 0, 0 // it has an overflow bit, and those never clear
 }
@@ -93,10 +89,8 @@ func locateGo(l *Layout, root Ref, s *Spot) {
 	b := node.Bucket()
 	home := rank.Scale(s.Hash, int(l.Groups[node.Class()]))
 	if s.Hash != 0 {
-		group := b.Group(home, l.GroupSize)
-		cpu.Touch(group)
-		cpu.Touch(unsafe.Add(group, l.groupMiddle))
-		cpu.Touch(unsafe.Add(group, l.groupEnd))
+		b.Tags(l, home)
+		TouchGroup(b.Group(home, l.GroupSize))
 	}
 	if s.Height > 0 {
 		l.PrefetchDirectory(node)

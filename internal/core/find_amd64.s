@@ -148,7 +148,7 @@ giveUp:                        \
 	IMULQ      Layout_GroupSize(R8), R10 \
 	ADDQ       SI, R10                   \
 	PREFETCHT0 64(R10)                   \
-	PREFETCHT0 116(R10)
+	PREFETCHT0 128(R10)
 
 // FINGERPRINT puts that of the hash in DX in each byte of X2.
 #define FINGERPRINT \
@@ -283,10 +283,9 @@ unmatched:                    \
 	MOVQ    $0, SLOT_OUT      \
 	RET                       \
 onwards:                      \
-	INCL    AX                \
-	XORL    CX, CX            \
-	CMPL    AX, R12           \
-	CMOVLEQ CX, AX            \
+	TESTL   AX, AX            \
+	CMOVLEQ R12, AX           \
+	DECL    AX                \
 	DECL    R9                \
 	JNE     group             \
 	JMP     giveUp
@@ -400,8 +399,7 @@ bucket:                                          \
 	GROUP                                        \
 	FINGERPRINT                                  \
 	VMOVQ   (R10), X4                            \
-	PREFETCHT0 -64(R10)                          \
-	PREFETCHT0 -120(R10)                         \
+	PREFETCHT0 192(R10)                          \
 	PREFETCHT0 (R14)                             \
 	PREFETCH_DIRECTORY                           \
 	CMPB    Spot_TryHint(DI), $0                 \

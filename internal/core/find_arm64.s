@@ -129,9 +129,7 @@
 	MVN  R3, R5                   \
 	MADD R4, R0, R5, R10          \
 	PRFM 64(R10), PLDL1KEEP       \
-	MOVD Layout_groupEnd(R2), R4  \
-	ADD  R10, R4                  \
-	PRFM (R4), PLDL1KEEP
+	PRFM 128(R10), PLDL1KEEP
 
 // FINGERPRINT puts that of the hash in R9 in each byte of R12, and the slots' high bits in R13.
 #define FINGERPRINT \
@@ -302,9 +300,9 @@ unmatched:
 	RET
 
 onwards:
-	ADD  $1, R3
-	CMP  R8, R3
-	CSEL NE, R3, ZR, R3
+	CMP  $0, R3
+	CSEL NE, R3, R8, R3
+	SUB  $1, R3
 	SUB  $1, R11
 	CBNZ R11, group
 
@@ -368,6 +366,7 @@ bucket:
 	HOME
 	GROUP
 	PRFM  (R10), PLDL1KEEP
+	PRFM  192(R10), PLDL1KEEP
 	MOVBU Spot_TryHint(R14), R4
 	CBZ   R4, search
 	FINGERPRINT

@@ -9,7 +9,6 @@ import (
 	"sync"
 	"unsafe"
 
-	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
@@ -60,8 +59,7 @@ type Layout struct {
 	maxDigit  uint64
 	GroupSize uintptr
 
-	groupMiddle, groupEnd uintptr                  // offsets that fall in each line of a group, or of its start if it is wide
-	strides               [LargestClass + 1]uint16 // a fifteenth of the header and the directory
+	strides [LargestClass + 1]uint16 // a fifteenth of the header and the directory
 	Spec
 
 	KeyPointers, ValuePointers shared.Pointers
@@ -102,8 +100,6 @@ func LayoutFor(spec *Spec) *Layout {
 
 func newLayout(spec Spec) *Layout {
 	l := &Layout{Spec: spec, GroupSize: spec.Group.Size(), Direct: spec.Kind == keys.Number && spec.Hint == 0}
-	l.groupEnd = min(l.GroupSize-4, 2*cpu.Line)
-	l.groupMiddle = min(l.groupEnd, cpu.Line)
 	val, key := l.entry().Field(0).Type, l.entry().Field(1).Type
 	l.KeyPointers, l.ValuePointers = shared.PointersOf(key), shared.PointersOf(val)
 	l.IndivisibleValue = shared.Indivisible(val.Field(1).Type)
@@ -160,7 +156,7 @@ func (l *Layout) HasPointers() bool { return len(l.KeyPointers)+len(l.ValuePoint
 func (l *Layout) classOf(groups int) class {
 	c := class{capacity: max(groups*tag.Slots*9/10, tag.Slots)}
 	c.header = max(align8(l.entry().Size())+uintptr(groups)*l.GroupSize, vectorReach-directoryOffset)
-	c.size = int(c.header+prefixOffset(c.capacity)) + l.MaxDepth
+	c.size = int(c.header+max(prefixOffset(c.capacity), vectorReach-min(l.GroupSize, vectorReach))) + l.MaxDepth
 	if l.Hint != 0 {
 		c.size += int(unsafe.Sizeof(Line{}))
 	}

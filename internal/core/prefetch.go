@@ -62,13 +62,12 @@ func (p *Prefetcher) Enter(l *Layout, r Ref) {
 	*p = Prefetcher{}
 }
 
-// TouchGroup starts to load the slots of a group, or the first few if they are wide.
-func TouchGroup(group unsafe.Pointer, size uintptr) {
-	cpu.Touch(unsafe.Add(group, min(size-4, cpu.Line)))
-	cpu.Touch(unsafe.Add(group, min(size-4, 2*cpu.Line)))
-	if size > 2*cpu.Line+8 {
-		cpu.Touch(unsafe.Add(group, min(size-4, 3*cpu.Line)))
-	}
+// TouchGroup starts to load the two cache lines that follow the tags of a group. With 16-byte
+// entries they hold its slots, and the start of the next group. They lie inside the bucket,
+// which has at least vectorReach bytes from any tags on.
+func TouchGroup(group unsafe.Pointer) {
+	cpu.Touch(unsafe.Add(group, cpu.Line))
+	cpu.Touch(unsafe.Add(group, 2*cpu.Line-4))
 }
 
 // Halvings is how many rounds of a binary search PrefetchSearch prepares.

@@ -218,7 +218,7 @@ func (t *Tree) Clear() {
 // WithRoom returns n, and enough more that a copy of n entries pays for itself. In an
 // index too small for its memory to matter, that is as many again.
 func (t *Tree) WithRoom(n int) int {
-	const small = 1 << 15
+	const small = 1 << 13
 	if t.Count() < small {
 		return 2 * n
 	}

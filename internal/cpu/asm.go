@@ -26,7 +26,7 @@ func Prefetch(p unsafe.Pointer, size uintptr)
 //go:noescape
 func PrefetchIndirect(addresses []unsafe.Pointer)
 
-// PrefetchEach starts to load the bytes from each address up to last on, which is at most two lines.
+// PrefetchEach starts to load the line at each address and the two after it, which lie in the same object.
 //
 //go:noescape
-func PrefetchEach(addresses []unsafe.Pointer, last uintptr)
+func PrefetchEach(addresses []unsafe.Pointer)

@@ -43,11 +43,10 @@ test:
 	JGE  next
 	RET
 
-// func PrefetchEach(addresses []unsafe.Pointer, last uintptr)
-TEXT ·PrefetchEach(SB), NOSPLIT, $0-32
+// func PrefetchEach(addresses []unsafe.Pointer)
+TEXT ·PrefetchEach(SB), NOSPLIT, $0-24
 	MOVQ addresses_base+0(FP), AX
 	MOVQ addresses_len+8(FP), BX
-	MOVQ last+24(FP), DX
 	LEAQ (AX)(BX*8), BX
 	JMP  test
 
@@ -55,7 +54,7 @@ next:
 	MOVQ       (AX), CX
 	PREFETCHT0 (CX)
 	PREFETCHT0 64(CX)
-	PREFETCHT0 (CX)(DX*1)
+	PREFETCHT0 128(CX)
 	ADDQ       $8, AX
 
 test:

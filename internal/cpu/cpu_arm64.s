@@ -44,19 +44,17 @@ test:
 	BGE  next
 	RET
 
-// func PrefetchEach(addresses []unsafe.Pointer, last uintptr)
-TEXT ·PrefetchEach(SB), NOSPLIT, $0-32
+// func PrefetchEach(addresses []unsafe.Pointer)
+TEXT ·PrefetchEach(SB), NOSPLIT, $0-24
 	MOVD addresses_base+0(FP), R0
 	MOVD addresses_len+8(FP), R1
-	MOVD last+24(FP), R3
 	B    test
 
 next:
 	MOVD.P 8(R0), R2
 	PRFM   (R2), PLDL1KEEP
 	PRFM   64(R2), PLDL1KEEP
-	ADD    R3, R2
-	PRFM   (R2), PLDL1KEEP
+	PRFM   128(R2), PLDL1KEEP
 
 test:
 	SUBS $1, R1

@@ -14,11 +14,11 @@ func Prefetch(p unsafe.Pointer, size uintptr) { TouchAll(p, size) }
 // PrefetchIndirect does nothing, since only a prefetch may be given a pointer to nothing.
 func PrefetchIndirect([]unsafe.Pointer) {}
 
-// PrefetchEach starts to load the bytes from each address up to last on, which is at most two lines.
-func PrefetchEach(addresses []unsafe.Pointer, last uintptr) {
+// PrefetchEach starts to load the line at each address and the two after it, which lie in the same object.
+func PrefetchEach(addresses []unsafe.Pointer) {
 	for _, p := range addresses {
 		Touch(p)
-		Touch(unsafe.Add(p, min(last, Line)))
-		Touch(unsafe.Add(p, last))
+		Touch(unsafe.Add(p, Line))
+		Touch(unsafe.Add(p, 2*Line-4))
 	}
 }

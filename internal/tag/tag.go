@@ -111,6 +111,9 @@ func (w Word) Renewed() Word { return w & (oneVersion - 1) }
 // First returns the lowest slot in s, which must not be empty.
 func (s Set) First() int { return bits.TrailingZeros64(uint64(s)) >> 3 }
 
+// Last returns the highest slot in s, which must not be empty.
+func (s Set) Last() int { return (bits.Len64(uint64(s)) - 1) >> 3 }
+
 // Rest returns s without its lowest slot.
 func (s Set) Rest() Set { return s & (s - 1) }
 
