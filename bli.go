@@ -81,7 +81,7 @@ func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 	if tail := ix.tree.Tail(); unsafe.Sizeof(key) <= 8 && tail != nil && ix.appendNumber(tail, key, val) {
 		return old, false
 	}
-	var s spot[K]
+	var s target[K]
 	s.TryHint = true
 	if ix.find(&s, key); s.found {
 		old = entryAt[K, V](s.Bucket, s.Slot).val.V
@@ -98,7 +98,7 @@ func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 func (ix *Index[K, V]) SetEntry(key K, val V) (oldKey K, old V, replaced bool) {
 	ix.writer.Lock()
 	defer ix.writer.Unlock()
-	var s spot[K]
+	var s target[K]
 	s.TryHint = true
 	if ix.find(&s, key); s.found {
 		oldKey, old = entryAt[K, V](s.Bucket, s.Slot).load()
@@ -115,7 +115,7 @@ func (ix *Index[K, V]) SetEntry(key K, val V) (oldKey K, old V, replaced bool) {
 func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
 	ix.writer.Lock()
 	defer ix.writer.Unlock()
-	var s spot[K]
+	var s target[K]
 	s.TryHint = true
 	if ix.find(&s, key); s.found {
 		val = entryAt[K, V](s.Bucket, s.Slot).val.V
@@ -130,7 +130,7 @@ func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
 func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 	ix.writer.Lock()
 	defer ix.writer.Unlock()
-	var s spot[K]
+	var s target[K]
 	if ix.find(&s, key); s.found {
 		old = entryAt[K, V](s.Bucket, s.Slot).val.V
 		pos := s.position(ix.tree.Layout)
@@ -148,7 +148,7 @@ func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 func (ix *Index[K, V]) Update(key K, f func(old V, found bool) (val V, keep bool)) {
 	ix.writer.Lock()
 	defer ix.writer.unparkAndUnlock(&ix.tree)
-	var s spot[K]
+	var s target[K]
 	s.TryHint = true
 	var old V
 	if ix.find(&s, key); s.found {

@@ -13,17 +13,17 @@ func (s Span[K, V]) Clear() int {
 		return 0
 	}
 	var t target[K]
-	if !ix.placeAtEntry(&t, &s.lo, forward) {
+	if !ix.placeAtEntry(&t, &s.limits.lo, forward) {
 		return 0
 	}
 	b, from, path := t.Bucket, t.Pos, &t.Path
-	t.aimAt(order, &s.hi)
+	t.aimAt(order, &s.limits.hi)
 	to, _ := ix.search(viewOf(b), &t)
 	t.buf.Release()
 	n, here := to-from, b.State().Hi()-from
 	if n == here {
 		var end target[K]
-		ix.place(ix.tree.Root(), &end, &s.hi, forward)
+		ix.place(ix.tree.Root(), &end, &s.limits.hi, forward)
 		end.buf.Release()
 		if between, apart := path.Between(&end.Path); apart {
 			n += between + end.Pos - end.State.Lo()
@@ -90,13 +90,13 @@ func (s Span[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
 		return 0
 	}
 	var path core.Path
-	for i, end := ix.rank(&s.lo), ix.rank(&s.hi); i < end-deleted; {
+	for i, end := ix.rank(&s.limits.lo), ix.rank(&s.limits.hi); i < end-deleted; {
 		ref, at := path.Select(t.Root(), i)
 		t.Layout.Fetch(ref)
 		for b, epoch := ref.Bucket(), t.Epoch(); t.Epoch() == epoch && at < b.State().Len() && i < end-deleted; {
 			pos := b.State().Lo() + at
 			ix.writer.park()
-			if !del(entryAt[K, V](b, b.Slot(t.Layout, pos)).load()) {
+			if !del(ix.listed(b, pos).load()) {
 				i, at = i+1, at+1
 				continue
 			}
@@ -113,5 +113,5 @@ func (ix *Index[K, V]) rank(c *cut[K]) int {
 	var t target[K]
 	ix.place(ix.tree.Root(), &t, c, forward)
 	t.buf.Release()
-	return t.Before() + t.Pos - t.State.Lo()
+	return t.Path.Before() + t.Pos - t.State.Lo()
 }

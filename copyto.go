@@ -20,8 +20,8 @@ func (s Span[K, V]) CopyTo(keys []K, vals []V) int {
 	ix.keyOrder()
 	done := 0
 	if root.Level() > 0 && parallel.Workers(len(keys)) > 1 {
-		if done = s.copyShares(root, keys, vals); done > 0 {
-			s.lo = cut[K]{key: keys[done-1], side: afterKey}
+		if done = copyShares(s, root, keys, vals); done > 0 {
+			s.limits.lo = cut[K]{key: keys[done-1], side: afterKey}
 		}
 	}
 	return ix.copyOut(root, &s.limits, keys, vals, done, len(keys))
@@ -30,10 +30,10 @@ func (s Span[K, V]) CopyTo(keys []K, vals []V) int {
 // copyShares is the parallel range query. The counts say which key each worker should
 // start at. A writer may have made that wrong, so it returns how many entries are sure to
 // be right: up to the end of the first share that was not just as long as expected.
-func (s Span[K, V]) copyShares(root core.Ref, keys []K, vals []V) int {
+func copyShares[K, V any](s Span[K, V], root core.Ref, keys []K, vals []V) int {
 	ix := s.ix
 	total := min(ix.count(root, &s.limits), len(keys))
-	before := ix.count(root, &limits[K]{cut[K]{side: beforeAll}, s.lo})
+	before := ix.count(root, &limits[K]{cut[K]{side: beforeAll}, s.limits.lo})
 	workers := parallel.Workers(total)
 	if workers == 1 {
 		return 0
@@ -49,7 +49,7 @@ func (s Span[K, V]) copyShares(root core.Ref, keys []K, vals []V) int {
 	}
 	parallel.Do(workers, func(i int) { ends[i] = ix.copyOut(root, &parts[i].limits, keys, vals, i*share, (i+1)*share) })
 	for i, end := range ends[:workers-1] {
-		parts[i].lo = cut[K]{key: keys[max(end-1, 0)], side: afterKey}
+		parts[i].limits.lo = cut[K]{key: keys[max(end-1, 0)], side: afterKey}
 		if end < (i+1)*share || ix.walk(root, &parts[i].limits, 1, nil) > 0 {
 			if clear(keys[end : workers*share]); vals != nil {
 				clear(vals[end : workers*share])

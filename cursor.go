@@ -1,5 +1,7 @@
 package bli
 
+import "github.com/bli/bli/internal/core"
+
 // A Cursor moves through an Index or a Span one entry at a time, in either
 // direction. Like an iterator it is live: each move goes to the nearest key then
 // present, even if the key that it stood on has been deleted.
@@ -50,7 +52,8 @@ func (c *Cursor[K, V]) Key() K { return c.at.key }
 func (c *Cursor[K, V]) Value() V { return c.at.val }
 
 func (c *Cursor[K, V]) start(bounds limits[K], dir direction) bool {
-	return c.moved(c.at.start(c.span.ix, &bounds, dir))
+	c.at.ix, c.at.bounds, c.at.dir, c.at.seeks = c.span.ix, c.span.limits, dir, 0
+	return c.moved(c.at.seek(core.Ref{}, bounds.start(dir)))
 }
 
 func (c *Cursor[K, V]) step(dir direction) bool {
@@ -60,7 +63,7 @@ func (c *Cursor[K, V]) step(dir direction) bool {
 	if dir != c.at.dir {
 		c.at.turn()
 	}
-	return c.moved(c.at.next(c.span.ix, &c.span.limits))
+	return c.moved(c.at.next())
 }
 
 func (c *Cursor[K, V]) moved(found bool) bool {

@@ -93,6 +93,11 @@ type target[K any] struct {
 	core.Spot
 	code string
 	buf  keys.Buffer
+
+	// For the writer, who finds no bucket in an empty index, and no position if the hint has
+	// given the slot.
+	found bool
+	word  uint64 // see hintWord
 }
 
 func (t *target[K]) aim(order *keys.Order[K], key K, s side) {

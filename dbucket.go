@@ -36,6 +36,14 @@ func entryAt[K, V any](b *core.Bucket, slot int) *entry[K, V] {
 	return (*entry[K, V])(b.Entry(slot, unsafe.Sizeof(group[K, V]{}), unsafe.Sizeof(entry[K, V]{})))
 }
 
+// listed returns the entry at a position of the directory. Users compile this package again for
+// each kind of index, so only the hottest paths have that inline.
+//
+//go:noinline
+func (ix *Index[K, V]) listed(b *core.Bucket, pos int) *entry[K, V] {
+	return entryAt[K, V](b, b.Slot(ix.tree.Layout, pos))
+}
+
 func spareOf[K, V any](b *core.Bucket) *entry[K, V] {
 	return (*entry[K, V])(b.Spare(unsafe.Sizeof(group[K, V]{}), unsafe.Sizeof(entry[K, V]{})))
 }
@@ -140,7 +148,7 @@ func (ix *Index[K, V]) lookupInDirectory(b *core.Bucket, t *target[K]) (stored K
 			continue
 		}
 		if pos, equal := ix.search(v, t); equal {
-			if k, val := entryAt[K, V](b, b.Slot(ix.tree.Layout, pos)).load(); v.current() {
+			if k, val := ix.listed(b, pos).load(); v.current() {
 				return k, val, true
 			}
 		} else if v.current() {
@@ -213,7 +221,7 @@ func settle[K, V any](l *core.Layout, s *core.Spot) (equal bool) {
 func (ix *Index[K, V]) bisect(v view, t *target[K], lo, hi int) (pos int, equal bool) {
 	b, mask, compare := v.bucket, ix.tree.Layout.SlotMask, t.by.Compare
 	for prepared := 0; lo < hi; prepared-- {
-		if prepared == 0 && t.Height > 1 && hi-lo > 1 {
+		if prepared == 0 && t.Path.Height > 1 && hi-lo > 1 {
 			b.PrefetchSearch(ix.tree.Layout, lo, hi)
 			prepared = core.Halvings
 		}

@@ -89,7 +89,7 @@ func (m *Multi[K, ID]) Contains(key K, id ID) bool {
 // [Index.All] describes.
 func (m *Multi[K, ID]) Get(key K) iter.Seq[ID] {
 	return func(yield func(ID) bool) {
-		m.only(key).scan(forward)(func(p Pair[K, ID], _ struct{}) bool { return yield(p.Second) })
+		scan(m.only(key), forward)(func(p Pair[K, ID], _ struct{}) bool { return yield(p.Second) })
 	}
 }
 

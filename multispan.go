@@ -97,7 +97,7 @@ func (s MultiSpan[K, ID]) Backward() iter.Seq2[K, ID] {
 }
 
 func (s MultiSpan[K, ID]) scan(dir direction, yield func(K, ID) bool) {
-	s.pairs().scan(dir)(func(p Pair[K, ID], _ struct{}) bool { return yield(p.First, p.Second) })
+	scan(s.pairs(), dir)(func(p Pair[K, ID], _ struct{}) bool { return yield(p.First, p.Second) })
 }
 
 // Len returns the number of pairs in s, in the way of [Span.Len].

@@ -29,13 +29,13 @@ func (s Span[K, V]) At(i int) (key K, val V, ok bool) {
 			return key, val, false
 		}
 		before := 0
-		if s.lo.side != beforeAll {
-			before = ix.count(root, &limits[K]{cut[K]{side: beforeAll}, s.lo})
+		if s.limits.lo.side != beforeAll {
+			before = ix.count(root, &limits[K]{cut[K]{side: beforeAll}, s.limits.lo})
 		}
 		if k, v, found := ix.selectEntry(root, before+i); epoch%2 == 0 && ix.tree.Epoch() == epoch {
-			if !found || s.hi.precedes(k, order) {
+			if !found || s.limits.hi.precedes(k, order) {
 				return key, val, false
-			} else if s.lo.precedes(k, order) { // unless keys have just come in before the span
+			} else if s.limits.lo.precedes(k, order) { // unless keys have just come in before the span
 				return k, v, true
 			}
 		}
@@ -43,7 +43,7 @@ func (s Span[K, V]) At(i int) (key K, val V, ok bool) {
 	var k K
 	var v V
 	if ix.walk(ix.tree.Root(), &s.limits, i+1, func(b *core.Bucket, _, hi, _ int) {
-		k, v = entryAt[K, V](b, b.Slot(ix.tree.Layout, hi-1)).load()
+		k, v = ix.listed(b, hi-1).load()
 	}) > i {
 		return k, v, true
 	}
@@ -59,7 +59,7 @@ func (ix *Index[K, V]) selectEntry(root core.Ref, i int) (key K, val V, ok bool)
 		v := ix.view(ref.Bucket(), try)
 		if n := v.window.Len(); i >= n { // past the end, or entries have just gone
 			ref, i, try = path.Next(forward), i-n, -1
-		} else if k, value := entryAt[K, V](v.bucket, v.bucket.Slot(ix.tree.Layout, v.window.Lo()+i)).load(); v.current() {
+		} else if k, value := ix.listed(v.bucket, v.window.Lo()+i).load(); v.current() {
 			return k, value, true
 		}
 	}
@@ -89,7 +89,7 @@ func (ix *Index[K, V]) count(root core.Ref, bounds *limits[K]) (n int) {
 	var from, to target[K]
 	ix.place(root, &from, &bounds.lo, forward)
 	ix.place(root, &to, &bounds.hi, forward)
-	n, apart := from.Between(&to.Path)
+	n, apart := from.Path.Between(&to.Path)
 	if v := (view{from.Bucket, from.State, from.Bucket, from.State}); apart {
 		n += ix.countIn(v, &from, forward) + ix.countIn(view{to.Bucket, to.State, to.Bucket, to.State}, &to, backward)
 	} else if from.Bucket == to.Bucket { // or else the bounds are inverted
@@ -142,7 +142,7 @@ func (ix *Index[K, V]) walk(root core.Ref, bounds *limits[K], most int, visit fu
 		}
 		var last K
 		if hi = lo + min(hi-lo, most-n); lo < hi {
-			if last, _ = entryAt[K, V](v.bucket, v.bucket.Slot(l, hi-1)).load(); visit != nil {
+			if last, _ = ix.listed(v.bucket, hi-1).load(); visit != nil {
 				visit(v.bucket, lo, hi, n)
 			}
 		}

@@ -134,6 +134,8 @@ func (w *writerLock) park() {
 }
 
 // unpark ends a park, if there is one, and disowns the nodes if a snapshot has them.
+//
+//go:noinline
 func (w *writerLock) unpark(t *core.Tree) {
 	if was := atomic.LoadUint64(&w.parks); was&parked != 0 {
 		if atomic.SwapUint64(&w.parks, was&^(parked|observed)+onePark)&observed != 0 {

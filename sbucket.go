@@ -68,7 +68,7 @@ func box[K any](key K) unsafe.Pointer { return unsafe.Pointer(&key) }
 // path, and the tree owns it.
 func (ix *Index[K, V]) repivot(path *core.Path, b *core.Bucket) {
 	if path.PivotLevel() > 0 {
-		ix.tree.Repivot(path, b, box(entryAt[K, V](b, b.Slot(ix.tree.Layout, b.State().Lo())).key.V))
+		ix.tree.Repivot(path, b, box(ix.listed(b, b.State().Lo()).key.V))
 	}
 }
 

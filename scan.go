@@ -12,8 +12,10 @@ import (
 // for as long as neither the bucket nor the epoch changes, so writes elsewhere seldom
 // disturb it. Otherwise it seeks again from its key.
 type scanner[K, V any] struct {
-	key K
-	val V
+	ix     *Index[K, V]
+	bounds limits[K]
+	key    K
+	val    V
 	run
 }
 
@@ -36,14 +38,11 @@ type run struct {
 
 // scan returns an iterator over s in dir. The compiler inlines it, and the loop's
 // body into it, so the inner loop keeps to local variables and makes no call.
-func (s Span[K, V]) scan(dir direction) iter.Seq2[K, V] {
+func scan[K, V any](s Span[K, V], dir direction) iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {
 		var sc scanner[K, V]
-		var bounds limits[K] // field by field, since a wider move would wait for the stores that made s
-		bounds.lo.key, bounds.lo.side, bounds.lo.by = s.lo.key, s.lo.side, s.lo.by
-		bounds.hi.key, bounds.hi.side, bounds.hi.by = s.hi.key, s.hi.side, s.hi.by
 		ix := s.ix
-		for more := sc.start(ix, &bounds, dir); more; more = sc.next(ix, &bounds) {
+		for more := sc.start(ix, s.limits.lo, s.limits.hi, dir); more; more = sc.next() {
 			key, val, pos := sc.key, sc.val, sc.pos+int(dir)
 			b, mask := sc.bucket, ix.tree.Layout.SlotMask
 			for {
@@ -65,14 +64,17 @@ func (s Span[K, V]) scan(dir direction) iter.Seq2[K, V] {
 	}
 }
 
-// start moves sc to the first entry within bounds in dir, and reports whether there is one.
-func (sc *scanner[K, V]) start(ix *Index[K, V], bounds *limits[K], dir direction) bool {
-	sc.dir, sc.seeks = dir, 0
-	return sc.seek(ix, core.Ref{}, bounds.start(dir), bounds)
+// start moves sc to the first entry between two cuts in dir, and reports whether there is one.
+//
+//go:noinline
+func (sc *scanner[K, V]) start(ix *Index[K, V], lo, hi cut[K], dir direction) bool {
+	sc.ix, sc.bounds.lo, sc.bounds.hi, sc.dir, sc.seeks = ix, lo, hi, dir, 0
+	return sc.seek(core.Ref{}, sc.bounds.start(dir))
 }
 
 // next moves sc to the next entry, and reports whether there is one.
-func (sc *scanner[K, V]) next(ix *Index[K, V], bounds *limits[K]) bool {
+func (sc *scanner[K, V]) next() bool {
+	ix := sc.ix
 	l, last := ix.tree.Layout, cut[K]{key: sc.key, side: side(sc.dir)}
 	var ref core.Ref // where to seek, if the path still holds
 	if sc.source != nil && !sc.current() {
@@ -101,19 +103,20 @@ func (sc *scanner[K, V]) next(ix *Index[K, V], bounds *limits[K]) bool {
 			return false
 		}
 		if v := viewOf(ref.Bucket()); epoch%2 == 0 && !v.state.Writing() {
-			found, sure := sc.take(ix, v, v.window.Lo(), v.window.Hi(), bounds)
+			found, sure := sc.take(v, v.window.Lo(), v.window.Hi())
 			if sure && (found || sc.final) && ix.tree.Epoch() == epoch {
 				return found
 			}
 		}
 	}
 	sc.checkProgress(&ix.tree)
-	return sc.seek(ix, ref, &last, bounds)
+	return sc.seek(ref, &last)
 }
 
 // seek moves sc to the first entry from c on. It starts in the D-Bucket at ref, which is
 // at the end of its path, or else at the root.
-func (sc *scanner[K, V]) seek(ix *Index[K, V], ref core.Ref, c *cut[K], bounds *limits[K]) bool {
+func (sc *scanner[K, V]) seek(ref core.Ref, c *cut[K]) bool {
+	ix := sc.ix
 	var from target[K]
 	sc.source = nil // so that a panic in Compare leaves nothing that looks current
 	if !ref.IsNil() {
@@ -138,7 +141,7 @@ func (sc *scanner[K, V]) seek(ix *Index[K, V], ref core.Ref, c *cut[K], bounds *
 			from.Pos, _ = ix.search(v, &from)
 		}
 		lo, hi := facing(v.window, from.Pos, sc.dir)
-		if found, sure := sc.take(ix, v, lo, hi, bounds); !sure {
+		if found, sure := sc.take(v, lo, hi); !sure {
 			try++
 		} else if found || sc.final {
 			from.buf.Release()
@@ -153,8 +156,8 @@ func (sc *scanner[K, V]) seek(ix *Index[K, V], ref core.Ref, c *cut[K], bounds *
 
 // take moves sc to the first entry within bounds between two positions of v, if there is
 // one. It is not sure if the writer has spoiled the view.
-func (sc *scanner[K, V]) take(ix *Index[K, V], v view, lo, hi int, bounds *limits[K]) (found, sure bool) {
-	dir := sc.dir
+func (sc *scanner[K, V]) take(v view, lo, hi int) (found, sure bool) {
+	ix, bounds, dir := sc.ix, &sc.bounds, sc.dir
 	if sc.final = false; bounds.start(-dir).side != origin(-dir) && lo < hi {
 		lo, hi, sc.final = ix.clip(v, lo, hi, bounds.start(-dir), dir)
 	}

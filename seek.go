@@ -49,7 +49,7 @@ func (ix *Index[K, V]) look(b *core.Bucket, t *target[K], dir direction) (key K,
 		v := ix.view(b, try)
 		pos, _ := ix.search(v, t)
 		if lo, hi := facing(v.window, pos, dir); lo < hi {
-			if k, value := entryAt[K, V](v.bucket, v.bucket.Slot(ix.tree.Layout, first(lo, hi, dir))).load(); v.current() {
+			if k, value := ix.listed(v.bucket, first(lo, hi, dir)).load(); v.current() {
 				return k, value, true, v.state
 			}
 		} else if v.current() {
@@ -77,7 +77,7 @@ func (ix *Index[K, V]) seekFurther(t *target[K], dir direction) (key K, val V, f
 			var none entry[K, V]
 			return none.key.V, none.val.V, false
 		}
-		for ref := ix.enter(root, t, dir); !ref.IsNil(); ref = t.Next(dir) {
+		for ref := ix.enter(root, t, dir); !ref.IsNil(); ref = t.Path.Next(dir) {
 			s := sighting{bucket: ref.Bucket()}
 			key, val, found, s.state = ix.look(s.bucket, t, dir)
 			if seen = append(seen, s); found {

@@ -80,7 +80,7 @@ func (ix *Index[K, V]) compareLeast(t *target[K], ref core.Ref) int {
 		if v.window.Len() == 0 {
 			return 0
 		}
-		if least, _ := entryAt[K, V](v.bucket, v.bucket.Slot(ix.tree.Layout, v.window.Lo())).load(); v.current() {
+		if least, _ := ix.listed(v.bucket, v.window.Lo()).load(); v.current() {
 			return t.compare(least)
 		}
 	}
@@ -91,7 +91,7 @@ func (ix *Index[K, V]) compareLeast(t *target[K], ref core.Ref) int {
 func (ix *Index[K, V]) enter(root core.Ref, t *target[K], dir direction) core.Ref {
 	ref := ix.descend(root, t)
 	for more := t.by.Kind == keys.Probe && dir == backward && ix.tree.Layout.Kind != keys.Opaque; more; {
-		next := t.Next(forward)
+		next := t.Path.Next(forward)
 		if next.IsNil() {
 			break
 		}

@@ -10,7 +10,7 @@ import (
 
 // makeRoom moves s, whose bucket is full or missing, to one that the tree owns and that
 // can take its key.
-func (ix *Index[K, V]) makeRoom(s *spot[K]) {
+func (ix *Index[K, V]) makeRoom(s *target[K]) {
 	t, l, b := &ix.tree, ix.tree.Layout, s.Bucket
 	if b == nil || b.State().Len() == 0 {
 		s.Bucket, s.Pos = t.NewBucket(core.SmallestClass), 0
@@ -46,7 +46,7 @@ func (ix *Index[K, V]) rebuild(path *core.Path, b *core.Bucket, class int) *core
 //
 // It cuts at the median, unless the key continues a run of inserts. Then it cuts beside
 // the key, so that the run goes on in the smaller part and the other stays full.
-func (ix *Index[K, V]) split(s *spot[K], i int) int {
+func (ix *Index[K, V]) split(s *target[K], i int) int {
 	t, l, st := &ix.tree, ix.tree.Layout, ix.newStage()
 	st.gather(l, s.Bucket)
 	n := len(st.keys)
@@ -78,7 +78,7 @@ func (ix *Index[K, V]) split(s *spot[K], i int) int {
 
 // splitEdge leaves the bucket of s full, and moves s to a new one after it or before it.
 // A run of inserts then moves no entry and wastes no space.
-func (ix *Index[K, V]) splitEdge(s *spot[K], after bool) {
+func (ix *Index[K, V]) splitEdge(s *target[K], after bool) {
 	t, l, b := &ix.tree, ix.tree.Layout, s.Bucket
 	if !t.Owns(b) {
 		b = ix.copyBucket(&s.Path, b)
@@ -90,9 +90,9 @@ func (ix *Index[K, V]) splitEdge(s *spot[K], after bool) {
 		b.Refit(l, prefix, st.ranks)
 		ix.release(st)
 	}
-	below, least, dir := s.key, entryAt[K, V](b, b.Slot(l, b.State().Lo())).key.V, backward
+	below, least, dir := s.key, ix.listed(b, b.State().Lo()).key.V, backward
 	if after {
-		below, least, dir = entryAt[K, V](b, b.Slot(l, b.State().Hi()-1)).key.V, s.key, forward
+		below, least, dir = ix.listed(b, b.State().Hi()-1).key.V, s.key, forward
 	}
 	pivot, r := pivotBetween(s.by, below, least), s.Rank
 	if l.Kind.Coded() {

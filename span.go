@@ -10,8 +10,8 @@ import (
 // a small value, made by [Index.From], [Index.Above], [Index.To], [Index.Below],
 // [Index.Where] or [Prefix]. Its own methods of those names only ever narrow it.
 type Span[K, V any] struct {
-	ix *Index[K, V]
-	limits[K]
+	ix     *Index[K, V]
+	limits limits[K]
 }
 
 func (ix *Index[K, V]) whole() Span[K, V] {
@@ -44,10 +44,10 @@ func (ix *Index[K, V]) Below(hi K) Span[K, V] {
 // every write that finished before the step began. So keys come strictly in
 // order, none twice, and none that stayed put is skipped. The loop's body may
 // write to the index. For one fixed state, iterate over a [Index.Clone].
-func (ix *Index[K, V]) All() iter.Seq2[K, V] { return ix.whole().scan(forward) }
+func (ix *Index[K, V]) All() iter.Seq2[K, V] { return scan(ix.whole(), forward) }
 
 // Backward is like [Index.All], in descending key order.
-func (ix *Index[K, V]) Backward() iter.Seq2[K, V] { return ix.whole().scan(backward) }
+func (ix *Index[K, V]) Backward() iter.Seq2[K, V] { return scan(ix.whole(), backward) }
 
 // Keys is like [Index.All], for the keys alone.
 func (ix *Index[K, V]) Keys() iter.Seq[K] { return ix.whole().Keys() }
@@ -74,25 +74,25 @@ func Prefix[K ~string, V any](ix *Index[K, V], prefix K) Span[K, V] {
 	}
 	s, next := ix.From(prefix), []byte(prefix)
 	if n := keys.Successor(next); n > 0 {
-		s.hi = cut[K]{key: K(next[:n]), side: beforeKey}
+		s.limits.hi = cut[K]{key: K(next[:n]), side: beforeKey}
 	}
 	return s
 }
 
 // From returns the part of s whose keys are at least lo.
-func (s Span[K, V]) From(lo K) Span[K, V] { return s.narrowed(forward, lo, beforeKey) }
+func (s Span[K, V]) From(lo K) Span[K, V] { return narrowed(s, forward, lo, beforeKey) }
 
 // Above returns the part of s whose keys are greater than lo.
-func (s Span[K, V]) Above(lo K) Span[K, V] { return s.narrowed(forward, lo, afterKey) }
+func (s Span[K, V]) Above(lo K) Span[K, V] { return narrowed(s, forward, lo, afterKey) }
 
 // To returns the part of s whose keys are at most hi.
-func (s Span[K, V]) To(hi K) Span[K, V] { return s.narrowed(backward, hi, afterKey) }
+func (s Span[K, V]) To(hi K) Span[K, V] { return narrowed(s, backward, hi, afterKey) }
 
 // Below returns the part of s whose keys are less than hi.
-func (s Span[K, V]) Below(hi K) Span[K, V] { return s.narrowed(backward, hi, beforeKey) }
+func (s Span[K, V]) Below(hi K) Span[K, V] { return narrowed(s, backward, hi, beforeKey) }
 
-func (s Span[K, V]) narrowed(dir direction, key K, side side) Span[K, V] {
-	if from := s.start(dir); from.faces(key, dir, s.ix.keyOrder()) {
+func narrowed[K, V any](s Span[K, V], dir direction, key K, side side) Span[K, V] {
+	if from := s.limits.start(dir); from.faces(key, dir, s.ix.keyOrder()) {
 		*from = cut[K]{key: key, side: side}
 	}
 	return s
@@ -102,9 +102,9 @@ func (s Span[K, V]) narrowed(dir direction, key K, side side) Span[K, V] {
 func (s Span[K, V]) Where(probe func(K) int) Span[K, V] {
 	order := s.ix.keyOrder()
 	return s.ix.Where(func(key K) int {
-		if !s.lo.precedes(key, order) {
+		if !s.limits.lo.precedes(key, order) {
 			return -1
-		} else if s.hi.precedes(key, order) {
+		} else if s.limits.hi.precedes(key, order) {
 			return 1
 		}
 		return probe(key)
@@ -113,29 +113,29 @@ func (s Span[K, V]) Where(probe func(K) int) Span[K, V] {
 
 // All returns an iterator over the entries of s in ascending key order. It is
 // live, as [Index.All] describes.
-func (s Span[K, V]) All() iter.Seq2[K, V] { return s.scan(forward) }
+func (s Span[K, V]) All() iter.Seq2[K, V] { return scan(s, forward) }
 
 // Backward is like [Span.All], in descending key order.
-func (s Span[K, V]) Backward() iter.Seq2[K, V] { return s.scan(backward) }
+func (s Span[K, V]) Backward() iter.Seq2[K, V] { return scan(s, backward) }
 
 // Keys is like [Span.All], for the keys alone.
 func (s Span[K, V]) Keys() iter.Seq[K] {
-	return func(yield func(K) bool) { s.scan(forward)(func(key K, _ V) bool { return yield(key) }) }
+	return func(yield func(K) bool) { scan(s, forward)(func(key K, _ V) bool { return yield(key) }) }
 }
 
 // Values is like [Span.All], for the values alone.
 func (s Span[K, V]) Values() iter.Seq[V] {
-	return func(yield func(V) bool) { s.scan(forward)(func(_ K, val V) bool { return yield(val) }) }
+	return func(yield func(V) bool) { scan(s, forward)(func(_ K, val V) bool { return yield(val) }) }
 }
 
 // Min returns the entry of s with the least key, if there is one.
-func (s Span[K, V]) Min() (K, V, bool) { return s.first(forward) }
+func (s Span[K, V]) Min() (K, V, bool) { return firstOf(&s, forward) }
 
 // Max returns the entry of s with the greatest key, if there is one.
-func (s Span[K, V]) Max() (K, V, bool) { return s.first(backward) }
+func (s Span[K, V]) Max() (K, V, bool) { return firstOf(&s, backward) }
 
-func (s Span[K, V]) first(dir direction) (key K, val V, ok bool) {
-	if k, v, ok := s.ix.seek(s.start(dir), dir); ok && s.start(-dir).faces(k, -dir, s.ix.keyOrder()) {
+func firstOf[K, V any](s *Span[K, V], dir direction) (key K, val V, ok bool) {
+	if k, v, ok := s.ix.seek(s.limits.start(dir), dir); ok && s.limits.start(-dir).faces(k, -dir, s.ix.keyOrder()) {
 		return k, v, true
 	}
 	return key, val, false
@@ -143,23 +143,23 @@ func (s Span[K, V]) first(dir direction) (key K, val V, ok bool) {
 
 // PopMin removes and returns the entry of s with the least key, if there is one, in one
 // atomic step. So ix.Below(now).PopMin() takes only a timer that is due.
-func (s Span[K, V]) PopMin() (K, V, bool) { return s.pop(forward) }
+func (s Span[K, V]) PopMin() (K, V, bool) { return popFrom(&s, forward) }
 
 // PopMax is like [Span.PopMin], for the greatest key.
-func (s Span[K, V]) PopMax() (K, V, bool) { return s.pop(backward) }
+func (s Span[K, V]) PopMax() (K, V, bool) { return popFrom(&s, backward) }
 
-func (s Span[K, V]) pop(dir direction) (key K, val V, ok bool) {
+func popFrom[K, V any](s *Span[K, V], dir direction) (key K, val V, ok bool) {
 	ix := s.ix
 	ix.writer.Lock()
 	defer ix.writer.Unlock()
 	order := ix.keyOrder()
 	var t target[K]
-	found := ix.tree.Count() > 0 && ix.placeAtEntry(&t, s.start(dir), dir)
+	found := ix.tree.Count() > 0 && ix.placeAtEntry(&t, s.limits.start(dir), dir)
 	if t.buf.Release(); !found {
 		return key, val, false
 	}
-	k, v := entryAt[K, V](t.Bucket, t.Bucket.Slot(ix.tree.Layout, t.Pos)).load()
-	if !s.start(-dir).faces(k, -dir, order) {
+	k, v := ix.listed(t.Bucket, t.Pos).load()
+	if !s.limits.start(-dir).faces(k, -dir, order) {
 		return key, val, false
 	}
 	ix.remove(&t.Path, t.Bucket, t.Pos, t.Pos+1)

@@ -81,7 +81,7 @@ func (ix *Index[K, V]) get(root core.Ref, key K) (stored K, val V, found bool) {
 	ref := ix.descend(root, &t)
 	if t.buf.Release(); order.Hash != nil {
 		return ix.lookup(ref, key, hash)
-	} else if t.Height > 1 {
+	} else if t.Path.Height > 1 {
 		ix.tree.Layout.PrefetchDirectory(ref)
 	}
 	return ix.lookupInDirectory(ref.Bucket(), &t)
@@ -93,11 +93,11 @@ func (ix *Index[K, V]) place(root core.Ref, t *target[K], c *cut[K], dir directi
 	l, order := ix.tree.Layout, ix.order.Load()
 	switch {
 	case c.side == beforeAll:
-		t.side, t.by, t.Bucket = c.side, order, t.First(root).Bucket()
+		t.side, t.by, t.Bucket = c.side, order, t.Path.First(root).Bucket()
 		t.State = t.Bucket.State()
 		t.Pos = t.State.Lo()
 	case c.side == afterAll:
-		t.side, t.by, t.Bucket = c.side, order, t.Last(root).Bucket()
+		t.side, t.by, t.Bucket = c.side, order, t.Path.Last(root).Bucket()
 		t.State = t.Bucket.State()
 		t.Pos = t.State.Hi()
 	case unsafe.Sizeof(c.key) <= 8 && l.Kind == keys.Number && c.by == nil:
@@ -109,7 +109,7 @@ func (ix *Index[K, V]) place(root core.Ref, t *target[K], c *cut[K], dir directi
 	default:
 		t.aimAt(order, c)
 		ref := ix.enter(root, t, dir)
-		if t.Height > 0 {
+		if t.Path.Height > 0 {
 			l.PrefetchDirectory(ref)
 		}
 		v := viewOf(ref.Bucket())
@@ -119,17 +119,9 @@ func (ix *Index[K, V]) place(root core.Ref, t *target[K], c *cut[K], dir directi
 	}
 }
 
-// A spot is where the writer found a key, or would put it. In an empty index it has no
-// bucket. If the hint found the key, its position is -1.
-type spot[K any] struct {
-	target[K]
-	word  uint64 // see hintWord
-	found bool
-}
-
 // find looks key up for the writer. With s.TryHint, the first slot that has its fingerprint
 // nearly always spares an overwrite the search of the directory.
-func (ix *Index[K, V]) find(s *spot[K], key K) {
+func (ix *Index[K, V]) find(s *target[K], key K) {
 	l, root := ix.tree.Layout, ix.tree.Root()
 	if unsafe.Sizeof(key) > 8 || root.IsNil() || !l.Direct {
 		ix.findKey(s, key)
@@ -150,7 +142,7 @@ func (ix *Index[K, V]) find(s *spot[K], key K) {
 }
 
 // findKey is find for any key. It always tries the hint, since that spares comparisons too.
-func (ix *Index[K, V]) findKey(s *spot[K], key K) {
+func (ix *Index[K, V]) findKey(s *target[K], key K) {
 	order := ix.ready()
 	l, root := ix.tree.Layout, ix.tree.Root()
 	s.aim(order, key, beforeKey)
@@ -160,16 +152,16 @@ func (ix *Index[K, V]) findKey(s *spot[K], key K) {
 	if root.IsNil() || ix.findEnd(s) {
 		return
 	}
-	ref := ix.descend(root, &s.target)
+	ref := ix.descend(root, s)
 	b, home := ref.Bucket(), rank.Scale(s.Hash, int(l.Groups[ref.Class()]))
 	g := groupAt[K, V](b, home)
-	if s.Bucket = b; s.Height > 0 {
+	if s.Bucket = b; s.Path.Height > 0 {
 		g.touch()
 		l.PrefetchDirectory(ref)
 	}
 	if m := g.tags.Match(s.Hash); m != 0 && l.Hashed && s.equals(g.slot(m.First()).key.V) {
 		s.found, s.Slot, s.Pos = true, home*tag.Stride+m.First(), -1
-	} else if s.Pos, s.found = ix.search(viewOf(b), &s.target); s.found {
+	} else if s.Pos, s.found = ix.search(viewOf(b), s); s.found {
 		s.Slot = b.Slot(l, s.Pos)
 		if l.Kind == keys.Opaque && l.Hashed && order.Hash(entryAt[K, V](b, s.Slot).key.V, ix.tree.Seed) != s.Hash {
 			ix.tree.BadHash = true
@@ -178,7 +170,7 @@ func (ix *Index[K, V]) findKey(s *spot[K], key K) {
 }
 
 // findEnd is find for a key that continues a run of appends, and reports whether it does.
-func (ix *Index[K, V]) findEnd(s *spot[K]) bool {
+func (ix *Index[K, V]) findEnd(s *target[K]) bool {
 	tail := ix.tree.Tail()
 	if tail == nil {
 		return false
@@ -207,7 +199,7 @@ func (ix *Index[K, V]) appendNumber(s *core.Spot, key K, val V) bool {
 }
 
 // position returns where in the directory a key was found.
-func (s *spot[K]) position(l *core.Layout) int {
+func (s *target[K]) position(l *core.Layout) int {
 	if s.Pos < 0 {
 		return s.Bucket.Position(l, s.Slot, s.digit(l, s.Bucket))
 	}
@@ -215,7 +207,7 @@ func (s *spot[K]) position(l *core.Layout) int {
 }
 
 // insert is the H-insert: it adds the key of s, which is absent.
-func (ix *Index[K, V]) insert(s *spot[K], val V) {
+func (ix *Index[K, V]) insert(s *target[K], val V) {
 	t, l := &ix.tree, ix.tree.Layout
 	if s.Bucket == nil || s.Bucket.Full() {
 		ix.makeRoom(s)
@@ -257,7 +249,7 @@ func (ix *Index[K, V]) fill(s *core.Spot, home int, key K, val V) {
 }
 
 // overwrite gives a new value to the entry that was found at s.
-func (ix *Index[K, V]) overwrite(s *spot[K], val V) {
+func (ix *Index[K, V]) overwrite(s *target[K], val V) {
 	if !ix.tree.Owns(s.Bucket) {
 		s.Bucket = ix.copyBucket(&s.Path, s.Bucket)
 	}
@@ -269,7 +261,7 @@ func (ix *Index[K, V]) overwrite(s *spot[K], val V) {
 }
 
 // replaceEntry is overwrite, but it stores the key of s too.
-func (ix *Index[K, V]) replaceEntry(s *spot[K], val V) {
+func (ix *Index[K, V]) replaceEntry(s *target[K], val V) {
 	if !ix.tree.Owns(s.Bucket) {
 		s.Bucket = ix.copyBucket(&s.Path, s.Bucket)
 	}
@@ -338,7 +330,7 @@ func (ix *Index[K, V]) placeAtEntry(t *target[K], c *cut[K], dir direction) bool
 	ix.place(ix.tree.Root(), t, c, dir)
 	lo, hi := facing(t.State, t.Pos, dir)
 	for lo == hi {
-		next := t.Next(dir)
+		next := t.Path.Next(dir)
 		if next.IsNil() {
 			return false
 		}

@@ -18,7 +18,7 @@ func (ix *Index[K, V]) Validate() error {
 	var last *K
 	err := ix.tree.Check(func(b *core.Bucket, pivot *core.Pivot) error {
 		for pos := b.State().Lo(); pos < b.State().Hi(); pos++ {
-			key := &entryAt[K, V](b, b.Slot(l, pos)).key.V
+			key := &ix.listed(b, pos).key.V
 			problem := ""
 			switch {
 			case last != nil && order.Compare(*last, *key) >= 0:

@@ -185,7 +185,7 @@ func (t *Tree) Insert(s *Spot, group *tag.Word, slot int) {
 	shared.Store64(tags, uint64(tag.Word(*tags).Fill(slot, s.Hash))) // the insert takes effect
 	pause.At("insert: tag")
 	t.tally.settle()
-	s.add(1)
+	s.Path.add(1)
 	b.insertAt(lo, hi, pos, s.Digit|uint32(slot))
 }
 

@@ -69,7 +69,7 @@ type Spot struct {
 	Digit      uint32
 	TryHint    bool // see Locate
 	Slot       int
-	Path
+	Path       Path
 }
 
 // Locate moves s to the first entry whose digit is at least that of the number s.Rank.
@@ -80,9 +80,9 @@ func (l *Layout) Locate(root Ref, s *Spot) { locate(l, root, s) }
 
 func locateGo(l *Layout, root Ref, s *Spot) {
 	node := root
-	s.Height = root.Level()
-	for level := s.Height - 1; level >= 0; level-- {
-		at := &s.Steps[level]
+	s.Path.Height = root.Level()
+	for level := s.Path.Height - 1; level >= 0; level-- {
+		at := &s.Path.Steps[level]
 		at.Segment = node.Segment()
 		node, at.Lane = stepGo(at.Segment, s.Rank)
 	}
@@ -92,7 +92,7 @@ func locateGo(l *Layout, root Ref, s *Spot) {
 		b.Tags(l, home)
 		TouchGroup(b.Group(home, l.GroupSize))
 	}
-	if s.Height > 0 {
+	if s.Path.Height > 0 {
 		l.PrefetchDirectory(node)
 	}
 	s.Bucket, s.State = b, b.State()

@@ -84,7 +84,7 @@ func (f *fixture) check(t *testing.T, r uint64) {
 	if locate(l, root, &hinted); hinted != twin {
 		t.Fatalf("with the hint, locate(%#x) = %+v; Go gives %+v", r, hinted, twin)
 	}
-	for _, at := range want.Steps[:want.Height] {
+	for _, at := range want.Path.Steps[:want.Path.Height] {
 		if child, lane := step(at.Segment, r); lane != at.Lane || child != at.Segment.Child(lane) {
 			t.Fatalf("step(%#x) takes lane %d, not %d", r, lane, at.Lane)
 		}

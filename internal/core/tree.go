@@ -70,14 +70,14 @@ func (t *Tree) Tail() *Spot {
 
 // SetTail notes an insert at the end of the bucket of s, if that is the last bucket.
 func (t *Tree) SetTail(s *Spot) {
-	if t.extras == nil || !(t.appending && t.extras.tail.Bucket == s.Bucket || s.AtEdge(Forward)) {
+	if t.extras == nil || !(t.appending && t.extras.tail.Bucket == s.Bucket || s.Path.AtEdge(Forward)) {
 		return
 	}
 	if t.extras.tail == nil {
 		t.extras.tail = new(Spot)
 	}
 	*t.extras.tail, t.appending = *s, true
-	clear(t.extras.tail.Steps[s.Height:]) // left over from a taller tree
+	clear(t.extras.tail.Path.Steps[s.Path.Height:]) // left over from a taller tree
 }
 
 // DropTail ends a run of appends.

@@ -51,6 +51,7 @@ func (b *Buffer) Release() {
 	}
 }
 
+//go:noinline
 func (b *Buffer) release() {
 	spills.Put(b.spill)
 	b.spill = nil

@@ -20,18 +20,24 @@ var naturals sync.Map
 
 // Natural returns the order of cmp.Compare. It takes any K for the sake of the
 // zero Index, and panics if K has no such order.
+//
+//go:noinline
 func Natural[K any]() *Order[K] {
-	typ := reflect.TypeFor[K]()
+	return natural(reflect.TypeFor[K](), func(codec rank.Codec, numeric bool) any {
+		if numeric {
+			return numbers[K](codec)
+		}
+		return texts(func(a, b K) int { return strings.Compare(rank.String(a), rank.String(b)) }, true)
+	}).(*Order[K])
+}
+
+func natural(typ reflect.Type, build func(codec rank.Codec, numeric bool) any) any {
 	o, ok := naturals.Load(typ)
 	if !ok {
 		MustBeOrdered(typ)
-		if codec, numeric := rank.CodecFor(typ); numeric {
-			o, _ = naturals.LoadOrStore(typ, numbers[K](codec))
-		} else {
-			o, _ = naturals.LoadOrStore(typ, texts(func(a, b K) int { return strings.Compare(rank.String(a), rank.String(b)) }, true))
-		}
+		o, _ = naturals.LoadOrStore(typ, build(rank.CodecFor(typ)))
 	}
-	return o.(*Order[K])
+	return o
 }
 
 // Ordered returns an error if typ has no natural order.
