@@ -68,8 +68,8 @@ func (b *Batch) PrefetchKeys(l *Layout, n int) {
 // touchSBucket starts to load the S-Bucket that the model and its window give for a rank.
 func (s *Segment) touchSBucket(rank uint64) {
 	start := s.model.Window(rank)
-	start += 4 * quarter((*[16]uint64)(unsafe.Pointer(element(s.bounds, start))), signed(rank))
-	start += within((*[4]uint64)(unsafe.Pointer(element(s.bounds, start))), signed(rank))
+	start += 4 * quarter(element(s.bounds, start), rank+1)
+	start += within(element(s.bounds, start), rank+1)
 	first := min(start, s.SBuckets()-1) << (s.shift & 63)
 	cpu.Touch(unsafe.Pointer(element(s.ranks, first)))
 	cpu.Touch(unsafe.Pointer(element(s.links, first)))

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"math/bits"
 	"unsafe"
 
 	"github.com/bli/bli/internal/corridor"
@@ -15,55 +16,74 @@ func (s *Segment) Step(rank uint64) (Ref, int) { return step(s, rank) }
 // stepGo has no branch that depends on the rank, as long as the model is right. So
 // while a lookup waits for memory, the processor runs ahead into the next one.
 func stepGo(s *Segment, rank uint64) (Ref, int) {
-	start := s.model.Window(rank)
-	window := element(s.bounds, start)
-	word := signed(rank)
-	i := 4 * quarter((*[16]uint64)(unsafe.Pointer(window)), word)
-	i += within((*[4]uint64)(unsafe.Pointer(element(window, i))), word)
-	if i == corridor.Width-1 || int64(*window) > int64(word) {
-		return s.stepSlowly(rank)
+	next, sbucket := rank+1, 0
+	if s.sbuckets > 1 || next == 0 {
+		if s.model.Last > 0 {
+			sbucket = s.model.Window(rank)
+		}
+		window := element(s.bounds, sbucket)
+		i := 4 * quarter(window, next)
+		i += within(element(window, i), next)
+		if sbucket += i; i == corridor.Width-1 || stored(*window) >= next {
+			return s.stepSlowly(rank)
+		}
 	}
-	first := (start + i) << (s.shift & 63)
-	ranks := element(s.ranks, first)
 	if s.level > 1 {
-		i = 4 * quarter((*[16]uint64)(unsafe.Pointer(ranks)), word)
-		lane := first + i + within((*[4]uint64)(unsafe.Pointer(element(ranks, i))), word)
+		lane := 16*sbucket + 4*quarter(element(s.ranks, 16*sbucket), next)
+		lane += within(element(s.ranks, lane), next)
 		return s.Child(lane), lane
 	}
-	cpu.Touch(unsafe.Pointer(element(s.links, first)))
-	r := Roster(shared.Load64(ranks))
-	if s.shift != 3 || r&growing != 0 {
+	if s.shift != 3 {
 		return s.stepSlowly(rank)
 	}
+	lanes := (*[8]uint64)(unsafe.Pointer(element(s.ranks, 8*sbucket)))
+	cpu.Touch(unsafe.Pointer(element(s.links, 8*sbucket)))
+	r := Roster(shared.Load64(&lanes[0]))
 	// The lanes are unsorted, so count the pivots that are at most the rank.
-	lanes := (*[8]uint64)(unsafe.Pointer(ranks))
-	i = atMost(shared.Peek64(&lanes[1]), word) + atMost(shared.Peek64(&lanes[2]), word) +
-		atMost(shared.Peek64(&lanes[3]), word) + atMost(shared.Peek64(&lanes[4]), word) +
-		atMost(shared.Peek64(&lanes[5]), word) + atMost(shared.Peek64(&lanes[6]), word) +
-		atMost(shared.Peek64(&lanes[7]), word)
-	lane := first + r.lane(i)
-	if child := s.Child(lane); Roster(shared.Load64(ranks)) == r {
-		return child, lane
+	n := count(0, shared.Peek64(&lanes[1]), next)
+	n = count(n, shared.Peek64(&lanes[2]), next)
+	n = count(n, shared.Peek64(&lanes[3]), next)
+	n = count(n, shared.Peek64(&lanes[4]), next)
+	n = count(n, shared.Peek64(&lanes[5]), next)
+	n = count(n, shared.Peek64(&lanes[6]), next)
+	n = count(n, shared.Peek64(&lanes[7]), next)
+	if lane := 8*sbucket + r.lane(int(n)); r&growing == 0 {
+		if child := s.Child(lane); Roster(shared.Load64(&lanes[0])) == r {
+			return child, lane
+		}
 	}
 	return s.stepSlowly(rank)
 }
 
-// atMost returns 1 if one signed rank is at most another, and otherwise 0.
-func atMost(a, b uint64) (n int) {
-	if int64(a) <= int64(b) {
-		n = 1
-	}
+// count returns n, plus one if a stored rank is below next. It takes two instructions.
+func count(n, word, next uint64) uint64 {
+	_, below := bits.Sub64(word^flip, next, 0)
+	n, _ = bits.Add64(n, 0, below)
 	return n
 }
 
-// quarter returns the last quarter of 16 ascending signed ranks that starts at or below word, and
+// quarter returns the last quarter of 16 ascending stored ranks that starts below next, and
 // within the last such rank of a quarter. Both take the first for granted.
-func quarter(w *[16]uint64, word uint64) int {
-	return atMost(w[4], word) + atMost(w[8], word) + atMost(w[12], word)
+func quarter(first *uint64, next uint64) int {
+	w := (*[16]uint64)(unsafe.Pointer(first))
+	_, a := bits.Sub64(w[4]^flip, next, 0)
+	n, _ := bits.Add64(0, 0, a)
+	_, b := bits.Sub64(w[8]^flip, next, 0)
+	n, _ = bits.Add64(n, 0, b)
+	_, c := bits.Sub64(w[12]^flip, next, 0)
+	n, _ = bits.Add64(n, 0, c)
+	return int(n)
 }
 
-func within(w *[4]uint64, word uint64) int {
-	return atMost(w[1], word) + atMost(w[2], word) + atMost(w[3], word)
+func within(first *uint64, next uint64) int {
+	w := (*[4]uint64)(unsafe.Pointer(first))
+	_, a := bits.Sub64(w[1]^flip, next, 0)
+	n, _ := bits.Add64(0, 0, a)
+	_, b := bits.Sub64(w[2]^flip, next, 0)
+	n, _ = bits.Add64(n, 0, b)
+	_, c := bits.Sub64(w[3]^flip, next, 0)
+	n, _ = bits.Add64(n, 0, c)
+	return int(n)
 }
 
 // stepSlowly is step by binary searches, whatever the model says.

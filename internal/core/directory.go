@@ -116,7 +116,8 @@ func lowerBoundGo(b *Bucket, lo, hi int, x uint32) int {
 		e, n = element(e, int(half&-uintptr(below))), n-half
 	}
 	pos := int((uintptr(unsafe.Pointer(e)) - uintptr(unsafe.Pointer(b.at(0)))) / 4)
-	return pos + atMost(uint64(shared.Load32(e))+1, uint64(x))
+	_, below := bits.Sub64(uint64(shared.Load32(e)), uint64(x), 0)
+	return pos + int(below)
 }
 
 // Position returns where slot is in the directory. It looks first at digit.

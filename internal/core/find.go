@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/bli/bli/internal/rank"
+	"github.com/bli/bli/internal/shared"
 	"github.com/bli/bli/internal/tag"
 )
 
@@ -46,18 +47,18 @@ func lookupShortGo(l *Layout, node Ref, hi, lo, hash uint64) (group unsafe.Point
 
 func probe(l *Layout, node Ref, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int) {
 	b, groups := node.Bucket(), int(l.Groups[node.Class()])
-	for i, probes := rank.Scale(hash, groups), 0; probes < MaxProbes; probes++ {
+	for i, left := rank.Scale(hash, groups), MaxProbes; ; i = NextGroup(i, groups) {
 		group = b.Group(i, l.GroupSize)
 		TouchGroup(group)
-		tags = b.Tags(l, i)
+		tags = tag.Word(shared.Load64((*uint64)(group)))
 		if m := tags.Match(hash); m != 0 {
 			return group, tags, m.First()
 		} else if !tags.Overflowed(hash) {
 			return nil, 0, 0
+		} else if left--; left == 0 {
+			return group, 0, 0 // it has an overflow bit, and those never clear
 		}
-		i = NextGroup(i, groups)
 	}
-	return group, 0, 0 // it has an overflow bit, and those never clear
 }
 
 // A Spot is a place in the directory of a D-Bucket, with the way there.

@@ -19,3 +19,6 @@ var instructions = func() uint8 { //nolint:unused // the assembly reads it
 	}
 	return baseline
 }()
+
+// flip makes the ranks in a Segment sort as signed words, since AVX2 compares no others.
+const flip = 1 << 63

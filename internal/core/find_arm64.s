@@ -10,17 +10,12 @@
 // acquire takes its address from it, or a barrier follows. A vector load tears no element.
 //
 // Registers:  R0 a Segment, and then its child   R1 the rank   R2 the layout
-//             V0 the rank, signed, in each lane   R15 the least signed rank
+//             V0 the rank in each lane
 
-// The assembler lacks these comparisons. They set Vn to whether V0 is at least Vn, in signed
-// lanes of 64 bits (CMGE), and to whether V0 is above Vn, in unsigned lanes of 32 (CMHI).
-#define AT_MOST(n) WORD $(0x4ee03c00 | n<<16 | n)
+// The assembler lacks the unsigned comparisons. These set Vn to whether V0 is at least Vn, in
+// lanes of 64 bits (CMHS), and to whether V0 is above Vn, in lanes of 32 (CMHI).
+#define AT_MOST(n) WORD $(0x6ee03c00 | n<<16 | n)
 #define BELOW(n) WORD $(0x6ea03400 | n<<16 | n)
-
-#define SPREAD \
-	MOVD $0x8000000000000000, R15 \
-	EOR  R15, R1, R5    \
-	VDUP R5, V0.D2
 
 #define COUNT8 \
 	AT_MOST(1)                \
@@ -77,7 +72,7 @@
 #define UPPER \
 	ADD  R3<<7, R4     \
 	LOAD16             \
-	VMOV R15, V1.D[0]  \
+	VMOV ZR, V1.D[0]   \
 	COUNT16            \
 	SUM                \
 	MVN  R5, R5        \
@@ -96,7 +91,7 @@
 	LDAR  (R4), R7                           \
 	TBNZ  $63, R7, giveUp                    \
 	VLD1  (R4), [V1.D2, V2.D2, V3.D2, V4.D2] \
-	VMOV  R15, V1.D[0]                       \
+	VMOV  ZR, V1.D[0]                        \
 	COUNT8                                   \
 	SUM                                      \
 	MVN   R5<<2, R5                          \
@@ -215,7 +210,7 @@ bounded:                                        \
 TEXT ·step(SB), NOSPLIT|NOFRAME, $0-32
 	MOVD  s+0(FP), R0
 	MOVD  rank+8(FP), R1
-	SPREAD
+	VDUP  R1, V0.D2
 	SBUCKET
 	MOVBU Segment_level(R0), R11
 	CMP   $1, R11
@@ -250,7 +245,7 @@ TEXT ·lookup(SB), NOSPLIT|NOFRAME, $0-48
 	MOVD  rank+16(FP), R1
 	TST   $const_classBits, R0
 	BNE   probe
-	SPREAD
+	VDUP  R1, V0.D2
 	MOVBU Segment_level(R0), R11
 
 segment:
@@ -332,7 +327,7 @@ TEXT ·locate(SB), NOSPLIT|NOFRAME, $0-24
 	MOVD  ZR, (Spot_Path+Path_Height)(R14)
 	TST   $const_classBits, R0
 	BNE   small
-	SPREAD
+	VDUP  R1, V0.D2
 	MOVBU Segment_level(R0), R11
 	MOVD  R11, (Spot_Path+Path_Height)(R14)
 	ADD   R11<<4, R14, R12

@@ -166,7 +166,7 @@ func TestSearchesBesideAGrowingSBucket(t *testing.T) {
 				if first := sbucket << s.shift; s.canGrow(first) {
 					free := first + s.Roster(sbucket).Last() + 1
 					*element(s.ranks, first) |= uint64(growing)
-					*element(s.ranks, free), *element(s.links, free) = signed(s.bound(sbucket)+1), *element(s.links, first)
+					*element(s.ranks, free), *element(s.links, free) = stored(s.bound(sbucket)+1), *element(s.links, first)
 				}
 			}
 		})

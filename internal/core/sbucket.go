@@ -126,7 +126,7 @@ func (s *Segment) split(kind keys.Kind, lane int, left, right Child) {
 		atomic.StoreUint64(roster, uint64(r|growing)) // warns the searches that count all lanes
 		pause.At("split: growing")
 	}
-	atomic.StoreUint64(element(s.ranks, free), signed(rank))
+	atomic.StoreUint64(element(s.ranks, free), stored(rank))
 	pause.At("split: rank")
 	atomic.StoreUint64(roster, uint64(r.with(i+1))) // publishes the right half
 	pause.At("split: roster")

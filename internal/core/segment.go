@@ -19,7 +19,7 @@ type Segment struct {
 	model corridor.Model
 
 	// bounds has the rank at which each S-Bucket begins, 0 for the first, and then
-	// MaxUint64 to fill the last window. It never changes. Like ranks, it holds them signed.
+	// MaxUint64 to fill the last window. It never changes.
 	bounds *uint64
 
 	// These and keys have an element for each lane.
@@ -47,8 +47,8 @@ type Segment struct {
 	head, mask uint64
 }
 
-// signed turns a rank into a word that sorts the same way as an int64, and back. AVX2 compares no others.
-func signed(rank uint64) uint64 { return rank ^ 1<<63 }
+// stored turns a rank into the word that a Segment holds for it, and back.
+func stored(rank uint64) uint64 { return rank ^ flip }
 
 // A Pivot is the least key that a child takes.
 type Pivot struct {
@@ -89,9 +89,9 @@ func newSegment(l *Layout, level, sbuckets int, gen uint64) *Segment {
 	s := &Segment{level: uint8(level), shift: uint8(bits.TrailingZeros(uint(size))), sbuckets: uint16(sbuckets), gen: gen}
 	words := make([]uint64, s.words())
 	for i := range words {
-		words[i] = signed(math.MaxUint64)
+		words[i] = stored(math.MaxUint64)
 	}
-	words[0] = signed(0)
+	words[0] = stored(0)
 	s.bounds, s.ranks, s.links = &words[0], &words[s.boundsLen()], &make([]link, s.lanes())[0]
 	s.counts = unsafe.Pointer(&make([]uint64, s.countWords())[0])
 	if l.Kind.Coded() {
@@ -142,7 +142,7 @@ func (s *Segment) Level() int { return int(s.level) }
 // SBuckets returns the number of S-Buckets.
 func (s *Segment) SBuckets() int { return int(s.sbuckets) }
 
-func (s *Segment) bound(sbucket int) uint64 { return signed(*element(s.bounds, sbucket)) }
+func (s *Segment) bound(sbucket int) uint64 { return stored(*element(s.bounds, sbucket)) }
 
 func (s *Segment) code(lane int) *string { return element((*string)(s.keys), lane) }
 
@@ -159,7 +159,7 @@ func (s *Segment) rank(lane int) uint64 {
 	if sbucket := lane >> s.shift; lane == sbucket<<s.shift {
 		return s.bound(sbucket)
 	}
-	return signed(*element(s.ranks, lane))
+	return stored(*element(s.ranks, lane))
 }
 
 // child returns all about a lane. It is for the writer.

@@ -137,7 +137,7 @@ func (s *Segment) fill(l *Layout, sbucket int, children []Child) {
 			*element((*uint64)(s.counts), lane) = uint64(c.count)
 		}
 		if lane > 0 {
-			*element(s.ranks, lane) = signed(s.setKey(l.Kind, lane, c.Pivot))
+			*element(s.ranks, lane) = stored(s.setKey(l.Kind, lane, c.Pivot))
 		}
 	}
 	if sbucket > 0 {
