@@ -77,15 +77,21 @@ func (ix *Index[K, V]) Len() int {
 // key is present, the index keeps that one; [Index.SetEntry] stores the new one.
 func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 	ix.writer.Lock()
-	defer ix.writer.Unlock()
-	if tail := ix.tree.Tail(); unsafe.Sizeof(key) <= 8 && tail != nil && ix.appendNumber(tail, key, val) {
-		return old, false
+	if ix.direct() {
+		if old, replaced, done := ix.setNumber(key, val); done {
+			ix.writer.Unlock()
+			return old, replaced
+		}
 	}
+	return ix.setAndUnlock(key, val)
+}
+
+func (ix *Index[K, V]) setAndUnlock(key K, val V) (old V, replaced bool) {
+	defer ix.writer.Unlock()
 	var s target[K]
-	s.TryHint = true
 	if ix.find(&s, key); s.found {
 		old = entryAt[K, V](s.Bucket, s.Slot).val.V
-		ix.overwrite(&s, val)
+		ix.overwrite(&s.Spot, val)
 	} else {
 		ix.insert(&s, val)
 	}
@@ -99,7 +105,6 @@ func (ix *Index[K, V]) SetEntry(key K, val V) (oldKey K, old V, replaced bool) {
 	ix.writer.Lock()
 	defer ix.writer.Unlock()
 	var s target[K]
-	s.TryHint = true
 	if ix.find(&s, key); s.found {
 		oldKey, old = entryAt[K, V](s.Bucket, s.Slot).load()
 		ix.replaceEntry(&s, val)
@@ -116,7 +121,6 @@ func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
 	ix.writer.Lock()
 	defer ix.writer.Unlock()
 	var s target[K]
-	s.TryHint = true
 	if ix.find(&s, key); s.found {
 		val = entryAt[K, V](s.Bucket, s.Slot).val.V
 	} else {
@@ -129,6 +133,15 @@ func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
 // Delete removes key. It returns the value that key had, if any.
 func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 	ix.writer.Lock()
+	if !ix.direct() {
+		return ix.deleteAndUnlock(key)
+	}
+	old, deleted = ix.deleteNumber(key)
+	ix.writer.Unlock()
+	return old, deleted
+}
+
+func (ix *Index[K, V]) deleteAndUnlock(key K) (old V, deleted bool) {
 	defer ix.writer.Unlock()
 	var s target[K]
 	if ix.find(&s, key); s.found {
@@ -149,7 +162,6 @@ func (ix *Index[K, V]) Update(key K, f func(old V, found bool) (val V, keep bool
 	ix.writer.Lock()
 	defer ix.writer.unparkAndUnlock(&ix.tree)
 	var s target[K]
-	s.TryHint = true
 	var old V
 	if ix.find(&s, key); s.found {
 		old = entryAt[K, V](s.Bucket, s.Slot).val.V
@@ -159,7 +171,7 @@ func (ix *Index[K, V]) Update(key K, f func(old V, found bool) (val V, keep bool
 	ix.writer.unpark(&ix.tree)
 	switch {
 	case keep && s.found:
-		ix.overwrite(&s, val)
+		ix.overwrite(&s.Spot, val)
 	case keep:
 		ix.insert(&s, val)
 	case s.found:

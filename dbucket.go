@@ -197,31 +197,11 @@ func (ix *Index[K, V]) search(v view, t *target[K]) (pos int, equal bool) {
 	return ix.bisect(v, t, lo, hi)
 }
 
-// settle finishes core.Layout.Locate for a number whose digit ties: it moves s on to the
-// first entry that is at least the number, and reports whether that is equal.
-func settle[K, V any](l *core.Layout, s *core.Spot) (equal bool) {
-	b, lo := s.Bucket, s.Pos
-	if r := l.Codec.Rank(rank.Bits(shared.Load(&entryAt[K, V](b, b.Slot(l, lo)).key))); r >= s.Rank {
-		return r == s.Rank
-	}
-	hi := b.EndOfTies(l, lo, s.State.Hi(), s.Digit)
-	for lo++; lo < hi; {
-		mid := int(uint(lo+hi) >> 1)
-		if r := l.Codec.Rank(rank.Bits(shared.Load(&entryAt[K, V](b, b.Slot(l, mid)).key))); r < s.Rank {
-			lo = mid + 1
-		} else {
-			hi, equal = mid, r == s.Rank
-		}
-	}
-	s.Pos = lo
-	return equal
-}
-
 // bisect is search by comparisons, between two positions.
 func (ix *Index[K, V]) bisect(v view, t *target[K], lo, hi int) (pos int, equal bool) {
 	b, mask, compare := v.bucket, ix.tree.Layout.SlotMask, t.by.Compare
 	for prepared := 0; lo < hi; prepared-- {
-		if prepared == 0 && t.Path.Height > 1 && hi-lo > 1 {
+		if prepared == 0 && t.Path.Height > 1 && hi-lo > 2 {
 			b.PrefetchSearch(ix.tree.Layout, lo, hi)
 			prepared = core.Halvings
 		}

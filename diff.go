@@ -53,33 +53,38 @@ func DiffFunc[K, V any](old, new *Index[K, V], equal func(a, b V) bool) iter.Seq
 		a.start(&old.snapshot().tree)
 		b.start(&new.snapshot().tree)
 		compare := new.keyOrder().Compare
-		for skipShared(&a, &b); a.bucket != nil || b.bucket != nil; skipShared(&a, &b) {
+		for a.refill(&b); len(a.left)+len(b.left) > 0; {
 			var from, to *entry[K, V]
-			if a.bucket != nil {
-				from = entryAt[K, V](a.bucket, a.slot())
-			}
-			if b.bucket != nil {
-				to = entryAt[K, V](b.bucket, b.slot())
-			}
 			order := 1
-			if to == nil {
-				order = -1
-			} else if from != nil {
-				order = compare(from.key.V, to.key.V)
+			if len(b.left) > 0 {
+				to = entryAt[K, V](b.bucket, int(b.left[0]&b.layout.SlotMask))
+			}
+			if len(a.left) > 0 {
+				if from, order = entryAt[K, V](a.bucket, int(a.left[0]&a.layout.SlotMask)), -1; to != nil {
+					order = compare(from.key.V, to.key.V)
+				}
+			}
+			if order <= 0 {
+				a.left = a.left[1:]
+			}
+			if order >= 0 {
+				b.left = b.left[1:]
+			}
+			if len(a.left) == 0 || len(b.left) == 0 {
+				a.refill(&b)
+			}
+			if order == 0 && equal(from.val.V, to.val.V) {
+				continue
 			}
 			var c Change[K, V]
 			if order <= 0 {
 				c.Kind, c.Key, c.Old = Removed, from.key.V, from.val.V
-				a.advance()
 			}
 			if order >= 0 {
 				c.Kind, c.Key, c.New = Added, to.key.V, to.val.V
-				b.advance()
 			}
 			if order == 0 {
-				if c.Kind = Changed; equal(c.Old, c.New) {
-					continue
-				}
+				c.Kind = Changed
 			}
 			if !yield(c) {
 				return
@@ -93,7 +98,7 @@ type diffSide struct {
 	layout *core.Layout
 	path   core.Path
 	bucket *core.Bucket // nil at the end
-	done   int          // of its entries
+	left   []uint32     // of its directory
 }
 
 func (s *diffSide) start(t *core.Tree) {
@@ -102,26 +107,28 @@ func (s *diffSide) start(t *core.Tree) {
 	}
 }
 
-func (s *diffSide) enter(ref core.Ref) { s.bucket, s.done = ref.Bucket(), 0 }
-
-func (s *diffSide) slot() int {
-	if s.done == 0 {
-		s.layout.Fetch(s.bucket.Ref())
-	}
-	return s.bucket.Slot(s.layout, s.bucket.State().Lo()+s.done)
-}
-
-func (s *diffSide) advance() {
-	if s.done++; s.done == s.bucket.State().Len() {
-		s.enter(s.path.Next(forward))
+func (s *diffSide) enter(ref core.Ref) {
+	if s.bucket, s.left = ref.Bucket(), nil; s.bucket != nil {
+		s.layout.Fetch(ref)
+		s.left = s.bucket.Listed()
 	}
 }
 
-// skipShared moves both sides past the nodes that they have come to together.
-func skipShared(a, b *diffSide) {
-	for a.bucket == b.bucket && a.bucket != nil && a.done == b.done {
-		levels := a.path.SharedLevels(&b.path)
-		a.enter(a.path.Skip(levels, forward))
-		b.enter(b.path.Skip(levels, forward))
+// refill moves each of two sides on from a bucket that it has finished, and then both past
+// the nodes that they have come to together.
+func (s *diffSide) refill(other *diffSide) {
+	if len(s.left)+len(other.left) == 0 && s.bucket != nil && other.bucket != nil {
+		a, b := s.path.NextUnshared(&other.path)
+		s.enter(a)
+		other.enter(b)
+	}
+	for _, side := range [...]*diffSide{s, other} {
+		if len(side.left) == 0 && side.bucket != nil {
+			side.enter(side.path.Next(forward))
+		}
+	}
+	if s.bucket == other.bucket && s.bucket != nil && len(s.left) == len(other.left) {
+		s.left, other.left = nil, nil
+		s.refill(other)
 	}
 }

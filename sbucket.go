@@ -11,8 +11,8 @@ import (
 
 // This file has the pivots that S-Buckets hold; their lanes and rosters are in core.
 //
-// The pivot of a number is its rank, and that of a code is a copy of as much of it as
-// it takes. Neither depends on any key. Under an Opaque order a pivot has to be a key,
+// The pivot of a number is a rank, and that of a code is a copy of as much of it as it
+// takes. Neither depends on any key. Under an Opaque order a pivot has to be a key,
 // and the index may keep none that was removed. So there it is always the least key
 // under its child, and changes with that.
 
@@ -41,15 +41,14 @@ func searchSBucket[K any](s *core.Segment, sbucket int, key K, compare func(a, b
 // pivotBetween returns the pivot for a D-Bucket that starts with least, after one that
 // ends with below.
 func pivotBetween[K any](order *keys.Order[K], below, least K) core.Pivot {
-	if !order.Kind.Coded() {
-		var r uint64
-		if order.Rank != nil {
-			r = order.Rank(least)
-		}
-		if order.Kind == keys.Number {
-			return core.RankPivot(r, nil)
-		}
-		return core.RankPivot(r, box(least))
+	switch {
+	case order.Kind == keys.Number: // halfway, which parts two runs that close in on each other
+		r := order.Rank(least)
+		return core.RankPivot(r-(r-order.Rank(below))/2, nil)
+	case order.Kind == keys.Opaque && order.Rank == nil:
+		return core.RankPivot(0, box(least))
+	case order.Kind == keys.Opaque:
+		return core.RankPivot(order.Rank(least), box(least))
 	}
 	var a, b keys.Buffer
 	code := order.Code(&b, least)

@@ -129,7 +129,7 @@ func (sc *scanner[K, V]) seek(ref core.Ref, c *cut[K]) bool {
 			return false
 		}
 		ix.place(root, &from, c, sc.dir)
-		if sc.large, ref = root.IsLarge(), from.Bucket.Ref(); sc.large {
+		if sc.large, ref = root.IsLarge(), from.Bucket.Ref(); sc.large && sc.unbounded() {
 			ix.tree.Layout.Fetch(ref) // costs about as much as fetching the first few entries would
 		}
 		sc.path = from.Path
@@ -154,12 +154,16 @@ func (sc *scanner[K, V]) seek(ref core.Ref, c *cut[K]) bool {
 	return false
 }
 
+func (sc *scanner[K, V]) unbounded() bool { return sc.bounds.start(-sc.dir).side == origin(-sc.dir) }
+
 // take moves sc to the first entry within bounds between two positions of v, if there is
 // one. It is not sure if the writer has spoiled the view.
 func (sc *scanner[K, V]) take(v view, lo, hi int) (found, sure bool) {
-	ix, bounds, dir := sc.ix, &sc.bounds, sc.dir
-	if sc.final = false; bounds.start(-dir).side != origin(-dir) && lo < hi {
-		lo, hi, sc.final = ix.clip(v, lo, hi, bounds.start(-dir), dir)
+	ix, dir := sc.ix, sc.dir
+	if sc.final = false; !sc.unbounded() && lo < hi {
+		if lo, hi, sc.final = ix.clip(v, lo, hi, sc.bounds.start(-dir), dir); sc.large && hi-lo > core.PrefetchEvery {
+			ix.tree.Layout.Fetch(v.bucket.Ref())
+		}
 	}
 	if lo == hi {
 		return false, v.current()

@@ -44,24 +44,26 @@ func (ix *Index[K, V]) rebuild(path *core.Path, b *core.Bucket, class int) *core
 // split replaces the bucket of s with two, for a key that goes before its i-th entry. It
 // moves s to the one that takes the key, and returns how many entries come first there.
 //
-// It cuts at the median, unless the key continues a run of inserts. Then it cuts beside
-// the key, so that the run goes on in the smaller part and the other stays full.
+// It cuts at the median, unless the key continues a run of inserts. Then it cuts at the key,
+// and gives the run room, so that the part which the run has left behind stays full.
 func (ix *Index[K, V]) split(s *target[K], i int) int {
 	t, l, st := &ix.tree, ix.tree.Layout, ix.newStage()
 	st.gather(l, s.Bucket)
-	n := len(st.keys)
+	n, run := len(st.keys), s.Bucket.InRun(s.Pos)
 	mid := n / 2
+	if run {
+		if mid = i; l.Kind == keys.Opaque && i > n/2 {
+			mid-- // the gap before a stored pivot goes left, and a descending run would go with it
+		}
+	}
+	pivot := pivotBetween(s.by, st.keys[mid-1], st.keys[mid])
+	goesRight := i > mid || i == mid && l.Kind != keys.Opaque && !pivot.Above(l, s.Rank, s.code)
 	classes := [2]int{l.ClassFor(t.WithRoom(mid)), l.ClassFor(t.WithRoom(n - mid))}
-	if run := s.Bucket.InRun(s.Pos); run && i <= mid {
-		mid, classes = i, [2]int{core.LargestClass, l.ClassFor(n - i)}
+	if run && goesRight {
+		classes = [2]int{l.ClassFor(mid), core.LargestClass}
 	} else if run {
-		mid, classes = i-1, [2]int{l.ClassFor(i - 1), core.LargestClass}
+		classes = [2]int{core.LargestClass, l.ClassFor(n - mid)}
 	}
-	below := st.keys[mid-1]
-	if i == mid {
-		below = s.key
-	}
-	pivot := pivotBetween(s.by, below, st.keys[mid])
 	left := ix.build(st, classes[0], st.keys[:mid], st.vals[:mid])
 	right := ix.build(st, classes[1], st.keys[mid:], st.vals[mid:])
 	ix.release(st)
@@ -69,7 +71,7 @@ func (ix *Index[K, V]) split(s *target[K], i int) int {
 	start := s.Path.Before()
 	t.Split(&s.Path, left, pivot, right)
 	t.Counts().Moved += uint64(n)
-	if s.Bucket = left; i > mid {
+	if s.Bucket = left; goesRight {
 		s.Bucket, start, i = right, start+mid, i-mid
 	}
 	s.Path.Select(t.Root(), start)

@@ -119,30 +119,14 @@ func (ix *Index[K, V]) place(root core.Ref, t *target[K], c *cut[K], dir directi
 	}
 }
 
-// find looks key up for the writer. With s.TryHint, the first slot that has its fingerprint
-// nearly always spares an overwrite the search of the directory.
+// find looks key up for the writer. The first slot with its fingerprint, if there is one, is
+// nearly always the key's, and spares the search of the directory.
 func (ix *Index[K, V]) find(s *target[K], key K) {
-	l, root := ix.tree.Layout, ix.tree.Root()
-	if unsafe.Sizeof(key) > 8 || root.IsNil() || !l.Direct {
-		ix.findKey(s, key)
+	if ix.direct() {
+		s.key, s.side, s.by, s.TryHint = key, beforeKey, ix.order.Load(), true
+		s.found = ix.findNumber(&s.Spot, key)
 		return
 	}
-	r := l.Codec.Rank(rank.Bits(key))
-	s.key, s.side, s.by, s.Rank, s.Hash = key, beforeKey, ix.order.Load(), r, rank.Mix(r, ix.tree.Seed)
-	if l.Locate(root, &s.Spot); s.Pos < 0 {
-		if s.found = rank.Bits(entryAt[K, V](s.Bucket, s.Slot).key.V) == rank.Bits(key); s.found {
-			return
-		}
-		s.Digit = s.Bucket.Digit(l, r)
-		s.Pos = s.Bucket.LowerBound(s.State.Lo(), s.State.Hi(), s.Digit)
-	}
-	if s.Bucket.Ties(l, s.Pos, s.State.Hi(), s.Digit) && settle[K, V](l, &s.Spot) {
-		s.found, s.Slot = true, s.Bucket.Slot(l, s.Pos)
-	}
-}
-
-// findKey is find for any key. It always tries the hint, since that spares comparisons too.
-func (ix *Index[K, V]) findKey(s *target[K], key K) {
 	order := ix.ready()
 	l, root := ix.tree.Layout, ix.tree.Root()
 	s.aim(order, key, beforeKey)
@@ -182,19 +166,6 @@ func (ix *Index[K, V]) findEnd(s *target[K]) bool {
 		return false
 	}
 	s.Path, s.Bucket, s.Pos, s.Digit = tail.Path, b, window.Hi(), s.digit(l, b)
-	return true
-}
-
-// appendNumber is find and insert for a number that continues a run of appends, if the
-// bucket can take it as it is. It reports whether it did.
-func (ix *Index[K, V]) appendNumber(s *core.Spot, key K, val V) bool {
-	l, b := ix.tree.Layout, s.Bucket
-	r := l.Codec.Rank(rank.Bits(key))
-	if !l.Direct || r <= s.Rank || b.Full() || !ix.tree.Owns(b) {
-		return false
-	}
-	s.Rank, s.Hash, s.Pos, s.Digit = r, rank.Mix(r, ix.tree.Seed), b.State().Hi(), b.Digit(l, r)
-	ix.fill(s, rank.Scale(s.Hash, b.Groups()), key, val)
 	return true
 }
 
@@ -249,7 +220,7 @@ func (ix *Index[K, V]) fill(s *core.Spot, home int, key K, val V) {
 }
 
 // overwrite gives a new value to the entry that was found at s.
-func (ix *Index[K, V]) overwrite(s *target[K], val V) {
+func (ix *Index[K, V]) overwrite(s *core.Spot, val V) {
 	if !ix.tree.Owns(s.Bucket) {
 		s.Bucket = ix.copyBucket(&s.Path, s.Bucket)
 	}

@@ -206,5 +206,6 @@ func (b *Bucket) Refit(l *Layout, prefix string, ranks []uint64) {
 	b.close(s.Lo(), s.Hi())
 }
 
-// Listed returns the part of the directory that is in use. It is for the writer.
+// Listed returns the part of the directory that is in use. It is for the writer, or for a
+// bucket that nobody writes.
 func (b *Bucket) Listed() []uint32 { return b.directory()[State(b.state).Lo():State(b.state).Hi()] }

@@ -1,5 +1,7 @@
 package core
 
+import "unsafe"
+
 // maxHeight bounds the levels of Segments. Only a root of hundreds of children makes
 // the tree taller, so no memory holds a tree that needs more.
 const maxHeight = 6
@@ -74,10 +76,10 @@ func (p *Path) edge(node Ref, level int, dir Direction) Ref {
 // Beside a writer, each bucket was current at some moment since the descent, and no
 // key that has stayed put lies between two of them. But while the epoch is odd, or once
 // it has moved, a bucket may hold keys of the range of the one before.
-func (p *Path) Next(dir Direction) Ref { return p.Skip(0, dir) }
+func (p *Path) Next(dir Direction) Ref { return p.skip(0, dir) }
 
-// Skip is Next, but it leaves out the rest of the node of a level.
-func (p *Path) Skip(level int, dir Direction) Ref {
+// skip is Next, but it leaves out the rest of the node of a level.
+func (p *Path) skip(level int, dir Direction) Ref {
 	for ; level < p.Height; level++ {
 		at := &p.Steps[level]
 		if child, lane := at.Segment.Beside(at.Lane, dir); !child.IsNil() {
@@ -98,11 +100,30 @@ func (p *Path) AtEdge(dir Direction) bool {
 	return true
 }
 
-// SharedLevels returns how many Segments, from level 1 up, are the same on p and q.
-func (p *Path) SharedLevels(q *Path) int {
-	n := 0
-	for n < min(p.Height, q.Height) && p.Steps[n] == q.Steps[n] {
-		n++
+// NextUnshared moves p and q, in trees that nobody writes, to their next D-Buckets, and on
+// for as long as those are the same.
+func (p *Path) NextUnshared(q *Path) (a, b Ref) {
+	for {
+		shared := 0
+		for shared < min(p.Height, q.Height) && p.Steps[shared] == q.Steps[shared] {
+			shared++
+		}
+		if a, b = p.skip(shared, Forward), q.skip(shared, Forward); a != b || a.IsNil() {
+			return a, b
+		}
+		// A copy on write leaves most links of a Segment the same, lane for lane.
+		if x, y := &p.Steps[0], &q.Steps[0]; x.Segment != y.Segment && x.Segment.ranks == y.Segment.ranks {
+			s, size := x.Segment, 1<<x.Segment.shift
+			links, others := unsafe.Slice(s.links, s.lanes()), unsafe.Slice(y.Segment.links, s.lanes())
+			first := x.Lane &^ (size - 1)
+			differs := first
+			for differs < len(links) && links[differs] == others[differs] {
+				differs++
+			}
+			if differs-first >= size {
+				_, x.Lane = s.edge(differs>>s.shift-1, Backward)
+				y.Lane = x.Lane
+			}
+		}
 	}
-	return n
 }

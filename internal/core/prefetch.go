@@ -76,18 +76,29 @@ const Halvings = 3
 // PrefetchSearch starts to load the keys that the next rounds of a binary search from lo to
 // hi may compare, and what they point to. Those rounds then wait for memory only once.
 func (b *Bucket) PrefetchSearch(l *Layout, lo, hi int) {
-	var bounds [1<<Halvings + 1]int // of the ranges that the search may come to
 	var targets [1<<Halvings - 1]unsafe.Pointer
-	bounds[0], bounds[len(bounds)-1] = lo-1, hi
-	for reach := len(bounds) / 2; reach > 0; reach /= 2 {
-		for i := reach; i < len(bounds); i += 2 * reach {
-			bounds[i] = (bounds[i-reach] + 1 + bounds[i+reach]) >> 1
-			targets[i-1] = unsafe.Add(b.Entry(b.Slot(l, min(bounds[i], hi-1)), l.GroupSize, l.entrySize), l.keyOffset+l.keyPointer)
-			cpu.Touch(targets[i-1])
+	mask, groupSize, size, offset := l.SlotMask, l.GroupSize, l.entrySize, l.keyOffset+l.keyPointer
+	touch := func(i, lo, hi int) int {
+		mid := (lo + hi) >> 1
+		targets[i] = unsafe.Add(b.Entry(int(b.Element(mid)&mask), groupSize, size), offset)
+		cpu.Touch(targets[i])
+		return mid
+	}
+	n := len(targets)
+	if hi-lo <= n {
+		for n = 0; lo+n < hi; n++ {
+			touch(n, lo+n, lo+n+1)
 		}
+	} else {
+		mid := touch(0, lo, hi)
+		below, above := touch(1, lo, mid), touch(2, mid+1, hi)
+		touch(3, lo, below)
+		touch(4, below+1, mid)
+		touch(5, mid+1, above)
+		touch(6, above+1, hi)
 	}
 	if len(l.KeyPointers) > 0 {
-		cpu.PrefetchIndirect(targets[:])
+		cpu.PrefetchIndirect(targets[:n])
 	}
 }
 

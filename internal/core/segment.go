@@ -67,8 +67,13 @@ func CodePivot(code string) Pivot {
 // Code returns the code of a CodePivot.
 func (p Pivot) Code() string { return unsafe.String((*byte)(p.ptr), p.word) }
 
-// Rank returns the rank of a RankPivot.
-func (p Pivot) Rank() uint64 { return p.word }
+// Above reports whether p is above a number with a rank, or a key with a code.
+func (p Pivot) Above(l *Layout, rank uint64, code string) bool {
+	if l.Kind.Coded() {
+		return p.Code() > code
+	}
+	return p.word > rank
+}
 
 // Box returns the key of a RankPivot.
 func (p Pivot) Box() unsafe.Pointer { return p.ptr }

@@ -1,0 +1,89 @@
+package bli
+
+import (
+	"unsafe"
+
+	"github.com/bli/bli/internal/core"
+	"github.com/bli/bli/internal/rank"
+	"github.com/bli/bli/internal/shared"
+)
+
+// This file has the shortcuts for numbers, whose rank is all there is to know of them. They
+// take the same steps as other keys (tree.go), but need no target and run no code of the
+// caller's, so nothing in them can panic.
+
+// direct reports whether the writer may take these shortcuts.
+func (ix *Index[K, V]) direct() bool {
+	var key K
+	return unsafe.Sizeof(key) <= 8 && ix.tree.Count() > 0 && ix.tree.Layout.Direct
+}
+
+// findNumber is find.
+func (ix *Index[K, V]) findNumber(s *core.Spot, key K) (found bool) {
+	l := ix.tree.Layout
+	s.Rank = l.Codec.Rank(rank.Bits(key))
+	s.Hash = rank.Mix(s.Rank, ix.tree.Seed)
+	if l.Locate(ix.tree.Root(), s); s.Pos < 0 {
+		if rank.Bits(entryAt[K, V](s.Bucket, s.Slot).key.V) == rank.Bits(key) {
+			return true
+		}
+		s.Digit = s.Bucket.Digit(l, s.Rank)
+		s.Pos = s.Bucket.LowerBound(s.State.Lo(), s.State.Hi(), s.Digit)
+	}
+	if found = s.Bucket.Ties(l, s.Pos, s.State.Hi(), s.Digit) && settle[K, V](l, s); found {
+		s.Slot = s.Bucket.Slot(l, s.Pos)
+	}
+	return found
+}
+
+// settle finishes core.Layout.Locate for a number whose digit ties: it moves s on to the
+// first entry that is at least the number, and reports whether that is equal.
+func settle[K, V any](l *core.Layout, s *core.Spot) (equal bool) {
+	b, lo := s.Bucket, s.Pos
+	if r := l.Codec.Rank(rank.Bits(shared.Load(&entryAt[K, V](b, b.Slot(l, lo)).key))); r >= s.Rank {
+		return r == s.Rank
+	}
+	hi := b.EndOfTies(l, lo, s.State.Hi(), s.Digit)
+	for lo++; lo < hi; {
+		mid := int(uint(lo+hi) >> 1)
+		if r := l.Codec.Rank(rank.Bits(shared.Load(&entryAt[K, V](b, b.Slot(l, mid)).key))); r < s.Rank {
+			lo = mid + 1
+		} else {
+			hi, equal = mid, r == s.Rank
+		}
+	}
+	s.Pos = lo
+	return equal
+}
+
+// setNumber is Set, unless the bucket must first be replaced. It reports whether it is done.
+func (ix *Index[K, V]) setNumber(key K, val V) (old V, replaced, done bool) {
+	t, l := &ix.tree, ix.tree.Layout
+	s := t.Tail()
+	if r := l.Codec.Rank(rank.Bits(key)); s != nil && r > s.Rank { // an append needs no search
+		s.Rank, s.Hash, s.Pos, s.Digit = r, rank.Mix(r, t.Seed), s.Bucket.State().Hi(), s.Bucket.Digit(l, r)
+	} else {
+		var spot core.Spot
+		if s, spot.TryHint = &spot, true; ix.findNumber(s, key) {
+			old = entryAt[K, V](s.Bucket, s.Slot).val.V
+			ix.overwrite(s, val)
+			return old, true, true
+		} else if s.Pos == s.State.Hi() {
+			t.SetTail(s)
+		}
+	}
+	if done = !s.Bucket.Full() && t.Owns(s.Bucket); done {
+		ix.fill(s, rank.Scale(s.Hash, s.Bucket.Groups()), key, val)
+	}
+	return old, false, done
+}
+
+// deleteNumber is Delete.
+func (ix *Index[K, V]) deleteNumber(key K) (old V, deleted bool) {
+	var s core.Spot
+	if deleted = ix.findNumber(&s, key); deleted {
+		old = entryAt[K, V](s.Bucket, s.Slot).val.V
+		ix.remove(&s.Path, s.Bucket, s.Pos, s.Pos+1)
+	}
+	return old, deleted
+}
