@@ -1,6 +1,6 @@
 // Recordstore shows bli as the secondary indexes of a store whose rows live in
-// bbolt. It writes to a temporary file while it runs queries, then restarts and
-// asks again.
+// bbolt. It writes to a temporary file while it runs queries, then restarts,
+// asks again, and reads a result in pages.
 package main
 
 import (
@@ -28,7 +28,7 @@ func run() (err error) {
 	if err := withStore(path, seed, queryWhileWriting, report("after the writes")); err != nil {
 		return err
 	}
-	return withStore(path, report("after a restart"))
+	return withStore(path, report("after a restart"), listInPages)
 }
 
 // withStore opens the store, runs the steps, and closes it.
@@ -83,5 +83,17 @@ func report(title string) func(*Store) error {
 		named, emailErr := s.WithEmailPrefix("a")
 		fmt.Printf("%s\n  aged 30 to 39: %v\n  email a*: %v\n", title, thirties, named)
 		return errors.Join(ageErr, emailErr)
+	}
+}
+
+func listInPages(s *Store) error {
+	fmt.Println("by age, in pages of 2")
+	for page := (Page{Size: 2}); ; {
+		users, err := s.AgedPage(0, 150, page)
+		if err != nil || len(users) == 0 {
+			return err
+		}
+		fmt.Println(" ", users)
+		page.After = users[len(users)-1]
 	}
 }

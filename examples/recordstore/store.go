@@ -6,7 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"sync"
+	"math"
+	"sync/atomic"
 	"time"
 	"unicode/utf8"
 
@@ -32,17 +33,35 @@ var (
 var usersBucket = []byte("users")
 
 // A Store keeps users in a bbolt file, and indexes them in memory. It is safe
-// for concurrent use.
-//
-// The file is the truth. A write commits there first and updates the indexes
-// after, so a failed commit or a crash leaves nothing to undo. Queries take no
-// lock of the Store's. They check each row against the index entry that led to
-// it, and skip a row that has just changed.
+// for concurrent use, and a query sees the rows and both indexes as one commit
+// left them.
 type Store struct {
-	db      *bolt.DB
-	writing sync.Mutex // makes a commit and its index updates one turn
+	db     *bolt.DB
+	latest atomic.Pointer[change]
+}
+
+// indexes describe the rows as one bbolt transaction left them. They are never
+// written once a query can reach them.
+type indexes struct {
+	txID    int
 	byEmail *bli.Index[string, uint64]
 	byAge   *bli.Multi[int, uint64]
+}
+
+// A change holds the indexes on both sides of a commit. A commit and a store to
+// a pointer cannot be one step, so the change is published first: whether the
+// commit is yet to come, has failed or is done, one side matches the file.
+type change struct{ before, after *indexes }
+
+// at returns the side that matches a transaction, or nil if both are newer.
+func (c *change) at(txID int) *indexes {
+	switch txID {
+	case c.before.txID:
+		return c.before
+	case c.after.txID:
+		return c.after
+	}
+	return nil
 }
 
 // Open opens or creates the file at path, and builds the indexes from its rows.
@@ -51,7 +70,7 @@ func Open(path string) (*Store, error) {
 	if err != nil {
 		return nil, fmt.Errorf("open %s: %w", path, err)
 	}
-	s := &Store{db: db, byEmail: bli.New[string, uint64](), byAge: bli.NewMulti[int, uint64]()}
+	s := &Store{db: db}
 	if err := db.Update(s.load); err != nil {
 		return nil, errors.Join(fmt.Errorf("load %s: %w", path, err), db.Close())
 	}
@@ -79,11 +98,41 @@ func (s *Store) load(tx *bolt.Tx) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(s.byEmail.BulkLoad(emails, ids), s.byAge.BulkLoad(ages, ids))
+	ix := &indexes{tx.ID(), bli.New[string, uint64](), bli.NewMulti[int, uint64]()}
+	s.latest.Store(&change{ix, ix})
+	return errors.Join(ix.byEmail.BulkLoad(emails, ids), ix.byAge.BulkLoad(ages, ids))
 }
 
 // Close closes the file. The indexes need no closing.
 func (s *Store) Close() error { return s.db.Close() }
+
+// update lets f change the rows and clones of the indexes, and commits all or
+// nothing. bbolt runs one writer at a time, and numbers its commits in order.
+func (s *Store) update(f func(*bolt.Tx, *indexes) error) error {
+	return s.db.Update(func(tx *bolt.Tx) error {
+		before := s.latest.Load().at(tx.ID() - 1)
+		after := &indexes{tx.ID(), before.byEmail.Clone(), before.byAge.Clone()}
+		if err := f(tx, after); err != nil {
+			return err
+		}
+		s.latest.Store(&change{before, after})
+		return nil
+	})
+}
+
+// view calls f with one state of the rows, and the indexes of that state.
+func (s *Store) view(f func(*bolt.Tx, *indexes) error) (err error) {
+	for stale := true; stale && err == nil; {
+		err = s.db.View(func(tx *bolt.Tx) error {
+			ix := s.latest.Load().at(tx.ID())
+			if stale = ix == nil; stale {
+				return nil // since tx began, one write has committed and the next is published
+			}
+			return f(tx, ix)
+		})
+	}
+	return err
+}
 
 // Put inserts u if its ID is zero, and otherwise replaces the row with that ID.
 // It returns the ID.
@@ -91,23 +140,21 @@ func (s *Store) Put(u User) (uint64, error) {
 	if u.Email == "" || !utf8.ValidString(u.Email) { // JSON would alter it
 		return 0, fmt.Errorf("%q: %w", u.Email, ErrBadEmail)
 	}
-	s.writing.Lock()
-	defer s.writing.Unlock()
-	if owner, ok := s.byEmail.Get(u.Email); ok && owner != u.ID {
-		return 0, fmt.Errorf("%s: %w", u.Email, ErrEmailTaken)
-	}
-
-	var old User
-	err := s.db.Update(func(tx *bolt.Tx) (err error) {
+	err := s.update(func(tx *bolt.Tx, ix *indexes) (err error) {
+		if owner, ok := ix.byEmail.Get(u.Email); ok && owner != u.ID {
+			return fmt.Errorf("%s: %w", u.Email, ErrEmailTaken)
+		}
 		rows := tx.Bucket(usersBucket)
 		if u.ID == 0 {
 			u.ID, err = rows.NextSequence()
 		} else {
-			old, err = readRow(tx, u.ID)
+			err = ix.remove(tx, u.ID)
 		}
 		if err != nil {
 			return err
 		}
+		ix.byEmail.Set(u.Email, u.ID)
+		ix.byAge.Add(u.Age, u.ID)
 		row, err := json.Marshal(u)
 		if err != nil {
 			return err
@@ -117,61 +164,76 @@ func (s *Store) Put(u User) (uint64, error) {
 	if err != nil {
 		return 0, err
 	}
-
-	// An entry that stays the same is never removed, so no query can miss it.
-	s.byEmail.Set(u.Email, u.ID)
-	s.byAge.Add(u.Age, u.ID)
-	if old.ID != 0 && old.Email != u.Email {
-		s.byEmail.Delete(old.Email)
-	}
-	if old.ID != 0 && old.Age != u.Age {
-		s.byAge.Remove(old.Age, u.ID)
-	}
 	return u.ID, nil
 }
 
 // Delete removes the row with the given ID.
 func (s *Store) Delete(id uint64) error {
-	s.writing.Lock()
-	defer s.writing.Unlock()
-	var old User
-	err := s.db.Update(func(tx *bolt.Tx) (err error) {
-		if old, err = readRow(tx, id); err != nil {
+	return s.update(func(tx *bolt.Tx, ix *indexes) error {
+		if err := ix.remove(tx, id); err != nil {
 			return err
 		}
 		return tx.Bucket(usersBucket).Delete(rowKey(id))
 	})
-	if err != nil {
-		return err
+}
+
+// remove takes a row's entries out of the indexes.
+func (ix *indexes) remove(tx *bolt.Tx, id uint64) error {
+	old, err := readRow(tx, id)
+	if err == nil {
+		ix.byEmail.Delete(old.Email)
+		ix.byAge.Remove(old.Age, id)
 	}
-	s.byEmail.Delete(old.Email)
-	s.byAge.Remove(old.Age, id)
-	return nil
+	return err
+}
+
+// A Page is a part of a query's result.
+type Page struct {
+	After User // the last row of the page before, which need not exist any more; zero for the first page
+	Size  int  // the most rows to return
 }
 
 // WithEmailPrefix returns the users whose email starts with prefix, by email.
 func (s *Store) WithEmailPrefix(prefix string) ([]User, error) {
-	return fetch(s.db, bli.Prefix(s.byEmail, prefix).All(), func(u User) string { return u.Email })
+	return s.WithEmailPrefixPage(prefix, Page{Size: math.MaxInt})
+}
+
+// WithEmailPrefixPage returns one page of [Store.WithEmailPrefix].
+func (s *Store) WithEmailPrefixPage(prefix string, p Page) ([]User, error) {
+	return fetch(s, p.Size, func(ix *indexes) iter.Seq2[string, uint64] {
+		return bli.Prefix(ix.byEmail, prefix).Above(p.After.Email).All() // no email is empty
+	})
 }
 
 // Aged returns the users from age lo to hi inclusive, by age and then by ID.
 func (s *Store) Aged(lo, hi int) ([]User, error) {
-	return fetch(s.db, s.byAge.From(lo).To(hi).All(), func(u User) int { return u.Age })
+	return s.AgedPage(lo, hi, Page{Size: math.MaxInt})
 }
 
-// fetch reads the rows that index entries lead to, all from one state of the
-// file, and keeps those whose field has the entry's key in that state.
-func fetch[K comparable](db *bolt.DB, entries iter.Seq2[K, uint64], field func(User) K) ([]User, error) {
+// AgedPage returns one page of [Store.Aged].
+func (s *Store) AgedPage(lo, hi int, p Page) ([]User, error) {
+	return fetch(s, p.Size, func(ix *indexes) iter.Seq2[int, uint64] {
+		span := ix.byAge.From(lo).To(hi)
+		if p.After.ID != 0 {
+			span = span.After(p.After.Age, p.After.ID)
+		}
+		return span.All()
+	})
+}
+
+// fetch reads the first rows that index entries lead to, up to limit.
+func fetch[K any](s *Store, limit int, entries func(*indexes) iter.Seq2[K, uint64]) ([]User, error) {
 	var users []User
-	err := db.View(func(tx *bolt.Tx) error {
-		for key, id := range entries {
+	err := s.view(func(tx *bolt.Tx, ix *indexes) error {
+		for _, id := range entries(ix) {
+			if len(users) >= limit {
+				break
+			}
 			u, err := readRow(tx, id)
-			if err != nil && !errors.Is(err, ErrNotFound) {
+			if err != nil {
 				return err
 			}
-			if err == nil && field(u) == key {
-				users = append(users, u)
-			}
+			users = append(users, u)
 		}
 		return nil
 	})

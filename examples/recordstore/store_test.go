@@ -2,16 +2,20 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	bolt "go.etcd.io/bbolt"
 )
 
 func Example() {
@@ -25,6 +29,9 @@ func Example() {
 	// after a restart
 	//   aged 30 to 39: [{4 edsger@example.com 30} {1 ada@example.com 36} {3 barbara@example.com 36}]
 	//   email a*: [{1 ada@example.com 36} {5 anita@example.com 52}]
+	// by age, in pages of 2
+	//   [{4 edsger@example.com 30} {1 ada@example.com 36}]
+	//   [{3 barbara@example.com 36} {5 anita@example.com 52}]
 }
 
 func open(t *testing.T, path string) *Store {
@@ -81,8 +88,11 @@ func (rows table) write(t *testing.T, s *Store, rng *rand.Rand) {
 
 func (rows table) check(t *testing.T, s *Store) {
 	t.Helper()
-	require.Equal(t, len(rows), s.byEmail.Len())
-	require.Equal(t, len(rows), s.byAge.Len())
+	require.NoError(t, s.view(func(_ *bolt.Tx, ix *indexes) error {
+		require.Equal(t, len(rows), ix.byEmail.Len())
+		require.Equal(t, len(rows), ix.byAge.Len())
+		return nil
+	}))
 	for _, prefix := range []string{"", "1", "42", "7@", "x"} {
 		got, err := s.WithEmailPrefix(prefix)
 		require.NoError(t, err)
@@ -155,5 +165,136 @@ func TestFailedWritesChangeNothing(t *testing.T) {
 	require.NoError(t, s.Close())
 	_, err = s.Put(User{Email: "late@example.com"})
 	require.Error(t, err)
-	require.Zero(t, s.byEmail.Len()+s.byAge.Len())
+	ix := s.latest.Load().after
+	require.Zero(t, ix.byEmail.Len()+ix.byAge.Len())
+}
+
+// The writer moves users to and fro in both indexes, and never changes their number.
+func TestQueriesMissNoRowThatMoves(t *testing.T) {
+	const users = 100
+	s := open(t, filepath.Join(t.TempDir(), "users.db"))
+	user := func(id uint64, age int) User {
+		return User{ID: id, Email: fmt.Sprintf("%02d.%d@example.com", age, id), Age: age}
+	}
+	for i := range users {
+		_, err := s.Put(User{Email: fmt.Sprint(i)})
+		require.NoError(t, err)
+	}
+
+	var readers sync.WaitGroup
+	var done atomic.Bool
+	defer func() { done.Store(true); readers.Wait() }()
+	for _, query := range []func() ([]User, error){
+		func() ([]User, error) { return s.Aged(0, 99) },
+		func() ([]User, error) { return s.WithEmailPrefix("") },
+	} {
+		readers.Add(1)
+		go func() {
+			defer readers.Done()
+			for !done.Load() && !t.Failed() {
+				got, err := query()
+				ids := map[uint64]bool{}
+				for _, u := range got {
+					ids[u.ID] = true
+				}
+				assert.NoError(t, err)
+				assert.Equal(t, [2]int{users, users}, [2]int{len(got), len(ids)}, "rows, and distinct rows")
+			}
+		}()
+	}
+	rng := rand.New(rand.NewPCG(5, 6))
+	for i := 0; i < 3000 && !t.Failed(); i++ {
+		_, err := s.Put(user(1+rng.Uint64N(users), rng.IntN(100)))
+		require.NoError(t, err)
+	}
+}
+
+// The bytes are spelled out, so that a change of the format cannot pass unseen.
+func TestFilesOfTheFirstVersionStillOpen(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "users.db")
+	db, err := bolt.Open(path, 0o600, nil)
+	require.NoError(t, err)
+	require.NoError(t, db.Update(func(tx *bolt.Tx) error {
+		rows, err := tx.CreateBucket([]byte("users"))
+		require.NoError(t, err)
+		return errors.Join(rows.SetSequence(4),
+			rows.Put([]byte("\x00\x00\x00\x00\x00\x00\x00\x01"), []byte(`{"ID":1,"Email":"bo@example.com","Age":36}`)),
+			rows.Put([]byte("\x00\x00\x00\x00\x00\x00\x00\x03"), []byte(`{"ID":3,"Email":"al@example.com","Age":7}`)))
+	}))
+	require.NoError(t, db.Close())
+
+	s, rows := open(t, path), table{1: {1, "bo@example.com", 36}, 3: {3, "al@example.com", 7}}
+	rows.check(t, s)
+	_, err = s.Put(User{Email: "al@example.com"})
+	require.ErrorIs(t, err, ErrEmailTaken)
+	_, err = s.Put(User{Email: "cy@example.com", Age: 20})
+	require.NoError(t, err)
+	rows[5] = User{5, "cy@example.com", 20}
+	rows.check(t, s)
+}
+
+func TestQueriesOnBothSidesOfACommit(t *testing.T) {
+	s, ada := open(t, filepath.Join(t.TempDir(), "users.db")), User{1, "ada@example.com", 36}
+	_, err := s.Put(User{Email: ada.Email, Age: ada.Age})
+	require.NoError(t, err)
+	deleteAda := func(tx *bolt.Tx, ix *indexes) error {
+		return errors.Join(ix.remove(tx, ada.ID), tx.Bucket(usersBucket).Delete(rowKey(ada.ID)))
+	}
+
+	// Publish the indexes, as update does, for a commit that never comes.
+	require.Error(t, s.update(func(tx *bolt.Tx, ix *indexes) error {
+		require.NoError(t, deleteAda(tx, ix))
+		s.latest.Store(&change{s.latest.Load().after, ix})
+		return errors.New("the disk is full")
+	}))
+	rows := table{ada.ID: ada}
+	rows.check(t, s)
+
+	// The next write has the same transaction ID, and must not build on the lost one.
+	_, err = s.Put(User{Email: "bo@example.com"})
+	require.NoError(t, err)
+	rows[2] = User{2, "bo@example.com", 0}
+	rows.check(t, s)
+
+	delete(rows, ada.ID)
+	require.NoError(t, s.update(func(tx *bolt.Tx, ix *indexes) error {
+		tx.OnCommit(func() { rows.check(t, s) }) // before update returns
+		return deleteAda(tx, ix)
+	}))
+}
+
+func TestPages(t *testing.T) {
+	s, rows, rng := open(t, filepath.Join(t.TempDir(), "users.db")), table{}, rand.New(rand.NewPCG(7, 8))
+	_, err := s.Put(User{Email: "1unborn@example.com", Age: -1}) // below the zero Page.After
+	require.NoError(t, err)
+	rows[1] = User{1, "1unborn@example.com", -1}
+	for range 300 {
+		rows.write(t, s, rng)
+	}
+	for _, q := range []struct {
+		page  func(Page) ([]User, error)
+		keep  func(User) bool
+		order func(a, b User) int
+	}{
+		{func(p Page) ([]User, error) { return s.AgedPage(-5, 30, p) }, func(u User) bool { return u.Age <= 30 }, byAge},
+		{func(p Page) ([]User, error) { return s.WithEmailPrefixPage("1", p) }, func(u User) bool { return u.Email[0] == '1' }, byEmail},
+	} {
+		for _, size := range []int{1000, 7, 1} {
+			for p := (Page{Size: size}); ; {
+				want := rows.where(func(u User) bool { return q.keep(u) && (p.After.ID == 0 || q.order(u, p.After) > 0) }, q.order)
+				got, err := q.page(p)
+				require.NoError(t, err)
+				require.Equal(t, want[:min(size, len(want))], got)
+				if len(got) == 0 {
+					break
+				}
+				// Between pages, rows change, and the last one may go.
+				if p.After = got[len(got)-1]; rng.IntN(4) == 0 {
+					require.NoError(t, s.Delete(p.After.ID))
+					delete(rows, p.After.ID)
+				}
+				rows.write(t, s, rng)
+			}
+		}
+	}
 }
