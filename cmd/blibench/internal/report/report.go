@@ -15,10 +15,11 @@ import (
 	"time"
 )
 
-// The versions of bli's search that the report compares.
+// The versions of bli's search. The report compares those of amd64.
 const (
 	AVX512 = "AVX-512"
 	AVX2   = "AVX2"
+	NEON   = "NEON"
 	Go     = "Go"
 )
 
