@@ -2,7 +2,9 @@ package bench
 
 import (
 	"fmt"
+	"go/build"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -206,13 +208,17 @@ func TestSelect(t *testing.T) {
 
 func TestPartOf(t *testing.T) {
 	for stack, want := range map[string]string{
-		"bli/internal/tag/tag.go bli/dbucket.go bli/bli.go": DBuckets,
-		"sync/atomic/type.go bli/sbucket.go bli/bli.go":     Segments,
-		"bli/descend_amd64.s bli/bli.go":                    Segments,
-		"bli/hint.go bli/smo.go bli/bli.go":                 SMOs,
-		"runtime/malloc.go bli/dbucket.go bli/bli.go":       SMOs,
-		"sync/mutex.go bli/bli.go":                          Other,
-		"runtime/malloc.go bench/model.go":                  "",
+		"bli/internal/tag/tag.go bli/dbucket.go bli/bli.go":     DBuckets,
+		"sync/atomic/type.go bli/sbucket.go bli/bli.go":         Segments,
+		"core/descend.go core/find.go bli/number.go bli/bli.go": Segments,
+		"core/find.go bli/bli.go":                               DBuckets,
+		"bli/number.go bli/bli.go":                              DBuckets,
+		"core/find_amd64.s core/find.go bli/bli.go":             assembly,
+		"core/find_arm64.s core/find.go bli/bli.go":             assembly,
+		"bli/hint.go bli/smo.go bli/bli.go":                     SMOs,
+		"runtime/malloc.go bli/dbucket.go bli/bli.go":           SMOs,
+		"sync/mutex.go bli/bli.go":                              Other,
+		"runtime/malloc.go bench/model.go":                      "",
 	} {
 		var functions []*profile.Function
 		for file := range strings.FieldsSeq(stack) {
@@ -224,6 +230,23 @@ func TestPartOf(t *testing.T) {
 		}
 		if got := partOf(functions); got != want {
 			t.Errorf("%s: got %q, want %q", stack, got, want)
+		}
+	}
+}
+
+func TestPartFilesExist(t *testing.T) {
+	const root = "../../../.."
+	for part, patterns := range partFiles {
+		for _, pattern := range patterns {
+			dir := root
+			if strings.HasPrefix(pattern, "runtime/") {
+				dir = filepath.Join(build.Default.GOROOT, "src")
+			} else if strings.Contains(pattern, "/") {
+				dir = filepath.Join(root, "internal")
+			}
+			if files, err := filepath.Glob(filepath.Join(dir, pattern)); len(files) == 0 {
+				t.Errorf("%s: no file in %s matches %s (%v)", part, dir, pattern, err)
+			}
 		}
 	}
 }

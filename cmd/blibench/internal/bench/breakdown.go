@@ -19,15 +19,20 @@ const (
 	Other    = "other"
 )
 
-// Parts lists the parts of a breakdown.
+// assembly is a further part, in builds that have any. One routine goes through
+// the Segments and on into a D-Bucket, and a profile cannot tell the two apart.
+const assembly = "assembly"
+
+// Parts lists the parts of a breakdown in a build without assembly.
 var Parts = []string{Segments, DBuckets, SMOs, Other}
 
 // partFiles gives the source files of each part, as patterns for the end of a
 // file's path.
 var partFiles = map[string][]string{
-	Segments: {"segment.go", "sbucket.go", "descend*", "vector*", "path.go"},
-	DBuckets: {"dbucket.go", "directory.go", "hint.go", "tag/*"},
-	SMOs:     {"smo.go", "build.go", "segmentation.go", "corridor/*", "runtime/malloc*"},
+	Segments: {"segment.go", "sbucket.go", "core/descend.go", "core/path.go", "core/position.go"},
+	DBuckets: {"dbucket.go", "hint.go", "number.go", "core/directory.go", "core/find.go", "tag/*"},
+	SMOs:     {"smo.go", "build.go", "core/segmentation.go", "corridor/*", "runtime/malloc*"},
+	assembly: {"core/find_*.s"},
 }
 
 func breakdown[K key](s *session[K]) {
@@ -63,7 +68,11 @@ func (s *session[K]) profile(operation string, f func()) {
 				total += sample.Value[0]
 			}
 		}
-		for _, part := range Parts {
+		parts := Parts
+		if samples[assembly] > 0 {
+			parts = append([]string{assembly}, Parts...)
+		}
+		for _, part := range parts {
 			s.record(e, operation+"-"+part, Percent, 100*float64(samples[part])/float64(max(total, 1)))
 		}
 	}

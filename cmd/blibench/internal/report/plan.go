@@ -123,7 +123,7 @@ func paperSections() []Section {
 		{"hints", []job{{id: "hints", gen: "books,sequential", n: million, workloads: lookups, peers: "none", flags: "-hint " + hints}}},
 		{"scans", []job{{id: "scans", gen: "books", n: 2 * million, workloads: "scan-1*"}}},
 		{"load", []job{{id: "load", gen: "books,fb,osm", n: 4 * million, workloads: "load"}}},
-		{"breakdown", []job{{id: "breakdown", gen: "fb", n: 10 * million, workloads: "breakdown", peers: "none"}}},
+		{"breakdown", []job{{id: "breakdown", build: Go, gen: "fb", n: 10 * million, workloads: "breakdown", peers: "none"}}},
 		{"growth", growth},
 	}
 }
