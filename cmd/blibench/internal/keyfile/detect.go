@@ -67,6 +67,12 @@ func foreignFormat(head []byte) string {
 		return "bzip2"
 	case len(s) > 257 && strings.HasPrefix(s[256:], "\x00ustar"):
 		return "tar"
+	case strings.HasPrefix(s, "PAR1\x15"):
+		return "Parquet"
+	case strings.HasPrefix(s, "\x93NUMPY"):
+		return "NumPy"
+	case strings.HasPrefix(s, "SQLite format 3\x00"):
+		return "SQLite"
 	}
 	return ""
 }

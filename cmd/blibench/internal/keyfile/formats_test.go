@@ -96,6 +96,14 @@ var tableSamples = []sample{
 	{name: "last commas", data: "k,n\na,1,\nb,2,\n", column: "k", want: ab},
 	{name: "long row", data: trees + "fir, red,5,2020-05-05\n", column: "id", says: "has 4 cells"},
 	{name: "short row", data: trees + "Total\n", column: "name", says: `stdin:6: "Total" has 1 cell`},
+	{name: "markdown", data: "| n | k |\n|---|:--|\n| 1 | a |\n| 2 | b |\n", column: "k", want: ab, says: "1 frame line"},
+	{name: "psql", data: " n | k \n---+---\n 1 | a\n 2 | b\n(2 rows)\n\n", column: "2", want: ab, says: "2 frame lines"},
+	{name: "psql, all words", data: " name | v \n---+---\n a | x\n b | y\n(2 rows)\n", column: "1", want: ab},
+	{name: "psql, one column", data: " k \n---\n a\n b\n(2 rows)\n", column: "k", want: ab},
+	{name: "psql, no column", data: " n | k \n---+---\n 1 | a\n 2 | b\n(2 rows)\n", says: `(1 "n", 2 "k")`},
+	{name: "mysql", data: "+---+---+\n| n | k |\n+---+---+\n| 1 | a |\n| 2 | b |\n+---+---+\n2 rows in set (0.00 sec)\n", column: "k", want: ab},
+	{name: "fault in a frame", data: "n|k\n--+--\n1|a\n2|b\nx|c\n", column: "n", says: `stdin:5: "x" is not a number`},
+	{name: "fenced", data: "```csv\n" + trees + "```\n", column: "name", want: treeNames},
 	{name: "binary", data: sosd(3, oneTwoThree), column: "1", says: "has no columns"},
 	{name: "nothing", data: "\n", column: "1", says: "holds no keys"},
 }
@@ -119,6 +127,14 @@ var listSamples = []sample{
 	{name: "urls", data: "x://a\nx://b/1,2\nx://c;d\n", want: []string{"x://a", "x://b/1,2", "x://c;d"}},
 	{name: "people", data: "Doe, Jo\nRoe, Al\n", want: []string{"Doe, Jo", "Roe, Al"}, says: "-column would split"},
 	{name: "brackets", data: "[\n2to3\n[1] a\nb\n", want: []string{"2to3", "[", "[1] a", "b"}},
+	{name: "psql", data: " id \n----\n  1\n  2\n  3\n(3 rows)\n", want: oneTwoThree},
+	{name: "fenced", data: "```\na\nb\n```\n", want: ab, says: "2 frame lines"},
+	{name: "dashes", data: "+\n+--\n---\na\n", want: []string{"+", "+--", "---", "a"}},
+	{name: "empty cells", data: "a\n\"\"\nb\n", want: ab, says: "1 empty cell"},
+	{name: "only empty cells", data: "\"\"\n\"\"\n", says: "holds no keys"},
+	{name: "empty rows", data: "a\n,\nb\n,\n", want: []string{",", "a", "b"}, says: "2 lines that could be empty rows"},
+	{name: "title over words", data: "Trees\n\na\nb\n", want: []string{"Trees", "a", "b"}, says: "like a title"},
+	{name: "local dates", data: "3/1/2024 9:30\n1 Mar 2024\n", want: []string{"1 Mar 2024", "3/1/2024 9:30"}, says: "look like dates"},
 	{name: "gzip", data: gzipped(sosd(3, oneTwoThree)), want: oneTwoThree, says: "stdin: 3 distinct"},
 }
 
@@ -136,6 +152,7 @@ var numberSamples = []sample{
 	{name: "underflow", data: "0\n1e-400\n", says: "would be rounded"},
 	{name: "spellings", data: "1.50\n+15E-1\n.15e1\n16\n0x10\ninf\nInf\n", want: []float64{1.5, 16, math.Inf(1)}},
 	{name: "long but apart", data: "0.10000000000000000001\n0.2\n0.2\n", want: []float64{0.1, 0.2}},
+	{name: "whole with a point", data: "1.0\n1.23457E+15\n", want: []float64{1, 1.23457e15}, says: "all are whole numbers"},
 	{name: "leading zeros", data: "007\n7\n", want: []uint64{7}, says: "leading zeros"},
 }
 

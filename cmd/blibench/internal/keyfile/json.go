@@ -19,7 +19,7 @@ var jsonStart = regexp.MustCompile(`^\x{feff}?\s*(?:(?:\[\s*)*\{\s*(?:"[^"\n]*"|
 func beginsLikeJSON(s string) bool { return jsonStart.MatchString(s) }
 
 // isAside reports whether a line is a comment or a Markdown fence.
-func isAside(line string) bool { return isComment(line) || strings.HasPrefix(line, "```") }
+func isAside(line string) bool { return isComment(line) || isFence(line) }
 
 // asJSON returns t with its asides left blank, and whether it is meant to be
 // JSON, though it may be damaged.

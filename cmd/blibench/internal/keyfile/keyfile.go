@@ -82,9 +82,6 @@ func (f *File) String() string {
 	return s
 }
 
-// Open reads the file at path. With the kind Auto, the file decides the kind.
-func Open(path string, kind Kind) (*File, error) { return Load(path, nil, Options{Kind: kind}) }
-
 // Load reads the file at path, or stdin if path is "-".
 func Load(path string, stdin io.Reader, o Options) (*File, error) {
 	if path == "-" {

@@ -109,6 +109,9 @@ var badFiles = []struct{ name, data, want string }{
 	{"short.gz", gzipped("1\n2\n3\n")[:20], "short.gz: the gzip stream is truncated"},
 	{"short.zst", zstded(sosd(3, oneTwoThree))[:20], "short.zst: the zstd stream is truncated"},
 	{"a.xlsx", "PK\x03\x04\x14\x00\x06\x00", "a.xlsx: is in the zip format"},
+	{"a.parquet", "PAR1\x15\x04\x15", "a.parquet: is in the Parquet format"},
+	{"a.npy", "\x93NUMPY\x01\x00v\x00{", "a.npy: is in the NumPy format"},
+	{"a.db", "SQLite format 3\x00\x10\x00", "a.db: is in the SQLite format"},
 }
 
 func TestGoodFiles(t *testing.T) {

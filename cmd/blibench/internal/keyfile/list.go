@@ -32,6 +32,11 @@ func (f *File) readList(t text) error {
 // only what is plainly none, and notes the rest.
 func (f *File) readWords(t text) {
 	lines := t.lines().mapped(strings.TrimSpace)
+	f.noteSkipped(lines.count(func(s string) bool { return s == `""` }), "empty cell")
+	lines = lines.where(func(_ int, s string) bool { return s != `""` })
+	if n := lines.count(func(s string) bool { return strings.Trim(s, ",;") == "" }); n > 0 {
+		f.notef("kept %s that could be empty rows", counted(n, "line"))
+	}
 	remarks := lines.count(isRemark)
 	rest := lines.where(func(_ int, s string) bool { return !isRemark(s) })
 	if remarks > 0 && isRemark(lines.first(1)[0].text) && len(rest.first(1)) > 0 {
@@ -49,6 +54,9 @@ func (f *File) readWords(t text) {
 	} else if top := preamble(lines.first(4)); len(top) > 0 {
 		if name := top[top.gap()].text; isColumnName(name) {
 			f.notef("kept %s as a key: if it is a header, pass it to -column", quote(bare(name)))
+		}
+		if gap := top.gap(); gap > 0 && top[gap:].gap() == 0 && len(top) > gap+1 {
+			f.notef("kept %s as a key, though it is set off like a title", quote(top[0].text))
 		}
 	}
 

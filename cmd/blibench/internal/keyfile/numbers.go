@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -115,6 +117,9 @@ func (f *File) readNumbers(vs values, c census) error {
 	case Float64:
 		if err := parseNumbers(f, vs, func(s string) (float64, error) { return parseFloat(s, exact) }); err != nil {
 			return err
+		}
+		if keys := f.Keys.([]float64); exact && len(keys) > 0 && !slices.ContainsFunc(keys, func(x float64) bool { return x != math.Trunc(x) }) {
+			f.notef("all are whole numbers: to time integers, write them with no point or exponent")
 		}
 		return f.checkRounding(vs)
 	case Uint32:

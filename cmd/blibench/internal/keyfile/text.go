@@ -32,6 +32,8 @@ func (f *File) readText(r *bufio.Reader, column string) error {
 		f.noteSkipped(t.lines().count(isComment), "comment")
 		return f.readJSON(s, column)
 	}
+	t, drawn := t.unframed()
+	f.noteSkipped(drawn, "frame line")
 	tab := findTable(t)
 	if column != "" {
 		return f.readColumn(tab, column)

@@ -116,11 +116,18 @@ func (f *File) readStrings(vs values) {
 		f.notef("these strings look like %s: -kind %s would time them so", plurals[kind], kind)
 	} else if sample := vs.first(sampleSize); 2*valuesOf(sample).count(amount.MatchString) > len(sample) {
 		f.notef("these strings look like numbers with units: remove the units to time numbers")
+	} else if 2*valuesOf(sample).count(localDate.MatchString) > len(sample) {
+		f.notef("these strings look like dates: write them as 2024-03-01, and pass -kind time, to time them so")
 	}
 }
 
 // amount matches a number with a currency or a unit: "$5", "5%", "5 kg".
 var amount = regexp.MustCompile(`^(?:-?\p{Sc} ?-?[\d.,]+|-?[\d.,]+(?: ?[\p{Sc}%]| \pL{1,3}))$`)
+
+// localDate matches a date, perhaps with a time, that -kind time does not take:
+// "3/1/2024", "2024/03/01 9:30", "1 Mar 2024", "Mar 1, 2024".
+var localDate = regexp.MustCompile(`^(?:\d\d?[-/. ](?:\d\d?|\pL{3,9})[-/. ]\d{4}|\d\d?/\d\d?/\d\d|\d{4}[/.]\d\d?[/.]\d\d?|` +
+	`\pL{3,9} \d\d?, \d{4})(?:$|[ :T]\d\d?:\d\d)`)
 
 // parseAll parses every value. An error of parse continues a sentence that
 // begins with the value.
