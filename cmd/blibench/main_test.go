@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -174,5 +175,27 @@ ids  12,345  gc        2.00 ms     3.00 ms (1.50x)  -
 `
 	if err != nil || !strings.HasPrefix(got.String(), want) {
 		t.Errorf("got %v and\n%swant\n%s", err, got.String(), want)
+	}
+}
+
+func TestReleasedFlagsAndWorkloads(t *testing.T) {
+	const flags = "-gen uniform,lognormal,sequential,books,fb,osm,covid,urls -n 100 -rounds 1 -ops 10 -warm -inserts 20 -degree 8 " +
+		"-seed 2 -json -kind uint64 -peers btree,google,map,skipmap,iradix -workloads get " +
+		"-dbucket 64 -sbucket 8 -error-bound 4 -merge-threshold 3 -fill 0.6 -hint cl"
+	if _, stderr, status := command(strings.Fields(flags)...); status != 0 {
+		t.Errorf("status %d: %s", status, stderr)
+	}
+	names := strings.Fields(`load append insert get miss batch scan-first ceil scan-all copy overwrite delete scan-insert
+		set-ceil queue clone apply latency gc memory beside-get beside-scan breakdown multi-unique multi-dense
+		pattern-ascending pattern-descending pattern-inward pattern-streams pattern-clustered pattern-exponential
+		pattern-shifting pattern-random`)
+	for n := 10; n <= 1_000_000; n *= 10 {
+		names = append(names, fmt.Sprint("scan-", n), fmt.Sprint("back-", n))
+	}
+	for reads := range 11 {
+		names = append(names, fmt.Sprintf("mix-%d:%d", reads, 10-reads))
+	}
+	if _, err := bench.Select(names); err != nil {
+		t.Error(err)
 	}
 }
