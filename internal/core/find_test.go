@@ -1,11 +1,13 @@
 package core
 
 import (
+	"encoding/binary"
 	"math"
 	"math/rand/v2"
 	"reflect"
 	"slices"
 	"testing"
+	"unsafe"
 
 	"github.com/stretchr/testify/require"
 
@@ -151,6 +153,62 @@ func TestEveryRoutineAgreesWithItsTwin(t *testing.T) {
 			f.checkAll(t, rng)
 		}
 		require.True(t, heights[0] && heights[1] && heights[2])
+	})
+}
+
+// checkShort looks up the code that has prefix, then r, then filler. Every Segment has the
+// prefix want.
+func (f *fixture) checkShort(t *testing.T, want, prefix string, r uint64) (routed bool) {
+	l, root, hash := f.Layout, f.Root(), rank.Mix(r, f.Seed)
+	code := string(binary.BigEndian.AppendUint64([]byte(prefix), r)) + "trailing"
+	hi, lo := rank.At(code, 0), rank.At(code, 8)
+	group, tags, slot := lookupShort(l, root, hi, lo, hash)
+	same := func(g unsafe.Pointer, w tag.Word, s int) bool {
+		return g == group && s == slot && (g == nil || w == tags)
+	}
+	if g, w, s := lookupShortGo(l, root, hi, lo, hash); !same(g, w, s) {
+		t.Fatalf("lookupShort(%q) = %p, %#x, %d; Go gives %p, %#x, %d", code, group, tags, slot, g, w, s)
+	}
+	s := Spot{Rank: r}
+	locateGo(l, root, &s)
+	routed = !slices.ContainsFunc(s.Path.Steps[:s.Path.Height], func(at Step) bool {
+		return prefix != want || len(want) >= 8 || at.Segment.rank(at.Lane) == r
+	})
+	if routed && !same(lookupGo(&f.Tree, root, r)) || !routed && !same(nil, 0, -1) {
+		t.Fatalf("under the prefix %q, lookupShort(%q) = %p, %#x, %d; ranks can route it: %t", want, code, group, tags, slot, routed)
+	}
+	return routed
+}
+
+func TestLookupShortAgreesWithItsTwin(t *testing.T) {
+	eachInstructionSet(t, func(t *testing.T) {
+		rng := rand.New(rand.NewPCG(7, 8))
+		heights, routed := map[int]bool{}, map[bool]int{}
+		for i, name := range keygen.Names() {
+			for j, n := range []int{1, 150, 10_000} {
+				ranks, err := keygen.Generate(name, n, 1)
+				require.NoError(t, err)
+				f := newFixture(rng, ranks, []int{16, 256}[(i+j)%2], []int{8, 8, 4, 16}[i%4], 6)
+				heights[f.Root().Level()] = true
+				for depth := range 9 {
+					prefix := "\xfe\x00prefix"[:depth]
+					eachSegment(f.Root(), func(s *Segment) { s.setPrefix(prefix) })
+					for _, r := range []uint64{0, 1 << 63, math.MaxUint64} {
+						f.checkShort(t, prefix, prefix, r)
+					}
+					for range 100 {
+						r := ranks[rng.IntN(len(ranks))] + rng.Uint64N(3) - 1
+						routed[f.checkShort(t, prefix, prefix, r) || depth == 8]++
+						if other := []byte(prefix); depth > 0 {
+							other[rng.IntN(depth)] ^= 1 << rng.IntN(8)
+							f.checkShort(t, prefix, string(other), r)
+						}
+					}
+				}
+			}
+		}
+		require.True(t, heights[0] && heights[1] && heights[2])
+		require.Len(t, routed, 2, "some ranks tie with a pivot, and some do not")
 	})
 }
 

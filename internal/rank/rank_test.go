@@ -2,6 +2,7 @@ package rank
 
 import (
 	"cmp"
+	"encoding/binary"
 	"math"
 	"reflect"
 	"slices"
@@ -50,4 +51,33 @@ func TestTextRanksNeverDescend(t *testing.T) {
 	require.Equal(t, uint64(0x62)<<56, After("ab", "a"))
 	require.Equal(t, 9, Shared("abcdefghi", "abcdefghijklmnopq"))
 	require.Equal(t, 2, Shared("abd", "abcdefgh"))
+}
+
+func shortOf(code string) Short {
+	if len(code) > 16 {
+		return Short{}
+	}
+	var padded [16]byte
+	copy(padded[:], code)
+	return Short{binary.BigEndian.Uint64(padded[:8]), binary.BigEndian.Uint64(padded[8:]), len(code)}
+}
+
+func TestAShortFollowsItsCode(t *testing.T) {
+	const letters, others = "\x81bc\x00e\xffgh\x89jklmno\xf1", "\xc1BCDEFG\xc9\x83JKLMNOQ"
+	for n := 1; n <= 16; n++ {
+		code, inverted := letters[:n], []byte(letters[:n])
+		for i := range inverted {
+			inverted[i] ^= 0xff
+		}
+		require.Equal(t, shortOf(string(inverted)), shortOf(code).Inverted(), "%q", code)
+		for m := 1; m <= 16; m++ {
+			require.Equal(t, shortOf(code+others[:m]), shortOf(code).Then(shortOf(others[:m])), "%d bytes, then %d", n, m)
+		}
+		for depth := range min(n, 8) + 1 {
+			require.Equal(t, At(code, depth), shortOf(code).At(depth), "%q from %d", code, depth)
+		}
+		require.Zero(t, shortOf(code).Then(Short{}), "a long code stays long")
+		require.Zero(t, Short{}.Then(shortOf(code)), "a long code stays long")
+	}
+	require.Zero(t, Short{}.Inverted())
 }
