@@ -26,7 +26,7 @@ func (th *theatre[K, V]) wander() {
 func stopTheWriter[K, V any](th *theatre[K, V]) {
 	unseen := append([]pause.Point{
 		"open", "tally: announce", "insert: tag", "version", "tally: count", "move", "directory", "close", "overflow", "cell",
-		"overwrite: busy", "range delete: busy", "range delete: pending", "range delete: tag", "narrow",
+		"overwrite: pending", "overwrite: busy", "range delete: busy", "range delete: pending", "range delete: tag", "narrow",
 		"rewrite", "split: growing", "split: rank", "split: roster", "split: left", "root change",
 		"copy-on-write: segment", "commit: begin", "commit",
 	}, th.points...)

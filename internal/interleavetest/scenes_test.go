@@ -258,10 +258,4 @@ func TestLookupThatGivesUp(t *testing.T) {
 	})
 }
 
-func probesAll(ix *bli.Index[int, string]) bool {
-	loads := 0
-	pause.Hook = func(pause.Point) { loads++ }
-	ix.Contains(0)
-	pause.Hook = nil
-	return loads > 16
-}
+func probesAll(ix *bli.Index[int, string]) bool { return loadsOf(func() { ix.Contains(0) }) > 16 }
