@@ -100,22 +100,32 @@ func TestSeekInABucketThatNarrows(t *testing.T) {
 	}
 }
 
-// A slot may be given to another key, and then to the first again, within one lookup.
+// A slot may be given to another key, and then to the first again, within one lookup. Each
+// kind of key has a lookup of its own.
 func TestSlotReusedUnderALookup(t *testing.T) {
+	slotReused(t, bli.NaturalOrder[string](), "a", "b")
+	slotReused(t, bli.NaturalOrder[int](), 1, 2)
+	half := func(shift int) bli.Order[int] {
+		return bli.OrderBy(func(k int) int { return k >> shift & 0xffff }, bli.NaturalOrder[int]())
+	}
+	slotReused(t, half(16).Then(half(0)), 1, 2) // a short code
+}
+
+func slotReused[K any](t *testing.T, order bli.Order[K], a, b K) {
 	for _, rounds := range []int{1, 64, 128} { // enough to bring a version round, if it could wrap
 		atEachLoad(t, func() (write, read func()) {
-			ix := bli.New[string, [3]int32]()
-			ix.Set("a", [3]int32{1, 1, 1})
+			ix := bli.NewFunc[K, triple](order)
+			ix.Set(a, thrice(1))
 			return func() {
 					for range rounds {
-						ix.Delete("a")
-						ix.Set("b", [3]int32{2, 2, 2})
-						ix.Delete("b")
-						ix.Set("a", [3]int32{3, 3, 3})
+						ix.Delete(a)
+						ix.Set(b, thrice(2))
+						ix.Delete(b)
+						ix.Set(a, thrice(3))
 					}
 				}, func() {
-					val, _ := ix.Get("a")
-					require.Contains(t, [][3]int32{{}, {1, 1, 1}, {3, 3, 3}}, val)
+					val, _ := ix.Get(a)
+					require.Contains(t, []triple{{}, thrice(1), thrice(3)}, val)
 				}
 		})
 	}
