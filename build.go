@@ -1,45 +1,22 @@
 package bli
 
 import (
-	"math"
 	"slices"
 	"unsafe"
 
 	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
-	"github.com/bli/bli/internal/shared"
-	"github.com/bli/bli/internal/tag"
 )
 
-// This file makes one D-Bucket out of sorted entries. Every bulk load and every SMO of
-// D-Buckets spends most of its time here, so each pass is a loop of its own, short
-// enough to stay in registers.
+// This file makes one D-Bucket out of sorted entries. It works out their ranks and hashes,
+// lets core.Bucket.Arrange give each a slot, and copies them there.
 
 // A stage holds entries, in key order, on their way into new D-Buckets.
 type stage[K, V any] struct {
 	keys []K
 	vals []V
-	scratch
-}
-
-// scratch is for the bucket that is being built.
-type scratch struct {
-	ranks, hashes []uint64 // for each entry
-	spilled       []uint16 // the entries whose homes were full
-	used          []uint8  // for each group
-	prefix        []byte
-}
-
-func (s *scratch) resize(n, groups int) {
-	if cap(s.ranks) < n {
-		s.ranks, s.hashes = make([]uint64, 2*n), make([]uint64, 2*n)
-		s.spilled = make([]uint16, 2*n)
-	}
-	if cap(s.used) < groups {
-		s.used = make([]uint8, 2*groups)
-	}
-	s.ranks, s.hashes, s.spilled = s.ranks[:n], s.hashes[:n], s.spilled[:n]
+	core.Measures
 }
 
 func (ix *Index[K, V]) newStage() *stage[K, V] {
@@ -76,115 +53,77 @@ func (st *stage[K, V]) gather(l *core.Layout, b *core.Bucket) {
 
 // build returns a D-Bucket of a class that holds sorted, which is not empty, and vals.
 func (ix *Index[K, V]) build(st *stage[K, V], class int, sorted []K, vals []V) *core.Bucket {
-	l, order, b := ix.tree.Layout, ix.order.Load(), ix.tree.NewBucket(class)
-	n, groups := len(sorted), b.Groups()
-	st.resize(n, groups)
-	var u core.Builder
-	if unsafe.Sizeof(sorted[0]) <= 8 && l.Direct {
-		u = b.Begin(l, n, "", order.Rank(sorted[0]), order.Rank(sorted[n-1]), st.used)
-		measureNumbers(&u, st.hashes, sorted, l.Codec, ix.tree.Seed)
-	} else {
-		prefix := ix.measure(st, sorted, true)
-		u = b.Begin(l, n, prefix, st.ranks[0], st.ranks[n-1], st.used)
-		u.SetDigits(st.ranks)
-	}
-	switch { // from here on, the top bits of a hash give the home
-	case !l.Hashed:
-		for i := range st.hashes {
-			st.hashes[i] = uint64(i) * (math.MaxUint64 / uint64(n))
-		}
-	case l.Hint != 0:
-		*b.Line(l) = lineThrough(hintWord(l, order, sorted[0], 0), hintWord(l, order, sorted[n-1], 0))
+	l, b := ix.tree.Layout, ix.tree.NewBucket(class)
+	ix.measure(&st.Measures, sorted)
+	if order := ix.order.Load(); l.Hint != 0 && l.Hashed {
+		*b.Line(l) = lineThrough(hintWord(l, order, sorted[0], 0), hintWord(l, order, sorted[len(sorted)-1], 0))
 		for i, key := range sorted {
-			home := hintedGroup(&ix.tree, b, hintWord(l, order, key, st.hashes[i]))
-			st.hashes[i] = (uint64(home)<<32/uint64(groups)+1)<<32 | st.hashes[i]&math.MaxUint32
+			st.SetHome(i, hintedGroup(&ix.tree, b, hintWord(l, order, key, st.Hashes[i])), b.Groups())
 		}
 	}
-	for _, i := range scatter(b, &u, &st.scratch, sorted, vals) {
-		slot := u.Spill(l, b, rank.Scale(st.hashes[i], groups), st.hashes[i])
-		e := entryAt[K, V](b, slot)
-		e.key.V, e.val.V = sorted[i], vals[i]
-		u.Elements[i] |= uint32(slot)
-	}
+	scatter(b, b.Arrange(l, &st.Measures), l.SlotMask, sorted, vals)
 	return b
 }
 
-func measureNumbers[K any](u *core.Builder, hashes []uint64, sorted []K, codec rank.Codec, seed uint64) {
-	elements, hashes := u.Elements[:len(sorted)], hashes[:len(sorted)]
-	base, shift, unit := u.Base, u.Shift&63, u.Unit
+// scatter copies entries to the slots that the directory of b lists.
+func scatter[K, V any](b *core.Bucket, listed []uint32, mask uint32, sorted []K, vals []V) {
+	sorted, vals = sorted[:len(listed)], vals[:len(listed)]
+	for i, element := range listed {
+		e := entryAt[K, V](b, int(element&mask))
+		e.key.V, e.val.V = sorted[i], vals[i]
+	}
+}
+
+// measure fills m for sorted keys.
+func (ix *Index[K, V]) measure(m *core.Measures, sorted []K) {
+	m.Reset(len(sorted))
+	l, order, seed := ix.tree.Layout, ix.order.Load(), ix.tree.Seed
+	ranks, hashes := m.Ranks[:len(sorted)], m.Hashes[:len(sorted)]
+	if l.Kind == keys.Number {
+		rankNumbers(ranks, sorted, l.Codec)
+		rank.MixAll(hashes, ranks, seed)
+		return
+	}
+	if l.Ranked || l.Hashed {
+		prefetchKeys(l, sorted)
+	}
+	if l.Kind == keys.Opaque {
+		for i := 0; l.Ranked && i < len(sorted); i++ {
+			ranks[i] = order.Rank(sorted[i])
+		}
+		for i := 0; l.Hashed && i < len(sorted); i++ {
+			hashes[i] = order.Hash(sorted[i], seed)
+		}
+		return
+	}
+	var buf keys.Buffer
+	defer buf.Release()
+	least := order.Code(&buf, sorted[0])
+	m.Prefix = append(m.Prefix, least[:min(len(least), l.MaxDepth)]...)
+	depth := rank.Shared(rank.String(m.Prefix), order.Code(&buf, sorted[len(sorted)-1]))
+	m.Prefix = m.Prefix[:depth]
+	if short := order.Short; short != nil && l.Width > 0 {
+		for i, key := range sorted {
+			code := short(key)
+			ranks[i], hashes[i] = code.Hi, code.Lo
+		}
+		rank.MeasureShorts(ranks, hashes, l.Width, depth, seed)
+		return
+	}
 	for i, key := range sorted {
-		r := codec.Rank(rank.Bits(key))
-		elements[i], hashes[i] = uint32((r-base)>>shift)*unit, rank.Mix(r, seed)
+		if l.Kind == keys.Text {
+			ranks[i], hashes[i] = rank.Measure(rank.String(key), depth, seed)
+		} else {
+			ranks[i], hashes[i] = rank.Measure(order.Code(&buf, key), depth, seed)
+		}
 	}
 }
 
-// scatter puts entries in their home groups, and returns those that it could not.
-func scatter[K, V any](b *core.Bucket, u *core.Builder, s *scratch, sorted []K, vals []V) (spilled []uint16) {
-	hashes, used, n := s.hashes, u.Used, 0
-	elements, sorted, vals := u.Elements[:len(hashes)], sorted[:len(hashes)], vals[:len(hashes)]
-	for i, hash := range hashes {
-		home := rank.Scale(hash, len(used))
-		count := (*uint8)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(used)), home))
-		slot := tag.Slots - 1 - uintptr(*count)
-		if *count == tag.Slots {
-			s.spilled[n] = uint16(i)
-			n++
-			continue
-		}
-		*count++
-		g := groupAt[K, V](b, home)
-		g.tags.Set(slot, hash)
-		*g.slot(int(slot)) = entry[K, V]{shared.Cell[V]{V: vals[i]}, shared.Cell[K]{V: sorted[i]}}
-		elements[i] |= uint32(home)*tag.Stride + uint32(slot)
+func rankNumbers[K any](ranks []uint64, numbers []K, codec rank.Codec) {
+	ranks = ranks[:len(numbers)]
+	for i, key := range numbers {
+		ranks[i] = codec.Rank(rank.Bits(key))
 	}
-	return s.spilled[:n]
-}
-
-// measure works out the ranks of sorted keys, and their hashes if they are wanted. It
-// returns the prefix that the ranks skip, which lies in st.
-func (ix *Index[K, V]) measure(st *stage[K, V], sorted []K, hashed bool) (prefix string) {
-	st.resize(len(sorted), 0)
-	order, seed, ranks, hashes := ix.order.Load(), ix.tree.Seed, st.ranks[:len(sorted)], st.hashes[:len(sorted)]
-	if order.Rank != nil || order.Hash != nil {
-		prefetchKeys(ix.tree.Layout, sorted)
-	}
-	switch order.Kind {
-	case keys.Number:
-		codec := order.Codec
-		for i, key := range sorted {
-			r := codec.Rank(rank.Bits(key))
-			ranks[i], hashes[i] = r, rank.Mix(r, seed)
-		}
-	case keys.Opaque:
-		for i, key := range sorted {
-			if ranks[i], hashes[i] = 0, 0; order.Rank != nil {
-				ranks[i] = order.Rank(key)
-			}
-			if hashed && order.Hash != nil {
-				hashes[i] = order.Hash(key, seed)
-			}
-		}
-	default:
-		var buf keys.Buffer
-		least := order.Code(&buf, sorted[0])
-		st.prefix = append(st.prefix[:0], least[:min(len(least), ix.tree.Layout.MaxDepth)]...)
-		prefix = rank.String(st.prefix)
-		prefix = prefix[:rank.Shared(prefix, order.Code(&buf, sorted[len(sorted)-1]))]
-		for i, key := range sorted {
-			if order.Short != nil && len(prefix) <= 8 {
-				if code := order.Short(key); code.Len > 0 {
-					ranks[i], hashes[i] = code.At(len(prefix)), code.Hash(seed)
-					continue
-				}
-			}
-			code := order.Code(&buf, key)
-			if ranks[i] = rank.At(code, len(prefix)); hashed {
-				hashes[i] = rank.Hash(code, seed)
-			}
-		}
-		buf.Release()
-	}
-	return prefix
 }
 
 func prefetchKeys[K any](l *core.Layout, keys []K) {

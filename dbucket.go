@@ -197,26 +197,30 @@ func (ix *Index[K, V]) search(v view, t *target[K]) (pos int, equal bool) {
 	return ix.bisect(v, t, lo, hi)
 }
 
-// bisect is search by comparisons, between two positions.
+// bisect is search by comparisons, between two positions. Like descendByPivots, it finds both
+// entries that the next round may want before it calls Compare.
 func (ix *Index[K, V]) bisect(v view, t *target[K], lo, hi int) (pos int, equal bool) {
 	b, mask, compare := v.bucket, ix.tree.Layout.SlotMask, t.by.Compare
-	for prepared := 0; lo < hi; prepared-- {
-		if prepared == 0 && t.Path.Height > 1 && hi-lo > 2 {
-			b.PrefetchSearch(ix.tree.Layout, lo, hi)
-			prepared = core.Halvings
+	for lo < hi {
+		prepared := 0 // the rounds until so few are left
+		if l := ix.tree.Layout; t.Path.Height > 1 && hi-lo > 2 && (l.Ranked || len(l.KeyPointers) > 0) {
+			b.PrefetchSearch(l, lo, hi)
+			prepared = (hi - lo) >> core.Halvings
 		}
-		mid := int(uint(lo+hi) >> 1)
-		stored := shared.Load(&entryAt[K, V](b, int(b.Element(mid)&mask)).key)
-		if !v.current() {
-			break
-		}
-		if c := compare(t.key, stored); c < 0 {
-			hi = mid
-		} else if lo = mid + 1; c == 0 {
-			if t.side == beforeKey {
-				return mid, true
+		for e := entryAt[K, V](b, int(b.Element((lo+hi-1)>>1)&mask)); hi-lo > prepared; {
+			mid, stored := (lo+hi-1)>>1, shared.Load(&e.key)
+			if !v.current() {
+				return lo, false
 			}
-			return lo, true
+			below, above := entryAt[K, V](b, int(b.Element(max(lo+mid-1, 0)>>1)&mask)), entryAt[K, V](b, int(b.Element((mid+hi)>>1)&mask))
+			if c := compare(t.key, stored); c < 0 {
+				hi, e = mid, below
+			} else if lo, e = mid+1, above; c == 0 {
+				if t.side == beforeKey {
+					return mid, true
+				}
+				return lo, true
+			}
 		}
 	}
 	return lo, false

@@ -18,26 +18,6 @@ import (
 
 func pivotAt[K any](s *core.Segment, lane int) K { return *(*K)(s.Box(lane)) }
 
-// searchSBucket returns the child of an S-Bucket that takes key, and its lane, under an
-// Opaque order.
-func searchSBucket[K any](s *core.Segment, sbucket int, key K, compare func(a, b K) int) (core.Ref, int) {
-	for {
-		roster := s.Roster(sbucket)
-		lo, hi := 0, roster.Last()
-		for lo < hi {
-			if mid := int(uint(lo+hi+1) >> 1); compare(key, pivotAt[K](s, s.Lane(sbucket, roster, mid))) < 0 {
-				hi = mid - 1
-			} else {
-				lo = mid
-			}
-		}
-		lane := s.Lane(sbucket, roster, lo)
-		if child := s.Child(lane); s.Roster(sbucket) == roster {
-			return child, lane
-		}
-	}
-}
-
 // pivotBetween returns the pivot for a D-Bucket that starts with least, after one that
 // ends with below.
 func pivotBetween[K any](order *keys.Order[K], below, least K) core.Pivot {

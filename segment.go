@@ -21,38 +21,69 @@ func (ix *Index[K, V]) descend(root core.Ref, t *target[K]) core.Ref {
 	case kind.Coded():
 		return path.Route(root, t.code)
 	}
-	path.Height = root.Level()
+	if path.Height = root.Level(); ix.tree.Layout.Kind == keys.Opaque {
+		return descendByPivots(root, t)
+	}
 	for level := path.Height - 1; level >= 0; level-- {
 		at := &path.Steps[level]
-		if at.Segment = root.Segment(); ix.tree.Layout.Kind == keys.Opaque {
-			root, at.Lane = routeByPivots(at.Segment, t)
-		} else {
-			root, at.Lane = ix.routeByLeastKeys(at.Segment, t)
-		}
+		at.Segment = root.Segment()
+		root, at.Lane = ix.routeByLeastKeys(at.Segment, t)
 	}
 	return root
 }
 
-// routeByPivots returns the child of s that takes t, and its lane, under an order whose
-// pivots are keys. What a Rank suggests, two comparisons confirm.
-func routeByPivots[K any](s *core.Segment, t *target[K]) (core.Ref, int) {
+// descendByPivots is descend under an order whose pivots are keys. In each Segment it bisects
+// the S-Buckets, and then the lanes of one. Compare is likely to mislead the processor,
+// so both pivots that the next round may want are found before it is called.
+func descendByPivots[K any](node core.Ref, t *target[K]) core.Ref {
 	compare, key := t.by.Compare, t.key
-	if t.by.Rank != nil {
-		child, lane := s.Step(t.Rank)
-		next, nextLane := s.Beside(lane, forward)
-		if (lane == 0 || compare(key, pivotAt[K](s, lane)) >= 0) && (next.IsNil() || compare(key, pivotAt[K](s, nextLane)) < 0) {
-			return child, lane
+	for level := t.Path.Height - 1; level >= 0; level-- {
+		s, at := node.Segment(), &t.Path.Steps[level]
+		if at.Segment = s; t.by.Rank != nil {
+			if node, at.Lane = routeByRank(s, t); !node.IsNil() {
+				continue
+			}
+		}
+		sbucket := 0
+		for n, pivot := s.SBuckets(), s.FirstBox(s.SBuckets()/2); n > 1; {
+			half := n >> 1
+			n -= half
+			below, above := s.FirstBox(sbucket+n>>1), s.FirstBox(sbucket+half+n>>1)
+			if c := compare(key, *(*K)(pivot)); c < 0 {
+				pivot = below
+			} else {
+				pivot, sbucket = above, sbucket+half
+			}
+		}
+		for {
+			roster := s.Roster(sbucket)
+			first := s.Lane(sbucket, 0, 0)
+			lo, hi := 0, roster.Last()
+			for lo < hi {
+				if mid := int(uint(lo+hi+1) >> 1); compare(key, pivotAt[K](s, first+roster.Lane(mid))) < 0 {
+					hi = mid - 1
+				} else {
+					lo = mid
+				}
+			}
+			at.Lane = first + roster.Lane(lo)
+			if node = s.Child(at.Lane); s.Roster(sbucket) == roster {
+				break
+			}
 		}
 	}
-	lo, hi := 0, s.SBuckets()-1
-	for lo < hi {
-		if mid := int(uint(lo+hi+1) >> 1); compare(key, pivotAt[K](s, s.Lane(mid, 0, 0))) < 0 {
-			hi = mid - 1
-		} else {
-			lo = mid
-		}
+	return node
+}
+
+// routeByRank returns the child of s that a caller's Rank suggests for t, and its lane, if two
+// comparisons confirm it.
+func routeByRank[K any](s *core.Segment, t *target[K]) (core.Ref, int) {
+	child, lane := s.Step(t.Rank)
+	next, nextLane := s.Beside(lane, forward)
+	if (lane == 0 || t.by.Compare(t.key, pivotAt[K](s, lane)) >= 0) && (next.IsNil() || t.by.Compare(t.key, pivotAt[K](s, nextLane)) < 0) {
+		return child, lane
 	}
-	return searchSBucket(s, lo, key, compare)
+	return core.Ref{}, 0
 }
 
 // routeByLeastKeys does the same for a cut of Where, where the pivots are no keys that

@@ -88,8 +88,8 @@ func (ix *Index[K, V]) splitEdge(s *target[K], after bool) {
 	if b.NeedsRefit(l) { // its digits were fitted before it had any key
 		st := ix.newStage()
 		st.gather(l, b)
-		prefix := ix.measure(st, st.keys, false)
-		b.Refit(l, prefix, st.ranks)
+		ix.measure(&st.Measures, st.keys)
+		b.Refit(l, &st.Measures)
 		ix.release(st)
 	}
 	below, least, dir := s.key, ix.listed(b, b.State().Lo()).key.V, backward

@@ -81,9 +81,8 @@ func (ix *Index[K, V]) get(root core.Ref, key K) (stored K, val V, found bool) {
 	ref := ix.descend(root, &t)
 	if t.buf.Release(); order.Hash != nil {
 		return ix.lookup(ref, key, hash)
-	} else if t.Path.Height > 1 {
-		ix.tree.Layout.PrefetchDirectory(ref)
 	}
+	ix.tree.Layout.Approach(&t.Path, ref)
 	return ix.lookupInDirectory(ref.Bucket(), &t)
 }
 
@@ -109,9 +108,7 @@ func (ix *Index[K, V]) place(root core.Ref, t *target[K], c *cut[K], dir directi
 	default:
 		t.aimAt(order, c)
 		ref := ix.enter(root, t, dir)
-		if t.Path.Height > 0 {
-			l.PrefetchDirectory(ref)
-		}
+		l.Approach(&t.Path, ref)
 		v := viewOf(ref.Bucket())
 		if t.Bucket, t.State = v.bucket, v.state; !v.state.Writing() {
 			t.Pos, _ = ix.search(v, t)
@@ -139,10 +136,9 @@ func (ix *Index[K, V]) find(s *target[K], key K) {
 	ref := ix.descend(root, s)
 	b, home := ref.Bucket(), rank.Scale(s.Hash, int(l.Groups[ref.Class()]))
 	g := groupAt[K, V](b, home)
-	if s.Bucket = b; s.Path.Height > 0 {
-		g.touch()
-		l.PrefetchDirectory(ref)
-	}
+	s.Bucket = b
+	g.touch()
+	l.Approach(&s.Path, ref)
 	if m := g.tags.Match(s.Hash); m != 0 && l.Hashed && s.equals(g.slot(m.First()).key.V) {
 		s.found, s.Slot, s.Pos = true, home*tag.Stride+m.First(), -1
 	} else if s.Pos, s.found = ix.search(viewOf(b), s); s.found {

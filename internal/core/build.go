@@ -1,8 +1,11 @@
 package core
 
 import (
+	"math"
+	"slices"
 	"unsafe"
 
+	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/tag"
 )
 
@@ -20,53 +23,108 @@ func (t *Tree) NewBucket(class int) *Bucket {
 	return b
 }
 
-// A Builder fills a new D-Bucket. The caller writes an element for each entry, and puts the
-// entry in the last free slot of its home group. If that is full, it calls Spill once all others
-// are in, so that no entry displaces one from its home.
-type Builder struct {
-	Elements []uint32 // the directory: the slot, and above it (rank-Base)>>Shift times Unit
-	Used     []uint8  // slots of each group
-	Base     uint64
-	Shift    uint32
-	Unit     uint32
-	free     int // no group before this one has a free slot
+// Measures describe the keys of a D-Bucket, in order, and have the room to arrange them.
+type Measures struct {
+	Ranks, Hashes []uint64 // each only if the order has such a thing
+	Prefix        []byte   // that the codes share, and the ranks skip
+
+	spilled []uint16 // the entries whose homes were full
+	used    []uint8  // slots of each group
 }
 
-// Begin starts to fill b with n entries, whose ranks after prefix go from first to last.
-// used has room for a byte for each group.
-func (b *Bucket) Begin(l *Layout, n int, prefix string, first, last uint64, used []uint8) Builder {
+// Reset makes room for n keys.
+func (m *Measures) Reset(n int) {
+	if cap(m.Ranks) < n {
+		m.Ranks, m.Hashes, m.spilled = make([]uint64, 2*n), make([]uint64, 2*n), make([]uint16, 2*n)
+	}
+	m.Ranks, m.Hashes, m.spilled, m.Prefix = m.Ranks[:n], m.Hashes[:n], m.spilled[:n], m.Prefix[:0]
+}
+
+// SetHome changes the top bits of a hash, so that they name a group of so many.
+func (m *Measures) SetHome(i, group, groups int) {
+	m.Hashes[i] = (uint64(group)<<32/uint64(groups)+1)<<32 | m.Hashes[i]&math.MaxUint32
+}
+
+// Arrange fills in the directory and the tags of a new D-Bucket for the keys that m describes,
+// and returns the directory. The caller then puts each entry in its slot.
+func (b *Bucket) Arrange(l *Layout, m *Measures) (listed []uint32) {
+	n := len(m.Ranks)
 	lo := (int(b.capacity) - n) / 2
-	base, shift := l.fit(first, last)
-	b.state, b.base, b.scale = uint64(lo)<<16|uint64(lo+n), base, shift|uint32(len(prefix))<<8
-	if b.setFloor(n); prefix != "" {
-		copy(b.prefixBytes(l), prefix)
+	b.state = uint64(lo)<<16 | uint64(lo+n)
+	b.setFloor(n)
+	if listed = b.Listed(); l.Ranked {
+		base, shift := l.fit(m.Ranks[0], m.Ranks[n-1])
+		if b.base, b.scale = base, shift|uint32(len(m.Prefix))<<8; len(m.Prefix) > 0 {
+			copy(b.prefixBytes(l), m.Prefix)
+		}
+		setDigits(listed, m.Ranks, base, shift, l.SlotMask+1)
 	}
-	clear(used[:b.groups])
-	return Builder{Elements: b.Listed(), Used: used[:b.groups], Base: base, Shift: shift, Unit: l.SlotMask + 1}
+	if !l.Hashed {
+		b.spread(l, listed)
+		return listed
+	}
+	m.used = slices.Grow(m.used[:0], int(b.groups))[:b.groups]
+	clear(m.used)
+	free := 0 // no group before this one has a free slot
+	for _, i := range m.spilled[:b.placeAtHome(l.GroupSize, listed, m)] {
+		listed[i] |= uint32(b.spill(l, m.used, m.Hashes[i], &free))
+	}
+	return listed
 }
 
-// SetDigits writes the digits of the entries.
-func (u *Builder) SetDigits(ranks []uint64) {
-	for i, rank := range ranks {
-		u.Elements[i] = uint32((rank-u.Base)>>(u.Shift&63)) * u.Unit
+func setDigits(listed []uint32, ranks []uint64, base uint64, shift, unit uint32) {
+	for i, rank := range ranks[:len(listed)] {
+		listed[i] = uint32((rank-base)>>(shift&63)) * unit
 	}
 }
 
-// Spill returns a slot for an entry whose home is full, and sets the tags, as an insert would.
-func (u *Builder) Spill(l *Layout, b *Bucket, group int, hash uint64) int {
-	for probes := 1; u.Used[group] == tag.Slots; probes++ {
+// spread gives slots to keys that have no hash: in key order, and as many in each group.
+func (b *Bucket) spread(l *Layout, listed []uint32) {
+	for group := int(b.groups) - 1; group >= 0; group-- {
+		n := len(listed) / (group + 1)
+		for slot := range listed[:n] {
+			listed[slot] |= uint32(group*tag.Stride + slot)
+		}
+		*b.tags(l, group), listed = uint64(tag.FirstFilled(n)), listed[n:]
+	}
+}
+
+// placeAtHome gives each key the last free slot of its home, and returns how many found that
+// full. They are left for spill, so that none displaces a key from its home.
+func (b *Bucket) placeAtHome(groupSize uintptr, listed []uint32, m *Measures) (spilled int) {
+	used, groups := unsafe.SliceData(m.used), len(m.used)
+	for i, hash := range m.Hashes[:len(listed)] {
+		home := rank.Scale(hash, groups)
+		count := element(used, home)
+		if *count == tag.Slots {
+			m.spilled[spilled] = uint16(i)
+			spilled++
+			continue
+		}
+		*count++
+		slot := tag.Slots - uintptr(*count)
+		(*tag.Word)(b.Group(home, groupSize)).Set(slot, hash)
+		listed[i] |= uint32(home)*tag.Stride + uint32(slot)
+	}
+	return spilled
+}
+
+// spill returns a slot for a key whose home is full, and sets the tags, as an insert would.
+func (b *Bucket) spill(l *Layout, used []uint8, hash uint64, free *int) int {
+	group := rank.Scale(hash, len(used))
+	for probes := 1; used[group] == tag.Slots; probes++ {
 		tags := (*tag.Word)(b.tags(l, group))
 		*tags = tags.Overflow(hash)
-		if group = NextGroup(group, len(u.Used)); probes == MaxProbes {
-			for u.Used[u.free] == tag.Slots {
-				u.free++
+		if group = NextGroup(group, len(used)); probes == MaxProbes {
+			for used[*free] == tag.Slots {
+				*free++
 			}
-			group = u.free
+			group = *free
 		}
 	}
 	tags := (*tag.Word)(b.tags(l, group))
 	slot := group*tag.Stride + tags.Free().First()
-	u.Used[group]++
+	used[group]++
 	*tags = tags.Fill(slot, hash)
 	return slot
 }

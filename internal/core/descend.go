@@ -47,7 +47,7 @@ func stepGo(s *Segment, rank uint64) (Ref, int) {
 	n = count(n, shared.Peek64(&lanes[5]), next)
 	n = count(n, shared.Peek64(&lanes[6]), next)
 	n = count(n, shared.Peek64(&lanes[7]), next)
-	if lane := 8*sbucket + r.lane(int(n)); r&growing == 0 {
+	if lane := 8*sbucket + r.Lane(int(n)); r&growing == 0 {
 		if child := s.Child(lane); Roster(shared.Load64(&lanes[0])) == r {
 			return child, lane
 		}

@@ -186,9 +186,9 @@ func (b *Bucket) NeedsRefit(l *Layout) bool {
 	return l.clamped(first) && b.base > 0 || l.clamped(last) || l.Ranked && uint64(last-first)>>l.slotBits < l.maxDigit>>7 && uint8(b.scale) > 0
 }
 
-// Refit gives new digits to the entries of b, whose ranks after prefix are in ranks.
-func (b *Bucket) Refit(l *Layout, prefix string, ranks []uint64) {
-	s := State(b.state)
+// Refit gives new digits to the entries of b, which m describes.
+func (b *Bucket) Refit(l *Layout, m *Measures) {
+	s, prefix, ranks := State(b.state), m.Prefix, m.Ranks
 	base, shift := l.fit(ranks[0], ranks[len(ranks)-1])
 	var words [maxDepth / 8]uint64
 	copy((*[maxDepth]byte)(unsafe.Pointer(&words))[:], prefix)

@@ -122,7 +122,7 @@ func (s *Segment) check(kind keys.Kind) error {
 	for sbucket := range s.SBuckets() {
 		r, lanes := s.Roster(sbucket), 0
 		for i := range r.Last() + 1 {
-			lanes |= 1 << r.lane(i)
+			lanes |= 1 << r.Lane(i)
 		}
 		if r.Last() >= 1<<s.shift || lanes != 1<<(r.Last()+1)-1 {
 			return fmt.Errorf("roster %#x does not list each lane once", uint64(r))

@@ -20,6 +20,16 @@ func (l *Layout) PrefetchDirectory(r Ref) {
 	}
 }
 
+// Approach starts to load what a search needs of the D-Bucket at the end of path: the
+// directory, and without digits the entries too.
+func (l *Layout) Approach(path *Path, r Ref) {
+	if c := &l.classes[r.Class()]; path.Height > 1 && !l.Ranked && c.size <= 8<<10 {
+		cpu.Prefetch(unsafe.Add(unsafe.Pointer(r.Bucket()), -c.header), uintptr(c.size))
+	} else if path.Height > 1 {
+		l.PrefetchDirectory(r)
+	}
+}
+
 // Fetch loads a whole D-Bucket, up to a size that suits the first cache.
 func (l *Layout) Fetch(r Ref) { l.fetchRest(r, 0) }
 
@@ -79,7 +89,7 @@ func (b *Bucket) PrefetchSearch(l *Layout, lo, hi int) {
 	var targets [1<<Halvings - 1]unsafe.Pointer
 	mask, groupSize, size, offset := l.SlotMask, l.GroupSize, l.entrySize, l.keyOffset+l.keyPointer
 	touch := func(i, lo, hi int) int {
-		mid := (lo + hi) >> 1
+		mid := (lo + hi - 1) >> 1
 		targets[i] = unsafe.Add(b.Entry(int(b.Element(mid)&mask), groupSize, size), offset)
 		cpu.Touch(targets[i])
 		return mid

@@ -31,10 +31,10 @@ func sortedRoster(n int) Roster { return Roster(0xfedcba9876543210)&(1<<(4*n)-1)
 // Last returns the number of children, less one.
 func (r Roster) Last() int { return int(r & 15) }
 
-// lane returns the lane of the i-th child in key order.
-func (r Roster) lane(i int) int { return int(r &^ 15 >> (4 * uint(i) & 63) & 15) }
+// Lane returns the lane of the i-th child in key order.
+func (r Roster) Lane(i int) int { return int(r &^ 15 >> (4 * uint(i) & 63) & 15) }
 
-// index is the inverse of lane: it finds the first nibble that holds lane.
+// index is the inverse of Lane: it finds the first nibble that holds lane.
 func (r Roster) index(lane int) int {
 	const ones, highs = 0x1111111111111111, 0x8888888888888888
 	diff := uint64(r&^15) ^ uint64(lane)*ones
@@ -54,7 +54,7 @@ func (s *Segment) Roster(sbucket int) Roster {
 }
 
 // Lane returns the lane of the i-th child of an S-Bucket.
-func (s *Segment) Lane(sbucket int, r Roster, i int) int { return sbucket<<(s.shift&63) + r.lane(i) }
+func (s *Segment) Lane(sbucket int, r Roster, i int) int { return sbucket<<(s.shift&63) + r.Lane(i) }
 
 // place is the inverse of Lane.
 func (s *Segment) place(lane int) (sbucket int, r Roster, i int) {

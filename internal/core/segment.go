@@ -156,6 +156,9 @@ func (s *Segment) box(lane int) *unsafe.Pointer { return element((*unsafe.Pointe
 // Box returns the pivot in a lane, under an Opaque order.
 func (s *Segment) Box(lane int) unsafe.Pointer { return shared.LoadPointer(s.box(lane)) }
 
+// FirstBox returns the first pivot of an S-Bucket, likewise.
+func (s *Segment) FirstBox(sbucket int) unsafe.Pointer { return s.Box(sbucket << (s.shift & 63)) }
+
 // Child returns the child in a lane.
 func (s *Segment) Child(lane int) Ref { return element(s.links, lane).load() }
 

@@ -46,3 +46,34 @@ func Scale(hash uint64, n int) int {
 	i, _ := bits.Mul64(hash, uint64(n))
 	return int(i)
 }
+
+// MixAll calls Mix for each word.
+func MixAll(hashes, words []uint64, seed uint64) {
+	for i, word := range words[:len(hashes)] {
+		hashes[i] = Mix(word, seed)
+	}
+}
+
+// Measure returns At and Hash of a code.
+func Measure(code string, depth int, seed uint64) (rank, hash uint64) {
+	n := len(code)
+	if n > 16 {
+		return At(code, depth), Hash(code, seed)
+	}
+	c := Short{Len: n}
+	if n < 8 {
+		c.Hi = short(code)
+	} else {
+		c.Hi, c.Lo = word(code, 0), word(code, n-8)<<(8*uint(16-n))
+	}
+	return c.At(depth), c.Hash(seed)
+}
+
+// MeasureShorts is Measure for short codes of one length. It replaces the first word of each
+// with its rank, and the second with its hash.
+func MeasureShorts(his, los []uint64, length, depth int, seed uint64) {
+	for i, lo := range los[:len(his)] {
+		c := Short{his[i], lo, length}
+		his[i], los[i] = c.At(depth), c.Hash(seed)
+	}
+}

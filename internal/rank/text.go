@@ -80,8 +80,14 @@ func (c Short) Inverted() Short {
 	return Short{c.Hi ^ ^(math.MaxUint64 >> bits), c.Lo ^ math.MaxUint64<<(128-bits), c.Len}
 }
 
-// At is the function At, for a depth of at most 8.
-func (c Short) At(depth int) uint64 { return c.Hi<<(8*uint(depth)) | c.Lo>>(64-8*uint(depth)) }
+// At is the function At.
+func (c Short) At(depth int) uint64 {
+	if depth >= 8 {
+		return c.Lo << (8 * uint(depth-8))
+	}
+	bits := 8 * uint(depth) & 63
+	return c.Hi<<bits | c.Lo>>1>>(63-bits)
+}
 
 // word reads the eight big-endian bytes of s from i on, which the caller has checked.
 func word(s string, i int) uint64 {

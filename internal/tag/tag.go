@@ -57,6 +57,9 @@ var fingerprints = func() (table [code + 1]uint8) {
 	return table
 }()
 
+// FirstFilled returns the tags of a group whose first n slots hold keys without a hash.
+func FirstFilled(n int) Word { return ones & (1<<shift(n) - 1) }
+
 // Match returns the slots that have the fingerprint of hash.
 func (w Word) Match(hash uint64) Set {
 	return Set((highs - (w^Word(fingerprint(hash))*ones)&^highs) & highs)
