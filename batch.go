@@ -2,12 +2,15 @@ package bli
 
 import (
 	"fmt"
+	"math/bits"
 	"reflect"
+	"slices"
 	"unsafe"
 
 	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
+	"github.com/bli/bli/internal/shared"
 	"github.com/bli/bli/internal/tag"
 )
 
@@ -37,31 +40,42 @@ func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 }
 
 func (ix *Index[K, V]) getBatch(root core.Ref, b *core.Batch, batch []K, vals []V, found *[core.BatchSize]bool) (hits int) {
-	together := ix.approach(root, b, batch)
-	direct := together && unsafe.Sizeof(batch[0]) <= 8 && ix.tree.Layout.Direct
-	vals = vals[:len(batch)]
-	for i, key := range batch {
-		if direct { // as in Get
-			g := (*group[K, V])(b.Groups[i])
-			tags := g.load()
-			if m := tags.Match(b.Hashes[i]); m != 0 {
-				if k, v := g.slot(m.First()).load(); rank.Bits(k) == rank.Bits(key) && g.load() == tags&^tag.Busy {
-					vals[i], found[i] = v, true
-					hits++
-					continue
-				}
-			}
-		}
+	together, left := ix.approach(root, b, batch), uint64(1)<<len(batch)-1
+	if together && unsafe.Sizeof(batch[0]) <= 8 && ix.tree.Layout.Direct {
+		left = takeNumbers(b, batch, vals)
+	}
+	*found, hits = allFound, len(batch)
+	for ; left != 0; left &= left - 1 {
+		i := bits.TrailingZeros64(left)
 		if together {
-			_, vals[i], found[i] = ix.lookup(b.Nodes[i], key, b.Hashes[i])
+			_, vals[i], found[i] = ix.lookup(b.Nodes[i], batch[i], b.Hashes[i])
 		} else {
-			_, vals[i], found[i] = ix.get(root, key)
+			_, vals[i], found[i] = ix.get(root, batch[i])
 		}
-		if found[i] {
-			hits++
+		if !found[i] {
+			hits--
 		}
 	}
 	return hits
+}
+
+var allFound = [core.BatchSize]bool(slices.Repeat([]bool{true}, core.BatchSize))
+
+// takeNumbers copies the values of the numbers that are in the first slot with their
+// fingerprint, as Get does. It returns a bit for each of the others.
+func takeNumbers[K, V any](b *core.Batch, batch []K, vals []V) (left uint64) {
+	vals = vals[:len(batch)]
+	for i, key := range batch {
+		if g, tags, slot := b.Match(i); slot < tag.Slots {
+			e := (*entry[K, V])(core.InGroup(g, slot, unsafe.Sizeof(entry[K, V]{})))
+			if k, v := shared.Load(&e.key), shared.Load(&e.val); rank.Bits(k) == rank.Bits(key) && core.Unchanged(g, tags) {
+				vals[i] = v
+				continue
+			}
+		}
+		left |= 1 << (i & 63)
+	}
+	return left
 }
 
 func mustBeOrdered[K any]() { keys.MustBeOrdered(reflect.TypeFor[K]()) }
@@ -113,11 +127,8 @@ func (ix *Index[K, V]) approach(root core.Ref, b *core.Batch, batch []K) bool {
 		ix.approachByCodes(root, b, batch)
 		return true
 	}
-	codec, seed := l.Codec, ix.tree.Seed
-	for i, key := range batch {
-		r := codec.Rank(rank.Bits(key))
-		b.Ranks[i], b.Hashes[i] = r, rank.Mix(r, seed)
-	}
+	rankNumbers(b.Ranks[:], batch, l.Codec)
+	rank.MixAll(b.Hashes[:len(batch)], b.Ranks[:], ix.tree.Seed)
 	b.Descend(l, root, len(batch), nil)
 	return true
 }

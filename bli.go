@@ -9,7 +9,7 @@ import (
 	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
-	"github.com/bli/bli/internal/tag"
+	"github.com/bli/bli/internal/shared"
 )
 
 // An Index is an ordered map from K to V. All its methods are safe for concurrent
@@ -41,12 +41,12 @@ func (ix *Index[K, V]) Get(key K) (val V, found bool) {
 	root := ix.tree.Root()
 	if unsafe.Sizeof(key) <= 8 && !root.IsNil() && ix.tree.Layout.Direct {
 		// A number is nearly always settled by the first slot with its fingerprint.
-		at, tags, slot := ix.tree.Lookup(root, ix.tree.Layout.Codec.Rank(rank.Bits(key)))
-		g := (*group[K, V])(at)
+		g, tags, slot := ix.tree.Lookup(root, ix.tree.Layout.Codec.Rank(rank.Bits(key)))
 		if g == nil {
 			return val, false
 		}
-		if k, v := g.slot(slot).load(); rank.Bits(k) == rank.Bits(key) && g.load() == tags&^tag.Busy {
+		e := (*entry[K, V])(core.InGroup(g, slot, unsafe.Sizeof(entry[K, V]{})))
+		if k, v := shared.Load(&e.key), shared.Load(&e.val); rank.Bits(k) == rank.Bits(key) && core.Unchanged(g, tags) {
 			return v, true
 		}
 		root = ix.tree.Root()

@@ -184,6 +184,12 @@ func (ix *Index[K, V]) search(v view, t *target[K]) (pos int, equal bool) {
 		end = v.bucket.EndOfTies(l, start, hi, t.Digit)
 	}
 	if l.Kind != keys.Opaque {
+		if end-start > 1 && t.by.Beside { // the ties are most likely the ids of its key
+			edge := first(start, end, -direction(t.side))
+			if pos, _ = ix.bisect(v, t, edge, edge+1); pos > edge == (t.side == afterKey) {
+				return pos, false
+			}
+		}
 		if start == end {
 			return start, false
 		}

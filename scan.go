@@ -49,12 +49,12 @@ func scan[K, V any](s Span[K, V], dir direction) iter.Seq2[K, V] {
 				if !yield(key, val) {
 					return
 				}
-				if pos == sc.pause && !sc.goOn(ix.tree.Layout) {
+				if pos == sc.pause {
 					break
 				}
 				slot := int(b.Element(pos) & mask)
 				k, v := entryAt[K, V](b, slot).load()
-				if uint64(sc.source.State()^sc.state)|(ix.tree.Epoch()^sc.epoch) != 0 {
+				if !sc.current() || ix.tree.Epoch() != sc.epoch {
 					break
 				}
 				key, val, pos, sc.slot = k, v, pos+int(dir), slot
@@ -161,7 +161,7 @@ func (sc *scanner[K, V]) unbounded() bool { return sc.bounds.start(-sc.dir).side
 func (sc *scanner[K, V]) take(v view, lo, hi int) (found, sure bool) {
 	ix, dir := sc.ix, sc.dir
 	if sc.final = false; !sc.unbounded() && lo < hi {
-		if lo, hi, sc.final = ix.clip(v, lo, hi, sc.bounds.start(-dir), dir); sc.large && hi-lo > core.PrefetchEvery {
+		if lo, hi, sc.final = ix.clip(v, lo, hi, sc.bounds.start(-dir), dir); sc.large && hi-lo > 16 {
 			ix.tree.Layout.Fetch(v.bucket.Ref())
 		}
 	}
@@ -216,17 +216,12 @@ func (r *run) catchUp(l *core.Layout) {
 	}
 }
 
-// goOn is for a scan that has come to its pause. It reports whether the bucket has more.
-func (r *run) goOn(l *core.Layout) bool {
-	left := (r.end - r.pause) * int(r.dir)
-	if left == 0 {
-		return false
-	}
-	r.pause += min(left, core.PrefetchEvery) * int(r.dir)
+// goOn is for a scan that has come to its pause, and has more to read in its bucket.
+func (r *run) goOn(l *core.Layout) {
+	r.pause += min((r.end-r.pause)*int(r.dir), core.PrefetchEvery) * int(r.dir)
 	if !r.final {
 		r.ahead.More(l, &r.path, r.dir)
 	}
-	return true
 }
 
 // cross moves the path to the next D-Bucket, and loads that.

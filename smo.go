@@ -44,13 +44,13 @@ func (ix *Index[K, V]) rebuild(path *core.Path, b *core.Bucket, class int) *core
 // split replaces the bucket of s with two, for a key that goes before its i-th entry. It
 // moves s to the one that takes the key, and returns how many entries come first there.
 //
-// It cuts at the median, unless the key continues a run of inserts. Then it cuts at the key,
+// It cuts at core.Bucket.Middle, unless the key continues a run of inserts. Then it cuts at the key,
 // and gives the run room, so that the part which the run has left behind stays full.
 func (ix *Index[K, V]) split(s *target[K], i int) int {
 	t, l, st := &ix.tree, ix.tree.Layout, ix.newStage()
 	st.gather(l, s.Bucket)
 	n, run := len(st.keys), s.Bucket.InRun(s.Pos)
-	mid := n / 2
+	mid := s.Bucket.Middle(l)
 	if run {
 		if mid = i; l.Kind == keys.Opaque && i > n/2 {
 			mid-- // the gap before a stored pivot goes left, and a descending run would go with it

@@ -28,14 +28,6 @@ func (b *Batch) Descend(l *Layout, root Ref, n int, codes *[BatchSize]string) {
 		nodes[i] = root
 	}
 	for level := root.Level(); level > 0; level-- {
-		if level == 1 && root.IsLarge() {
-			for i, node := range nodes {
-				if codes != nil {
-					b.Ranks[i] = rank.After(codes[i], node.Segment().prefix)
-				}
-				node.Segment().touchSBucket(b.Ranks[i])
-			}
-		}
 		if codes != nil {
 			for i, node := range nodes {
 				nodes[i], _ = node.Segment().Route(codes[i])
@@ -54,23 +46,21 @@ func (b *Batch) Descend(l *Layout, root Ref, n int, codes *[BatchSize]string) {
 	}
 }
 
+// Match returns the group of the i-th key, its tags, and the first slot with the key's
+// fingerprint, which is beyond the last if there is none.
+func (b *Batch) Match(i int) (group unsafe.Pointer, tags tag.Word, slot int) {
+	group = b.Groups[i%BatchSize]
+	tags = tag.Word(shared.Load64((*uint64)(group)))
+	return group, tags, tags.Match(b.Hashes[i%BatchSize]).First()
+}
+
 // PrefetchKeys follows Descend for keys with pointers. It starts to load what the stored key
 // points to, in the first slot with each fingerprint.
 func (b *Batch) PrefetchKeys(l *Layout, n int) {
 	var keys [BatchSize]unsafe.Pointer
-	for i, group := range b.Groups[:n] {
-		slot := min(tag.Word(shared.Load64((*uint64)(group))).Match(b.Hashes[i]).First(), tag.Slots-1)
-		keys[i] = unsafe.Add(group, 8+uintptr(slot)*l.entrySize+l.keyOffset+l.keyPointer)
+	for i := range n {
+		group, _, slot := b.Match(i)
+		keys[i] = unsafe.Add(InGroup(group, min(slot, tag.Slots-1), l.entrySize), l.keyOffset+l.keyPointer)
 	}
 	cpu.PrefetchIndirect(keys[:n])
-}
-
-// touchSBucket starts to load the S-Bucket that the model and its window give for a rank.
-func (s *Segment) touchSBucket(rank uint64) {
-	start := s.model.Window(rank)
-	start += 4 * quarter(element(s.bounds, start), rank+1)
-	start += within(element(s.bounds, start), rank+1)
-	first := min(start, s.SBuckets()-1) << (s.shift & 63)
-	cpu.Touch(unsafe.Pointer(element(s.ranks, first)))
-	cpu.Touch(unsafe.Pointer(element(s.links, first)))
 }

@@ -105,6 +105,16 @@ func (b *Bucket) Entry(slot int, groupSize, size uintptr) unsafe.Pointer {
 	return unsafe.Add(unsafe.Pointer(b), uintptr(slot)*size-uintptr(slot)/tag.Stride*(groupSize+tag.Stride*size)-groupSize+8)
 }
 
+// InGroup returns the address of the entry in the i-th slot of a group.
+func InGroup(group unsafe.Pointer, i int, size uintptr) unsafe.Pointer {
+	return unsafe.Add(group, 8+uintptr(i)*size)
+}
+
+// Unchanged reports whether an entry of a group, copied since its tags were loaded, is whole.
+func Unchanged(group unsafe.Pointer, tags tag.Word) bool {
+	return tag.Word(shared.Load64((*uint64)(group))) == tags&^tag.Busy
+}
+
 // Spare returns the address of the spare entry, which has the given size.
 func (b *Bucket) Spare(groupSize, size uintptr) unsafe.Pointer {
 	return unsafe.Add(unsafe.Pointer(b), -(uintptr(b.groups)*groupSize + align8(size)))

@@ -96,12 +96,15 @@ func (b *Bucket) Ties(l *Layout, pos, hi int, digit uint32) bool {
 
 // EndOfTies returns the position after the entries that have digit, as that at pos has.
 func (b *Bucket) EndOfTies(l *Layout, pos, hi int, digit uint32) int {
-	if !b.Ties(l, pos+1, hi, digit) {
-		return pos + 1
-	} else if digit == ^l.SlotMask {
+	for range 8 { // most runs are short
+		if pos++; !b.Ties(l, pos, hi, digit) {
+			return pos
+		}
+	}
+	if b.Ties(l, hi-1, hi, digit) {
 		return hi
 	}
-	return lowerBound(b, pos+2, hi, digit+l.SlotMask+1)
+	return lowerBound(b, pos, hi, digit+l.SlotMask+1)
 }
 
 // lowerBoundGo has no branch that depends on x, or on how full the bucket is.
@@ -177,6 +180,18 @@ func (b *Bucket) removeAt(lo, hi, start, end int) {
 		shared.Move(b.at(from-(gap^up)+up), b.at(from), n)
 	}
 	b.close(lo+gap&up, hi-gap&^up)
+}
+
+// Middle returns how many entries of b a split should put on the left: half, unless one gap
+// takes most of their range. The digits on both sides of that would tie for as long as they
+// shared a bucket.
+func (b *Bucket) Middle(l *Layout) int {
+	listed, lo := b.Listed(), State(b.state).Lo()
+	n, span := len(listed), listed[len(listed)-1]|l.SlotMask-listed[0]&^l.SlotMask
+	if i := lowerBound(b, lo, lo+n, (listed[0]+span/2)&^l.SlotMask) - lo; l.Ranked && i > n/8 && i < n-n/8 && listed[i]-listed[i-1] > span-span/64 {
+		return i
+	}
+	return n / 2
 }
 
 // NeedsRefit reports whether the digits of b are clamped at an end, or too coarse.

@@ -35,7 +35,7 @@ func (l *Layout) Fetch(r Ref) { l.fetchRest(r, 0) }
 
 func (l *Layout) fetchRest(r Ref, done int) {
 	if c := &l.classes[r.Class()]; c.size <= 16<<10 && done < c.size {
-		cpu.TouchAll(unsafe.Add(unsafe.Pointer(r.Bucket()), done-int(c.header)), uintptr(c.size-done))
+		cpu.Prefetch(unsafe.Add(unsafe.Pointer(r.Bucket()), done-int(c.header)), uintptr(c.size-done))
 	}
 }
 
@@ -47,7 +47,7 @@ type Prefetcher struct {
 }
 
 // PrefetchEvery is how many entries a scan reads between calls of More.
-const PrefetchEvery = 16
+const PrefetchEvery = 40
 
 // More loads some more of the D-Bucket that follows the end of path in dir.
 func (p *Prefetcher) More(l *Layout, path *Path, dir Direction) {
@@ -57,7 +57,7 @@ func (p *Prefetcher) More(l *Layout, path *Path, dir Direction) {
 		}
 	}
 	c := &l.classes[p.next.Class()]
-	if n := min(c.size-p.done, 12*cpu.Line); n > 0 {
+	if n := min(c.size-p.done, 24*cpu.Line); n > 0 {
 		cpu.Prefetch(unsafe.Add(unsafe.Pointer(p.next.Bucket()), p.done-int(c.header)), uintptr(n))
 		p.done += n
 	}

@@ -1,7 +1,6 @@
 package core
 
 import (
-	"sync/atomic"
 	"unsafe"
 
 	"github.com/bli/bli/internal/shared"
@@ -51,7 +50,7 @@ type link Ref
 
 func (l *link) load() Ref { return Ref{shared.LoadPointer(&l.p)} }
 
-func (l *link) store(r Ref) { atomic.StorePointer(&l.p, r.p) }
+func (l *link) store(r Ref) { shared.StorePointer(&l.p, r.p) }
 
 // element returns the address of element i of the array that starts at first. The
 // arrays of a node are held so, without their lengths, to fit its first cache line.

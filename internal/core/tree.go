@@ -90,12 +90,12 @@ func (t *Tree) DropTail() {
 // beginSMO comes before the stores that replace nodes, and endSMO after them.
 func (t *Tree) beginSMO() {
 	t.DropTail()
-	atomic.StoreUint64(&t.epoch, t.epoch+1) // tells iterators not to trust the bucket that they hold
+	shared.Store64(&t.epoch, t.epoch+1) // tells iterators not to trust the bucket that they hold
 	pause.At("smo: begin")
 }
 
 func (t *Tree) endSMO() {
-	atomic.StoreUint64(&t.epoch, t.epoch+1)
+	shared.Store64(&t.epoch, t.epoch+1)
 	pause.At("smo: end")
 }
 
@@ -174,7 +174,7 @@ func (t *Tree) Commit(next *Tree) {
 		return
 	}
 	t.DropTail()
-	atomic.StoreUint64(&t.epoch, max(t.epoch, next.epoch)+1)
+	shared.Store64(&t.epoch, max(t.epoch, next.epoch)+1)
 	pause.At("commit: begin")
 	t.tally.announceRoot(t.Root(), next.Count())
 	t.root.store(next.Root()) // the write takes effect

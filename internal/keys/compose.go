@@ -125,7 +125,7 @@ func Pairs[P Pair[A, B], A, B any](a *Order[A], b *Order[B]) *Order[P] {
 //
 //go:noinline
 func Beside[P Pair[A, B], A, B any](pairs *Order[P], a *Order[A], side int) *Order[P] {
-	o := &Order[P]{Kind: pairs.Kind, Rank: pairs.Rank, Compare: func(cut, stored P) int {
+	o := &Order[P]{Kind: pairs.Kind, Beside: true, Rank: pairs.Rank, Compare: func(cut, stored P) int {
 		return cmp.Or(a.Compare(pair[A, B](cut).First, pair[A, B](stored).First), side)
 	}}
 	if o.Kind == Encoded {

@@ -44,6 +44,7 @@ type Order[K any] struct {
 	Short func(key K) rank.Short
 
 	Codec     rank.Codec // of a Number
+	Beside    bool       // it came from the function of that name
 	Immutable bool       // the bytes of a Text never change
 }
 

@@ -34,15 +34,15 @@ func CodecFor(t reflect.Type) (Codec, bool) {
 // Rank returns the rank of the key that has the given Bits. Every NaN ranks 0,
 // and the two zeros rank alike.
 func (c Codec) Rank(bits uint64) uint64 {
+	r := bits ^ c.sign
 	if c.inf != 0 {
 		if bits&^c.sign > c.inf {
-			return 0
-		}
-		if bits >= c.sign {
-			return c.sign<<1 - bits
+			r = 0
+		} else if bits >= c.sign {
+			r = c.sign<<1 - bits
 		}
 	}
-	return bits ^ c.sign
+	return r
 }
 
 // Signed ranks an integer of a signed type.

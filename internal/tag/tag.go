@@ -111,7 +111,7 @@ func (w Word) Fresh() bool { return w>>versionShift == 0 }
 // Renewed returns w at the first version, for a copy of its bucket.
 func (w Word) Renewed() Word { return w & (oneVersion - 1) }
 
-// First returns the lowest slot in s, which must not be empty.
+// First returns the lowest slot in s, or Stride if s is empty.
 func (s Set) First() int { return bits.TrailingZeros64(uint64(s)) >> 3 }
 
 // Last returns the highest slot in s, which must not be empty.
