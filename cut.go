@@ -134,6 +134,14 @@ func (t *target[K]) compare(key K) int {
 
 func (t *target[K]) equals(key K) bool { return t.compare(key) == 0 }
 
+// pass takes the first position whose key is at least that of t, and returns the position of t.
+func (t *target[K]) pass(pos int, equal bool) (int, bool) {
+	if equal && t.side == afterKey {
+		pos++
+	}
+	return pos, equal
+}
+
 // digit returns the digit of t in b.
 func (t *target[K]) digit(l *core.Layout, b *core.Bucket) uint32 {
 	r := t.Rank

@@ -180,19 +180,15 @@ func (ix *Index[K, V]) search(v view, t *target[K]) (pos int, equal bool) {
 	t.Digit = t.digit(l, v.bucket)
 	start := v.bucket.LowerBound(lo, hi, t.Digit)
 	end := start
-	if v.bucket.Ties(l, start, hi, t.Digit) {
-		end = v.bucket.EndOfTies(l, start, hi, t.Digit)
-	}
-	if l.Kind != keys.Opaque {
-		if end-start > 1 && t.by.Beside { // the ties are most likely the ids of its key
-			edge := first(start, end, -direction(t.side))
-			if pos, _ = ix.bisect(v, t, edge, edge+1); pos > edge == (t.side == afterKey) {
-				return pos, false
-			}
-		}
-		if start == end {
+	if !v.bucket.Ties(l, start, hi, t.Digit) {
+		if l.Kind != keys.Opaque {
 			return start, false
 		}
+	} else if unsafe.Sizeof(t.key) <= 8 && l.Kind == keys.Number {
+		return t.pass(settle[K, V](l, v.bucket, start, hi, &t.Spot))
+	} else if t.by.Beside && t.side == beforeKey && l.Kind != keys.Opaque && ix.precedesListed(v, t, start) {
+		return start, false // the ties were the ids of its key
+	} else if end = v.bucket.EndOfTies(l, start, hi, t.Digit); l.Kind != keys.Opaque {
 		return ix.bisect(v, t, start, end)
 	}
 	// A caller's Rank is only a guess, which the key on each side must confirm.
@@ -201,6 +197,12 @@ func (ix *Index[K, V]) search(v view, t *target[K]) (pos int, equal bool) {
 		return pos, equal
 	}
 	return ix.bisect(v, t, lo, hi)
+}
+
+// precedesListed reports whether t lies before the entry at a position of v, which it does not equal.
+func (ix *Index[K, V]) precedesListed(v view, t *target[K], pos int) bool {
+	stored := shared.Load(&entryAt[K, V](v.bucket, v.bucket.Slot(ix.tree.Layout, pos)).key)
+	return v.current() && t.by.Compare(t.key, stored) < 0
 }
 
 // bisect is search by comparisons, between two positions. Like descendByPivots, it finds both
@@ -222,10 +224,7 @@ func (ix *Index[K, V]) bisect(v view, t *target[K], lo, hi int) (pos int, equal 
 			if c := compare(t.key, stored); c < 0 {
 				hi, e = mid, below
 			} else if lo, e = mid+1, above; c == 0 {
-				if t.side == beforeKey {
-					return mid, true
-				}
-				return lo, true
+				return t.pass(mid, true)
 			}
 		}
 	}

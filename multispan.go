@@ -87,17 +87,15 @@ func (s MultiSpan[K, ID]) At(i int) (K, ID, bool) { return unpair(s.pairs().At(i
 
 // All returns an iterator over the pairs of s in ascending order. It is live, as
 // [Index.All] describes.
-func (s MultiSpan[K, ID]) All() iter.Seq2[K, ID] {
-	return func(yield func(K, ID) bool) { s.scan(forward, yield) }
-}
+func (s MultiSpan[K, ID]) All() iter.Seq2[K, ID] { return s.scan(forward) }
 
 // Backward is like [MultiSpan.All], in descending order.
-func (s MultiSpan[K, ID]) Backward() iter.Seq2[K, ID] {
-	return func(yield func(K, ID) bool) { s.scan(backward, yield) }
-}
+func (s MultiSpan[K, ID]) Backward() iter.Seq2[K, ID] { return s.scan(backward) }
 
-func (s MultiSpan[K, ID]) scan(dir direction, yield func(K, ID) bool) {
-	scan(s.pairs(), dir)(func(p Pair[K, ID], _ struct{}) bool { return yield(p.First, p.Second) })
+func (s MultiSpan[K, ID]) scan(dir direction) iter.Seq2[K, ID] {
+	return func(yield func(K, ID) bool) {
+		scan(s.pairs(), dir)(func(p Pair[K, ID], _ struct{}) bool { return yield(p.First, p.Second) })
+	}
 }
 
 // Len returns the number of pairs in s, in the way of [Span.Len].

@@ -30,20 +30,21 @@ func (ix *Index[K, V]) findNumber(s *core.Spot, key K) (found bool) {
 		s.Digit = s.Bucket.Digit(l, s.Rank)
 		s.Pos = s.Bucket.LowerBound(s.State.Lo(), s.State.Hi(), s.Digit)
 	}
-	if found = s.Bucket.Ties(l, s.Pos, s.State.Hi(), s.Digit) && settle[K, V](l, s); found {
-		s.Slot = s.Bucket.Slot(l, s.Pos)
+	if s.Bucket.Ties(l, s.Pos, s.State.Hi(), s.Digit) {
+		if s.Pos, found = settle[K, V](l, s.Bucket, s.Pos, s.State.Hi(), s); found {
+			s.Slot = s.Bucket.Slot(l, s.Pos)
+		}
 	}
 	return found
 }
 
-// settle finishes core.Layout.Locate for a number whose digit ties: it moves s on to the
-// first entry that is at least the number, and reports whether that is equal.
-func settle[K, V any](l *core.Layout, s *core.Spot) (equal bool) {
-	b, lo := s.Bucket, s.Pos
+// settle finishes the search for the number of s, whose digit ties with that at position lo of
+// b. It returns the first position up to hi with at least the number, and whether that is equal.
+func settle[K, V any](l *core.Layout, b *core.Bucket, lo, hi int, s *core.Spot) (pos int, equal bool) {
 	if r := l.Codec.Rank(rank.Bits(shared.Load(&entryAt[K, V](b, b.Slot(l, lo)).key))); r >= s.Rank {
-		return r == s.Rank
+		return lo, r == s.Rank
 	}
-	hi := b.EndOfTies(l, lo, s.State.Hi(), s.Digit)
+	hi = b.EndOfTies(l, lo, hi, s.Digit)
 	for lo++; lo < hi; {
 		mid := int(uint(lo+hi) >> 1)
 		if r := l.Codec.Rank(rank.Bits(shared.Load(&entryAt[K, V](b, b.Slot(l, mid)).key))); r < s.Rank {
@@ -52,8 +53,7 @@ func settle[K, V any](l *core.Layout, s *core.Spot) (equal bool) {
 			hi, equal = mid, r == s.Rank
 		}
 	}
-	s.Pos = lo
-	return equal
+	return lo, equal
 }
 
 // setNumber is Set, unless the bucket must first be replaced. It reports whether it is done.

@@ -186,6 +186,12 @@ func (sc *scanner[K, V]) take(v view, lo, hi int) (found, sure bool) {
 // it comes to c, and whether that leaves any out.
 func (ix *Index[K, V]) clip(v view, lo, hi int, c *cut[K], dir direction) (int, int, bool) {
 	var t target[K]
+	if t.cut = *c; c.by != nil && c.by.Beside && dir == forward { // the ids of one key tend to share a digit
+		end := v.bucket.EndOfTies(ix.tree.Layout, lo, hi, v.bucket.DigitAt(ix.tree.Layout, lo))
+		if (end == hi || ix.precedesListed(v, &t, end)) && !ix.precedesListed(v, &t, end-1) {
+			return lo, end, end < hi
+		}
+	}
 	t.aimAt(ix.order.Load(), c)
 	var pos int
 	if far := first(lo, hi, -dir); t.by.Kind < keys.Opaque || t.side.atEnd() {

@@ -102,8 +102,8 @@ func (ix *Index[K, V]) place(root core.Ref, t *target[K], c *cut[K], dir directi
 	case unsafe.Sizeof(c.key) <= 8 && l.Kind == keys.Number && c.by == nil:
 		t.key, t.side, t.by, t.Rank = c.key, c.side, order, l.Codec.Rank(rank.Bits(c.key))
 		l.Locate(root, &t.Spot)
-		if t.Bucket.Ties(l, t.Pos, t.State.Hi(), t.Digit) && settle[K, V](l, &t.Spot) && t.side == afterKey {
-			t.Pos++
+		if t.Bucket.Ties(l, t.Pos, t.State.Hi(), t.Digit) {
+			t.Pos, _ = t.pass(settle[K, V](l, t.Bucket, t.Pos, t.State.Hi(), &t.Spot))
 		}
 	default:
 		t.aimAt(order, c)
@@ -294,7 +294,7 @@ func (ix *Index[K, V]) pop(dir direction) (key K, val V, ok bool) {
 // placeAtEntry moves t to the first entry that a search from c in dir meets, and reports
 // whether there is one. It is for the writer of an index that is not empty.
 func (ix *Index[K, V]) placeAtEntry(t *target[K], c *cut[K], dir direction) bool {
-	ix.place(ix.tree.Root(), t, c, dir)
+	ix.place(ix.tree.Root(), t, c, forward) // which never goes past the bucket of c
 	lo, hi := facing(t.State, t.Pos, dir)
 	for lo == hi {
 		next := t.Path.Next(dir)

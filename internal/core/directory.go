@@ -46,6 +46,9 @@ func (b *Bucket) Element(pos int) uint32 { return shared.Load32(b.at(pos)) }
 // one, but it is always a slot of b.
 func (b *Bucket) Slot(l *Layout, pos int) int { return int(shared.Load32(b.at(pos)) & l.SlotMask) }
 
+// DigitAt returns the digit of the entry at pos.
+func (b *Bucket) DigitAt(l *Layout, pos int) uint32 { return b.Element(pos) &^ l.SlotMask }
+
 // Rank returns the rank of code in b.
 func (b *Bucket) Rank(code string) uint64 {
 	depth := int(shared.Load32(&b.scale) >> 8)

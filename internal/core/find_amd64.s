@@ -474,8 +474,9 @@ TEXT lookupAVX512<>(SB), NOSPLIT, $0-48
 TEXT ·lookupShort(SB), NOSPLIT, $0-64
 	DISPATCH(LOOKUP_SHORT, lookupShortAVX512<>(SB), ·lookupShortGo(SB))
 
+// The pivots of codes may share a rank, so only the roster knows which is the last.
 TEXT lookupShortAVX512<>(SB), NOSPLIT, $0-64
-	WITH_AVX512(LOOKUP_SHORT)
+	LOOKUP_SHORT(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, MASK8_AVX512, LANE8_BY_ROSTER_AVX512, END_AVX512)
 
 // func locate(l *Layout, root Ref, s *Spot)
 TEXT ·locate(SB), NOSPLIT, $0-24

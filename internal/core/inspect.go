@@ -170,6 +170,3 @@ func (b *Bucket) check(l *Layout, class int) error {
 	}
 	return nil
 }
-
-// DigitAt returns the digit of the entry at pos.
-func (b *Bucket) DigitAt(l *Layout, pos int) uint32 { return *b.at(pos) &^ l.SlotMask }

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/bli/bli/internal/keys"
@@ -81,20 +82,24 @@ type class struct {
 	header   uintptr // its offset
 }
 
-// layouts maps a Spec to its *Layout. So does firstLayouts, for the first Spec with each
-// Group, which is quicker to look up: a small index may not live much longer than that takes.
-var layouts, firstLayouts sync.Map
+// layouts maps a Spec to its *Layout. recent has the last that was wanted for some sizes of
+// group, and is quicker: a small index may not live much longer than a lookup takes.
+var (
+	layouts sync.Map
+	recent  [61]atomic.Pointer[Layout]
+)
 
 // LayoutFor returns the Layout for spec.
 func LayoutFor(spec *Spec) *Layout {
-	if first, ok := firstLayouts.Load(spec.Group); ok && first.(*Layout).Spec == *spec {
-		return first.(*Layout)
+	last := &recent[(spec.Group.Size()+uintptr(spec.Kind))%uintptr(len(recent))]
+	if l := last.Load(); l != nil && l.Spec == *spec {
+		return l
 	}
 	l, ok := layouts.Load(*spec)
 	if !ok {
 		l, _ = layouts.LoadOrStore(*spec, newLayout(*spec))
-		firstLayouts.LoadOrStore(spec.Group, l)
 	}
+	last.Store(l.(*Layout))
 	return l.(*Layout)
 }
 

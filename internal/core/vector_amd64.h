@@ -52,7 +52,7 @@ GLOBL signBit<>(SB), RODATA|NOPTR, $8
 	VPCMPQ  $5, offset(BX)(AX*8), Z16, K1 \
 	KMOVW   K1, mask
 
-// This finds the greatest pivot that is at most the rank, without the roster. A free
+// This finds the greatest pivot that is at most a number, without the roster. A free
 // lane has MaxUint64, once it is unsigned again, and one that is not yet in the roster already has its child.
 #define LANE8_AVX512(offset) \
 	VPXORQ     offset(BX)(AX*8), Z20, Z17 \
@@ -67,6 +67,10 @@ GLOBL signBit<>(SB), RODATA|NOPTR, $8
 	VPCMPEQQ   Z17, Z18, K1          \
 	KMOVW      K1, CX                \
 	TZCNTL     CX, CX
+
+#define LANE8_BY_ROSTER_AVX512(offset) \
+	MASK8_AVX512(offset, DX) \
+	LANE_OF_MASK
 
 #define END_AVX512
 

@@ -9,21 +9,32 @@ import (
 	"reflect"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 	"unsafe"
 
 	"github.com/bli/bli/internal/rank"
 )
 
-// naturals maps a reflect.Type to its natural *Order.
-var naturals sync.Map
+// naturals maps a reflect.Type to its natural *Order, in an *any. recent has the last that was wanted of
+// each kind, and is quicker: a small index may not live much longer than a lookup takes.
+var (
+	naturals sync.Map
+	recent   [reflect.UnsafePointer + 1]atomic.Pointer[any]
+)
 
 // Natural returns the order of cmp.Compare. It takes any K for the sake of the
 // zero Index, and panics if K has no such order.
 //
 //go:noinline
 func Natural[K any]() *Order[K] {
-	return natural(reflect.TypeFor[K](), func(codec rank.Codec, numeric bool) any {
+	typ := reflect.TypeFor[K]()
+	if last := recent[typ.Kind()].Load(); last != nil {
+		if o, ok := (*last).(*Order[K]); ok {
+			return o
+		}
+	}
+	return natural(typ, func(codec rank.Codec, numeric bool) any {
 		if numeric {
 			return numbers[K](codec)
 		}
@@ -35,9 +46,11 @@ func natural(typ reflect.Type, build func(codec rank.Codec, numeric bool) any) a
 	o, ok := naturals.Load(typ)
 	if !ok {
 		MustBeOrdered(typ)
-		o, _ = naturals.LoadOrStore(typ, build(rank.CodecFor(typ)))
+		order := build(rank.CodecFor(typ))
+		o, _ = naturals.LoadOrStore(typ, &order)
 	}
-	return o
+	recent[typ.Kind()].Store(o.(*any))
+	return *o.(*any)
 }
 
 // Ordered returns an error if typ has no natural order.
