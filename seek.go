@@ -43,10 +43,16 @@ func (ix *Index[K, V]) seek(c *cut[K], dir direction) (key K, val V, found bool)
 	return key, val, found
 }
 
-// look is seek within one D-Bucket. It also returns the state that it saw.
-func (ix *Index[K, V]) look(b *core.Bucket, t *target[K], dir direction) (key K, val V, found bool, state core.State) {
+// look is seek within one D-Bucket. It also returns the state that it saw. In any bucket
+// but the first, the nearest entry is nearly always the answer.
+func (ix *Index[K, V]) look(b *core.Bucket, t *target[K], dir direction, later bool) (key K, val V, found bool, state core.State) {
 	for try := 0; ; try++ {
 		v := ix.view(b, try)
+		if later && v.window.Len() > 0 {
+			if k, value := ix.listed(v.bucket, first(v.window.Lo(), v.window.Hi(), dir)).load(); v.current() && t.faces(k, dir, t.by) {
+				return k, value, true, v.state
+			}
+		}
 		pos, _ := ix.search(v, t)
 		if lo, hi := facing(v.window, pos, dir); lo < hi {
 			if k, value := ix.listed(v.bucket, first(lo, hi, dir)).load(); v.current() {
@@ -79,7 +85,7 @@ func (ix *Index[K, V]) seekFurther(t *target[K], dir direction) (key K, val V, f
 		}
 		for ref := ix.enter(root, t, dir); !ref.IsNil(); ref = t.Path.Next(dir) {
 			s := sighting{bucket: ref.Bucket()}
-			key, val, found, s.state = ix.look(s.bucket, t, dir)
+			key, val, found, s.state = ix.look(s.bucket, t, dir, len(seen) > 0)
 			if seen = append(seen, s); found {
 				break
 			}

@@ -34,12 +34,11 @@ type fixture struct {
 func (f *fixture) bucket(ranks []uint64) *Bucket {
 	l := f.Layout
 	b := f.NewBucket(l.ClassFor(len(ranks)))
-	u := b.Begin(l, len(ranks), "", ranks[0], ranks[len(ranks)-1], make([]uint8, b.Groups()))
-	u.SetDigits(ranks)
-	for i, r := range ranks {
-		hash := rank.Mix(r, f.Seed)
-		u.Elements[i] |= uint32(u.Spill(l, b, rank.Scale(hash, b.Groups()), hash))
-	}
+	var m Measures
+	m.Reset(len(ranks))
+	copy(m.Ranks, ranks)
+	rank.MixAll(m.Hashes, ranks, f.Seed)
+	b.Arrange(l, &m)
 	at, _ := slices.BinarySearch(f.ranks, ranks[0])
 	copy(f.buckets[at:], slices.Repeat([]*Bucket{b}, len(ranks)))
 	return b
