@@ -265,3 +265,15 @@ func TestAScanCatchesUp(t *testing.T) {
 		}
 	}
 }
+
+// Len must not mix the announcements of two writes, and so count one that has yet to take effect.
+func TestLenBetweenTwoWrites(t *testing.T) {
+	atEachOverlap(func() (write, read func()) {
+		ix := tens(orders["numbers"], 36, tiny...)
+		return func() { ix.Delete(0); ix.Delete(350) }, func() {
+			if n := ix.Len(); n < 35 && ix.Contains(350) || n < 36 && ix.Contains(0) {
+				t.Fatalf("Len is %d before the key has gone", n)
+			}
+		}
+	})
+}
