@@ -196,20 +196,18 @@ func testEmptiedBuckets[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bl
 	}
 }
 
-// The middle key lies beyond the range of the digits, so each round wears the root bucket, which
-// stays when it is empty.
+// Small unsigned keys all get the least digit in a new bucket, so the middle one wears it in each
+// round. A root bucket stays when it is empty.
 func TestAWornEmptyRootBucket(t *testing.T) {
-	forEachKeyKind(t, testAWornEmptyRootBucket, testAWornEmptyRootBucket, testAWornEmptyRootBucket)
-}
-
-func testAWornEmptyRootBucket[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bli.Option) {
-	ix, keys, sorted := bli.New[K, K](opts...), []K{key(1), key(9), key(5)}, []K{key(1), key(5), key(9)}
-	for range 3000 {
-		SetAll(ix, keys)
-		RequireHolds(t, ix, sorted)
-		DeleteAll(t, ix, keys)
-	}
-	RequireHolds(t, ix, nil)
+	BothSizes(t, func(t *testing.T, opts ...bli.Option) {
+		ix, keys := bli.New[uint64, uint64](opts...), []uint64{1, 9, 5}
+		for range 3000 {
+			SetAll(ix, keys)
+			RequireHolds(t, ix, []uint64{1, 5, 9})
+			DeleteAll(t, ix, keys)
+		}
+		RequireHolds(t, ix, nil)
+	})
 }
 
 func TestDeleteInALoop(t *testing.T) {
