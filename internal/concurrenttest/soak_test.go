@@ -18,7 +18,7 @@ var soakTime = flag.Duration("soak", 0, "how long TestSoak runs (default 3s, or 
 // TestSoak mixes writes, clones and readers, and expects a flat heap. For a long
 // run:
 //
-//	go test -run Soak -v -soak 5m ./internal/concurrenttest
+//	go test ./internal/concurrenttest -run Soak -v -soak 5m
 func TestSoak(t *testing.T) {
 	const laps, window = 10, 50_000
 	total := *soakTime
