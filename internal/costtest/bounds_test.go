@@ -58,7 +58,7 @@ func growChecked(t *testing.T, ix *bli.Index[uint64, uint64], keys []uint64) bli
 
 func TestGrowthInEveryOrder(t *testing.T) {
 	t.Parallel()
-	n := Scaled(10_000_000, 150_000)
+	n := Scaled(10_000_000, 500_000) // a tenth must be well past the size up to which buckets double
 	finalBytes := map[string]float64{"random": bytesRandom, "ascending": bytesPacked}
 	for _, name := range keygen.PatternNames() {
 		t.Run(name, func(t *testing.T) {
