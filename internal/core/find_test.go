@@ -19,8 +19,9 @@ import (
 	"github.com/bli/bli/internal/tag"
 )
 
+//nolint:unused // the fields take their room
 type testGroup struct {
-	tags  tag.Word //nolint:unused // it takes its room
+	tags  tag.Word
 	slots [tag.Slots]struct{ val, key shared.Cell[uint64] }
 }
 
@@ -208,6 +209,25 @@ func TestLookupShortAgreesWithItsTwin(t *testing.T) {
 		}
 		require.True(t, heights[0] && heights[1] && heights[2])
 		require.Len(t, routed, 2, "some ranks tie with a pivot, and some do not")
+	})
+}
+
+// Unlike numbers, codes can give several pivots one rank. A greater rank goes to the last of them.
+func TestLookupShortPassesPivotsOfOneRank(t *testing.T) {
+	eachInstructionSet(t, func(t *testing.T) {
+		ranks, err := keygen.Generate("uniform", 3000, 1)
+		require.NoError(t, err)
+		f := newFixture(rand.New(rand.NewPCG(9, 10)), ranks, 16, 8, 6)
+		eachSegment(f.Root(), func(s *Segment) {
+			for sbucket := 0; s.level == 1 && sbucket < s.SBuckets(); sbucket++ {
+				for r, i := s.Roster(sbucket), 1+sbucket%2; i <= r.Last(); i += 2 {
+					*element(s.ranks, s.Lane(sbucket, r, i)) = stored(s.rank(s.Lane(sbucket, r, i-1)))
+				}
+			}
+		})
+		for _, r := range ranks {
+			f.checkShort(t, "", "", r)
+		}
 	})
 }
 
