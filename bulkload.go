@@ -169,8 +169,12 @@ func (ld *loader[K, V]) addAll(sorted []K, vals []V) bool {
 func ascending[K any](order *keys.Order[K], sorted []K) int {
 	n := 1
 	if codec := order.Codec; order.Kind == keys.Number {
-		for n < len(sorted) && codec.Rank(rank.Bits(sorted[n-1])) < codec.Rank(rank.Bits(sorted[n])) {
-			n++
+		for last := codec.Rank(rank.Bits(sorted[0])); n < len(sorted); n++ {
+			r := codec.Rank(rank.Bits(sorted[n]))
+			if r <= last {
+				break
+			}
+			last = r
 		}
 		return n
 	}
