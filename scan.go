@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/bli/bli/internal/core"
+	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/tag"
 )
@@ -159,9 +160,10 @@ func (sc *scanner[K, V]) unbounded() bool { return sc.bounds.start(-sc.dir).side
 // take moves sc to the first entry within bounds between two positions of v, if there is
 // one. It is not sure if the writer has spoiled the view.
 func (sc *scanner[K, V]) take(v view, lo, hi int) (found, sure bool) {
+	const few = 16 // entries cost less to fetch one by one than their bucket does
 	ix, dir := sc.ix, sc.dir
 	if sc.final = false; !sc.unbounded() && lo < hi {
-		if lo, hi, sc.final = ix.clip(v, lo, hi, sc.bounds.start(-dir), dir); sc.large && hi-lo > 16 {
+		if lo, hi, sc.final = ix.clip(v, lo, hi, sc.bounds.start(-dir), dir); sc.large && hi-lo > few {
 			ix.tree.Layout.Fetch(v.bucket.Ref())
 		}
 	}
@@ -176,7 +178,7 @@ func (sc *scanner[K, V]) take(v view, lo, hi int) (found, sure bool) {
 	}
 	sc.key, sc.val, sc.slot, sc.view = key, val, slot, v
 	sc.pos, sc.end = pos, pos+(hi-lo)*int(dir)
-	if sc.pause = sc.end; sc.large && hi-lo > core.PrefetchEvery {
+	if sc.pause = sc.end; sc.large && cpu.Prefetches && hi-lo > core.PrefetchEvery {
 		sc.pause = pos + core.PrefetchEvery*int(dir)
 	}
 	return true, true

@@ -14,6 +14,9 @@ func CLMul(a, b uint64) (hi, lo uint64) {
 
 func clmul(a, b uint64) (hi, lo uint64)
 
+// Prefetches reports whether the processor can be told to load a line without waiting for it.
+const Prefetches = true
+
 // Prefetch starts to load the size bytes at p, which must be at least 4, aligned,
 // and inside one object.
 //

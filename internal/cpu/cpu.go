@@ -1,19 +1,8 @@
 // Package cpu gives access to the processor's features, each with a portable twin.
 package cpu
 
-import "unsafe"
-
 // Line is the size of a cache line.
 const Line = 64
-
-// TouchAll calls Touch for each line of the size bytes at p. Unlike prefetches,
-// which a busy processor may drop, these loads all happen.
-func TouchAll(p unsafe.Pointer, size uintptr) {
-	for i := uintptr(0); i < size; i += Line {
-		Touch(unsafe.Add(p, i))
-	}
-	Touch(unsafe.Add(p, size-4))
-}
 
 // clmulPortable returns the 128-bit carry-less product of a and b.
 func clmulPortable(a, b uint64) (hi, lo uint64) {
