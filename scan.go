@@ -4,7 +4,6 @@ import (
 	"iter"
 
 	"github.com/bli/bli/internal/core"
-	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/tag"
 )
@@ -178,7 +177,7 @@ func (sc *scanner[K, V]) take(v view, lo, hi int) (found, sure bool) {
 	}
 	sc.key, sc.val, sc.slot, sc.view = key, val, slot, v
 	sc.pos, sc.end = pos, pos+(hi-lo)*int(dir)
-	if sc.pause = sc.end; sc.large && cpu.Prefetches && hi-lo > core.PrefetchEvery {
+	if sc.pause = sc.end; sc.ahead.Pays() && hi-lo > core.PrefetchEvery {
 		sc.pause = pos + core.PrefetchEvery*int(dir)
 	}
 	return true, true

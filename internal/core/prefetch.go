@@ -42,9 +42,13 @@ func (l *Layout) fetchRest(r Ref, done int) {
 // A Prefetcher loads the next D-Bucket of a scan a little at a time, while the scan reads the
 // present one. A burst of loads would hold the scan up.
 type Prefetcher struct {
-	next Ref
-	done int // bytes of it
+	next    Ref
+	done    int // bytes of it
+	entered int // buckets
 }
+
+// Pays reports whether the scan is long enough that it is likely to need the next bucket.
+func (p *Prefetcher) Pays() bool { return cpu.Prefetches && p.entered > 1 }
 
 // PrefetchEvery is how many entries a scan reads between calls of More.
 const PrefetchEvery = 40
@@ -69,7 +73,7 @@ func (p *Prefetcher) Enter(l *Layout, r Ref) {
 		p.done = 0
 	}
 	l.fetchRest(r, p.done)
-	*p = Prefetcher{}
+	*p = Prefetcher{entered: p.entered + 1}
 }
 
 // TouchGroup starts to load the two cache lines that follow the tags of a group. With 16-byte
