@@ -44,7 +44,7 @@ func runReport(args []string, stdout io.Writer, con console) error {
 		rows = append(rows, []string{s.Name, strings.Join(s.Jobs(), " ")})
 		names = append(append(names, s.Name), s.Jobs()...)
 	}
-	opts.Only = list(*only)
+	opts.Only = report.Current(list(*only))
 	if err := oneOf("section or job", opts.Only, list(join(names))); err != nil {
 		return usageError{err}
 	}

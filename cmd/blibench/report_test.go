@@ -56,3 +56,13 @@ func TestWholeReportAtATinyScale(t *testing.T) {
 		check(errors.Join(err, xml.Unmarshal(data, new(struct{}))))
 	}
 }
+
+func TestReleasedNamesOfSectionsAndJobs(t *testing.T) {
+	const names = `large real warm map small beside strings multi snapshots patterns memory ratios buckets fill hints scans load
+		breakdown growth 200M books cities clone-10M clone-1k covid dbucket fb growth-100M growth-100k growth-10M growth-10k
+		growth-1M heap hints-books hints-ipv4 ipv4 latency load-books load-fb load-osm lognormal osm patterns-10M patterns-1M
+		ratios-books ratios-fb ratios-osm sbucket small-100 small-10k urls warm-latency warm-lognormal warm-multi warm-osm words`
+	if _, stderr, status := command("report", "-list", "-only", names); status != 0 {
+		t.Error(stderr)
+	}
+}

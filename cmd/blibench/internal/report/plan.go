@@ -73,6 +73,7 @@ func benchmarkSections() []Section {
 		{"sizes", []job{
 			{id: "100", gen: "lognormal", n: 100, workloads: all},
 			{id: "10k", gen: "lognormal", n: 10_000, workloads: all},
+			{id: "100k", gen: "lognormal", n: 100_000, workloads: all},
 			{id: "1M", gen: "lognormal", n: million, workloads: all},
 			{id: "20M", gen: "lognormal", n: 20 * million, workloads: large},
 		}},
@@ -126,6 +127,25 @@ func paperSections() []Section {
 		{"breakdown", []job{{id: "breakdown", build: Go, gen: "fb", n: 10 * million, workloads: "breakdown", peers: "none"}}},
 		{"growth", growth},
 	}
+}
+
+// formerNames maps the names that sections and jobs have had to those that now measure the like.
+var formerNames = map[string]string{
+	"large": "20M", "lognormal": "20M", "books": "ratios", "fb": "ratios", "covid": "20M", "200M": "growth-40M", "growth-100M": "growth-40M",
+	"osm": "builds", "ipv4": "real", "cities": "real", "words": "real", "strings": "sets",
+	"warm": "sizes builds multi memory", "warm-lognormal": "20M", "warm-osm": "builds", "warm-multi": "multi", "warm-latency": "memory",
+	"small-100": "100", "small-10k": "10k", "snapshots": "store", "clone-1k": "store", "clone-10M": "store",
+	"patterns-1M": "patterns", "patterns-10M": "patterns", "latency": "memory", "heap": "memory",
+	"buckets": "dbucket sbucket", "hints-books": "hints", "hints-ipv4": "hints",
+	"ratios-books": "ratios", "ratios-fb": "ratios", "ratios-osm": "ratios", "load-books": "load", "load-fb": "load", "load-osm": "load",
+}
+
+// Current returns the present names for some of sections and jobs.
+func Current(names []string) (current []string) {
+	for _, name := range names {
+		current = append(current, strings.Fields(cmp.Or(formerNames[name], name))...)
+	}
+	return current
 }
 
 func sectionNamed(name string) Section {
