@@ -91,7 +91,7 @@ func (ix *Index[K, V]) setAndUnlock(key K, val V) (old V, replaced bool) {
 	var s target[K]
 	if ix.find(&s, key); s.found {
 		old = entryAt[K, V](s.Bucket, s.Slot).val.V
-		ix.overwrite(&s.Spot, val)
+		ix.overwrite(&s.Location, val)
 	} else {
 		ix.insert(&s, val)
 	}
@@ -171,7 +171,7 @@ func (ix *Index[K, V]) Update(key K, f func(old V, found bool) (val V, keep bool
 	ix.writer.unpark(&ix.tree)
 	switch {
 	case keep && s.found:
-		ix.overwrite(&s.Spot, val)
+		ix.overwrite(&s.Location, val)
 	case keep:
 		ix.insert(&s, val)
 	case s.found:

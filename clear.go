@@ -13,7 +13,7 @@ func (s Span[K, V]) Clear() int {
 		return 0
 	}
 	var t target[K]
-	if !ix.placeAtEntry(&t, &s.limits.lo, forward) {
+	if !ix.locateEntry(&t, &s.limits.lo, forward) {
 		return 0
 	}
 	b, from, path := t.Bucket, t.Pos, &t.Path
@@ -23,7 +23,7 @@ func (s Span[K, V]) Clear() int {
 	n, here := to-from, b.State().Hi()-from
 	if n == here {
 		var end target[K]
-		ix.place(ix.tree.Root(), &end, &s.limits.hi, forward)
+		ix.locate(ix.tree.Root(), &end, &s.limits.hi, forward)
 		end.buf.Release()
 		if between, apart := path.Between(&end.Path); apart {
 			n += between + end.Pos - end.State.Lo()
@@ -48,9 +48,9 @@ func (ix *Index[K, V]) removeAcross(i, n int) {
 	tx := ix.share()
 	var path core.Path
 	if ref, at := path.Select(tx.tree.Root(), i); at > 0 {
-		window := ref.Bucket().State()
-		tx.erase(&path, ref.Bucket(), window.Lo()+at, window.Hi())
-		n -= window.Len() - at
+		extent := ref.Bucket().State()
+		tx.erase(&path, ref.Bucket(), extent.Lo()+at, extent.Hi())
+		n -= extent.Len() - at
 	}
 	rest := 0 // of a bucket that keeps its later entries
 	if i+n < tx.tree.Count() {
@@ -90,7 +90,7 @@ func (s Span[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
 		return 0
 	}
 	var path core.Path
-	for i, end := ix.rank(&s.limits.lo), ix.rank(&s.limits.hi); i < end-deleted; {
+	for i, end := ix.countBefore(&s.limits.lo), ix.countBefore(&s.limits.hi); i < end-deleted; {
 		ref, at := path.Select(t.Root(), i)
 		t.Layout.Fetch(ref)
 		for b, epoch := ref.Bucket(), t.Epoch(); t.Epoch() == epoch && at < b.State().Len() && i < end-deleted; {
@@ -108,10 +108,10 @@ func (s Span[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
 	return deleted
 }
 
-// rank returns the number of entries before c. It is for the writer.
-func (ix *Index[K, V]) rank(c *cut[K]) int {
+// countBefore returns the number of entries before c. It is for the writer.
+func (ix *Index[K, V]) countBefore(c *cut[K]) int {
 	var t target[K]
-	ix.place(ix.tree.Root(), &t, c, forward)
+	ix.locate(ix.tree.Root(), &t, c, forward)
 	t.buf.Release()
 	return t.Path.Before() + t.Pos - t.State.Lo()
 }

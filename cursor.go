@@ -20,7 +20,7 @@ func (ix *Index[K, V]) Cursor() *Cursor[K, V] { return ix.whole().Cursor() }
 
 // Cursor returns a cursor that stands before the first key of s, and never leaves s.
 func (s Span[K, V]) Cursor() *Cursor[K, V] {
-	return &Cursor[K, V]{span: s, at: scanner[K, V]{run: run{dir: backward}}}
+	return &Cursor[K, V]{span: s, at: scanner[K, V]{progress: progress{dir: backward}}}
 }
 
 // First moves to the least key, and reports whether there is one.
@@ -68,7 +68,7 @@ func (c *Cursor[K, V]) step(dir direction) bool {
 
 func (c *Cursor[K, V]) moved(found bool) bool {
 	if c.valid = found; !found {
-		c.at = scanner[K, V]{run: run{dir: c.at.dir}}
+		c.at = scanner[K, V]{progress: progress{dir: c.at.dir}}
 	}
 	return found
 }

@@ -66,12 +66,12 @@ func first(lo, hi int, dir direction) int {
 	return hi - 1
 }
 
-// facing returns the positions of a window that a search from pos in dir meets.
-func facing(window core.State, pos int, dir direction) (lo, hi int) {
+// facing returns the positions of an extent that a search from pos in dir meets.
+func facing(extent core.State, pos int, dir direction) (lo, hi int) {
 	if dir == forward {
-		return pos, window.Hi()
+		return pos, extent.Hi()
 	}
-	return window.Lo(), pos
+	return extent.Lo(), pos
 }
 
 // limits are the two ends of a range. The range is empty unless lo lies before hi.
@@ -86,11 +86,11 @@ func (l *limits[K]) start(dir direction) *cut[K] {
 }
 
 // A target is a cut that is being searched for: it has an order, the rank or the code of
-// its key, and in the end a spot. It lives on the stack, and must not be copied, since
+// its key, and in the end a location. It lives on the stack, and must not be copied, since
 // the code may lie in buf.
 type target[K any] struct {
 	cut[K]
-	core.Spot
+	core.Location
 	code string
 	buf  keys.Buffer
 

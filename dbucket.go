@@ -144,7 +144,7 @@ func (ix *Index[K, V]) lookup(ref core.Ref, key K, hash uint64) (stored K, val V
 func (ix *Index[K, V]) lookupInDirectory(b *core.Bucket, t *target[K]) (stored K, val V, found bool) {
 	for range patience {
 		v := viewOf(b)
-		if v.window.Writing() {
+		if v.extent.Writing() {
 			continue
 		}
 		if pos, equal := ix.search(v, t); equal {
@@ -168,7 +168,7 @@ func (ix *Index[K, V]) lookupInDirectory(b *core.Bucket, t *target[K]) (stored K
 // search returns the position of t in the directory of v, and whether its key is
 // present. The answer holds only if v is still current afterwards.
 func (ix *Index[K, V]) search(v view, t *target[K]) (pos int, equal bool) {
-	l, lo, hi := ix.tree.Layout, v.window.Lo(), v.window.Hi()
+	l, lo, hi := ix.tree.Layout, v.extent.Lo(), v.extent.Hi()
 	switch {
 	case t.side == beforeAll:
 		return lo, false
@@ -185,7 +185,7 @@ func (ix *Index[K, V]) search(v view, t *target[K]) (pos int, equal bool) {
 			return start, false
 		}
 	} else if unsafe.Sizeof(t.key) <= 8 && l.Kind == keys.Number {
-		return t.pass(settle[K, V](l, v.bucket, start, hi, &t.Spot))
+		return t.pass(breakTie[K, V](l, v.bucket, start, hi, &t.Location))
 	} else if t.by.Beside && t.side == beforeKey && l.Kind != keys.Opaque && ix.precedesListed(v, t, start) {
 		return start, false // the ties were the ids of its key
 	} else if end = v.bucket.EndOfTies(l, start, hi, t.Digit); l.Kind != keys.Opaque {
@@ -210,7 +210,7 @@ func (ix *Index[K, V]) precedesListed(v view, t *target[K], pos int) bool {
 func (ix *Index[K, V]) bisect(v view, t *target[K], lo, hi int) (pos int, equal bool) {
 	b, mask, compare := v.bucket, ix.tree.Layout.SlotMask, t.by.Compare
 	for lo < hi {
-		prepared := 0 // the rounds until so few are left
+		prepared := 0 // the keys that it needs are on their way until so few are left
 		if l := ix.tree.Layout; t.Path.Height > 1 && hi-lo > 2 && (l.Ranked || len(l.KeyPointers) > 0) {
 			b.PrefetchSearch(l, lo, hi)
 			prepared = (hi - lo) >> core.Halvings

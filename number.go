@@ -19,7 +19,7 @@ func (ix *Index[K, V]) direct() bool {
 }
 
 // findNumber is find.
-func (ix *Index[K, V]) findNumber(s *core.Spot, key K) (found bool) {
+func (ix *Index[K, V]) findNumber(s *core.Location, key K) (found bool) {
 	l := ix.tree.Layout
 	s.Rank = l.Codec.Rank(rank.Bits(key))
 	s.Hash = rank.Mix(s.Rank, ix.tree.Seed)
@@ -31,16 +31,16 @@ func (ix *Index[K, V]) findNumber(s *core.Spot, key K) (found bool) {
 		s.Pos = s.Bucket.LowerBound(s.State.Lo(), s.State.Hi(), s.Digit)
 	}
 	if s.Bucket.Ties(l, s.Pos, s.State.Hi(), s.Digit) {
-		if s.Pos, found = settle[K, V](l, s.Bucket, s.Pos, s.State.Hi(), s); found {
+		if s.Pos, found = breakTie[K, V](l, s.Bucket, s.Pos, s.State.Hi(), s); found {
 			s.Slot = s.Bucket.Slot(l, s.Pos)
 		}
 	}
 	return found
 }
 
-// settle finishes the search for the number of s, whose digit ties with that at position lo of
+// breakTie finishes the search for the number of s, whose digit ties with that at position lo of
 // b. It returns the first position up to hi with at least the number, and whether that is equal.
-func settle[K, V any](l *core.Layout, b *core.Bucket, lo, hi int, s *core.Spot) (pos int, equal bool) {
+func breakTie[K, V any](l *core.Layout, b *core.Bucket, lo, hi int, s *core.Location) (pos int, equal bool) {
 	if r := l.Codec.Rank(rank.Bits(shared.Load(&entryAt[K, V](b, b.Slot(l, lo)).key))); r >= s.Rank {
 		return lo, r == s.Rank
 	}
@@ -63,8 +63,8 @@ func (ix *Index[K, V]) setNumber(key K, val V) (old V, replaced, done bool) {
 	if r := l.Codec.Rank(rank.Bits(key)); s != nil && r > s.Rank { // an append needs no search
 		s.Rank, s.Hash, s.Pos, s.Digit = r, rank.Mix(r, t.Seed), s.Bucket.State().Hi(), s.Bucket.Digit(l, r)
 	} else {
-		var spot core.Spot
-		if s, spot.TryHint = &spot, true; ix.findNumber(s, key) {
+		var location core.Location
+		if s, location.TryHint = &location, true; ix.findNumber(s, key) {
 			old = entryAt[K, V](s.Bucket, s.Slot).val.V
 			ix.overwrite(s, val)
 			return old, true, true
@@ -80,7 +80,7 @@ func (ix *Index[K, V]) setNumber(key K, val V) (old V, replaced, done bool) {
 
 // deleteNumber is Delete.
 func (ix *Index[K, V]) deleteNumber(key K) (old V, deleted bool) {
-	var s core.Spot
+	var s core.Location
 	if deleted = ix.findNumber(&s, key); deleted {
 		old = entryAt[K, V](s.Bucket, s.Slot).val.V
 		ix.remove(&s.Path, s.Bucket, s.Pos, s.Pos+1)

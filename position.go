@@ -57,9 +57,9 @@ func (ix *Index[K, V]) selectEntry(root core.Ref, i int) (key K, val V, ok bool)
 	for try := 0; !ref.IsNil(); try++ {
 		ix.tree.Layout.PrefetchDirectory(ref)
 		v := ix.view(ref.Bucket(), try)
-		if n := v.window.Len(); i >= n { // past the end, or entries have just gone
+		if n := v.extent.Len(); i >= n { // past the end, or entries have just gone
 			ref, i, try = path.Next(forward), i-n, -1
-		} else if k, value := ix.listed(v.bucket, v.window.Lo()+i).load(); v.current() {
+		} else if k, value := ix.listed(v.bucket, v.extent.Lo()+i).load(); v.current() {
 			return k, value, true
 		}
 	}
@@ -87,8 +87,8 @@ func (s Span[K, V]) Len() int {
 // count returns the number of entries under root within bounds, from the counts.
 func (ix *Index[K, V]) count(root core.Ref, bounds *limits[K]) (n int) {
 	var from, to target[K]
-	ix.place(root, &from, &bounds.lo, forward)
-	ix.place(root, &to, &bounds.hi, forward)
+	ix.locate(root, &from, &bounds.lo, forward)
+	ix.locate(root, &to, &bounds.hi, forward)
 	n, apart := from.Path.Between(&to.Path)
 	if v := (view{from.Bucket, from.State, from.Bucket, from.State}); apart {
 		n += ix.countIn(v, &from, forward) + ix.countIn(view{to.Bucket, to.State, to.Bucket, to.State}, &to, backward)
@@ -108,14 +108,14 @@ func (ix *Index[K, V]) count(root core.Ref, bounds *limits[K]) (n int) {
 }
 
 // countIn returns how many entries of its own D-Bucket a search from t in dir meets. v is
-// the view in which t was placed.
+// the view in which t was located.
 func (ix *Index[K, V]) countIn(v view, t *target[K], dir direction) int {
 	for try, sure := 0, !v.state.Writing() && v.current(); !sure; try++ {
 		v = ix.view(t.Bucket, try)
 		t.Pos, _ = ix.search(v, t)
 		sure = v.current()
 	}
-	lo, hi := facing(v.window, t.Pos, dir)
+	lo, hi := facing(v.extent, t.Pos, dir)
 	return hi - lo
 }
 
@@ -132,11 +132,11 @@ func (ix *Index[K, V]) walk(root core.Ref, bounds *limits[K], most int, visit fu
 	l, order := ix.tree.Layout, ix.order.Load()
 	from.aimAt(order, &bounds.lo)
 	ref := ix.descend(root, &from)
-	r := run{dir: forward, large: root.IsLarge(), path: from.Path}
+	r := progress{dir: forward, large: root.IsLarge(), path: from.Path}
 	for try := 0; !ref.IsNil() && n < most; try++ {
 		v := ix.view(ref.Bucket(), try)
 		lo, _ := ix.search(v, &from)
-		hi, final := v.window.Hi(), false
+		hi, final := v.extent.Hi(), false
 		if lo < hi {
 			lo, hi, final = ix.clip(v, lo, hi, &bounds.hi, forward)
 		}

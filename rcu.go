@@ -18,7 +18,7 @@ import (
 // it is still current afterwards.
 type view struct {
 	bucket *core.Bucket // source, or a private copy of it
-	window core.State   // of bucket
+	extent core.State   // of bucket
 	source *core.Bucket
 	state  core.State // of source
 }
@@ -53,15 +53,15 @@ func (ix *Index[K, V]) view(b *core.Bucket, try int) view {
 		for i := 0; i < spins && v.current(); {
 			i++
 		}
-		if v.current() && ix.salvage(&v) {
+		if v.current() && ix.copyFromTags(&v) {
 			return v
 		}
 	}
 }
 
-// salvage gives v a private copy of its source, made from the tags, which are right at
+// copyFromTags gives v a private copy of its source, made from the tags, which are right at
 // every instant. It reports whether the writer has stayed where it was.
-func (ix *Index[K, V]) salvage(v *view) bool {
+func (ix *Index[K, V]) copyFromTags(v *view) bool {
 	b, moment := v.source, v.source.Moment()
 	var st stage[K, V]
 	for slot := range b.Groups() * tag.Stride {
@@ -81,7 +81,7 @@ func (ix *Index[K, V]) salvage(v *view) bool {
 		sorted, vals := ix.sorted(st.keys, st.vals)
 		v.bucket = private.build(&st, b.Ref().Class(), sorted, vals)
 	}
-	v.window = v.bucket.State()
+	v.extent = v.bucket.State()
 	return true
 }
 

@@ -16,11 +16,11 @@ type scanner[K, V any] struct {
 	bounds limits[K]
 	key    K
 	val    V
-	run
+	progress
 }
 
-// A run is the part of a scanner that needs no K or V.
-type run struct {
+// progress is the part of a scanner that needs no K or V.
+type progress struct {
 	view
 	epoch uint64
 	path  core.Path
@@ -103,7 +103,7 @@ func (sc *scanner[K, V]) next() bool {
 			return false
 		}
 		if v := viewOf(ref.Bucket()); epoch%2 == 0 && !v.state.Writing() {
-			found, sure := sc.take(v, v.window.Lo(), v.window.Hi())
+			found, sure := sc.take(v, v.extent.Lo(), v.extent.Hi())
 			if sure && (found || sc.final) && ix.tree.Epoch() == epoch {
 				return found
 			}
@@ -128,19 +128,19 @@ func (sc *scanner[K, V]) seek(ref core.Ref, c *cut[K]) bool {
 			ix.keyOrder()
 			return false
 		}
-		ix.place(root, &from, c, sc.dir)
+		ix.locate(root, &from, c, sc.dir)
 		if sc.large, ref = root.IsLarge(), from.Bucket.Ref(); sc.large && sc.unbounded() {
 			ix.tree.Layout.Fetch(ref) // costs about as much as fetching the first few entries would
 		}
 		sc.path = from.Path
 	}
 	v, try := view{from.Bucket, from.State, from.Bucket, from.State}, 0
-	for placed := from.Bucket != nil && !v.state.Writing(); !ref.IsNil(); placed = false {
-		if !placed {
+	for located := from.Bucket != nil && !v.state.Writing(); !ref.IsNil(); located = false {
+		if !located {
 			v = ix.view(ref.Bucket(), try)
 			from.Pos, _ = ix.search(v, &from)
 		}
-		lo, hi := facing(v.window, from.Pos, sc.dir)
+		lo, hi := facing(v.extent, from.Pos, sc.dir)
 		if found, sure := sc.take(v, lo, hi); !sure {
 			try++
 		} else if found || sc.final {
@@ -209,7 +209,7 @@ func (ix *Index[K, V]) clip(v view, lo, hi int, c *cut[K], dir direction) (int, 
 
 // catchUp brings r up to date without a search, if its bucket has seen just one write, and
 // that was an overwrite or the deletion of its own entry. The entries ahead are then the same.
-func (r *run) catchUp(l *core.Layout) {
+func (r *progress) catchUp(l *core.Layout) {
 	now := viewOf(r.source)
 	if !now.state.Follows(r.state) {
 		return
@@ -218,13 +218,14 @@ func (r *run) catchUp(l *core.Layout) {
 	if r.dir == backward {
 		by = now.state.Lo() - r.state.Lo()
 	}
-	if gone := r.state.Len() - now.state.Len(); gone == 0 || gone == 1 && !r.source.Tags(l, r.slot/tag.Stride).Has(r.slot) && now.current() {
+	gone := r.state.Len() - now.state.Len()
+	if gone == 0 || gone == 1 && !r.source.Tags(l, r.slot/tag.Stride).Has(r.slot) && now.current() {
 		r.view, r.pos, r.pause, r.end = now, r.pos+by, r.pause+by, r.end+by
 	}
 }
 
 // goOn is for a scan that has come to its pause, and has more to read in its bucket.
-func (r *run) goOn(l *core.Layout) {
+func (r *progress) goOn(l *core.Layout) {
 	r.pause += min((r.end-r.pause)*int(r.dir), core.PrefetchEvery) * int(r.dir)
 	if !r.final {
 		r.ahead.More(l, &r.path, r.dir)
@@ -232,7 +233,7 @@ func (r *run) goOn(l *core.Layout) {
 }
 
 // cross moves the path to the next D-Bucket, and loads that.
-func (r *run) cross(l *core.Layout) core.Ref {
+func (r *progress) cross(l *core.Layout) core.Ref {
 	r.source = nil
 	ref := r.path.Next(r.dir)
 	if r.large && !ref.IsNil() {
@@ -243,15 +244,15 @@ func (r *run) cross(l *core.Layout) core.Ref {
 
 // checkProgress comes before each seek from the last key. Under a sound order each leads
 // to a new key, so there cannot be more of them than there have been keys.
-func (r *run) checkProgress(t *core.Tree) {
-	const slack = 64
-	if r.seeks++; r.seeks == slack {
+func (r *progress) checkProgress(t *core.Tree) {
+	const every = 64
+	if r.seeks++; r.seeks == every {
 		writes := t.Writes()
-		r.allowed = uint64(t.Len()) + 2*slack - writes
-	} else if r.seeks > slack && r.seeks%slack == 0 && r.seeks > r.allowed+t.Writes() {
+		r.allowed = uint64(t.Len()) + 2*every - writes
+	} else if r.seeks > every && r.seeks%every == 0 && r.seeks > r.allowed+t.Writes() {
 		panic("bli: an iteration keeps coming back to the same keys: Compare is not a consistent order, or a stored key was changed")
 	}
 }
 
 // turn reverses r. It does not know where the range ends behind it, so it must seek again.
-func (r *run) turn() { r.dir, r.source, r.seeks = -r.dir, nil, 0 }
+func (r *progress) turn() { r.dir, r.source, r.seeks = -r.dir, nil, 0 }

@@ -30,7 +30,7 @@ func (ix *Index[K, V]) seek(c *cut[K], dir direction) (key K, val V, found bool)
 		return key, val, false
 	}
 	var t target[K]
-	ix.place(root, &t, c, dir)
+	ix.locate(root, &t, c, dir)
 	if lo, hi := facing(t.State, t.Pos, dir); lo < hi && !t.State.Writing() {
 		b := t.Bucket
 		key, val = entryAt[K, V](b, b.Slot(ix.tree.Layout, first(lo, hi, dir))).load()
@@ -48,13 +48,13 @@ func (ix *Index[K, V]) seek(c *cut[K], dir direction) (key K, val V, found bool)
 func (ix *Index[K, V]) look(b *core.Bucket, t *target[K], dir direction, later bool) (key K, val V, found bool, state core.State) {
 	for try := 0; ; try++ {
 		v := ix.view(b, try)
-		if later && v.window.Len() > 0 {
-			if k, value := ix.listed(v.bucket, first(v.window.Lo(), v.window.Hi(), dir)).load(); v.current() && t.faces(k, dir, t.by) {
+		if later && v.extent.Len() > 0 {
+			if k, value := ix.listed(v.bucket, first(v.extent.Lo(), v.extent.Hi(), dir)).load(); v.current() && t.faces(k, dir, t.by) {
 				return k, value, true, v.state
 			}
 		}
 		pos, _ := ix.search(v, t)
-		if lo, hi := facing(v.window, pos, dir); lo < hi {
+		if lo, hi := facing(v.extent, pos, dir); lo < hi {
 			if k, value := ix.listed(v.bucket, first(lo, hi, dir)).load(); v.current() {
 				return k, value, true, v.state
 			}
@@ -64,8 +64,8 @@ func (ix *Index[K, V]) look(b *core.Bucket, t *target[K], dir direction, later b
 	}
 }
 
-// A sighting is a D-Bucket as a seek saw it.
-type sighting struct {
+// A seenBucket is a D-Bucket as a seek saw it.
+type seenBucket struct {
 	bucket *core.Bucket
 	state  core.State
 }
@@ -75,7 +75,7 @@ type sighting struct {
 // have stood still, or if two passes see the same: a bucket that has left the tree never
 // comes back. Writes to other buckets therefore cost it at most one more pass.
 func (ix *Index[K, V]) seekFurther(t *target[K], dir direction) (key K, val V, found bool) {
-	var bufs [2][4]sighting
+	var bufs [2][4]seenBucket
 	seen, before := bufs[0][:0], bufs[1][:0]
 	for began := ix.tree.Epoch(); ; seen, before = before[:0], seen {
 		epoch, root := ix.tree.Epoch(), ix.tree.Root()
@@ -84,7 +84,7 @@ func (ix *Index[K, V]) seekFurther(t *target[K], dir direction) (key K, val V, f
 			return none.key.V, none.val.V, false
 		}
 		for ref := ix.enter(root, t, dir); !ref.IsNil(); ref = t.Path.Next(dir) {
-			s := sighting{bucket: ref.Bucket()}
+			s := seenBucket{bucket: ref.Bucket()}
 			key, val, found, s.state = ix.look(s.bucket, t, dir, len(seen) > 0)
 			if seen = append(seen, s); found {
 				break
@@ -99,10 +99,10 @@ func (ix *Index[K, V]) seekFurther(t *target[K], dir direction) (key K, val V, f
 	}
 }
 
-func stoodStill(seen []sighting) bool {
-	return !slices.ContainsFunc(seen, func(s sighting) bool { return s.bucket.State() != s.state })
+func stoodStill(seen []seenBucket) bool {
+	return !slices.ContainsFunc(seen, func(s seenBucket) bool { return s.bucket.State() != s.state })
 }
 
-func narrowedSince(seen []sighting, epoch uint64) bool {
-	return slices.ContainsFunc(seen, func(s sighting) bool { return s.bucket.NarrowedSince(epoch) })
+func narrowedSince(seen []seenBucket, epoch uint64) bool {
+	return slices.ContainsFunc(seen, func(s seenBucket) bool { return s.bucket.NarrowedSince(epoch) })
 }

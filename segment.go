@@ -80,7 +80,8 @@ func descendByPivots[K any](node core.Ref, t *target[K]) core.Ref {
 func routeByRank[K any](s *core.Segment, t *target[K]) (core.Ref, int) {
 	child, lane := s.Step(t.Rank)
 	next, nextLane := s.Beside(lane, forward)
-	if (lane == 0 || t.by.Compare(t.key, pivotAt[K](s, lane)) >= 0) && (next.IsNil() || t.by.Compare(t.key, pivotAt[K](s, nextLane)) < 0) {
+	if (lane == 0 || t.by.Compare(t.key, pivotAt[K](s, lane)) >= 0) &&
+		(next.IsNil() || t.by.Compare(t.key, pivotAt[K](s, nextLane)) < 0) {
 		return child, lane
 	}
 	return core.Ref{}, 0
@@ -108,10 +109,10 @@ func (ix *Index[K, V]) routeByLeastKeys(s *core.Segment, t *target[K]) (core.Ref
 func (ix *Index[K, V]) compareLeast(t *target[K], ref core.Ref) int {
 	for b, try := ref.Bucket(), 0; ; try++ {
 		v := ix.view(b, try)
-		if v.window.Len() == 0 {
+		if v.extent.Len() == 0 {
 			return 0
 		}
-		if least, _ := ix.listed(v.bucket, v.window.Lo()).load(); v.current() {
+		if least, _ := ix.listed(v.bucket, v.extent.Lo()).load(); v.current() {
 			return t.compare(least)
 		}
 	}

@@ -154,7 +154,7 @@ func popFrom[K, V any](s *Span[K, V], dir direction) (key K, val V, ok bool) {
 	defer ix.writer.Unlock()
 	order := ix.keyOrder()
 	var t target[K]
-	found := ix.tree.Count() > 0 && ix.placeAtEntry(&t, s.limits.start(dir), dir)
+	found := ix.tree.Count() > 0 && ix.locateEntry(&t, s.limits.start(dir), dir)
 	if t.buf.Release(); !found {
 		return key, val, false
 	}

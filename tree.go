@@ -14,7 +14,7 @@ import (
 )
 
 // This file has the steps of the point operations. A write calls the caller's code
-// only while it finds its spot, or while it builds buckets aside, so a panic leaves it
+// only while it finds its location, or while it builds buckets aside, so a panic leaves it
 // done whole or not at all. It then works by position, and never searches twice, so
 // no order can make it loop.
 
@@ -86,9 +86,9 @@ func (ix *Index[K, V]) get(root core.Ref, key K) (stored K, val V, found bool) {
 	return ix.lookupInDirectory(ref.Bucket(), &t)
 }
 
-// place aims t at c, and moves it to its position under root, for a search in dir. That
+// locate aims t at c, and moves it to its position under root, for a search in dir. That
 // holds if t.State is not being written, and is still the bucket's afterwards.
-func (ix *Index[K, V]) place(root core.Ref, t *target[K], c *cut[K], dir direction) {
+func (ix *Index[K, V]) locate(root core.Ref, t *target[K], c *cut[K], dir direction) {
 	l, order := ix.tree.Layout, ix.order.Load()
 	switch {
 	case c.side == beforeAll:
@@ -101,9 +101,9 @@ func (ix *Index[K, V]) place(root core.Ref, t *target[K], c *cut[K], dir directi
 		t.Pos = t.State.Hi()
 	case unsafe.Sizeof(c.key) <= 8 && l.Kind == keys.Number && c.by == nil:
 		t.key, t.side, t.by, t.Rank = c.key, c.side, order, l.Codec.Rank(rank.Bits(c.key))
-		l.Locate(root, &t.Spot)
+		l.Locate(root, &t.Location)
 		if t.Bucket.Ties(l, t.Pos, t.State.Hi(), t.Digit) {
-			t.Pos, _ = t.pass(settle[K, V](l, t.Bucket, t.Pos, t.State.Hi(), &t.Spot))
+			t.Pos, _ = t.pass(breakTie[K, V](l, t.Bucket, t.Pos, t.State.Hi(), &t.Location))
 		}
 	default:
 		t.aimAt(order, c)
@@ -121,7 +121,7 @@ func (ix *Index[K, V]) place(root core.Ref, t *target[K], c *cut[K], dir directi
 func (ix *Index[K, V]) find(s *target[K], key K) {
 	if ix.direct() {
 		s.key, s.side, s.by, s.TryHint = key, beforeKey, ix.order.Load(), true
-		s.found = ix.findNumber(&s.Spot, key)
+		s.found = ix.findNumber(&s.Location, key)
 		return
 	}
 	order := ix.ready()
@@ -156,12 +156,12 @@ func (ix *Index[K, V]) findEnd(s *target[K]) bool {
 		return false
 	}
 	l, b := ix.tree.Layout, tail.Bucket
-	window := b.State()
-	if window.Len() > 0 && s.compare(entryAt[K, V](b, b.Slot(l, window.Hi()-1)).key.V) <= 0 {
+	extent := b.State()
+	if extent.Len() > 0 && s.compare(entryAt[K, V](b, b.Slot(l, extent.Hi()-1)).key.V) <= 0 {
 		ix.tree.DropTail()
 		return false
 	}
-	s.Path, s.Bucket, s.Pos, s.Digit = tail.Path, b, window.Hi(), s.digit(l, b)
+	s.Path, s.Bucket, s.Pos, s.Digit = tail.Path, b, extent.Hi(), s.digit(l, b)
 	return true
 }
 
@@ -190,13 +190,13 @@ func (ix *Index[K, V]) insert(s *target[K], val V) {
 		home = hintedGroup(t, b, s.word)
 	}
 	if s.Pos == b.State().Hi() {
-		t.SetTail(&s.Spot)
+		t.SetTail(&s.Location)
 	}
-	ix.fill(&s.Spot, home, s.key, val)
+	ix.fill(&s.Location, home, s.key, val)
 }
 
 // fill puts an entry in the first group with room from its home on, and publishes it at s.
-func (ix *Index[K, V]) fill(s *core.Spot, home int, key K, val V) {
+func (ix *Index[K, V]) fill(s *core.Location, home int, key K, val V) {
 	b := s.Bucket
 	g := groupAt[K, V](b, home)
 	var slot int
@@ -216,7 +216,7 @@ func (ix *Index[K, V]) fill(s *core.Spot, home int, key K, val V) {
 }
 
 // overwrite gives a new value to the entry that was found at s.
-func (ix *Index[K, V]) overwrite(s *core.Spot, val V) {
+func (ix *Index[K, V]) overwrite(s *core.Location, val V) {
 	if !ix.tree.Owns(s.Bucket) {
 		s.Bucket = ix.copyBucket(&s.Path, s.Bucket)
 	}
@@ -291,10 +291,10 @@ func (ix *Index[K, V]) pop(dir direction) (key K, val V, ok bool) {
 	return k, v, true
 }
 
-// placeAtEntry moves t to the first entry that a search from c in dir meets, and reports
+// locateEntry moves t to the first entry that a search from c in dir meets, and reports
 // whether there is one. It is for the writer of an index that is not empty.
-func (ix *Index[K, V]) placeAtEntry(t *target[K], c *cut[K], dir direction) bool {
-	ix.place(ix.tree.Root(), t, c, forward) // which never goes past the bucket of c
+func (ix *Index[K, V]) locateEntry(t *target[K], c *cut[K], dir direction) bool {
+	ix.locate(ix.tree.Root(), t, c, forward) // which never goes past the bucket of c
 	lo, hi := facing(t.State, t.Pos, dir)
 	for lo == hi {
 		next := t.Path.Next(dir)

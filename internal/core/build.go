@@ -19,7 +19,7 @@ func (t *Tree) NewBucket(class int) *Bucket {
 	if t.extras != nil {
 		b.narrowed = t.extras.narrowed
 	}
-	b.floor, b.wear, b.scale = 1, int16(capacity/3+8), 32+uint32(l.slotBits)
+	b.floor, b.slack, b.scale = 1, int16(capacity/3+8), 32+uint32(l.slotBits)
 	return b
 }
 
@@ -168,7 +168,7 @@ func (b *Bucket) inherit(l *Layout, from *Bucket) {
 func (t *Tree) CopyBucket(b *Bucket, copyGroups func(dst, src unsafe.Pointer, n int)) *Bucket {
 	l, c, s := t.Layout, t.NewBucket(int(b.class)), State(b.state)
 	c.state, c.base, c.scale = uint64(uint32(s)), b.base, b.scale
-	c.floor, c.wear = b.floor, b.wear
+	c.floor, c.slack = b.floor, b.slack
 	c.ContinueRun(b)
 	copy(c.directory()[s.Lo():], b.directory()[s.Lo():s.Hi()])
 	c.inherit(l, b)

@@ -29,13 +29,13 @@ type Bucket struct {
 
 	// The rest is the writer's.
 	floor  uint16 // with fewer entries it should shrink or merge
-	wear   int16  // counts down the inserts that made later searches longer
+	slack  int16  // how many more inserts may make later searches longer
 	last   uint16 // the position of the last insert, from the first entry
 	streak uint8  // how many inserts in a row were beside the one before
 	class  uint8  // fixed
 }
 
-// A State has a version, which is odd during a write, and the window of the
+// A State has a version, which is odd during a write, and the extent of the
 // directory that is in use.
 type State uint64
 
@@ -65,7 +65,7 @@ func (b *Bucket) open() {
 	pause.At("open")
 }
 
-// close publishes the directory, with a new window, to ordered reads.
+// close publishes the directory, with a new extent, to ordered reads.
 func (b *Bucket) close(lo, hi int) {
 	shared.Store64(&b.state, (b.state>>32+1)<<32|uint64(lo)<<16|uint64(hi))
 	pause.At("close")
@@ -82,7 +82,7 @@ func (b *Bucket) NarrowedSince(epoch uint64) bool { return shared.Load64(&b.narr
 func (b *Bucket) Groups() int { return int(b.groups) }
 
 // Full reports whether b must be rebuilt before the next insert.
-func (b *Bucket) Full() bool { return State(b.state).Len() == int(b.capacity) || b.wear <= 0 }
+func (b *Bucket) Full() bool { return State(b.state).Len() == int(b.capacity) || b.slack <= 0 }
 
 // Sparse reports whether b should shrink or merge.
 func (b *Bucket) Sparse() bool { return State(b.state).Len() < int(b.floor) }
@@ -161,7 +161,7 @@ func (b *Bucket) Claim(l *Layout, home int, hash uint64) int {
 		if tag.Word(*at).Free() != 0 {
 			return group
 		}
-		b.wear -= int16(min(mark&^*at, 1))
+		b.slack -= int16(min(mark&^*at, 1))
 		shared.Store64(at, *at|mark) // sends lookups with this hash onwards
 		pause.At("overflow")
 		if group = NextGroup(group, int(b.groups)); probes == MaxProbes {
@@ -178,7 +178,7 @@ func (b *Bucket) AnyGroup() int {
 
 // Insert is the second half: it publishes the entry that has been put in slot, as the
 // one at s.
-func (t *Tree) Insert(s *Spot, group *tag.Word, slot int) {
+func (t *Tree) Insert(s *Location, group *tag.Word, slot int) {
 	l, b, pos := t.Layout, s.Bucket, s.Pos
 	lo, hi := State(b.state).Lo(), State(b.state).Hi()
 	streak := min(b.streak, 254) + 1
@@ -187,7 +187,7 @@ func (t *Tree) Insert(s *Spot, group *tag.Word, slot int) {
 	}
 	b.last, b.streak = uint16(pos-lo), streak
 	if l.clamped(s.Digit) && pos != lo && pos != hi {
-		b.wear--
+		b.slack--
 	}
 	tags := (*uint64)(group)
 	b.open()

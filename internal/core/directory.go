@@ -12,7 +12,7 @@ import (
 // The directory of a D-Bucket has one uint32 for each entry, in key order. Its low
 // bits are the entry's slot, and the others its digit: where its rank lies in the
 // bucket's range. So a search reads the directory alone, and needs keys only where
-// digits tie. The part in use is a window, which a write moves at its nearer end.
+// digits tie. The part in use is an extent, which a write moves at its nearer end.
 //
 // Codes are ranked by what follows the bucket's prefix, which its keys shared when
 // the digits were last fitted. A key beyond the range, or without the prefix, gets
@@ -143,7 +143,7 @@ func (b *Bucket) Position(l *Layout, slot int, digit uint32) int {
 	}
 }
 
-// insertAt puts e before position pos of a window, and closes b with the new window. Which
+// insertAt puts e before position pos of an extent, and closes b with the new extent. Which
 // side moves is a coin toss, so arithmetic decides it and no branch.
 func (b *Bucket) insertAt(lo, hi, pos int, e uint32) {
 	down := (2*pos - lo - hi) >> (bits.UintSize - 1) // -1 if the entries before pos move
@@ -159,7 +159,7 @@ func (b *Bucket) insertAt(lo, hi, pos int, e uint32) {
 	b.close(lo+down, hi+1+down)
 }
 
-// recentre shares out the free room of the directory again, and returns how far the window
+// recentre shares out the free room of the directory again, and returns how far the extent
 // has moved. An insert at one end gets all of the room.
 func (b *Bucket) recentre(lo, hi, pos, down int) int {
 	free := int(b.capacity) - (hi - lo)
@@ -175,8 +175,8 @@ func (b *Bucket) recentre(lo, hi, pos, down int) int {
 	return to - lo
 }
 
-// removeAt takes the positions from start up to end out of a window, and closes b with the
-// new window.
+// removeAt takes the positions from start up to end out of an extent, and closes b with the
+// new extent.
 func (b *Bucket) removeAt(lo, hi, start, end int) {
 	gap, up := end-start, (start-lo-(hi-end))>>(bits.UintSize-1) // -1 if the entries before start move
 	if from, n := end+(lo-end)&up, min(start-lo, hi-end); n > 0 {
@@ -191,7 +191,8 @@ func (b *Bucket) removeAt(lo, hi, start, end int) {
 func (b *Bucket) Middle(l *Layout) int {
 	listed, lo := b.Listed(), State(b.state).Lo()
 	n, span := len(listed), listed[len(listed)-1]|l.SlotMask-listed[0]&^l.SlotMask
-	if i := lowerBound(b, lo, lo+n, (listed[0]+span/2)&^l.SlotMask) - lo; l.Ranked && i > n/8 && i < n-n/8 && listed[i]-listed[i-1] > span-span/64 {
+	i := lowerBound(b, lo, lo+n, (listed[0]+span/2)&^l.SlotMask) - lo
+	if l.Ranked && i > n/8 && i < n-n/8 && listed[i]-listed[i-1] > span-span/64 {
 		return i
 	}
 	return n / 2
@@ -201,7 +202,8 @@ func (b *Bucket) Middle(l *Layout) int {
 func (b *Bucket) NeedsRefit(l *Layout) bool {
 	listed := b.Listed()
 	first, last := listed[0]&^l.SlotMask, listed[len(listed)-1]&^l.SlotMask
-	return l.clamped(first) && b.base > 0 || l.clamped(last) || l.Ranked && uint64(last-first)>>l.slotBits < l.maxDigit>>7 && uint8(b.scale) > 0
+	coarse := l.Ranked && uint64(last-first)>>l.slotBits < l.maxDigit>>7 && uint8(b.scale) > 0
+	return l.clamped(first) && b.base > 0 || l.clamped(last) || coarse
 }
 
 // Refit gives new digits to the entries of b, which m describes.

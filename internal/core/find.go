@@ -61,8 +61,8 @@ func probe(l *Layout, node Ref, hash uint64) (group unsafe.Pointer, tags tag.Wor
 	}
 }
 
-// A Spot is a place in the directory of a D-Bucket, with the way there.
-type Spot struct {
+// A Location is a place in the directory of a D-Bucket, with the way there.
+type Location struct {
 	Rank, Hash uint64 // of the key; a reader leaves Hash 0
 	Bucket     *Bucket
 	State      State // of the bucket, before the search
@@ -77,9 +77,9 @@ type Spot struct {
 // It starts to load the directory, and the group of s.Hash, all at
 // once. With s.TryHint, it stops at the first slot there that has the fingerprint, if any,
 // and sets Slot to that and Pos to -1. s must be on the stack, since the assembly has no write barrier.
-func (l *Layout) Locate(root Ref, s *Spot) { locate(l, root, s) }
+func (l *Layout) Locate(root Ref, s *Location) { locate(l, root, s) }
 
-func locateGo(l *Layout, root Ref, s *Spot) {
+func locateGo(l *Layout, root Ref, s *Location) {
 	node := root
 	s.Path.Height = root.Level()
 	for level := s.Path.Height - 1; level >= 0; level-- {

@@ -4,13 +4,12 @@
 #include "textflag.h"
 #include "vector_amd64.h"
 
-// These are the twins of stepGo, lowerBoundGo, lookupGo, lookupShortGo and locateGo.
-// In the common case they have no branch that depends on the key, so while one waits for memory the processor
-// runs ahead into the caller's next operation.
+// These are the twins of stepGo, lowerBoundGo, lookupGo, lookupShortGo and locateGo. In the
+// common case they have no branch that depends on the key, so while one waits for memory the
+// processor runs ahead into the caller's next operation.
 //
-// Loads on amd64 are not
-// reordered, and an aligned word inside a vector load is not torn. Whatever is unusual
-// they give up on, and jump to the Go version with the arguments untouched.
+// Loads on amd64 are not reordered, and an aligned word inside a vector load is not torn.
+// Whatever is unusual they give up on, and jump to the Go version with the arguments untouched.
 //
 // Registers:  SI a Segment, and then its child   R8 the layout   R9 the rank   R13 zero
 
@@ -351,21 +350,21 @@ few:                              \
 	PREFETCH4                             \
 	PREFETCH4
 
-// LOCATE keeps the Spot in DI, and in R12 the offset of the step of the Segment's level. For
+// LOCATE keeps the Location in DI, and in R12 the offset of the step of the Segment's level. For
 // the writer it prefetches the count, and the next group too, since the home is often full. For
 // a reader it prefetches a line near the start of the bucket, which may lie in another page.
 #define LOCATE(SPREAD, COUNT16, COUNT15, MASK8, LANE8, END) \
 	MOVQ    l+0(FP), R8                          \
 	MOVQ    root_p+8(FP), SI                     \
 	MOVQ    s+16(FP), DI                         \
-	MOVQ    Spot_Rank(DI), R9                    \
+	MOVQ    Location_Rank(DI), R9                    \
 	XORL    R13, R13                             \
-	MOVQ    R13, (Spot_Path+Path_Height)(DI)     \
+	MOVQ    R13, (Location_Path+Path_Height)(DI)     \
 	TESTB   $const_classBits, SI                 \
 	JNE     small                                \
 	SPREAD                                       \
 	MOVBLZX Segment_level(SI), R12               \
-	MOVQ    R12, (Spot_Path+Path_Height)(DI)     \
+	MOVQ    R12, (Location_Path+Path_Height)(DI)     \
 	SHLL    $4, R12                              \
 	SUBL    $Step__size, R12                     \
 	JEQ     lowest                               \
@@ -389,10 +388,10 @@ lowest:                                          \
 	LEAQ    (R14)(AX*4), R14                     \
 bucket:                                          \
 	CLASS                                        \
-	MOVQ    SI, Spot_Bucket(DI)                  \
+	MOVQ    SI, Location_Bucket(DI)                  \
 	MOVQ    Bucket_state(SI), AX                 \
-	MOVQ    AX, Spot_State(DI)                   \
-	MOVQ    Spot_Hash(DI), DX                    \
+	MOVQ    AX, Location_State(DI)                   \
+	MOVQ    Location_Hash(DI), DX                    \
 	TESTQ   DX, DX                               \
 	JEQ     reader                               \
 	HOME                                         \
@@ -402,13 +401,13 @@ bucket:                                          \
 	PREFETCHT0 192(R10)                          \
 	PREFETCHT0 (R14)                             \
 	PREFETCH_DIRECTORY                           \
-	CMPB    Spot_TryHint(DI), $0                 \
+	CMPB    Location_TryHint(DI), $0                 \
 	JEQ     search                               \
 	MATCH                                        \
 	JCS     search                               \
 	LEAQ    (BX)(AX*8), BX                       \
-	MOVQ    BX, Spot_Slot(DI)                    \
-	MOVQ    $-1, Spot_Pos(DI)                    \
+	MOVQ    BX, Location_Slot(DI)                    \
+	MOVQ    $-1, Location_Pos(DI)                    \
 	VZEROUPPER                                   \
 	RET                                          \
 reader:                                          \
@@ -417,7 +416,7 @@ reader:                                          \
 	PREFETCHT0 (SI)(CX*1)                        \
 	PREFETCH_DIRECTORY                           \
 search:                                          \
-	MOVQ    Spot_State(DI), AX                   \
+	MOVQ    Location_State(DI), AX                   \
 	SUBQ    Bucket_base(SI), R9                  \
 	CMOVQCS R13, R9                              \
 	MOVL    Bucket_scale(SI), CX                 \
@@ -426,12 +425,12 @@ search:                                          \
 	CMOVQHI Layout_maxDigit(R8), DX              \
 	MOVBLZX Layout_slotBits(R8), CX              \
 	SHLXL   CX, DX, DX                           \
-	MOVL    DX, Spot_Digit(DI)                   \
+	MOVL    DX, Location_Digit(DI)                   \
 	MOVWLZX AX, CX                               \
 	SHRL    $16, AX                              \
 	SUBL    AX, CX                               \
 	LOWER_BOUND                                  \
-	MOVQ    AX, Spot_Pos(DI)                     \
+	MOVQ    AX, Location_Pos(DI)                     \
 	RET                                          \
 small:                                           \
 	MOVQ    SI, R14                              \
@@ -440,7 +439,7 @@ giveUp:                                          \
 	END                                          \
 	JMP     ·locateGo(SB)
 
-#define STEP_FIELD(field) (Spot_Path+Path_Steps+field)(DI)
+#define STEP_FIELD(field) (Location_Path+Path_Steps+field)(DI)
 
 #define WITH_AVX2(BODY) BODY(SPREAD_AVX2, COUNT16_AVX2, COUNT15_AVX2, MASK8_AVX2, LANE8_AVX2, END_AVX2)
 #define WITH_AVX512(BODY) BODY(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, MASK8_AVX512, LANE8_AVX512, END_AVX512)
@@ -478,7 +477,7 @@ TEXT ·lookupShort(SB), NOSPLIT, $0-64
 TEXT lookupShortAVX512<>(SB), NOSPLIT, $0-64
 	LOOKUP_SHORT(SPREAD_AVX512, COUNT16_AVX512, COUNT15_AVX512, MASK8_AVX512, LANE8_BY_ROSTER_AVX512, END_AVX512)
 
-// func locate(l *Layout, root Ref, s *Spot)
+// func locate(l *Layout, root Ref, s *Location)
 TEXT ·locate(SB), NOSPLIT, $0-24
 	DISPATCH(LOCATE, locateAVX512<>(SB), ·locateGo(SB))
 

@@ -318,18 +318,18 @@ GLOBL mixers<>(SB), RODATA|NOPTR, $16
 	PRFM (R5), PLDL1KEEP \
 	ADD  R4, R5
 
-// func locate(l *Layout, root Ref, s *Spot)
+// func locate(l *Layout, root Ref, s *Location)
 TEXT ·locate(SB), NOSPLIT|NOFRAME, $0-24
 	MOVD  l+0(FP), R2
 	MOVD  root_p+8(FP), R0
 	MOVD  s+16(FP), R14
-	LDP   Spot_Rank(R14), (R1, R9)
-	MOVD  ZR, (Spot_Path+Path_Height)(R14)
+	LDP   Location_Rank(R14), (R1, R9)
+	MOVD  ZR, (Location_Path+Path_Height)(R14)
 	TST   $const_classBits, R0
 	BNE   small
 	VDUP  R1, V0.D2
 	MOVBU Segment_level(R0), R11
-	MOVD  R11, (Spot_Path+Path_Height)(R14)
+	MOVD  R11, (Location_Path+Path_Height)(R14)
 	ADD   R11<<4, R14, R12
 
 segment:
@@ -339,12 +339,12 @@ segment:
 	CMP  R14, R12
 	BEQ  lowest
 	UPPER
-	STP  (R13, R3), (Spot_Path+Path_Steps)(R12)
+	STP  (R13, R3), (Location_Path+Path_Steps)(R12)
 	B    segment
 
 lowest:
 	LOWEST
-	STP (R13, R3), (Spot_Path+Path_Steps)(R12)
+	STP (R13, R3), (Location_Path+Path_Steps)(R12)
 	CLASS
 	ADD   $Layout_strides, R2, R4
 	MOVHU (R4)(R7<<1), R4
@@ -356,20 +356,20 @@ lowest:
 
 bucket:
 	LDAR  (R0), R11
-	STP   (R0, R11), Spot_Bucket(R14)
+	STP   (R0, R11), Location_Bucket(R14)
 	CBZ   R9, search
 	HOME
 	GROUP
 	PRFM  (R10), PLDL1KEEP
 	PRFM  192(R10), PLDL1KEEP
-	MOVBU Spot_TryHint(R14), R4
+	MOVBU Location_TryHint(R14), R4
 	CBZ   R4, search
 	FINGERPRINT
 	MATCH(search)
 	ADD   R3<<3, R5
-	MOVD  R5, Spot_Slot(R14)
+	MOVD  R5, Location_Slot(R14)
 	MOVD  $-1, R5
-	MOVD  R5, Spot_Pos(R14)
+	MOVD  R5, Location_Pos(R14)
 	RET
 
 small:
@@ -387,11 +387,11 @@ search:
 	CSEL  LS, R9, R4, R9
 	MOVBU Layout_slotBits(R2), R4
 	LSL   R4, R9
-	MOVW  R9, Spot_Digit(R14)
+	MOVW  R9, Location_Digit(R14)
 	AND   $0xffff, R11, R4
 	UBFX  $16, R11, $16, R3
 	LOWER_BOUND
-	MOVD  R3, Spot_Pos(R14)
+	MOVD  R3, Location_Pos(R14)
 	RET
 
 giveUp:

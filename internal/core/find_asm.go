@@ -21,7 +21,7 @@ func lowerBound(b *Bucket, lo, hi int, x uint32) (pos int)
 func lookup(t *Tree, root Ref, rank uint64) (group unsafe.Pointer, tags tag.Word, slot int)
 
 //go:noescape
-func locate(l *Layout, root Ref, s *Spot)
+func locate(l *Layout, root Ref, s *Location)
 
 //go:noescape
 func lookupShort(l *Layout, root Ref, hi, lo, hash uint64) (group unsafe.Pointer, tags tag.Word, slot int)

@@ -19,7 +19,7 @@ func lookup(t *Tree, root Ref, rank uint64) (unsafe.Pointer, tag.Word, int) {
 	return lookupGo(t, root, rank)
 }
 
-func locate(l *Layout, root Ref, s *Spot) { locateGo(l, root, s) }
+func locate(l *Layout, root Ref, s *Location) { locateGo(l, root, s) }
 
 func lookupShort(l *Layout, root Ref, hi, lo, hash uint64) (unsafe.Pointer, tag.Word, int) {
 	return lookupShortGo(l, root, hi, lo, hash)

@@ -61,7 +61,7 @@ func newFixture(rng *rand.Rand, ranks []uint64, slots, lanes, errorBound int) *f
 	f.Plant(children)
 	for _, i := range rng.Perm(len(runs))[:min(len(runs)/2, 300)] {
 		if run, mid := runs[i], len(runs[i])/2; mid > 0 {
-			s := Spot{Rank: run[0]}
+			s := Location{Rank: run[0]}
 			locateGo(f.Layout, f.Root(), &s)
 			f.Split(&s.Path, f.bucket(run[:mid]), RankPivot(run[mid], nil), f.bucket(run[mid:]))
 		}
@@ -76,12 +76,12 @@ func (f *fixture) check(t *testing.T, r uint64) {
 	if !present {
 		i = max(i-1, 0)
 	}
-	want, got := Spot{Rank: r, Hash: r}, Spot{Rank: r, Hash: r}
+	want, got := Location{Rank: r, Hash: r}, Location{Rank: r, Hash: r}
 	locateGo(l, root, &want)
 	if locate(l, root, &got); got != want || want.Bucket != f.buckets[i] {
 		t.Fatalf("locate(%#x) = %+v; Go gives %+v, and the bucket is %p", r, got, want, f.buckets[i])
 	}
-	hinted, twin := Spot{Rank: r, Hash: rank.Mix(r, f.Seed), TryHint: true}, Spot{Rank: r, Hash: rank.Mix(r, f.Seed), TryHint: true}
+	hinted, twin := Location{Rank: r, Hash: rank.Mix(r, f.Seed), TryHint: true}, Location{Rank: r, Hash: rank.Mix(r, f.Seed), TryHint: true}
 	locateGo(l, root, &twin)
 	if locate(l, root, &hinted); hinted != twin {
 		t.Fatalf("with the hint, locate(%#x) = %+v; Go gives %+v", r, hinted, twin)
@@ -169,7 +169,7 @@ func (f *fixture) checkShort(t *testing.T, want, prefix string, r uint64) (route
 	if g, w, s := lookupShortGo(l, root, hi, lo, hash); !same(g, w, s) {
 		t.Fatalf("lookupShort(%q) = %p, %#x, %d; Go gives %p, %#x, %d", code, group, tags, slot, g, w, s)
 	}
-	s := Spot{Rank: r}
+	s := Location{Rank: r}
 	locateGo(l, root, &s)
 	routed = !slices.ContainsFunc(s.Path.Steps[:s.Path.Height], func(at Step) bool {
 		return prefix != want || len(want) >= 8 || at.Segment.rank(at.Lane) == r

@@ -23,7 +23,7 @@ func (t *Tree) Census(boxSize int) (c Census) {
 	if t.extras != nil {
 		c.Counts, c.Bytes = t.extras.Counts, HeapSize(int(unsafe.Sizeof(extras{})))
 		if t.extras.tail != nil {
-			c.Bytes += HeapSize(int(unsafe.Sizeof(Spot{})))
+			c.Bytes += HeapSize(int(unsafe.Sizeof(Location{})))
 		}
 	}
 	if root := t.Root(); !root.IsNil() {

@@ -5,8 +5,8 @@ import (
 )
 
 // Each lane counts the entries under its child. An insert adds to the counts on its path
-// just after it takes effect, and a delete subtracts just before, so none is too high. A reader's sums hold only if the epoch is even,
-// and the same before and after.
+// just after it takes effect, and a delete subtracts just before, so none is too high. A
+// reader's sums hold only if the epoch is even, and the same before and after.
 
 func (s *Segment) count(lane int) int {
 	if s.level == 1 {
@@ -70,13 +70,13 @@ func (s *Segment) within(sbucket int, r Roster, i, end int) (n int) {
 
 // before returns the entries of s before its child in lane.
 func (s *Segment) before(lane int) int {
-	sbucket, r, i := s.place(lane)
+	sbucket, r, i := s.rosterOf(lane)
 	return s.total(0, sbucket) + s.within(sbucket, r, 0, i)
 }
 
 // after returns the entries of s after its child in lane.
 func (s *Segment) after(lane int) int {
-	sbucket, r, i := s.place(lane)
+	sbucket, r, i := s.rosterOf(lane)
 	return s.within(sbucket, r, i+1, r.Last()+1) + s.total(sbucket+1, s.SBuckets())
 }
 
@@ -100,8 +100,8 @@ func (p *Path) Between(q *Path) (n int, ok bool) {
 		return 0, false
 	}
 	s := p.Steps[top].Segment
-	first, firstRoster, i := s.place(p.Steps[top].Lane)
-	last, lastRoster, j := s.place(q.Steps[top].Lane)
+	first, firstRoster, i := s.rosterOf(p.Steps[top].Lane)
+	last, lastRoster, j := s.rosterOf(q.Steps[top].Lane)
 	switch {
 	case first < last:
 		n = s.within(first, firstRoster, i+1, firstRoster.Last()+1) + s.total(first+1, last) + s.within(last, lastRoster, 0, j)

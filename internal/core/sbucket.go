@@ -56,8 +56,8 @@ func (s *Segment) Roster(sbucket int) Roster {
 // Lane returns the lane of the i-th child of an S-Bucket.
 func (s *Segment) Lane(sbucket int, r Roster, i int) int { return sbucket<<(s.shift&63) + r.Lane(i) }
 
-// place is the inverse of Lane.
-func (s *Segment) place(lane int) (sbucket int, r Roster, i int) {
+// rosterOf is the inverse of Lane.
+func (s *Segment) rosterOf(lane int) (sbucket int, r Roster, i int) {
 	sbucket = lane >> (s.shift & 63)
 	r = s.Roster(sbucket)
 	return sbucket, r, r.index(lane - sbucket<<(s.shift&63))
@@ -66,7 +66,7 @@ func (s *Segment) place(lane int) (sbucket int, r Roster, i int) {
 // Beside returns the child next to that in lane, in dir, or a nil Ref if s has none.
 func (s *Segment) Beside(lane int, dir Direction) (Ref, int) {
 	for {
-		sbucket, r, i := s.place(lane)
+		sbucket, r, i := s.rosterOf(lane)
 		if i += int(dir); i < 0 || i > r.Last() {
 			if sbucket += int(dir); sbucket < 0 || sbucket == s.SBuckets() {
 				return Ref{}, lane
@@ -115,7 +115,7 @@ func (s *Segment) setKey(kind keys.Kind, lane int, p Pivot) uint64 {
 // split replaces the child in lane with left, and adds right after it. Between the
 // two steps, the old child still answers for the left half.
 func (s *Segment) split(kind keys.Kind, lane int, left, right Child) {
-	sbucket, r, i := s.place(lane)
+	sbucket, r, i := s.rosterOf(lane)
 	roster := element(s.ranks, sbucket<<s.shift)
 	free := sbucket<<s.shift + r.Last() + 1
 	rank := s.setKey(kind, free, right.Pivot)

@@ -194,7 +194,7 @@ func (s *Segment) appendChildren(dst []Child, kind keys.Kind) []Child {
 
 // ordinal returns how many children of s come before that in lane. It is for the writer.
 func (s *Segment) ordinal(lane int) int {
-	own, _, n := s.place(lane)
+	own, _, n := s.rosterOf(lane)
 	for sbucket := range own {
 		n += s.Roster(sbucket).Last() + 1
 	}

@@ -33,7 +33,7 @@ type Tree struct {
 // extras are the writer's. The smallest indexes have none.
 type extras struct {
 	Counts
-	tail     *Spot
+	tail     *Location
 	narrowed uint64 // the epoch of the last call of Narrow
 }
 
@@ -59,9 +59,9 @@ func (t *Tree) Counts() *Counts {
 	return &t.extras.Counts
 }
 
-// Tail returns the spot of the last insert of a greatest key, or nil. It spares the next
+// Tail returns the location of the last insert of a greatest key, or nil. It spares the next
 // such insert the search. Its path is good, but its position may not be.
-func (t *Tree) Tail() *Spot {
+func (t *Tree) Tail() *Location {
 	if !t.appending {
 		return nil
 	}
@@ -69,12 +69,12 @@ func (t *Tree) Tail() *Spot {
 }
 
 // SetTail notes an insert at the end of the bucket of s, if that is the last bucket.
-func (t *Tree) SetTail(s *Spot) {
+func (t *Tree) SetTail(s *Location) {
 	if t.extras == nil || !(t.appending && t.extras.tail.Bucket == s.Bucket || s.Path.AtEdge(Forward)) {
 		return
 	}
 	if t.extras.tail == nil {
-		t.extras.tail = new(Spot)
+		t.extras.tail = new(Location)
 	}
 	*t.extras.tail, t.appending = *s, true
 	clear(t.extras.tail.Path.Steps[s.Path.Height:]) // left over from a taller tree
@@ -83,7 +83,7 @@ func (t *Tree) SetTail(s *Spot) {
 // DropTail ends a run of appends.
 func (t *Tree) DropTail() {
 	if t.appending {
-		*t.extras.tail, t.appending = Spot{}, false
+		*t.extras.tail, t.appending = Location{}, false
 	}
 }
 
