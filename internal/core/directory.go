@@ -164,9 +164,10 @@ func (b *Bucket) insertAt(lo, hi, pos int, e uint32) {
 func (b *Bucket) recentre(lo, hi, pos, down int) int {
 	free := int(b.capacity) - (hi - lo)
 	to := (free - down) / 2
-	if pos == hi {
+	switch pos {
+	case hi:
 		to = 0
-	} else if pos == lo {
+	case lo:
 		to = free
 	}
 	if lo < hi {

@@ -70,7 +70,7 @@ func (t *Tree) Tail() *Location {
 
 // SetTail notes an insert at the end of the bucket of s, if that is the last bucket.
 func (t *Tree) SetTail(s *Location) {
-	if t.extras == nil || !(t.appending && t.extras.tail.Bucket == s.Bucket || s.Path.AtEdge(Forward)) {
+	if known := t.appending && t.extras.tail.Bucket == s.Bucket; t.extras == nil || !known && !s.Path.AtEdge(Forward) {
 		return
 	}
 	if t.extras.tail == nil {
