@@ -33,7 +33,7 @@ type progress struct {
 	large bool // see core.Ref.IsLarge
 	ahead core.Prefetcher
 
-	seeks, allowed uint64 // see checkProgress
+	seeks, keys, writes uint64 // see countSeek
 }
 
 // scan returns an iterator over s in dir. The compiler inlines it, and the loop's
@@ -109,8 +109,15 @@ func (sc *scanner[K, V]) next() bool {
 			}
 		}
 	}
-	sc.checkProgress(&ix.tree)
-	return sc.seek(ref, &last)
+	wary := sc.countSeek(&ix.tree)
+	found := sc.seek(ref, &last)
+	if found && wary {
+		if !last.faces(sc.key, sc.dir, ix.order.Load()) {
+			panic(endlessLoop)
+		}
+		sc.source, sc.pause = nil, sc.pos+int(sc.dir) // so that the next step is checked too
+	}
+	return found
 }
 
 // seek moves sc to the first entry from c on. It starts in the D-Bucket at ref, which is
@@ -242,16 +249,21 @@ func (r *progress) cross(l *core.Layout) core.Ref {
 	return ref
 }
 
-// checkProgress comes before each seek from the last key. Under a sound order each leads
-// to a new key, so there cannot be more of them than there have been keys.
-func (r *progress) checkProgress(t *core.Tree) {
-	const every = 64
-	if r.seeks++; r.seeks == every {
-		writes := t.Writes()
-		r.allowed = uint64(t.Len()) + 2*every - writes
-	} else if r.seeks > every && r.seeks%every == 0 && r.seeks > r.allowed+t.Writes() {
-		panic("bli: an iteration keeps coming back to the same keys: Compare is not a consistent order, or a stored key was changed")
+const endlessLoop = "bli: an iteration keeps coming back to the same keys: Compare is not a consistent order, or a stored key was changed"
+
+// countSeek comes before each seek from the last key. Under a sound order each leads to a
+// new key, so there cannot be more of them than there have been keys. It reports whether
+// there have been more than there were keys at first, which only new ones can explain.
+func (r *progress) countSeek(t *core.Tree) (wary bool) {
+	const free = 64 // most scans never need the counts
+	if r.seeks++; r.seeks == free {
+		r.writes = t.Writes()
+		r.keys = uint64(t.Len()) + 2*free
 	}
+	if wary = r.seeks > free && r.seeks > r.keys; wary && r.seeks-r.keys > t.Writes()-r.writes {
+		panic(endlessLoop)
+	}
+	return wary
 }
 
 // turn reverses r. It does not know where the range ends behind it, so it must seek again.

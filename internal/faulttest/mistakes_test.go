@@ -351,3 +351,46 @@ func TestProbesAndDiffsAtOddsWithTheOrderEndWell(t *testing.T) {
 		})
 	})
 }
+
+// Each of these bodies adds a key, so the number of steps alone proves nothing.
+func TestALoopThatAddsKeysEndsOverAChangedOne(t *testing.T) {
+	t.Parallel()
+	type index = bli.Index[[]byte, int]
+	for name, body := range map[string]func(*index, []byte){
+		"Apply":          func(ix *index, k []byte) { _ = ix.Apply(func(tx *index) error { tx.Set(k, 1); return nil }) },
+		"Compact":        func(ix *index, _ []byte) { ix.Compact() },
+		"Delete and Set": func(ix *index, k []byte) { ix.Delete(k); ix.Set(k, 1) },
+		"a scratch key":  func(ix *index, _ []byte) { ix.Set([]byte("lock"), 1); ix.Delete([]byte("lock")) },
+	} {
+		for _, changed := range []string{"05", "15"} {
+			o := ordeal[[]byte]{t: t, ix: bli.NewFunc[[]byte, int](bli.BytesOrder())}
+			for i := range 40 {
+				o.keys = append(o.keys, fmt.Appendf(nil, "%02d", i))
+			}
+			o.fill()
+			copy(o.keys[10], changed)
+			for _, seq := range []iter.Seq2[[]byte, int]{o.ix.All(), o.ix.Backward()} {
+				o.loop(name, func(step func()) {
+					for k := range seq {
+						step()
+						body(o.ix, k)
+					}
+				})
+			}
+		}
+	}
+}
+
+func TestALoopMayKeepAheadOfItself(t *testing.T) {
+	t.Parallel()
+	ix, next := bli.New[int, int](), 0
+	ix.Set(0, 0)
+	for k := range ix.All() {
+		require.Equal(t, next, k)
+		if next++; next < 1000 {
+			ix.Delete(k)
+			ix.Set(next, 0)
+		}
+	}
+	require.Equal(t, 1000, next)
+}

@@ -28,6 +28,7 @@ func Marshal(key reflect.Type, each func(yield func(key, val any) bool)) (data [
 	}
 	out := bytes.NewBufferString("{")
 	enc := json.NewEncoder(out)
+	enc.SetEscapeHTML(false) // the caller's encoder does, if it should
 	put := func(v any, next byte) bool {
 		if err = enc.Encode(v); err == nil {
 			out.Bytes()[out.Len()-1] = next // in place of the newline

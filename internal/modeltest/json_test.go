@@ -265,3 +265,17 @@ func TestJSONSampleLoads(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, strings.Fields(string(data)), strings.Fields(string(again)))
 }
+
+func TestJSONEscapesHTMLOnlyIfTheEncoderDoes(t *testing.T) {
+	ix := bli.New[string, string]()
+	ix.Set("<a>", "&")
+	for _, escape := range []bool{false, true} {
+		var got, want strings.Builder
+		for out, v := range map[*strings.Builder]any{&got: ix, &want: map[string]string{"<a>": "&"}} {
+			enc := json.NewEncoder(out)
+			enc.SetEscapeHTML(escape)
+			require.NoError(t, enc.Encode(v))
+		}
+		require.Equal(t, want.String(), got.String())
+	}
+}
