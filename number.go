@@ -18,24 +18,26 @@ func (ix *Index[K, V]) direct() bool {
 	return unsafe.Sizeof(key) <= 8 && ix.tree.Count() > 0 && ix.tree.Layout.Direct
 }
 
-// findNumber is find.
-func (ix *Index[K, V]) findNumber(s *core.Location, key K) (found bool) {
+// findNumber is find. Its callers return at once if ahead, which is never true: see cpu.RunAhead.
+func (ix *Index[K, V]) findNumber(s *core.Location, key K) (found, ahead bool) {
 	l := ix.tree.Layout
 	s.Rank = l.Codec.Rank(rank.Bits(key))
 	s.Hash = rank.Mix(s.Rank, ix.tree.Seed)
 	if l.Locate(ix.tree.Root(), s); s.Pos < 0 {
 		if rank.Bits(entryAt[K, V](s.Bucket, s.Slot).key.V) == rank.Bits(key) {
-			return true
+			return true, false
 		}
 		s.Digit = s.Bucket.Digit(l, s.Rank)
 		s.Pos = s.Bucket.LowerBound(s.State.Lo(), s.State.Hi(), s.Digit)
+	} else if ix.tree.RunAhead(s) {
+		return false, true
 	}
 	if s.Bucket.Ties(l, s.Pos, s.State.Hi(), s.Digit) {
 		if s.Pos, found = breakTie[K, V](l, s.Bucket, s.Pos, s.State.Hi(), s); found {
 			s.Slot = s.Bucket.Slot(l, s.Pos)
 		}
 	}
-	return found
+	return found, false
 }
 
 // breakTie finishes the search for the number of s, whose digit ties with that at position lo of
@@ -64,7 +66,10 @@ func (ix *Index[K, V]) setNumber(key K, val V) (old V, replaced, done bool) {
 		s.Rank, s.Hash, s.Pos, s.Digit = r, rank.Mix(r, t.Seed), s.Bucket.State().Hi(), s.Bucket.Digit(l, r)
 	} else {
 		var location core.Location
-		if s, location.TryHint = &location, true; ix.findNumber(s, key) {
+		s, location.TryHint = &location, true
+		if found, ahead := ix.findNumber(s, key); ahead {
+			return old, false, true
+		} else if found {
 			old = entryAt[K, V](s.Bucket, s.Slot).val.V
 			ix.overwrite(s, val)
 			return old, true, true
@@ -81,9 +86,10 @@ func (ix *Index[K, V]) setNumber(key K, val V) (old V, replaced, done bool) {
 // deleteNumber is Delete.
 func (ix *Index[K, V]) deleteNumber(key K) (old V, deleted bool) {
 	var s core.Location
-	if deleted = ix.findNumber(&s, key); deleted {
+	deleted, ahead := ix.findNumber(&s, key)
+	if deleted {
 		old = entryAt[K, V](s.Bucket, s.Slot).val.V
 		ix.remove(&s.Path, s.Bucket, s.Pos, s.Pos+1)
 	}
-	return old, deleted
+	return old, deleted || ahead
 }

@@ -121,7 +121,7 @@ func (ix *Index[K, V]) locate(root core.Ref, t *target[K], c *cut[K], dir direct
 func (ix *Index[K, V]) find(s *target[K], key K) {
 	if ix.direct() {
 		s.key, s.side, s.by, s.TryHint = key, beforeKey, ix.order.Load(), true
-		s.found = ix.findNumber(&s.Location, key)
+		s.found, _ = ix.findNumber(&s.Location, key)
 		return
 	}
 	order := ix.ready()

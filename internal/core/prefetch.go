@@ -30,6 +30,10 @@ func (l *Layout) Approach(path *Path, r Ref) {
 	}
 }
 
+// RunAhead is cpu.RunAhead for a write that has come to s, in a tree too large for the caches.
+// It is never true.
+func (t *Tree) RunAhead(s *Location) bool { return t.Count() > 1<<18 && cpu.RunAhead(s.Pos) }
+
 // Fetch loads a whole D-Bucket, up to a size that suits the first cache.
 func (l *Layout) Fetch(r Ref) { l.fetchRest(r, 0) }
 
