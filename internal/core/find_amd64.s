@@ -351,8 +351,8 @@ few:                              \
 	PREFETCH4
 
 // LOCATE keeps the Location in DI, and in R12 the offset of the step of the Segment's level. For
-// the writer it prefetches the count, and the next group too, since the home is often full. For
-// a reader it prefetches a line near the start of the bucket, which may lie in another page.
+// the writer it prefetches the count, and the next two groups too, since the home is often full.
+// For a reader it prefetches a line near the start of the bucket, which may lie in another page.
 #define LOCATE(SPREAD, COUNT16, COUNT15, MASK8, LANE8, END) \
 	MOVQ    l+0(FP), R8                          \
 	MOVQ    root_p+8(FP), SI                     \
@@ -399,6 +399,8 @@ bucket:                                          \
 	FINGERPRINT                                  \
 	VMOVQ   (R10), X4                            \
 	PREFETCHT0 192(R10)                          \
+	PREFETCHT0 256(R10)                          \
+	PREFETCHT0 320(R10)                          \
 	PREFETCHT0 (R14)                             \
 	PREFETCH_DIRECTORY                           \
 	CMPB    Location_TryHint(DI), $0                 \
