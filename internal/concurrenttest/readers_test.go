@@ -227,6 +227,26 @@ func TestReadersBesideWriters(t *testing.T) {
 	})
 }
 
+// A large index prefetches for its batches, and its writes run ahead.
+func TestReadersBesideTheWriterOfALargeIndex(t *testing.T) {
+	WatchForDeadlock(t)
+	f := newNumberField(Identity, func(v uint64) (uint64, bool) { return v, true })
+	const padding = 300_000
+	for n := range uint64(padding) {
+		f.ix.Set(2*(fieldSize+n), n)
+	}
+	insertAndDelete := func(rng *rand.Rand) error {
+		key := 2*(fieldSize+rng.Uint64N(padding)) + 1
+		f.ix.Set(key, key)
+		if old, deleted := f.ix.Delete(key); !deleted || old != key || f.ix.Contains(key) {
+			return fmt.Errorf("Delete of the new key %d = %d, %t", key, old, deleted)
+		}
+		return nil
+	}
+	repeatFor(t, Scaled(200*time.Millisecond, 100*time.Millisecond), f.write, insertAndDelete, f.get, f.scan)
+	require.NoError(t, f.ix.Validate())
+}
+
 func TestReadersDoNotWaitForTheWriter(t *testing.T) {
 	WatchForDeadlock(t)
 	f := newNumberField(WideOf, WideNames, Tiny.Opts...)
