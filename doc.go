@@ -10,12 +10,13 @@
 //
 //  1. Readers never wait. Reads take no lock, and go on wherever the writer is
 //     stopped. Get, Contains and GetBatch allocate nothing and write no shared
-//     memory. Stats, Validate and what takes a snapshot (Clone, Diff,
-//     MarshalJSON, String) may wait for the writer.
+//     memory, but for a pooled buffer if a composed key exceeds 120 bytes.
+//     Stats, Validate and what takes a snapshot (Clone, Diff, MarshalJSON,
+//     String) may wait for the writer.
 //  2. Writes from several goroutines are safe: they take turns.
 //  3. Point operations are linearizable, and so are Len, Min, Max, Floor and
-//     Ceil. A value is never torn, whatever its size. Only a write to the
-//     keys that it looked at makes a seek start again.
+//     Ceil. A value is never torn, whatever its size. Only writes to the
+//     buckets that it looked at keep a seek starting again.
 //  4. Iteration is live; see [Index.All]. For one fixed state, use [Index.Clone].
 //  5. Readers see all the writes of [Index.Apply], or none.
 //  6. A panic in the caller's code (a callback, an iterator, Compare) leaves the
@@ -29,7 +30,7 @@
 //     cursor that stands on it.
 //  10. If an order is inconsistent, or a stored key is changed, answers may be
 //     wrong. But every call and every loop ends, with a result or with a panic
-//     that starts with "bli:".
+//     that starts with "bli:", unless the loop itself keeps adding keys ahead.
 //
 // # Structure
 //

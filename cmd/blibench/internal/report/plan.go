@@ -129,8 +129,8 @@ func paperSections() []Section {
 	}
 }
 
-// formerNames maps the names that sections and jobs have had to those that now measure the like.
-var formerNames = map[string]string{
+// aliases maps other names that -only accepts to the sections and jobs that measure the like.
+var aliases = map[string]string{
 	"large": "20M", "lognormal": "20M", "books": "ratios", "fb": "ratios", "covid": "20M", "200M": "growth-40M", "growth-100M": "growth-40M",
 	"osm": "builds", "ipv4": "real", "cities": "real", "words": "real", "strings": "sets",
 	"warm": "sizes builds multi memory", "warm-lognormal": "20M", "warm-osm": "builds", "warm-multi": "multi", "warm-latency": "memory",
@@ -140,10 +140,10 @@ var formerNames = map[string]string{
 	"ratios-books": "ratios", "ratios-fb": "ratios", "ratios-osm": "ratios", "load-books": "load", "load-fb": "load", "load-osm": "load",
 }
 
-// Current returns the present names for some of sections and jobs.
+// Current returns the names of sections and jobs, with each alias replaced.
 func Current(names []string) (current []string) {
 	for _, name := range names {
-		current = append(current, strings.Fields(cmp.Or(formerNames[name], name))...)
+		current = append(current, strings.Fields(cmp.Or(aliases[name], name))...)
 	}
 	return current
 }
