@@ -2,16 +2,12 @@ package bli
 
 import (
 	"fmt"
-	"math/bits"
-	"reflect"
-	"slices"
 	"unsafe"
 
-	"github.com/bli/bli/internal/core"
+	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
-	"github.com/bli/bli/internal/tag"
 )
 
 // GetBatch looks up all keys, and returns how many it found. It sets vals[i] to
@@ -23,62 +19,31 @@ import (
 // misses of many lookups overlap. Each lookup is atomic, but the batch is not.
 func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 	checkBatch(len(keys), len(vals), found)
-	root := ix.tree.Root()
-	if root.IsNil() && ix.order.Load() == nil {
-		mustBeOrdered[K]()
+	root := ix.loadRoot()
+	if root == nil {
+		ix.keyOrder()
+		clear(vals[:len(keys)])
+		clear(found[:min(len(found), len(keys))])
+		return 0
 	}
-	var b core.Batch
-	var ok [core.BatchSize]bool
-	for start := 0; start < len(keys); start += core.BatchSize {
-		end := min(start+core.BatchSize, len(keys))
-		hits += ix.getBatch(root, &b, keys[start:end], vals[start:end], &ok)
-		if found != nil {
-			copy(found[start:end], ok[:])
-		}
-	}
-	return hits
-}
-
-func (ix *Index[K, V]) getBatch(root core.Ref, b *core.Batch, batch []K, vals []V, found *[core.BatchSize]bool) (hits int) {
-	together, left := ix.approach(root, b, batch), uint64(1)<<len(batch)-1
-	if together && unsafe.Sizeof(batch[0]) <= 8 && ix.tree.Layout.Direct {
-		left = takeNumbers(b, batch, vals)
-	}
-	*found, hits = allFound, len(batch)
-	for ; left != 0; left &= left - 1 {
-		i := bits.TrailingZeros64(left)
-		if together {
-			_, vals[i], found[i] = ix.lookup(b.Nodes[i], batch[i], b.Hashes[i])
-		} else {
-			_, vals[i], found[i] = ix.get(root, batch[i])
-		}
-		if !found[i] {
-			hits--
-		}
-	}
-	return hits
-}
-
-var allFound = [core.BatchSize]bool(slices.Repeat([]bool{true}, core.BatchSize))
-
-// takeNumbers copies the values of the numbers that are in the first slot with their
-// fingerprint, as Get does. It returns a bit for each of the others.
-func takeNumbers[K, V any](b *core.Batch, batch []K, vals []V) (left uint64) {
-	vals = vals[:len(batch)]
-	for i, key := range batch {
-		if g, tags, slot := b.Match(i); slot < tag.Slots {
-			e := (*entry[K, V])(core.InGroup(g, slot, unsafe.Sizeof(entry[K, V]{})))
-			if k, v := shared.Load(&e.key), shared.Load(&e.val); rank.Bits(k) == rank.Bits(key) && core.Unchanged(g, tags) {
-				vals[i] = v
-				continue
+	var b batch
+	for start := 0; start < len(keys); start += batchSize {
+		some := keys[start:min(start+batchSize, len(keys))]
+		epoch := ix.loadEpoch()
+		ix.routeAll(root, &b, some)
+		for i, key := range some {
+			_, val, ok := ix.getFrom(root, epoch, b.buckets[i], key, b.hashes[i])
+			vals[start+i] = val
+			if found != nil {
+				found[start+i] = ok
+			}
+			if ok {
+				hits++
 			}
 		}
-		left |= 1 << (i & 63)
 	}
-	return left
+	return hits
 }
-
-func mustBeOrdered[K any]() { keys.MustBeOrdered(reflect.TypeFor[K]()) }
 
 func checkBatch(keys, vals int, found []bool) {
 	if vals < keys {
@@ -98,17 +63,19 @@ func (ix *Index[K, V]) SetBatch(keys []K, vals []V) (added int) {
 	if len(keys) != len(vals) {
 		panic(fmt.Sprintf("bli: SetBatch: %d keys but %d values", len(keys), len(vals)))
 	}
-	const size = core.BatchSize / 2 // each loads a directory too
-	var b core.Batch
+	const size = batchSize / 2 // each loads a directory too
+	var b batch
 	for start := 0; start < len(keys); start += size {
-		batch := keys[start:min(start+size, len(keys))]
-		if root := ix.tree.Root(); root.IsLarge() && ix.approach(root, &b, batch) {
-			for _, node := range b.Nodes[:len(batch)] {
-				ix.tree.Layout.PrefetchDirectory(node)
+		some := keys[start:min(start+size, len(keys))]
+		if root := ix.loadRoot(); root != nil && root.isLarge() && ix.routesByRank() {
+			ix.routeAll(root, &b, some)
+			for _, bucket := range b.buckets[:len(some)] {
+				ix.layout.prefetchDirectory(bucket, root.shape)
 			}
 		}
-		for i, key := range batch {
-			if _, replaced := ix.Set(key, vals[start+i]); !replaced {
+		for i, key := range some {
+			_, replaced := ix.Set(key, vals[start+i])
+			if !replaced {
 				added++
 			}
 		}
@@ -116,36 +83,54 @@ func (ix *Index[K, V]) SetBatch(keys []K, vals []V) (added int) {
 	return added
 }
 
-// approach takes each key of a batch to its D-Bucket, and starts to load its group. It
-// returns false if that cannot be done for all at once.
-func (ix *Index[K, V]) approach(root core.Ref, b *core.Batch, batch []K) bool {
-	if root.IsNil() || ix.tree.Layout.Kind == keys.Opaque {
-		return false
-	}
-	l := ix.tree.Layout
-	if l.Kind != keys.Number {
-		ix.approachByCodes(root, b, batch)
-		return true
-	}
-	rankNumbers(b.Ranks[:], batch, l.Codec)
-	rank.MixAll(b.Hashes[:len(batch)], b.Ranks[:], ix.tree.Seed)
-	b.Descend(l, root, len(batch), nil)
-	return true
+// routesByRank reports whether a descent is so cheap that it pays to make one only to prefetch.
+func (s *settings) routesByRank() bool { return s.kind != keys.Opaque }
+
+// batchSize is how many lookups are under way at once: enough to cover the latency of memory, and few
+// enough for what they load to stay in the first cache.
+const batchSize = 32
+
+// A batch has the D-Bucket and the hash of each of some keys.
+type batch struct {
+	buckets [batchSize]*bucket
+	hashes  [batchSize]uint64
 }
 
-func (ix *Index[K, V]) approachByCodes(root core.Ref, b *core.Batch, batch []K) {
-	var bufs [core.BatchSize]keys.Buffer
-	var codes [core.BatchSize]string
-	order, l := ix.order.Load(), ix.tree.Layout
-	prefetchKeys(l, batch)
-	for i, key := range batch {
-		codes[i] = order.Code(&bufs[i], key)
-		b.Hashes[i] = rank.Hash(codes[i], ix.tree.Seed)
+// routeAll takes each key to its D-Bucket, and starts to load what its lookup will need there.
+func (ix *Index[K, V]) routeAll(root *node, b *batch, some []K) {
+	if mayBeNumber(some[0]) && ix.kind == keys.Number {
+		for i, key := range some {
+			r := ix.codec.Rank(rank.Bits(key))
+			b.buckets[i], b.hashes[i] = descendByRank(root, r, 0, nil).bucket(), rank.Mix(r, ix.seed)
+		}
+	} else {
+		ix.layout.prefetchPointees(unsafe.Pointer(&some[0]), unsafe.Sizeof(some[0]), len(some))
+		for i, key := range some {
+			b.buckets[i], b.hashes[i] = ix.route(root, key)
+		}
 	}
-	if b.Descend(l, root, len(batch), &codes); len(l.KeyPointers) > 0 && root.IsLarge() {
-		b.PrefetchKeys(l, len(batch))
+	if root.isLarge() && ix.hint == uint8(HintHash) {
+		b.prefetch(ix.layout, &root.shape, len(some))
 	}
-	for i := range batch {
-		bufs[i].Release()
+}
+
+// prefetch loads the states and the tags for n lookups, then the slots that those name, and then
+// what their keys point to. Each round waits for memory only once.
+func (b *batch) prefetch(l *layout, s *shape, n int) {
+	var lines [2 * batchSize]unsafe.Pointer
+	for i, bucket := range b.buckets[:n] {
+		lines[2*i] = unsafe.Pointer(s.tagsOf(bucket, s.homeOf(b.hashes[i])))
+		lines[2*i+1] = unsafe.Pointer(&bucket.state)
+	}
+	cpu.PrefetchEach(lines[:2*n])
+	for i, bucket := range b.buckets[:n] {
+		const orLast = 1 << 63 // names some slot of the group if none matches
+		home := s.homeOf(b.hashes[i])
+		m := matching(shared.Load64(s.tagsOf(bucket, home)), fingerprint(b.hashes[i])) | orLast
+		lines[i] = unsafe.Add(bucket.slotAddress(m.slot(home), l.entrySize), l.keyPointer)
+	}
+	cpu.PrefetchEach(lines[:n])
+	if len(l.keyPointers) > 0 {
+		cpu.PrefetchIndirect(lines[:n])
 	}
 }

@@ -4,12 +4,8 @@ import (
 	"cmp"
 	"iter"
 	"sync/atomic"
-	"unsafe"
 
-	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/keys"
-	"github.com/bli/bli/internal/rank"
-	"github.com/bli/bli/internal/shared"
 )
 
 // An Index is an ordered map from K to V. All its methods are safe for concurrent
@@ -18,9 +14,8 @@ import (
 // The zero Index is empty and ready to use if K is an integer, float or string
 // type. An Index must not be copied after first use; see [Index.Clone].
 type Index[K, V any] struct {
-	order  atomic.Pointer[keys.Order[K]] // nil until the first write to a zero Index
-	tree   core.Tree
-	writer writerLock
+	order atomic.Pointer[keys.Order[K]] // nil until the first write to a zero Index
+	tree
 }
 
 // New returns an empty index that orders keys as cmp.Compare does. All NaNs are
@@ -38,27 +33,14 @@ func NewFunc[K, V any](order Order[K], opts ...Option) *Index[K, V] {
 
 // Get returns the value of key, and whether key is present.
 func (ix *Index[K, V]) Get(key K) (val V, found bool) {
-	root := ix.tree.Root()
-	if unsafe.Sizeof(key) <= 8 && !root.IsNil() && ix.tree.Layout.Direct {
-		// A number is nearly always settled by the first slot with its fingerprint.
-		g, tags, slot := ix.tree.Lookup(root, ix.tree.Layout.Codec.Rank(rank.Bits(key)))
-		if g == nil {
-			return val, false
-		}
-		e := (*entry[K, V])(core.InGroup(g, slot, unsafe.Sizeof(entry[K, V]{})))
-		if k, v := shared.Load(&e.key), shared.Load(&e.val); rank.Bits(k) == rank.Bits(key) && core.Unchanged(g, tags) {
-			return v, true
-		}
-		root = ix.tree.Root()
-	}
-	_, val, found = ix.get(root, key)
+	_, val, found = ix.get(key)
 	return val, found
 }
 
 // GetEntry is like Get, but also returns the key as it is stored. That matters if keys
 // carry more than what Compare reads.
 func (ix *Index[K, V]) GetEntry(key K) (stored K, val V, found bool) {
-	return ix.get(ix.tree.Root(), key)
+	return ix.get(key)
 }
 
 // Contains reports whether key is present.
@@ -70,87 +52,71 @@ func (ix *Index[K, V]) Contains(key K) bool {
 // Len returns the number of entries, in constant time.
 func (ix *Index[K, V]) Len() int {
 	ix.keyOrder()
-	return ix.tree.Len()
+	return ix.loadCount()
 }
 
 // Set gives key the value val. It returns the value that key had, if any. If an equal
 // key is present, the index keeps that one; [Index.SetEntry] stores the new one.
 func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
-	ix.writer.Lock()
-	if ix.direct() {
-		if old, replaced, done := ix.setNumber(key, val); done {
-			ix.writer.Unlock()
-			return old, replaced
-		}
-	}
-	return ix.setAndUnlock(key, val)
-}
-
-func (ix *Index[K, V]) setAndUnlock(key K, val V) (old V, replaced bool) {
-	defer ix.writer.Unlock()
-	var s target[K]
-	if ix.find(&s, key); s.found {
-		old = entryAt[K, V](s.Bucket, s.Slot).val.V
-		ix.overwrite(&s.Location, val)
+	ix.lock()
+	defer ix.unlock()
+	var t target[K]
+	ix.find(&t, key, true)
+	if t.found {
+		old = entryAt[K, V](t.bucket, t.slot).val.V
+		ix.overwrite(&t.place, val)
 	} else {
-		ix.insert(&s, val)
+		ix.insert(&t, val)
 	}
-	s.buf.Release()
-	return old, s.found
+	t.buf.Release()
+	return old, t.found
 }
 
 // SetEntry is like Set, but it stores key even if an equal one is present, and
 // returns that too.
 func (ix *Index[K, V]) SetEntry(key K, val V) (oldKey K, old V, replaced bool) {
-	ix.writer.Lock()
-	defer ix.writer.Unlock()
-	var s target[K]
-	if ix.find(&s, key); s.found {
-		oldKey, old = entryAt[K, V](s.Bucket, s.Slot).load()
-		ix.replaceEntry(&s, val)
+	ix.lock()
+	defer ix.unlock()
+	var t target[K]
+	ix.find(&t, key, true)
+	if t.found {
+		oldKey, old = entryAt[K, V](t.bucket, t.slot).load()
+		ix.overwriteEntry(&t, val)
 	} else {
-		ix.insert(&s, val)
+		ix.insert(&t, val)
 	}
-	s.buf.Release()
-	return oldKey, old, s.found
+	t.buf.Release()
+	return oldKey, old, t.found
 }
 
 // GetOrSet returns the value of key if it is present. Otherwise it gives key the
 // value val, and returns that.
 func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
-	ix.writer.Lock()
-	defer ix.writer.Unlock()
-	var s target[K]
-	if ix.find(&s, key); s.found {
-		val = entryAt[K, V](s.Bucket, s.Slot).val.V
+	ix.lock()
+	defer ix.unlock()
+	var t target[K]
+	ix.find(&t, key, true)
+	if t.found {
+		val = entryAt[K, V](t.bucket, t.slot).val.V
 	} else {
-		ix.insert(&s, val)
+		ix.insert(&t, val)
 	}
-	s.buf.Release()
-	return val, s.found
+	t.buf.Release()
+	return val, t.found
 }
 
 // Delete removes key. It returns the value that key had, if any.
 func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
-	ix.writer.Lock()
-	if !ix.direct() {
-		return ix.deleteAndUnlock(key)
+	ix.lock()
+	defer ix.unlock()
+	var t target[K]
+	ix.find(&t, key, false)
+	if t.found {
+		old = entryAt[K, V](t.bucket, t.slot).val.V
+		ix.remove(&t.path, t.bucket, t.position())
 	}
-	old, deleted = ix.deleteNumber(key)
-	ix.writer.Unlock()
-	return old, deleted
-}
-
-func (ix *Index[K, V]) deleteAndUnlock(key K) (old V, deleted bool) {
-	defer ix.writer.Unlock()
-	var s target[K]
-	if ix.find(&s, key); s.found {
-		old = entryAt[K, V](s.Bucket, s.Slot).val.V
-		pos := s.position(ix.tree.Layout)
-		ix.remove(&s.Path, s.Bucket, pos, pos+1)
-	}
-	s.buf.Release()
-	return old, s.found
+	t.buf.Release()
+	return old, t.found
 }
 
 // Update calls f once with the value of key, and in the same atomic step stores
@@ -159,26 +125,26 @@ func (ix *Index[K, V]) deleteAndUnlock(key K) (old V, deleted bool) {
 // f may read ix. It must not write to ix or call its Clone, Stats or Validate,
 // which would wait forever.
 func (ix *Index[K, V]) Update(key K, f func(old V, found bool) (val V, keep bool)) {
-	ix.writer.Lock()
-	defer ix.writer.unparkAndUnlock(&ix.tree)
-	var s target[K]
+	ix.lock()
+	defer ix.unparkAndUnlock()
+	var t target[K]
 	var old V
-	if ix.find(&s, key); s.found {
-		old = entryAt[K, V](s.Bucket, s.Slot).val.V
+	ix.find(&t, key, true)
+	if t.found {
+		old = entryAt[K, V](t.bucket, t.slot).val.V
 	}
-	ix.writer.park()
-	val, keep := f(old, s.found)
-	ix.writer.unpark(&ix.tree)
+	ix.park()
+	val, keep := f(old, t.found)
+	ix.unpark()
 	switch {
-	case keep && s.found:
-		ix.overwrite(&s.Location, val)
+	case keep && t.found:
+		ix.overwrite(&t.place, val)
 	case keep:
-		ix.insert(&s, val)
-	case s.found:
-		pos := s.position(ix.tree.Layout)
-		ix.remove(&s.Path, s.Bucket, pos, pos+1)
+		ix.insert(&t, val)
+	case t.found:
+		ix.remove(&t.path, t.bucket, t.position())
 	}
-	s.buf.Release()
+	t.buf.Release()
 }
 
 // PopMin removes and returns the entry with the least key, if there is one.
@@ -198,8 +164,8 @@ func (ix *Index[K, V]) Insert(seq iter.Seq2[K, V]) {
 
 // Clear removes all entries in one atomic step.
 func (ix *Index[K, V]) Clear() {
-	ix.writer.Lock()
-	defer ix.writer.Unlock()
+	ix.lock()
+	defer ix.unlock()
 	ix.ready()
-	ix.tree.Clear()
+	ix.clear()
 }

@@ -6,11 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/parallel"
 	"github.com/bli/bli/internal/rank"
-	"github.com/bli/bli/internal/tag"
 )
 
 // BulkLoad replaces the contents of ix, in one atomic step, with keys[i] and
@@ -29,38 +27,49 @@ func (ix *Index[K, V]) BulkLoad(keys []K, vals []V) error {
 	if !next.loadSorted(keys, vals) && !next.loadSorted(next.sorted(keys, vals)) {
 		return errors.New("bli: BulkLoad: Order.Compare is not a consistent order")
 	}
-	ix.writer.Lock()
-	defer ix.writer.Unlock()
-	ix.tree.Commit(&next.tree)
+	ix.lock()
+	defer ix.unlock()
+	next.added = uint64(next.count())
+	ix.adopt(&next.tree)
 	return nil
 }
 
 func (ix *Index[K, V]) setUp() {
-	ix.writer.Lock()
-	defer ix.writer.Unlock()
+	ix.lock()
+	defer ix.unlock()
 	ix.ready()
 }
 
 // Compact repacks the index as tightly as lookups allow. It takes time in proportion
 // to the index, during which readers go on and writers wait.
 func (ix *Index[K, V]) Compact() {
-	ix.writer.Lock()
-	defer ix.writer.Unlock()
-	if ix.ready(); ix.tree.Count() == 0 {
-		ix.tree.Clear()
+	ix.lock()
+	defer ix.unlock()
+	ix.ready()
+	if ix.count() == 0 {
+		ix.clear()
 		return
 	}
 	next := ix.blank()
-	ld, st := next.newLoader(1), ix.newStage()
-	var path core.Path
-	for ref := path.First(ix.tree.Root()); !ref.IsNil(); ref = path.Next(forward) {
-		st.gather(ix.tree.Layout, ref.Bucket())
-		ld.add(st.keys, st.vals)
-		st.reset(ix.tree.Layout)
+	ld := next.newLoader(1)
+	var p path
+	for b := p.start(ix.root, forward); b != nil; b = p.next(forward) {
+		ix.layout.prefetchBucket(b, b.shape)
+		for pos := range int(b.n) {
+			e := entryAt[K, V](b, b.slotAt(pos))
+			ld.addOne(e.key.V, e.val.V)
+		}
 	}
-	ix.release(st)
-	next.tree.Plant(ld.finish())
-	ix.tree.Commit(&next.tree)
+	next.plant(ld.finish())
+	ix.adopt(&next.tree)
+}
+
+// plant builds the Segments of an empty, private tree over D-Buckets.
+func (t *tree) plant(buckets []child) {
+	for _, c := range buckets {
+		t.commits += uint64(c.count) << countShift
+	}
+	t.root = t.rootOver(buckets)
 }
 
 // loadSorted fills an empty, private index, or returns false if the keys descend anywhere.
@@ -76,24 +85,27 @@ func (ix *Index[K, V]) loadSorted(sorted []K, vals []V) bool {
 		for at < len(sorted) && order.Compare(sorted[at-1], sorted[at]) == 0 {
 			at++
 		}
-		if cuts[i] = at; at < len(sorted) && order.Compare(sorted[at-1], sorted[at]) > 0 {
+		cuts[i] = at
+		if at < len(sorted) && order.Compare(sorted[at-1], sorted[at]) > 0 {
 			return false
 		}
 	}
-	buckets, ascend := make([][]core.Child, parts), make([]bool, parts)
+	buckets, ascend := make([][]child, parts), make([]bool, parts)
 	parallel.Do(parts, func(i int) {
-		ld := ix.newLoader(ix.tree.Layout.FillRatio)
+		ld := ix.newLoader(ix.fillRatio)
+		ld.precedes = i < parts-1
 		if i > 0 {
 			ld.last, ld.follows = sorted[cuts[i]-1], true
 		}
-		if ascend[i] = ld.addAll(sorted[cuts[i]:cuts[i+1]], vals[cuts[i]:cuts[i+1]]); ascend[i] {
+		ascend[i] = ld.addAll(sorted[cuts[i]:cuts[i+1]], vals[cuts[i]:cuts[i+1]])
+		if ascend[i] {
 			buckets[i] = ld.finish()
 		}
 	})
 	if slices.Contains(ascend, false) {
 		return false
 	}
-	ix.tree.Plant(slices.Concat(buckets...))
+	ix.plant(slices.Concat(buckets...))
 	return true
 }
 
@@ -101,7 +113,8 @@ func (ix *Index[K, V]) loadSorted(sorted []K, vals []V) bool {
 func (ix *Index[K, V]) sorted(unsorted []K, vals []V) ([]K, []V) {
 	order, items := ix.order.Load(), make([]sortItem, len(unsorted))
 	for i, key := range unsorted {
-		if items[i].i = i; order.Kind != keys.Opaque {
+		items[i].i = i
+		if order.Kind != keys.Opaque {
 			items[i].rank = order.Rank(key)
 		}
 	}
@@ -132,17 +145,19 @@ type loader[K, V any] struct {
 	ix           *Index[K, V]
 	mean, spread int // of the entries for each D-Bucket
 	per          int // entries for the next one
-	pending      *stage[K, V]
+	keys         []K // that wait for it
+	vals         []V
 	last         K // before the pending ones, if it follows any
 	follows      bool
-	buckets      []core.Child
+	precedes     bool // another loader has later keys
+	buckets      []child
 }
 
-func (ix *Index[K, V]) newLoader(fillRatio float64) *loader[K, V] {
-	l := ix.tree.Layout
-	capacity := l.Capacity(core.LargestClass)
-	mean := min(int(fillRatio*float64(l.Groups[core.LargestClass])*tag.Slots+0.5), capacity)
-	return &loader[K, V]{ix: ix, mean: mean, spread: min(mean/8, capacity-mean), per: mean, pending: ix.newStage()}
+func (ix *Index[K, V]) newLoader(fillRatio float32) *loader[K, V] {
+	const spreadPart = 8 // of the mean
+	s := shapeOf(ix.class)
+	mean := min(int(fillRatio*float32(s.slots())+0.5), s.capacity())
+	return &loader[K, V]{ix: ix, mean: mean, spread: min(mean/spreadPart, s.capacity()-mean), per: mean}
 }
 
 // addAll adds keys, of which equal ones are adjacent, or returns false if they descend.
@@ -150,7 +165,7 @@ func (ld *loader[K, V]) addAll(sorted []K, vals []V) bool {
 	order := ld.ix.order.Load()
 	for len(sorted) > 0 {
 		// Look one key beyond a bucket's worth, so that those go straight in.
-		room := ld.per - len(ld.pending.keys)
+		room := ld.per - len(ld.keys)
 		n := ascending(order, sorted[:min(len(sorted), room+1)])
 		taken := min(n, room)
 		if n <= room && n < len(sorted) {
@@ -184,26 +199,33 @@ func ascending[K any](order *keys.Order[K], sorted []K) int {
 	return n
 }
 
-// add adds keys that ascend strictly.
+// add adds keys that ascend strictly, and that do not overfill the next D-Bucket.
 func (ld *loader[K, V]) add(sorted []K, vals []V) {
-	for p := ld.pending; len(sorted) > 0; {
-		n := min(len(sorted), ld.per-len(p.keys))
-		if n == ld.per {
-			ld.flush(core.LargestClass, sorted[:n], vals[:n])
-		} else if p.keys, p.vals = append(p.keys, sorted[:n]...), append(p.vals, vals[:n]...); len(p.keys) == ld.per {
-			ld.flush(core.LargestClass, p.keys, p.vals)
-			p.reset(ld.ix.tree.Layout)
-		}
-		sorted, vals = sorted[n:], vals[n:]
+	if len(sorted) == ld.per {
+		ld.flush(sorted, vals)
+		return
+	}
+	for i, key := range sorted {
+		ld.addOne(key, vals[i])
 	}
 }
 
-func (ld *loader[K, V]) flush(class int, sorted []K, vals []V) {
-	var pivot core.Pivot
-	if ld.follows {
-		pivot = pivotBetween(ld.ix.order.Load(), ld.last, sorted[0])
+func (ld *loader[K, V]) addOne(key K, val V) {
+	ld.keys, ld.vals = append(ld.keys, key), append(ld.vals, val)
+	if len(ld.keys) == ld.per {
+		ld.flush(ld.keys, ld.vals)
+		ld.keys, ld.vals = ld.keys[:0], ld.vals[:0]
 	}
-	ld.buckets = append(ld.buckets, ld.ix.build(ld.pending, class, sorted, vals).Child(pivot))
+}
+
+// flush makes a D-Bucket.
+func (ld *loader[K, V]) flush(sorted []K, vals []V) {
+	ix := ld.ix
+	var between pivot
+	if ld.follows {
+		between = pivotBetween(ix.order.Load(), ld.last, sorted[0])
+	}
+	ld.buckets = append(ld.buckets, ix.build(ix.class, sorted, vals).asChild(between))
 	ld.last, ld.follows = sorted[len(sorted)-1], true
 
 	// Buckets of one size would all split at the same time, and all be at their
@@ -212,10 +234,13 @@ func (ld *loader[K, V]) flush(class int, sorted []K, vals []V) {
 }
 
 // finish returns all the D-Buckets.
-func (ld *loader[K, V]) finish() []core.Child {
-	if p := ld.pending; len(p.keys) > 0 {
-		ld.flush(ld.ix.tree.Layout.ClassFor(len(p.keys)), p.keys, p.vals)
+func (ld *loader[K, V]) finish() []child {
+	switch ix := ld.ix; {
+	case len(ld.keys) == 0:
+	case ld.follows || ld.precedes:
+		ld.flush(ld.keys, ld.vals)
+	default: // it will be the root
+		return []child{ix.build(ix.classFor(len(ld.keys)), ld.keys, ld.vals).asChild(pivot{})}
 	}
-	ld.ix.release(ld.pending)
 	return ld.buckets
 }

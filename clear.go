@@ -1,73 +1,57 @@
 package bli
 
-import "github.com/bli/bli/internal/core"
-
 // Clear deletes the entries of s in one atomic step, and returns how many there
 // were. It drops whole buckets, and copies at most the two at the ends.
 func (s Span[K, V]) Clear() int {
-	ix := s.ix
-	ix.writer.Lock()
-	defer ix.writer.Unlock()
-	order := ix.keyOrder()
-	if ix.tree.Count() == 0 {
+	ix := s.lock()
+	defer ix.unparkAndUnlock()
+	ix.keyOrder()
+	if ix.count() == 0 {
 		return 0
 	}
-	var t target[K]
-	if !ix.locateEntry(&t, &s.limits.lo, forward) {
-		return 0
-	}
-	b, from, path := t.Bucket, t.Pos, &t.Path
-	t.aimAt(order, &s.limits.hi)
-	to, _ := ix.search(viewOf(b), &t)
-	t.buf.Release()
-	n, here := to-from, b.State().Hi()-from
-	if n == here {
-		var end target[K]
-		ix.locate(ix.tree.Root(), &end, &s.limits.hi, forward)
-		end.buf.Release()
-		if between, apart := path.Between(&end.Path); apart {
-			n += between + end.Pos - end.State.Lo()
-		}
-	}
+	var from target[K]
+	n, _ := ix.countWithin(ix.root, &s.limits, &from)
+	ix.unpark()
 	switch {
-	case n <= 0:
-		return 0
-	case n <= here:
-		ix.remove(path, b, from, from+n)
-	case n == ix.tree.Count():
-		ix.tree.Clear()
+	case n == 0:
+	case n <= from.n-from.pos:
+		ix.sweep()
+		b := ix.erase(&from.path, from.bucket, from.pos, from.pos+n)
+		ix.sweep()
+		ix.shrink(&from.path, b)
+	case n == ix.count():
+		ix.clear()
 	default:
-		ix.removeAcross(path.Before()+from-b.State().Lo(), n)
+		ix.removeAcross(from.path.before()+from.pos, n)
 	}
 	return n
 }
 
-// removeAcross deletes n entries from position i on, which lie in several D-Buckets. It
-// works on a private tree, and commits that.
+// removeAcross deletes n entries from position i on, which lie in several D-Buckets. It works on a
+// private tree, and commits that.
 func (ix *Index[K, V]) removeAcross(i, n int) {
 	tx := ix.share()
-	var path core.Path
-	if ref, at := path.Select(tx.tree.Root(), i); at > 0 {
-		extent := ref.Bucket().State()
-		tx.erase(&path, ref.Bucket(), extent.Lo()+at, extent.Hi())
-		n -= extent.Len() - at
+	var p path
+	if b, at := p.toPosition(tx.root, i); at > 0 {
+		n -= int(b.n) - at
+		tx.erase(&p, b, at, int(b.n))
 	}
 	rest := 0 // of a bucket that keeps its later entries
-	if i+n < tx.tree.Count() {
-		_, rest = path.Select(tx.tree.Root(), i+n)
+	if i+n < tx.count() {
+		_, rest = p.toPosition(tx.root, i+n)
 	}
-	if tx.tree.Prune(i, n-rest); rest > 0 {
-		ref, _ := path.Select(tx.tree.Root(), i)
-		lo := ref.Bucket().State().Lo()
-		tx.erase(&path, ref.Bucket(), lo, lo+rest)
+	tx.prune(i, n-rest)
+	if rest > 0 {
+		b, _ := p.toPosition(tx.root, i)
+		tx.erase(&p, b, 0, rest)
+	} else {
+		tx.repivotAt(i)
 	}
-	tx.repivotAt(i)
-	ix.tree.EndTransaction(&tx.tree, true)
+	ix.endTransaction(&tx.tree, true)
 
-	for _, at := range [...]int{i, i - 1} {
-		if ref, _ := path.Select(ix.tree.Root(), max(at, 0)); ix.tree.Owns(ref.Bucket()) && ref.Bucket().Sparse() {
-			ix.shrink(&path, ref.Bucket())
-		}
+	for _, at := range [...]int{i, max(i-1, 0)} {
+		b, _ := p.toPosition(ix.root, at)
+		ix.shrink(&p, b)
 	}
 }
 
@@ -78,40 +62,32 @@ func (ix *Index[K, V]) removeAcross(i, n int) {
 // del may read ix. It must not write to ix or call its Clone, Stats or Validate,
 // which would wait forever.
 func (ix *Index[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
-	return ix.whole().DeleteFunc(del)
+	return ix.Span().DeleteFunc(del)
 }
 
 // DeleteFunc is like [Index.DeleteFunc], for the entries of s.
 func (s Span[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
-	ix, t := s.ix, &s.ix.tree
-	ix.writer.Lock()
-	defer ix.writer.unparkAndUnlock(t)
-	if ix.keyOrder(); t.Count() == 0 {
+	ix := s.lock()
+	defer ix.unparkAndUnlock()
+	ix.keyOrder()
+	if ix.count() == 0 {
 		return 0
 	}
-	var path core.Path
-	for i, end := ix.countBefore(&s.limits.lo), ix.countBefore(&s.limits.hi); i < end-deleted; {
-		ref, at := path.Select(t.Root(), i)
-		t.Layout.Fetch(ref)
-		for b, epoch := ref.Bucket(), t.Epoch(); t.Epoch() == epoch && at < b.State().Len() && i < end-deleted; {
-			pos := b.State().Lo() + at
-			ix.writer.park()
-			if !del(ix.listed(b, pos).load()) {
-				i, at = i+1, at+1
-				continue
+	var from target[K]
+	left, _ := ix.countWithin(ix.root, &s.limits, &from)
+	for p, i := &from.path, from.path.before()+from.pos; left > 0; {
+		b, pos := p.toPosition(ix.root, i)
+		ix.layout.prefetchBucket(b, b.shape)
+		for epoch := ix.epoch; ix.epoch == epoch && pos < int(b.n) && left > 0; left-- {
+			ix.park()
+			if del(ix.listed(b, pos).load()) {
+				ix.unpark()
+				ix.remove(p, b, pos)
+				deleted++
+			} else {
+				i, pos = i+1, pos+1
 			}
-			ix.writer.unpark(t)
-			ix.remove(&path, b, pos, pos+1)
-			deleted++
 		}
 	}
 	return deleted
-}
-
-// countBefore returns the number of entries before c. It is for the writer.
-func (ix *Index[K, V]) countBefore(c *cut[K]) int {
-	var t target[K]
-	ix.locate(ix.tree.Root(), &t, c, forward)
-	t.buf.Release()
-	return t.Path.Before() + t.Pos - t.State.Lo()
 }

@@ -3,8 +3,8 @@ package bli
 import (
 	"fmt"
 
-	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/parallel"
+	"github.com/bli/bli/internal/shared"
 )
 
 // CopyTo copies the first len(keys) entries of s, in ascending order, into keys
@@ -16,68 +16,91 @@ func (s Span[K, V]) CopyTo(keys []K, vals []V) int {
 	if vals != nil && len(vals) < len(keys) {
 		panic(fmt.Sprintf("bli: CopyTo: vals is too short: it has room for %d values, but keys for %d", len(vals), len(keys)))
 	}
-	ix, root := s.ix, s.ix.tree.Root()
+	ix := s.index()
 	ix.keyOrder()
-	done := 0
-	if root.Level() > 0 && parallel.Workers(len(keys)) > 1 {
-		if done = copyShares(s, root, keys, vals); done > 0 {
-			s.limits.lo = cut[K]{key: keys[done-1], side: afterKey}
-		}
-	}
-	return ix.copyOut(root, &s.limits, keys, vals, done, len(keys))
-}
-
-// copyShares is the parallel range query. The counts say which key each worker should
-// start at. A writer may have made that wrong, so it returns how many entries are sure to
-// be right: up to the end of the first share that was not just as long as expected.
-func copyShares[K, V any](s Span[K, V], root core.Ref, keys []K, vals []V) int {
-	ix := s.ix
-	total := min(ix.count(root, &s.limits), len(keys))
-	before := ix.count(root, &limits[K]{cut[K]{side: beforeAll}, s.limits.lo})
-	workers := parallel.Workers(total)
-	if workers == 1 {
-		return 0
-	}
-	parts, ends, share := make([]Span[K, V], workers), make([]int, workers), total/workers
-	parts[0] = s
-	for i := 1; i < workers; i++ {
-		key, _, found := ix.selectEntry(root, before+i*share)
-		if !found {
-			return 0
-		}
-		parts[i-1], parts[i] = parts[i-1].Below(key), parts[i-1].From(key)
-	}
-	parallel.Do(workers, func(i int) { ends[i] = ix.copyOut(root, &parts[i].limits, keys, vals, i*share, (i+1)*share) })
-	for i, end := range ends[:workers-1] {
-		parts[i].limits.lo = cut[K]{key: keys[max(end-1, 0)], side: afterKey}
-		if end < (i+1)*share || ix.walk(root, &parts[i].limits, 1, nil) > 0 {
-			if clear(keys[end : workers*share]); vals != nil {
-				clear(vals[end : workers*share])
-			}
-			return end
-		}
-	}
-	return ends[workers-1]
-}
-
-// copyOut copies entries within bounds to the positions from start up to at most end,
-// and returns the position after the last.
-func (ix *Index[K, V]) copyOut(root core.Ref, bounds *limits[K], keys []K, vals []V, start, end int) int {
-	written := start
-	n := start + ix.walk(root, bounds, end-start, func(b *core.Bucket, lo, hi, before int) {
-		l, at := ix.tree.Layout, start+before-lo
-		for pos := lo; pos < hi; pos++ {
-			key, val := entryAt[K, V](b, b.Slot(l, pos)).load()
-			if keys[at+pos] = key; vals != nil {
-				vals[at+pos] = val
+	out := output[K, V]{keys: keys, vals: vals}
+	n := ix.steadily(func(w walker[K, V]) (int, bool) {
+		bounds, start := s.limits, 0
+		if !w.held && parallel.Workers(len(keys)) > 1 {
+			start, out.written = copyShares(w, s, keys, vals)
+			if start > 0 {
+				bounds.lo = cut[K]{key: keys[start-1], side: afterKey}
 			}
 		}
-		written = max(written, at+hi)
+		return out.copy(w, &bounds, start, len(keys))
 	})
-	if n < written { // what a spoiled visit left may be torn
-		if clear(keys[n:written]); vals != nil {
-			clear(vals[n:written])
+	if n < out.written { // a try that was given up has left these
+		clear(keys[n:out.written])
+		if vals != nil {
+			clear(vals[n:out.written])
 		}
 	}
 	return n
+}
+
+// copyShares is the parallel range query. The counts say which key each worker should start at. A
+// writer may have made that wrong, so it returns how many entries are sure to be right: up to the
+// end of the first share that was not just as long as expected. It also returns how many it may have written.
+func copyShares[K, V any](w walker[K, V], s Span[K, V], keys []K, vals []V) (right, written int) {
+	total := min(s.Len(), len(keys))
+	workers := parallel.Workers(total)
+	if workers == 1 {
+		return 0, 0
+	}
+	parts, share := make([]Span[K, V], workers), total/workers
+	parts[0] = s
+	for i := 1; i < workers; i++ {
+		key, _, found := s.At(i * share)
+		if !found {
+			return 0, 0
+		}
+		parts[i-1], parts[i] = parts[i-1].Below(key), parts[i-1].From(key)
+	}
+	ends, complete := make([]int, workers), make([]bool, workers)
+	parallel.Do(workers, func(i int) {
+		out, end := output[K, V]{keys: keys, vals: vals}, (i+1)*share
+		ends[i], _ = out.copy(w, &parts[i].limits, i*share, end)
+		if ends[i] == end && i < workers-1 {
+			rest := limits[K]{cut[K]{key: keys[end-1], side: afterKey}, parts[i].limits.hi}
+			more, done := w.walk(&rest, 1, nil)
+			complete[i] = done && more == 0
+		}
+	})
+	i := 0
+	for complete[i] {
+		i++
+	}
+	return ends[i], workers * share
+}
+
+// An output is the caller's slices, and how much of them has been written.
+type output[K, V any] struct {
+	keys    []K
+	vals    []V
+	written int
+}
+
+// copy copies entries within bounds to the positions from start up to at most end, and returns the
+// position after the last. The caller gets no entry before it has been checked.
+func (out *output[K, V]) copy(w walker[K, V], bounds *limits[K], start, end int) (int, bool) {
+	n, done := w.walk(bounds, end-start, func(in view, lo, hi, before int) {
+		const few = 16 // entries cost less to fetch one by one than their bucket does
+		b, keys, vals, at := in.bucket, out.keys, out.vals, start+before-lo
+		out.written = max(out.written, at+hi)
+		if w.root.isLarge() && hi-lo > few {
+			w.ix.layout.prefetchBucket(b, b.shape)
+		}
+		for pos := lo; pos < hi; pos++ {
+			e := entryAt[K, V](b, b.slotAt(pos))
+			key, val := shared.Load(&e.key), shared.Load(&e.val)
+			if !in.holds() {
+				return
+			}
+			keys[at+pos] = key
+			if vals != nil {
+				vals[at+pos] = val
+			}
+		}
+	})
+	return start + n, done
 }

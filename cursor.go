@@ -1,7 +1,5 @@
 package bli
 
-import "github.com/bli/bli/internal/core"
-
 // A Cursor moves through an Index or a Span one entry at a time, in either
 // direction. Like an iterator it is live: each move goes to the nearest key then
 // present, even if the key that it stood on has been deleted.
@@ -16,7 +14,7 @@ type Cursor[K, V any] struct {
 }
 
 // Cursor returns a cursor that stands before the first key.
-func (ix *Index[K, V]) Cursor() *Cursor[K, V] { return ix.whole().Cursor() }
+func (ix *Index[K, V]) Cursor() *Cursor[K, V] { return ix.Span().Cursor() }
 
 // Cursor returns a cursor that stands before the first key of s, and never leaves s.
 func (s Span[K, V]) Cursor() *Cursor[K, V] {
@@ -52,8 +50,7 @@ func (c *Cursor[K, V]) Key() K { return c.at.key }
 func (c *Cursor[K, V]) Value() V { return c.at.val }
 
 func (c *Cursor[K, V]) start(bounds limits[K], dir direction) bool {
-	c.at.ix, c.at.bounds, c.at.dir, c.at.seeks = c.span.ix, c.span.limits, dir, 0
-	return c.moved(c.at.seek(core.Ref{}, bounds.start(dir)))
+	return c.moved(c.at.start(c.span.ix, bounds.lo, bounds.hi, dir))
 }
 
 func (c *Cursor[K, V]) step(dir direction) bool {
@@ -61,13 +58,15 @@ func (c *Cursor[K, V]) step(dir direction) bool {
 		return dir != c.at.dir && c.start(c.span.limits, dir)
 	}
 	if dir != c.at.dir {
-		c.at.turn()
+		c.at.dir, c.at.end, c.at.seeks = dir, *c.span.limits.start(-dir), 0
+		c.at.forget()
 	}
 	return c.moved(c.at.next())
 }
 
 func (c *Cursor[K, V]) moved(found bool) bool {
-	if c.valid = found; !found {
+	c.valid = found
+	if !found {
 		c.at = scanner[K, V]{progress: progress{dir: c.at.dir}}
 	}
 	return found

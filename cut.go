@@ -1,9 +1,6 @@
 package bli
 
 import (
-	"cmp"
-
-	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
 )
@@ -43,36 +40,29 @@ func (c *cut[K]) precedes(key K, order *keys.Order[K]) bool {
 	return d < 0 || d == 0 && c.side == beforeKey
 }
 
+// probe returns the probe of a cut of Where, or nil for any other.
+func (c *cut[K]) probe() *func(K) int {
+	if c.by == nil {
+		return nil
+	}
+	return c.by.Probe
+}
+
 // faces reports whether a search that starts at c and moves in dir meets key.
 func (c *cut[K]) faces(key K, dir direction, order *keys.Order[K]) bool {
 	return c.precedes(key, order) == (dir == forward)
 }
 
-type direction = core.Direction
+// A direction is the step from one position to the next.
+type direction int
 
 const (
-	forward  = core.Forward
-	backward = core.Backward
+	forward  direction = 1
+	backward direction = -1
 )
 
 // origin returns the end at which a search of everything in dir starts.
 func origin(dir direction) side { return beforeAll * side(dir) }
-
-// first returns the first of the positions from lo up to hi that a search in dir meets.
-func first(lo, hi int, dir direction) int {
-	if dir == forward {
-		return lo
-	}
-	return hi - 1
-}
-
-// facing returns the positions of an extent that a search from pos in dir meets.
-func facing(extent core.State, pos int, dir direction) (lo, hi int) {
-	if dir == forward {
-		return pos, extent.Hi()
-	}
-	return extent.Lo(), pos
-}
 
 // limits are the two ends of a range. The range is empty unless lo lies before hi.
 type limits[K any] struct{ lo, hi cut[K] }
@@ -85,68 +75,77 @@ func (l *limits[K]) start(dir direction) *cut[K] {
 	return &l.hi
 }
 
-// A target is a cut that is being searched for: it has an order, the rank or the code of
-// its key, and in the end a location. It lives on the stack, and must not be copied, since
-// the code may lie in buf.
+// A target is a cut that is being searched for: it has an order, the rank or the code of its key,
+// and in the end a place. It must live on the stack, since the descent in assembly stores its path
+// without write barriers. It must not be copied, since the code may lie in buf.
 type target[K any] struct {
 	cut[K]
-	core.Location
+	place
+	kind keys.Kind // of its order, or Probe at an end
+	rank uint64
 	code string
 	buf  keys.Buffer
-
-	// For the writer, who finds no bucket in an empty index, and no position if the hint has
-	// given the slot.
-	found bool
-	word  uint64 // see hintWord
 }
 
-func (t *target[K]) aim(order *keys.Order[K], key K, s side) {
-	t.key, t.side, t.by = key, s, order
+// A place is where a search has ended.
+type place struct {
+	view
+	epoch uint64 // of a seek
+	path  path
+	n     int    // entries in the bucket
+	pos   int    // how many of them lie before the cut
+	digit uint32 // of the key
+	found bool   // the key is there
+	tied  bool   // and if not, another key has its digit
+
+	// Only the writer has these. If the hint has given it the slot, it has no position yet.
+	slot int
+	hash uint64
+	word uint64 // see hintWord
+}
+
+// nearest returns the position of the first entry that a search from p in dir meets, and
+// whether the bucket has one.
+func (p *place) nearest(dir direction) (pos int, ok bool) {
+	pos = p.pos + int(dir)>>1
+	return pos, uint(pos) < uint(p.n)
+}
+
+// hit ends a search that has met its key at pos.
+func (t *target[K]) hit(pos int) {
+	t.pos, t.found = pos, true
+	if t.side == afterKey {
+		t.pos++
+	}
+}
+
+// aim works out what a search needs of the cut of t.
+func (ix *Index[K, V]) aim(t *target[K]) {
+	if t.by == nil {
+		t.by = ix.order.Load()
+	}
+	t.kind = t.by.Kind
 	switch {
-	case s.atEnd():
-	case order.Kind == keys.Number:
-		t.Rank = order.Codec.Rank(rank.Bits(key))
-	case order.Kind == keys.Text:
-		t.code = rank.String(key)
-	case order.Kind == keys.Encoded:
-		if t.code = order.Code(&t.buf, key); t.code == "" {
-			t.side = afterAll // see keys.Beside
+	case t.side.atEnd():
+		t.kind = keys.Probe
+	case t.kind == keys.Number:
+		t.rank = ix.codec.Rank(rank.Bits(t.key))
+	case t.kind == keys.Text:
+		t.code = rank.String(t.key)
+	case t.kind == keys.Encoded:
+		t.code = t.by.Code(&t.buf, t.key)
+		if t.code == "" { // see keys.Beside
+			t.side, t.kind = afterAll, keys.Probe
 		}
-	case order.Rank != nil:
-		t.Rank = order.Rank(key)
+	case t.by.Rank != nil:
+		t.rank = t.by.Rank(t.key)
 	}
 }
 
-func (t *target[K]) aimAt(order *keys.Order[K], c *cut[K]) {
-	if c.by != nil {
-		order = c.by
+// digitIn returns the digit of t in b.
+func (t *target[K]) digitIn(b *bucket) uint32 {
+	if t.kind.Coded() {
+		return b.digit(b.rankOf(t.code))
 	}
-	t.aim(order, c.key, c.side)
-}
-
-// compare compares the key of t with a stored key.
-func (t *target[K]) compare(key K) int {
-	if t.by.Kind == keys.Number {
-		return cmp.Compare(t.Rank, t.by.Codec.Rank(rank.Bits(key)))
-	}
-	return t.by.Compare(t.key, key)
-}
-
-func (t *target[K]) equals(key K) bool { return t.compare(key) == 0 }
-
-// pass takes the first position whose key is at least that of t, and returns the position of t.
-func (t *target[K]) pass(pos int, equal bool) (int, bool) {
-	if equal && t.side == afterKey {
-		pos++
-	}
-	return pos, equal
-}
-
-// digit returns the digit of t in b.
-func (t *target[K]) digit(l *core.Layout, b *core.Bucket) uint32 {
-	r := t.Rank
-	if l.Kind.Coded() {
-		r = b.Rank(t.code)
-	}
-	return b.Digit(l, r)
+	return b.digit(t.rank)
 }

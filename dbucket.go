@@ -1,25 +1,37 @@
 package bli
 
 import (
+	"bytes"
+	"math"
+	"math/bits"
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/pause"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
-	"github.com/bli/bli/internal/tag"
 )
 
-// This file has what a D-Bucket needs K and V for: its entries, and the two searches
-// that compare keys. core.Bucket has its tags and its directory, and core.Layout a
-// picture of the whole.
-
-// A group is the unit of probing: seven slots beside their tags.
-type group[K, V any] struct {
-	_     [0]atomic.Uint64 // aligns tags on 32-bit platforms
-	tags  tag.Word
-	slots [tag.Slots]entry[K, V]
+// A bucket is a D-Bucket: a small hash table for one range of keys. Its slots come in groups, and
+// the hint gives each key a home group. There is no probing. A key that finds its home full takes
+// any free slot, and lookups find that displaced key through the directory (directory.go), which
+// lists all the slots in key order.
+//
+// This struct is only the header. layout.go says where the other parts lie.
+type bucket struct {
+	_ [0]atomic.Uint64
+	node
+	state     uint64 // see rcu.go
+	overflows uint64 // a bit for each group that has a displaced key; in a large bucket, groups share them
+	base      uint64 // the rank of the least digit
+	n         uint32 // entries
+	replacing uint32 // the slot that is being overwritten, or 0
+	recent    uint32 // the writer's: the positions of the last two inserts, 16 bits each
+	shift     uint8  // a digit is (rank - base) >> shift
+	slotBits  uint8  // of an element of the directory, below its digit
+	depth     uint8  // the length of the prefix
+	tiesLeft  uint8  // the writer's: inserts that may tie before it looks at the digits again
 }
 
 // An entry has its value first, so that a value of no size needs no padding.
@@ -28,205 +40,301 @@ type entry[K, V any] struct {
 	key shared.Cell[K]
 }
 
-func groupAt[K, V any](b *core.Bucket, i int) *group[K, V] {
-	return (*group[K, V])(b.Group(i, unsafe.Sizeof(group[K, V]{})))
+// load copies e. A reader must check the bucket's state before it uses the copy.
+func (e *entry[K, V]) load() (K, V) { return shared.Load(&e.key), shared.Load(&e.val) }
+
+func (e *entry[K, V]) store(l *layout, key K, val V) {
+	shared.Store(&e.key, key, &l.keyPointers)
+	shared.Store(&e.val, val, &l.valuePointers)
 }
 
-func entryAt[K, V any](b *core.Bucket, slot int) *entry[K, V] {
-	return (*entry[K, V])(b.Entry(slot, unsafe.Sizeof(group[K, V]{}), unsafe.Sizeof(entry[K, V]{})))
+// wipe lets go of what e points to.
+func (e *entry[K, V]) wipe(l *layout) {
+	var zero entry[K, V]
+	e.store(l, zero.key.V, zero.val.V)
+}
+
+const (
+	groupSize = 8 // slots, whose tags fill one word
+
+	// spareSlot never holds an entry of its own. During an overwrite it holds the old one.
+	spareSlot = 0
+
+	noRecentInserts = math.MaxUint32
+)
+
+// A tag is a byte that says what a slot holds. It stands in for the paper's valid bit.
+type tag = uint64
+
+const (
+	free      tag = 0
+	reserved  tag = 1    // no entry, but not to be claimed: the spare, or a slot that a Patch is filling
+	displaced tag = 0x40 // a key away from home; the low bits are the number of its overflow bit
+	atHome    tag = 0x80 // a key in its home group; the low bits are of its hash
+
+	tagMask = 0xff
+)
+
+// fingerprint returns the tag of a key in its home group. The top of the hash names the group.
+func fingerprint(hash uint64) tag { return hash>>32&tagMask | atHome }
+
+// marks has the top bit of some bytes of a word of tags.
+type marks uint64
+
+// matching marks the first of eight tags that equals t, and each later one that does. It may also
+// mark a later one that differs from t only in its lowest bit.
+func matching(tags uint64, t tag) marks {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	zeros := tags ^ t*ones
+	return marks((zeros - ones) &^ zeros & highs)
+}
+
+// slot returns the first marked slot, if m is of the tags of a group.
+func (m marks) slot(group int) int { return group*groupSize + bits.TrailingZeros64(uint64(m))>>3 }
+
+// rest returns m without its first mark.
+func (m marks) rest() marks { return m & (m - 1) }
+
+func displacedFrom(group int) tag { return displaced | tag(group&63) }
+
+func overflowBit(group int) uint64 { return 1 << (group & 63) }
+
+func (b *bucket) len() int { return int(shared.Load32(&b.n)) }
+
+func (b *bucket) full() bool { return int(b.n) == b.capacity() }
+
+// sparse reports whether b has so few entries that it should merge or shrink.
+func (b *bucket) sparse() bool { return int(b.n) < b.capacity()/4 }
+
+// tagWord returns the word that holds the tag of a slot, and the tag's place in it.
+func (b *bucket) tagWord(slot int) (word *uint64, shift uint) {
+	return b.tagsOf(b, slot>>3), uint(slot) * 8 & 63
+}
+
+func (b *bucket) tag(slot int) tag {
+	word, shift := b.tagWord(slot)
+	return shared.Load64(word) >> shift & tagMask
+}
+
+func (b *bucket) setTag(slot int, t tag) {
+	word, shift := b.tagWord(slot)
+	shared.Store64(word, *word&^(tagMask<<shift)|t<<shift)
+	pause.At("tag")
+}
+
+// claim is the search of the H-insert. It returns a free slot, in the home group if that has one,
+// and the tag that the slot should get. The bucket is not full.
+func (b *bucket) claim(home int, hash uint64) (slot int, t tag) {
+	if m := matching(*b.tagsOf(b, home), free); m != 0 {
+		return m.slot(home), fingerprint(hash)
+	}
+	shared.Store64(&b.overflows, b.overflows|overflowBit(home)) // sends lookups on to the directory
+	pause.At("overflow")
+	for group := home + 1; ; group++ {
+		if group == int(b.groups) {
+			group = 0
+		}
+		if m := matching(*b.tagsOf(b, group), free); m != 0 {
+			return m.slot(group), displacedFrom(home)
+		}
+	}
+}
+
+// vacate frees a slot. With the last displaced key of a group goes its overflow bit, so that
+// lookups of absent keys do not grow slower as keys come and go.
+func (b *bucket) vacate(slot int) {
+	was := b.tag(slot)
+	b.setTag(slot, free)
+	if was < atHome && !b.hasTag(was) {
+		shared.Store64(&b.overflows, b.overflows&^overflowBit(int(was)))
+	}
+}
+
+func (b *bucket) hasTag(t tag) bool {
+	return bytes.IndexByte(unsafe.Slice((*byte)(unsafe.Pointer(b.tagsOf(b, 0))), b.slots()), byte(t)) >= 0
+}
+
+// inRun reports whether an insert at pos would be the third in a row at neighbouring positions.
+func (b *bucket) inRun(pos int) bool {
+	last, before := int(b.recent&math.MaxUint16), int(b.recent>>16)
+	return uint(pos-last) <= 1 && uint(last-before) <= 1
+}
+
+// The rest of this file makes new buckets. No reader can reach one until an SMO links it in.
+
+// newBucket returns an empty D-Bucket of a class, whose digits all tie.
+func (t *tree) newBucket(class uint8) *bucket {
+	b := t.layout.allocate(class)
+	b.gen, b.recent, b.tiesLeft = t.gen, noRecentInserts, maxTies
+	b.slotBits = uint8(bits.Len16(b.slotMask))
+	*b.tagsOf(b, 0) = reserved << (8 * spareSlot)
+	b.emptyDirectory()
+	return b
+}
+
+// newBucketFor returns an empty D-Bucket of a class that suits the keys from first to last.
+func (ix *Index[K, V]) newBucketFor(class uint8, first, last K) *bucket {
+	b := ix.newBucket(class)
+	ix.fit(b, first, last)
+	if ix.layout.hasLine {
+		*b.line(ix.layout) = lineThrough(ix.hintWord(first, 0), ix.hintWord(last, 0))
+	}
+	return b
+}
+
+// put gives an entry a slot in a new bucket, and lists it at a position.
+func (ix *Index[K, V]) put(b *bucket, pos int, key K, val V, buf *keys.Buffer) {
+	var r, hash uint64
+	if mayBeNumber(key) && ix.kind == keys.Number {
+		r = ix.codec.Rank(rank.Bits(key))
+		hash = rank.Mix(r, ix.seed)
+	} else {
+		r, hash = ix.measure(b, key, buf)
+	}
+	home := b.homeOf(hash)
+	if ix.hint != uint8(HintHash) {
+		home = ix.hintedHome(b, ix.hintWord(key, hash), pos)
+	}
+	slot, t := b.claim(home, hash)
+	word, shift := b.tagWord(slot)
+	*word |= t << shift
+	*b.at(pos) = b.digit(r) | uint32(slot)
+	e := entryAt[K, V](b, slot)
+	e.key.V, e.val.V = key, val
+}
+
+// measure returns the hash of a key that is no number, and its rank in b if it has the prefix.
+func (ix *Index[K, V]) measure(b *bucket, key K, buf *keys.Buffer) (r, hash uint64) {
+	order := ix.order.Load()
+	if ix.kind.Coded() {
+		code := order.Code(buf, key)
+		return rank.At(code, int(b.depth)), rank.Hash(code, ix.seed)
+	}
+	if order.Rank != nil {
+		r = order.Rank(key)
+	}
+	if order.Hash != nil {
+		hash = order.Hash(key, ix.seed)
+	}
+	return r, hash
+}
+
+// build returns a D-Bucket of a class that holds sorted, which is not empty, and vals.
+func (ix *Index[K, V]) build(class uint8, sorted []K, vals []V) *bucket {
+	b := ix.newBucketFor(class, sorted[0], sorted[len(sorted)-1])
+	if ix.followsKeys() {
+		ix.layout.prefetchPointees(unsafe.Pointer(&sorted[0]), unsafe.Sizeof(sorted[0]), len(sorted))
+	}
+	var buf keys.Buffer
+	for i, key := range sorted {
+		ix.put(b, i, key, vals[i], &buf)
+	}
+	buf.Release()
+	b.n = uint32(len(sorted))
+	return b
+}
+
+// A stretch is the entries of a bucket from one position up to another.
+type stretch struct {
+	*bucket
+	from, to int
+}
+
+func (b *bucket) whole() stretch { return stretch{b, 0, int(b.n)} }
+
+// putAll puts a stretch into the new bucket b, from a position on.
+func (ix *Index[K, V]) putAll(b *bucket, pos int, s stretch) {
+	ix.prefetchKeys(s)
+	var buf keys.Buffer
+	for i := s.from; i < s.to; i++ {
+		e := entryAt[K, V](s.bucket, s.slotAt(i))
+		ix.put(b, pos+i-s.from, e.key.V, e.val.V, &buf)
+	}
+	buf.Release()
+	b.n += uint32(s.to - s.from)
+}
+
+// keepAll is putAll for an empty bucket of the same class. Each entry keeps its slot, its tag and
+// its digit, so only the displaced keys are read, to bring them home.
+func (ix *Index[K, V]) keepAll(b *bucket, pos int, s stretch) {
+	if !ix.keepsHomes() {
+		ix.putAll(b, pos, s)
+		return
+	}
+	listed := s.directory()[s.from:s.to]
+	copy(b.directory()[pos:], listed)
+	var room [64]uint16
+	strays := room[:0]
+	for i, listing := range listed {
+		slot := int(listing) & int(b.slotMask)
+		word, shift := s.tagWord(slot)
+		t := *word & (tagMask << shift)
+		if t&(atHome<<shift) == 0 {
+			strays = append(strays, uint16(i))
+			continue
+		}
+		*b.tagsOf(b, slot>>3) |= t
+		*entryAt[K, V](b, slot) = *entryAt[K, V](s.bucket, slot)
+	}
+	ix.prefetchStrays(s, strays)
+	var buf keys.Buffer
+	for _, i := range strays {
+		from, to := s.from+int(i), pos+int(i)
+		e := entryAt[K, V](s.bucket, s.slotAt(from))
+		ix.put(b, to, e.key.V, e.val.V, &buf)
+		*b.at(to) = s.digitAt(from) | uint32(b.slotAt(to))
+	}
+	buf.Release()
+	b.n += uint32(len(listed))
+}
+
+// part returns a new bucket with a stretch, which is not empty.
+func (ix *Index[K, V]) part(s stretch) *bucket {
+	if !ix.keepsHomes() {
+		return ix.resized(s, s.class)
+	}
+	b := ix.newBucket(s.class)
+	b.copyScale(s.bucket)
+	ix.keepAll(b, 0, s)
+	return b
+}
+
+// resized is part for a bucket of another class.
+func (ix *Index[K, V]) resized(s stretch, class uint8) *bucket {
+	b := ix.newBucketFor(class, ix.keyAt(s.bucket, s.from), ix.keyAt(s.bucket, s.to-1))
+	ix.putAll(b, 0, s)
+	return b
+}
+
+// joined returns a new bucket with the entries of two neighbours, of which neither is empty.
+func (ix *Index[K, V]) joined(left, right *bucket) *bucket {
+	b := ix.newBucketFor(left.class, ix.keyAt(left, 0), ix.keyAt(right, int(right.n)-1))
+	larger, largerAt, smaller, smallerAt := left, 0, right, int(left.n)
+	if left.n < right.n {
+		larger, largerAt, smaller, smallerAt = right, int(left.n), left, 0
+	}
+	ix.keepAll(b, largerAt, larger.whole())
+	ix.renewDigits(stretch{b, largerAt, largerAt + int(larger.n)})
+	ix.putAll(b, smallerAt, smaller.whole())
+	return b
+}
+
+// copyOf returns a new bucket that is just like b.
+func (ix *Index[K, V]) copyOf(b *bucket) *bucket {
+	c := ix.layout.allocate(b.class)
+	copy(c.words(ix.layout), b.words(ix.layout))
+	copy(entries[K, V](c), entries[K, V](b))
+	c.gen = ix.gen
+	return c
 }
 
 // listed returns the entry at a position of the directory. Users compile this package again for
 // each kind of index, so only the hottest paths have that inline.
 //
 //go:noinline
-func (ix *Index[K, V]) listed(b *core.Bucket, pos int) *entry[K, V] {
-	return entryAt[K, V](b, b.Slot(ix.tree.Layout, pos))
+func (ix *Index[K, V]) listed(b *bucket, pos int) *entry[K, V] {
+	return entryAt[K, V](b, b.slotAt(pos))
 }
 
-func spareOf[K, V any](b *core.Bucket) *entry[K, V] {
-	return (*entry[K, V])(b.Spare(unsafe.Sizeof(group[K, V]{}), unsafe.Sizeof(entry[K, V]{})))
-}
-
-func (g *group[K, V]) load() tag.Word { return tag.Word(shared.Load64((*uint64)(&g.tags))) }
-
-func (g *group[K, V]) slot(i int) *entry[K, V] {
-	return (*entry[K, V])(unsafe.Add(unsafe.Pointer(&g.slots), uintptr(i)*unsafe.Sizeof(g.slots[0])))
-}
-
-// touch starts to load the slots of g, so that they arrive together with its tags.
-func (g *group[K, V]) touch() { core.TouchGroup(unsafe.Pointer(g)) }
-
-// load copies e. A reader must check a version before it uses the copy.
-func (e *entry[K, V]) load() (K, V) { return shared.Load(&e.key), shared.Load(&e.val) }
-
-func (e *entry[K, V]) store(l *core.Layout, key K, val V) {
-	shared.Store(&e.key, key, &l.KeyPointers)
-	shared.Store(&e.val, val, &l.ValuePointers)
-}
-
-// wipe lets go of what e points to.
-func (e *entry[K, V]) wipe(l *core.Layout) {
-	var zero entry[K, V]
-	e.store(l, zero.key.V, zero.val.V)
-}
-
-// replaceSlot changes an entry that no single store could. Meanwhile, readers take it
-// from the spare.
-func (ix *Index[K, V]) replaceSlot(b *core.Bucket, slot int, key K, val V) {
-	l, spare := ix.tree.Layout, spareOf[K, V](b)
-	spare.store(l, key, val)
-	b.BeginReplace(l, slot)
-	entryAt[K, V](b, slot).store(l, key, val)
-	if b.EndReplace(l, slot); l.HasPointers() {
-		spare.wipe(l)
-	}
-}
-
-// readSlot returns the entry that a slot held at one instant, if any.
-func (ix *Index[K, V]) readSlot(b *core.Bucket, slot int) (key K, val V, filled bool) {
-	for g := groupAt[K, V](b, slot/tag.Stride); ; {
-		moment := b.Moment()
-		tags, e := g.load(), entryAt[K, V](b, slot)
-		if !tags.Has(slot) {
-			return key, val, false
-		}
-		var replaced, removed bool
-		if tags.Busy() {
-			if replaced, removed = b.Fate(ix.tree.Layout, moment, slot); replaced {
-				e = spareOf[K, V](b)
-			}
-		}
-		if k, v := e.load(); g.load() == tags && (!tags.Busy() || b.Still(moment)) {
-			return k, v, !removed
-		}
-	}
-}
-
-// lookup is the H-lookup: it finds key in the D-Bucket at ref. When a hint is so poor
-// that it has met too many groups or wrong keys, it turns to the directory.
-func (ix *Index[K, V]) lookup(ref core.Ref, key K, hash uint64) (stored K, val V, found bool) {
-	const maxMismatches = 4
-	l, order, b := ix.tree.Layout, ix.order.Load(), ref.Bucket()
-	groups := int(l.Groups[ref.Class()])
-	i := rank.Scale(hash, groups)
-	if l.Hint != 0 {
-		i = hintedGroup(&ix.tree, b, hintWord(l, order, key, hash))
-	}
-	for probes, mismatches := 0, 0; probes < core.MaxProbes && mismatches < maxMismatches; probes++ {
-		g := groupAt[K, V](b, i)
-		g.touch()
-		tags := g.load()
-		for m := tags.Match(hash); m != 0; m = m.Rest() {
-			k, v := g.slot(m.First()).load()
-			filled := g.load() == tags&^tag.Busy
-			if !filled {
-				k, v, filled = ix.readSlot(b, i*tag.Stride+m.First())
-			}
-			if filled && order.Compare(key, k) == 0 {
-				return k, v, true
-			}
-			mismatches++
-		}
-		if !tags.Overflowed(hash) {
-			return stored, val, false
-		}
-		i = core.NextGroup(i, groups)
-	}
-	var t target[K]
-	defer t.buf.Release()
-	t.aim(order, key, beforeKey)
-	return ix.lookupInDirectory(b, &t)
-}
-
-// lookupInDirectory is lookup without a hint. If the writer keeps getting in its way it
-// tries every slot, since a lookup may neither allocate nor freeze the bucket.
-func (ix *Index[K, V]) lookupInDirectory(b *core.Bucket, t *target[K]) (stored K, val V, found bool) {
-	for range patience {
-		v := viewOf(b)
-		if v.extent.Writing() {
-			continue
-		}
-		if pos, equal := ix.search(v, t); equal {
-			if k, val := ix.listed(b, pos).load(); v.current() {
-				return k, val, true
-			}
-		} else if v.current() {
-			return stored, val, false
-		}
-	}
-	for slot := range b.Groups() * tag.Stride {
-		if slot%tag.Stride < tag.Slots {
-			if k, v, filled := ix.readSlot(b, slot); filled && t.equals(k) {
-				return k, v, true
-			}
-		}
-	}
-	return stored, val, false
-}
-
-// search returns the position of t in the directory of v, and whether its key is
-// present. The answer holds only if v is still current afterwards.
-func (ix *Index[K, V]) search(v view, t *target[K]) (pos int, equal bool) {
-	l, lo, hi := ix.tree.Layout, v.extent.Lo(), v.extent.Hi()
-	switch {
-	case t.side == beforeAll:
-		return lo, false
-	case t.side == afterAll:
-		return hi, false
-	case !l.Ranked || t.by.Kind == keys.Probe:
-		return ix.bisect(v, t, lo, hi)
-	}
-	t.Digit = t.digit(l, v.bucket)
-	start := v.bucket.LowerBound(lo, hi, t.Digit)
-	end := start
-	if !v.bucket.Ties(l, start, hi, t.Digit) {
-		if l.Kind != keys.Opaque {
-			return start, false
-		}
-	} else if unsafe.Sizeof(t.key) <= 8 && l.Kind == keys.Number {
-		return t.pass(breakTie[K, V](l, v.bucket, start, hi, &t.Location))
-	} else if t.by.Beside && t.side == beforeKey && l.Kind != keys.Opaque && ix.precedesListed(v, t, start) {
-		return start, false // the ties were the ids of its key
-	} else if end = v.bucket.EndOfTies(l, start, hi, t.Digit); l.Kind != keys.Opaque {
-		return ix.bisect(v, t, start, end)
-	}
-	// A caller's Rank is only a guess, which the key on each side must confirm.
-	start, end = max(start-1, lo), min(end+1, hi)
-	if pos, equal = ix.bisect(v, t, start, end); equal || (pos > start || start == lo) && (pos < end || end == hi) {
-		return pos, equal
-	}
-	return ix.bisect(v, t, lo, hi)
-}
-
-// precedesListed reports whether t lies before the entry at a position of v, which it does not equal.
-func (ix *Index[K, V]) precedesListed(v view, t *target[K], pos int) bool {
-	stored := shared.Load(&entryAt[K, V](v.bucket, v.bucket.Slot(ix.tree.Layout, pos)).key)
-	return v.current() && t.by.Compare(t.key, stored) < 0
-}
-
-// bisect is search by comparisons, between two positions. Like descendByPivots, it finds both
-// entries that the next round may want before it calls Compare.
-func (ix *Index[K, V]) bisect(v view, t *target[K], lo, hi int) (pos int, equal bool) {
-	b, mask, compare := v.bucket, ix.tree.Layout.SlotMask, t.by.Compare
-	for lo < hi {
-		prepared := 0 // the keys that it needs are on their way until so few are left
-		if l := ix.tree.Layout; t.Path.Height > 1 && hi-lo > 2 && (l.Ranked || len(l.KeyPointers) > 0) {
-			b.PrefetchSearch(l, lo, hi)
-			prepared = (hi - lo) >> core.Halvings
-		}
-		for e := entryAt[K, V](b, int(b.Element((lo+hi-1)>>1)&mask)); hi-lo > prepared; {
-			mid, stored := (lo+hi-1)>>1, shared.Load(&e.key)
-			if !v.current() {
-				return lo, false
-			}
-			below, above := entryAt[K, V](b, int(b.Element(max(lo+mid-1, 0)>>1)&mask)), entryAt[K, V](b, int(b.Element((mid+hi)>>1)&mask))
-			if c := compare(t.key, stored); c < 0 {
-				hi, e = mid, below
-			} else if lo, e = mid+1, above; c == 0 {
-				return t.pass(mid, true)
-			}
-		}
-	}
-	return lo, false
-}
+// keyAt returns the key at a position of a bucket that is not being written.
+func (ix *Index[K, V]) keyAt(b *bucket, pos int) K { return ix.listed(b, pos).key.V }

@@ -3,8 +3,6 @@ package bli
 import (
 	"iter"
 	"strconv"
-
-	"github.com/bli/bli/internal/core"
 )
 
 // A Change is one difference between two indexes.
@@ -57,10 +55,10 @@ func DiffFunc[K, V any](old, new *Index[K, V], equal func(a, b V) bool) iter.Seq
 			var from, to *entry[K, V]
 			order := 1
 			if len(b.left) > 0 {
-				to = entryAt[K, V](b.bucket, int(b.left[0]&b.layout.SlotMask))
+				to = entryAt[K, V](b.bucket, int(b.left[0]&uint32(b.bucket.slotMask)))
 			}
 			if len(a.left) > 0 {
-				if from, order = entryAt[K, V](a.bucket, int(a.left[0]&a.layout.SlotMask)), -1; to != nil {
+				if from, order = entryAt[K, V](a.bucket, int(a.left[0]&uint32(a.bucket.slotMask))), -1; to != nil {
 					order = compare(from.key.V, to.key.V)
 				}
 			}
@@ -95,22 +93,24 @@ func DiffFunc[K, V any](old, new *Index[K, V], equal func(a, b V) bool) iter.Seq
 
 // A diffSide walks a tree that nobody writes.
 type diffSide struct {
-	layout *core.Layout
-	path   core.Path
-	bucket *core.Bucket // nil at the end
-	left   []uint32     // of its directory
+	layout *layout
+	path   path
+	bucket *bucket  // nil at the end
+	left   []uint32 // of its directory
 }
 
-func (s *diffSide) start(t *core.Tree) {
-	if s.layout = t.Layout; t.Len() > 0 {
-		s.enter(s.path.First(t.Root()))
+func (s *diffSide) start(t *tree) {
+	s.layout = t.layout
+	if t.count() > 0 {
+		s.enter(s.path.start(t.root, forward))
 	}
 }
 
-func (s *diffSide) enter(ref core.Ref) {
-	if s.bucket, s.left = ref.Bucket(), nil; s.bucket != nil {
-		s.layout.Fetch(ref)
-		s.left = s.bucket.Listed()
+func (s *diffSide) enter(b *bucket) {
+	s.bucket, s.left = b, nil
+	if b != nil {
+		s.layout.prefetchBucket(b, b.shape)
+		s.left = b.directory()[:b.n]
 	}
 }
 
@@ -118,13 +118,13 @@ func (s *diffSide) enter(ref core.Ref) {
 // the nodes that they have come to together.
 func (s *diffSide) refill(other *diffSide) {
 	if len(s.left)+len(other.left) == 0 && s.bucket != nil && other.bucket != nil {
-		a, b := s.path.NextUnshared(&other.path)
+		a, b := s.path.nextUnshared(&other.path)
 		s.enter(a)
 		other.enter(b)
 	}
 	for _, side := range [...]*diffSide{s, other} {
 		if len(side.left) == 0 && side.bucket != nil {
-			side.enter(side.path.Next(forward))
+			side.enter(side.path.next(forward))
 		}
 	}
 	if s.bucket == other.bucket && s.bucket != nil && len(s.left) == len(other.left) {

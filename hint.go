@@ -4,11 +4,9 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
-	"github.com/bli/bli/internal/tag"
 )
 
 // A Hint suggests where in its D-Bucket a key belongs. Inserts and lookups
@@ -30,6 +28,9 @@ const (
 	HintNone
 )
 
+// noHash stands in for the hint under an order without a Hash. Lookups then use the directory alone.
+const noHash Hint = 255
+
 // String returns the name of the constant.
 func (h Hint) String() string {
 	if h < HintHash || h > HintNone {
@@ -38,47 +39,59 @@ func (h Hint) String() string {
 	return [...]string{"HintHash", "HintCL", "HintMod", "HintLinear", "HintNone"}[h]
 }
 
-// hash returns the hash of a target's key, or 0 if its order has none. Whatever the
-// hint, it gives the fingerprint.
-func (t *target[K]) hash(seed uint64) uint64 {
-	switch o := t.by; {
-	case o.Kind == keys.Number:
-		return rank.Mix(t.Rank, seed)
-	case o.Kind.Coded():
-		return rank.Hash(t.code, seed)
-	case o.Hash != nil:
-		return o.Hash(t.key, seed)
+// hashOf returns the hash of a target's key, or 0 if its order has none. Whatever the hint, it
+// gives the fingerprint.
+func (ix *Index[K, V]) hashOf(t *target[K]) uint64 {
+	switch {
+	case t.kind == keys.Number:
+		return rank.Mix(t.rank, ix.seed)
+	case t.kind.Coded():
+		return rank.Hash(t.code, ix.seed)
+	case t.by.Hash != nil:
+		return t.by.Hash(t.key, ix.seed)
 	}
 	return 0
 }
 
-// hintWord returns what a hint other than HintHash works on.
-func hintWord[K any](l *core.Layout, o *keys.Order[K], key K, hash uint64) uint64 {
-	if o.Kind == keys.Number || Hint(l.Hint) == HintLinear && o.Rank != nil {
-		return o.Rank(key)
+// homeOf returns the home group of a key under HintHash.
+func (s *shape) homeOf(hash uint64) int { return rank.Scale(hash, int(s.groups)) }
+
+// hintWord returns what any other hint works on.
+func (ix *Index[K, V]) hintWord(key K, hash uint64) uint64 {
+	switch {
+	case mayBeNumber(key) && ix.kind == keys.Number:
+		return ix.codec.Rank(rank.Bits(key))
+	case ix.layout.hasLine && ix.ranked:
+		return ix.order.Load().Rank(key)
 	}
 	return hash
 }
 
-// hintedGroup returns the group of b at which a search for a word starts, under a
-// hint other than HintHash.
-func hintedGroup(t *core.Tree, b *core.Bucket, word uint64) int {
-	switch Hint(t.Layout.Hint) {
+// hintedHome returns the home group in b of a word, under any other hint. Without a hash a key
+// has no home, and goes near the slot with the number n.
+func (s *settings) hintedHome(b *bucket, word uint64, n int) int {
+	switch Hint(s.hint) {
 	case HintCL:
-		hi, lo := cpu.CLMul(word, t.Seed|1)
+		hi, lo := cpu.CLMul(word, s.seed|1)
 		hi, lo = cpu.CLMul(hi^lo, rank.Golden)
-		return rank.Scale(hi^lo, b.Groups())
+		return b.homeOf(hi ^ lo)
 	case HintMod:
-		return int(word % (uint64(b.Groups()) * tag.Slots) / tag.Slots)
+		return int(word%uint64(b.slots())) / groupSize
 	case HintLinear:
-		line := b.Line(t.Layout)
-		return rank.Scale((word-line.Base)*line.Step, b.Groups())
+		line := b.line(s.layout)
+		return b.homeOf((word - line.base) * line.step)
+	case noHash:
+		return (n + 1) / groupSize
 	}
 	return 0
 }
 
-// lineThrough returns the endpoint model for HintLinear. Keys beyond the endpoints
-// wrap around.
-func lineThrough(first, last uint64) core.Line {
-	return core.Line{Base: first, Step: math.MaxUint64 / max(last-first, 1)}
+// keepsHomes reports whether a key has the same home in all buckets of one class.
+func (s *settings) keepsHomes() bool { return Hint(s.hint) != HintLinear && Hint(s.hint) != noHash }
+
+// A line is the model of HintLinear. Keys beyond its two ends wrap around.
+type line struct{ base, step uint64 }
+
+func lineThrough(first, last uint64) line {
+	return line{base: first, step: math.MaxUint64 / max(last-first, 1)}
 }

@@ -1,166 +1,370 @@
 package bli
 
 import (
-	"sync"
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/pause"
 	"github.com/bli/bli/internal/shared"
-	"github.com/bli/bli/internal/tag"
 )
 
-// This file has how readers get by without waiting for the writer, and how the writer
-// leaves alone what they hold. docs/concurrency.md gives the argument.
+// This file has every rule by which the one writer publishes its changes, and by which a reader
+// knows that what it has read is whole. docs/concurrency.md gives the argument at length.
+//
+// A node is complete before a link publishes it, and never changes once it has been replaced. The
+// garbage collector is the grace period. A change to a link or a pivot is an SMO. It changes no
+// answer, and the epoch is odd while it lasts.
+//
+// A write to entries changes D-Buckets in place, always in these steps:
+//
+//  1. Put each new entry in a free slot.
+//  2. Begin: make the bucket's state odd.      From here, only the tags are whole.
+//  3. Change the directory.
+//  4. Commit: store the word that Len reads.   The write takes effect. Only the directory is whole.
+//  5. Change the tags.
+//  6. End: make the state even, and new.       Both are whole again.
+//  7. Wipe each old entry.
+//
+// One of the two is whole at every instant, so no reader waits for the writer. Several buckets can
+// share one commit, which makes a write to all of them atomic.
 
-// A view is a D-Bucket as an ordered read found it. What is read through it is right if
-// it is still current afterwards.
+// A state and the word of commits each have a count in their high bits, and a mark below that. The
+// mark of an odd state is the one that the word of commits will have once that write has taken effect.
+const (
+	writing = 1 << 0 // in a state
+	flip    = 1 << 1 // each commit changes this bit of the mark
+
+	// The rest of the mark is the depth of a transaction. A late reader of one may meet a write of the
+	// index that took over its nodes, and must never take that for a commit of its own.
+	oneDepth = 1 << 2
+
+	countShift = 16
+	markBits   = (1<<countShift - 1) &^ writing
+)
+
+// begin tells readers that the directory of b is about to change.
+func (t *tree) begin(b *bucket) {
+	shared.Store64(&b.state, b.state|writing|(t.commits^flip)&markBits)
+	pause.At("begin")
+}
+
+// commit makes the writes that have begun take effect, and changes Len with them.
+func (t *tree) commit(added int) {
+	shared.Store64(&t.commits, (t.commits^flip)+uint64(added)<<countShift)
+	pause.At("commit")
+}
+
+// end tells readers that b is whole, and that it is not as it was.
+func (b *bucket) end() {
+	shared.Store64(&b.state, (b.state|markBits|writing)+1)
+	pause.At("end")
+}
+
+// countAdded comes before new keys take effect. See progress.countSeek.
+func (t *tree) countAdded(n uint64) { shared.Store64(&t.added, t.added+n) }
+
+// publish adds the entry in a slot to the bucket of p.
+func (t *tree) publish(p *place, slot int, tag tag) {
+	b := p.bucket
+	t.countAdded(1)
+	t.begin(b)
+	b.insertAt(p.pos, p.digit|uint32(slot))
+	t.commit(1)
+	b.setTag(slot, tag)
+	b.end()
+	p.path.add(1)
+}
+
+// retract removes the entries of b from a position on, whose listings are given. b is at the end
+// of p. The slots must then be wiped.
+func (t *tree) retract(p *path, b *bucket, from int, listings []uint32) {
+	p.add(-len(listings))
+	t.begin(b)
+	b.removeAt(from, from+len(listings))
+	t.commit(-len(listings))
+	for _, listing := range listings {
+		b.vacate(int(listing) & int(b.slotMask))
+	}
+	b.end()
+}
+
+// replace overwrites the entry in a slot. Until the commit, those who go by the tags find the old
+// entry in the spare slot. So the key stays where it is, and the directory need not be searched.
+func (ix *Index[K, V]) replace(b *bucket, slot int, key K, val V) {
+	l, e, spare := ix.layout, entryAt[K, V](b, slot), entryAt[K, V](b, spareSlot)
+	spare.store(l, e.key.V, e.val.V)
+	shared.Store32(&b.replacing, uint32(slot)) // sends them there
+	pause.At("spare")
+	ix.begin(b)
+	e.store(l, key, val)
+	ix.commit(0)
+	shared.Store32(&b.replacing, 0)
+	b.end()
+	if l.hasPointers {
+		spare.wipe(l)
+	}
+}
+
+// tagged returns the entry of a slot for a reader that goes by the tags, or nil if it has none.
+func tagged[K, V any](b *bucket, slot int) *entry[K, V] {
+	if b.tag(slot) <= reserved {
+		return nil
+	}
+	if int(shared.Load32(&b.replacing)) == slot {
+		slot = spareSlot
+	}
+	return entryAt[K, V](b, slot)
+}
+
+// A view is a D-Bucket as a reader found it. What is read through it is right if it still holds afterwards.
 type view struct {
-	bucket *core.Bucket // source, or a private copy of it
-	extent core.State   // of bucket
-	source *core.Bucket
-	state  core.State // of source
+	bucket *bucket
+	state  uint64
 }
 
-// viewOf returns a view of b, which is of no use while b is being written.
-func viewOf(b *core.Bucket) view {
-	s := b.State()
-	return view{b, s, b, s}
-}
-
-func (v view) current() bool { return v.source.State() == v.state }
-
-// patience is how many times a read tries a D-Bucket before it takes stronger measures.
-const patience = 4
-
-// view returns a view of b for a read that has found so many out of date. The writer
-// can hold no read up: if it keeps changing b, the read freezes b, and if it has stopped
-// in the middle of a write, the read makes a copy for itself.
-func (ix *Index[K, V]) view(b *core.Bucket, try int) view {
-	spins := 2000 // several times as long as a write takes
-	if pause.Enabled {
-		spins = 1
+// glance returns a view of b at once. If b is being written, the view never holds.
+func glance(b *bucket) view {
+	if pause.Wary() {
+		return view{b, ^uint64(0)}
 	}
-	for ; ; try++ {
-		if try == patience {
-			b.Freeze()
+	return view{b, shared.Load64(&b.state) &^ writing}
+}
+
+func (v view) holds() bool { return shared.Load64(&v.bucket.state) == v.state }
+
+// A sighting is a view that also says how far a write has come. A bucket has the same entries for
+// as long as it gives the same sighting, but for values that are overwritten by one store.
+type sighting struct {
+	view
+	pending bool // a write has begun and not taken effect, so only the tags are whole
+}
+
+func (t *tree) sight(b *bucket) sighting {
+	for {
+		v := view{b, shared.Load64(&b.state)}
+		if v.state&writing == 0 {
+			return sighting{v, pause.Wary()}
 		}
-		v := viewOf(b)
-		if !v.state.Writing() {
-			return v
-		}
-		for i := 0; i < spins && v.current(); {
-			i++
-		}
-		if v.current() && ix.copyFromTags(&v) {
-			return v
+		// The mark speaks of this write only while it lasts, since the next commit flips it back.
+		commits := shared.Load64(&t.commits)
+		if v.holds() {
+			return sighting{v, (commits^v.state)&markBits != 0}
 		}
 	}
 }
 
-// copyFromTags gives v a private copy of its source, made from the tags, which are right at
-// every instant. It reports whether the writer has stayed where it was.
-func (ix *Index[K, V]) copyFromTags(v *view) bool {
-	b, moment := v.source, v.source.Moment()
-	var st stage[K, V]
-	for slot := range b.Groups() * tag.Stride {
-		if slot%tag.Stride < tag.Slots {
-			if key, val, filled := ix.readSlot(b, slot); filled {
-				st.keys, st.vals = append(st.keys, key), append(st.vals, val)
+// sightPatiently is sight, but gives a write that is under way a moment to take effect.
+func (t *tree) sightPatiently(b *bucket) sighting {
+	const patience = 500 // looks, which outlast a write that has not been stopped
+	s := t.sight(b)
+	for i := 0; s.pending && i < patience && !pause.Enabled; i++ {
+		s = t.sight(b)
+	}
+	return s
+}
+
+// open returns a view in which the directory of b is whole, wherever the writer is. If that has
+// stopped before its commit, the view is of a private copy.
+func (ix *Index[K, V]) open(b *bucket) (view, sighting) {
+	for {
+		s := ix.sightPatiently(b)
+		if !s.pending {
+			return s.view, s
+		}
+		if private := ix.salvage(s); private != nil {
+			return view{private, private.state}, s
+		}
+	}
+}
+
+// salvage builds a bucket from the tags of one with a pending write. It returns nil if the writer
+// has moved on meanwhile.
+func (ix *Index[K, V]) salvage(s sighting) *bucket {
+	var keys []K
+	var vals []V
+	for slot := range s.bucket.slots() {
+		if e := tagged[K, V](s.bucket, slot); e != nil {
+			key, val := e.load()
+			if !s.holds() {
+				return nil
 			}
+			keys, vals = append(keys, key), append(vals, val)
 		}
 	}
-	if !b.Still(moment) || !v.current() {
-		return false
+	if ix.sight(s.bucket) != s || len(keys) > s.bucket.capacity() {
+		return nil
 	}
 	private := ix.blank()
-	if len(st.keys) == 0 {
-		v.bucket = private.tree.NewBucket(core.SmallestClass)
-	} else {
-		sorted, vals := ix.sorted(st.keys, st.vals)
-		v.bucket = private.build(&st, b.Ref().Class(), sorted, vals)
+	b := private.newBucket(0)
+	if len(keys) > 0 {
+		keys, vals = ix.sorted(keys, vals)
+		b = private.build(ix.classFor(len(keys)), keys, vals)
 	}
-	v.extent = v.bucket.State()
-	return true
-}
-
-// blank returns an empty index with the settings of ix, which has been set up.
-func (ix *Index[K, V]) blank() *Index[K, V] {
-	other := new(Index[K, V])
-	other.tree.Init(ix.tree.Layout, ix.tree.Seed)
-	other.order.Store(ix.order.Load())
-	return other
-}
-
-// share returns an index with the nodes of ix, in the way of core.Tree.Share. It is for
-// the writer.
-func (ix *Index[K, V]) share() *Index[K, V] {
-	other := new(Index[K, V])
-	order := ix.ready()
-	ix.tree.Share(&other.tree)
-	other.order.Store(order)
-	return other
-}
-
-// copyBucket replaces b, at the end of path, with a copy that the tree owns, and returns
-// that. Slots, positions and the path stay good.
-func (ix *Index[K, V]) copyBucket(path *core.Path, b *core.Bucket) *core.Bucket {
-	b = ix.tree.CopyBucket(b, func(dst, src unsafe.Pointer, n int) {
-		copy(unsafe.Slice((*group[K, V])(dst), n), unsafe.Slice((*group[K, V])(src), n))
-	})
-	ix.tree.Replace(path, b)
+	b.state = writing // so that a glance at it never holds
 	return b
 }
 
-// A writerLock makes writers take turns. While the writer runs a callback it is parked:
-// the tree stands still, and a snapshot of it can be had without the lock.
-type writerLock struct {
-	sync.Mutex
-	_     [0]atomic.Uint64
-	parks uint64 // a count, above the two flags
+// loadEpoch returns what a reader gives to still. It must come before the load of the root.
+func (t *tree) loadEpoch() uint64 {
+	if pause.Wary() {
+		return ^uint64(0)
+	}
+	return shared.Load64(&t.epoch) &^ 1
 }
 
+// still reports whether no SMO has been under way since the epoch was loaded. Any descent and any
+// step to a neighbour since then were exact.
+func (t *tree) still(epoch uint64) bool { return shared.Load64(&t.epoch) == epoch }
+
+// beginSMO comes before the stores that change links or pivots, and endSMO after them.
+func (t *tree) beginSMO() {
+	t.appending = false
+	if t.extras != nil && t.extras.tail.height > 0 {
+		t.extras.tail = path{} // lets go of its Segments
+	}
+	shared.Store64(&t.epoch, t.epoch+1)
+	pause.At("smo: begin")
+}
+
+func (t *tree) endSMO() {
+	shared.Store64(&t.epoch, t.epoch+1)
+	pause.At("smo: end")
+}
+
+// storeLink publishes a node to every reader that comes to the link afterwards.
+func storeLink(link **node, n *node) {
+	atomic.StorePointer((*unsafe.Pointer)(unsafe.Pointer(link)), unsafe.Pointer(n))
+	pause.At("link")
+}
+
+// swap publishes n in place of the node of a level on p, as the one step of an SMO.
+func (t *tree) swap(p *path, level int, n *node) {
+	link := &t.root
+	if level < p.height {
+		link = p.steps[level].link()
+	}
+	t.beginSMO()
+	storeLink(link, n)
+	t.endSMO()
+}
+
+// narrowed follows an SMO that has left b in the tree with a smaller range. A seek that compares
+// its passes then sees a change, before any key can land in the part that b has lost.
+func (b *bucket) narrowed() { b.end() }
+
+// contents are a root with the number of its entries.
+type contents struct {
+	root  *node
+	count int
+}
+
+// sweep comes before and after each write that removes or replaces a range of keys. A read of many
+// buckets that finds the count moved may have seen a part of one.
+func (t *tree) sweep() {
+	shared.Store32(&t.sweeps, t.sweeps+1)
+	pause.At("sweep")
+}
+
+// swapRoot replaces all the entries in one step. Of the new ones, so many may have new keys.
+func (t *tree) swapRoot(next contents, added uint64) {
+	t.sweep()
+	t.beginSMO()
+	t.announced.Store(&next) // the root and the count are two stores, so Len goes by the root meanwhile
+	pause.At("announce")
+	t.countAdded(added)
+	storeLink(&t.root, next.root) // the write takes effect
+	shared.Store64(&t.commits, uint64(next.count)<<countShift|t.commits&markBits)
+	pause.At("count")
+	t.announced.Store(nil)
+	t.endSMO()
+	t.sweep()
+}
+
+// count returns the number of entries, to the writer.
+func (t *tree) count() int { return int(t.commits >> countShift) }
+
+// loadCount returns it to anyone.
+func (t *tree) loadCount() int {
+	next := t.announced.Load()
+	pause.At(pause.Load)
+	if next != nil && next.root == t.loadRoot() {
+		return next.count
+	}
+	return int(shared.Load64(&t.commits) >> countShift)
+}
+
+// The parts of tree.holds.
 const (
-	parked = 1 << iota
-	observed
-	onePark
+	holdWanted = 1 << iota // a reader has taken a root since the writer last looked
+	oneHolder              // for each reader that is taking one now
 )
 
-func (w *writerLock) park() {
-	if was := atomic.LoadUint64(&w.parks); was&parked == 0 {
-		shared.Store64(&w.parks, was|parked) // publishes the tree to snapshot
+// hold returns a root under which nothing will change, but for the write that may be under way.
+// It asks the writer to treat the present nodes as it does those of a clone, and waits for nothing.
+func (t *tree) hold() *node {
+	t.holds.Add(oneHolder)
+	pause.At(pause.Load)
+	root := t.loadRoot()
+	t.holds.Or(holdWanted)
+	t.holds.Add(^uint32(oneHolder - 1))
+	return root
+}
+
+// heedHolds comes before each write.
+func (t *tree) heedHolds() {
+	if t.holds.Load() != 0 {
+		t.grantHolds()
 	}
 }
 
-// unpark ends a park, if there is one, and disowns the nodes if a snapshot has them.
+//go:noinline
+func (t *tree) grantHolds() {
+	t.holds.And(^uint32(holdWanted))
+	t.disown()
+}
+
+// lock makes the caller the writer.
+func (t *tree) lock() {
+	t.mutex.Lock()
+	t.heedHolds()
+}
+
+func (t *tree) unlock() { t.mutex.Unlock() }
+
+// park comes before a callback. While the writer is parked the tree stands still, and a snapshot
+// of it can be had without the lock.
+func (t *tree) park() {
+	if parks := atomic.LoadUint32(&t.parks); parks%2 == 0 {
+		shared.Store32(&t.parks, parks+1) // publishes the tree to snapshot
+	}
+}
+
+// unpark ends a park, if there is one. It must come before the next write.
 //
 //go:noinline
-func (w *writerLock) unpark(t *core.Tree) {
-	if was := atomic.LoadUint64(&w.parks); was&parked != 0 {
-		if atomic.SwapUint64(&w.parks, was&^(parked|observed)+onePark)&observed != 0 {
-			t.Disown()
-		}
+func (t *tree) unpark() {
+	if atomic.LoadUint32(&t.parks)%2 == 1 {
+		atomic.AddUint32(&t.parks, 1)
+		t.heedHolds()
 	}
 }
 
-func (w *writerLock) unparkAndUnlock(t *core.Tree) {
-	w.unpark(t)
-	w.Unlock()
+func (t *tree) unparkAndUnlock() {
+	t.unpark()
+	t.unlock()
 }
 
-// snapshot returns one fixed state of ix, for reading only. Unlike Clone, it works from
-// inside a callback.
+// snapshot returns one fixed state of ix, for reading only. Unlike Clone, it works from inside a callback.
 func (ix *Index[K, V]) snapshot() *Index[K, V] {
-	for w := &ix.writer; ; {
-		was := shared.Load64(&w.parks)
-		if was&parked == 0 {
+	for {
+		parks := shared.Load32(&ix.parks)
+		if parks%2 == 0 {
 			return ix.Clone()
 		}
-		other := new(Index[K, V])
-		ix.tree.Observe(&other.tree)
-		if atomic.CompareAndSwapUint64(&w.parks, was, was|observed) { // no write came in between
-			other.order.Store(ix.order.Load())
+		other := ix.blank()
+		other.root = ix.hold()
+		other.commits = uint64(ix.loadCount()) << countShift
+		if shared.Load32(&ix.parks) == parks { // no write came in between
 			return other
 		}
 	}

@@ -1,133 +1,200 @@
 package bli
 
 import (
-	"github.com/bli/bli/internal/core"
+	"math"
+	"math/bits"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/bli/bli/internal/corridor"
 	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/rank"
+	"github.com/bli/bli/internal/shared"
 )
 
-// This file has the way down through the Segments. core.Segment routes numbers and
-// codes by its model. Only the routes that call Compare need K.
+// A segment is a Segment: a linear model over a sorted row of S-Buckets (sbucket.go). Its first
+// child takes all keys below the second, so its first pivot is never used.
+type segment struct {
+	_ [0]atomic.Uint64
+	node
+	model corridor.Model
 
-// descend returns the D-Bucket under root that takes t, and notes the way in t.
-func (ix *Index[K, V]) descend(root core.Ref, t *target[K]) core.Ref {
-	path := &t.Path
-	switch kind := t.by.Kind; {
-	case t.side == beforeAll:
-		return path.First(root)
-	case t.side == afterAll:
-		return path.Last(root)
-	case kind == keys.Number:
-		return path.Descend(root, t.Rank)
+	// bounds has the pivot rank of the first lane of each S-Bucket, and then noPivot to fill the
+	// last window. It never changes.
+	bounds *uint64
+
+	// These, counts and keys have an element for each lane.
+	ranks *uint64 // of the pivots; noPivot in a lane without a child
+	links **node
+
+	sbuckets  uint16
+	laneBits  uint8 // log2 of the lanes in an S-Bucket
+	regular   bool  // the model never misses its window, and the S-Buckets have the usual size
+	children  int32 // the writer's
+	counts    unsafe.Pointer
+	prefix    string         // that its codes shared when the model was fitted; ranks skip it
+	keys      unsafe.Pointer // a string for a code, a *K under an Opaque order, and nothing for a number
+	smos      int32          // the writer's: since the last try to merge it
+	codeBytes int32          // that it has its own copy of
+
+	// sharesPivots says that a copy has the same ranks and keys, so neither may change them.
+	sharesPivots atomic.Bool
+}
+
+// A Segment holds the rank of a pivot less one. So the pivots that are at most a rank are those that
+// are stored as less, and noPivot is above every rank. The top bit is flipped, since AVX2 compares
+// only signed words.
+const (
+	signBit = 1 << 63
+	noPivot = math.MaxUint64 ^ signBit
+)
+
+// stored returns the word for the rank of a pivot. No number with the rank 0 is a pivot, and other
+// keys are routed as if they had at least the rank 1.
+func stored(r uint64) uint64 { return (max(r, 1) - 1) ^ signBit }
+
+func unstored(word uint64) uint64 { return (word ^ signBit) + 1 }
+
+// A child is a node with its pivot and the number of its entries.
+type child struct {
+	pivot pivot
+	node  *node
+	count int
+}
+
+// asChild returns b as a child with a pivot.
+func (b *bucket) asChild(p pivot) child { return child{p, &b.node, int(b.n)} }
+
+// newSegment returns a Segment whose lanes are all free.
+func (t *tree) newSegment(level, sbuckets int) *segment {
+	s := &segment{
+		node:     node{gen: t.gen, shape: shapeOf(t.class), level: uint8(level), class: t.class},
+		sbuckets: uint16(sbuckets),
+		laneBits: uint8(bits.TrailingZeros(uint(t.lanesAt(level)))),
+	}
+	words := slices.Repeat([]uint64{noPivot}, s.boundsLen()+s.lanes())
+	words[0] = stored(0)
+	s.bounds, s.ranks = &words[0], &words[s.boundsLen()]
+	s.links = &make([]*node, s.lanes())[0]
+	s.counts = unsafe.Pointer(&make([]uint64, s.countWords())[0])
+	if t.kind.Coded() {
+		s.keys = unsafe.Pointer(&make([]string, s.lanes())[0])
+	} else if t.kind == keys.Opaque {
+		s.keys = unsafe.Pointer(&make([]unsafe.Pointer, s.lanes())[0])
+	}
+	return s
+}
+
+// clone returns a copy of s for another generation. It shares the pivots.
+func (s *segment) clone(gen uint64) *segment {
+	c := &segment{
+		node: s.node, model: s.model, bounds: s.bounds, ranks: s.ranks, keys: s.keys,
+		sbuckets: s.sbuckets, laneBits: s.laneBits, regular: s.regular, children: s.children,
+		prefix: s.prefix, smos: s.smos, codeBytes: s.codeBytes,
+	}
+	c.gen = gen
+	c.links = &slices.Clone(unsafe.Slice(s.links, s.lanes()))[0]
+	c.counts = unsafe.Pointer(&slices.Clone(unsafe.Slice((*uint64)(s.counts), s.countWords()))[0])
+	s.sharesPivots.Store(true)
+	c.sharesPivots.Store(true)
+	return c
+}
+
+func (s *segment) lanes() int { return int(s.sbuckets) << s.laneBits }
+
+// boundsLen leaves room for the last window, and keeps the S-Buckets that follow aligned.
+func (s *segment) boundsLen() int { return max(int(s.sbuckets)+8, corridor.Width) &^ 7 }
+
+// child returns the node in a lane, which is nil if a merge has dropped the lane.
+func (s *segment) child(lane int) *node { return loadLink(element(s.links, lane)) }
+
+// bound returns the rank at which an S-Bucket begins.
+func (s *segment) bound(sbucket int) uint64 { return unstored(*element(s.bounds, sbucket)) }
+
+// rank returns the rank of the pivot in a lane.
+func (s *segment) rank(lane int) uint64 {
+	if sbucket := s.sbucketOf(lane); lane == s.firstLane(sbucket) {
+		return s.bound(sbucket)
+	}
+	return unstored(shared.Load64(element(s.ranks, lane)))
+}
+
+// rankOf returns the rank by which s routes a code.
+func (s *segment) rankOf(code string) uint64 { return max(rank.After(code, s.prefix), 1) }
+
+// childAt returns all about a lane. It is for the writer.
+func (s *segment) childAt(kind keys.Kind, lane int) child {
+	c := child{node: *element(s.links, lane), count: s.count(lane)}
+	switch {
 	case kind.Coded():
-		return path.Route(root, t.code)
+		c.pivot = codePivot(*s.code(lane))
+	case kind == keys.Opaque:
+		c.pivot = pivot{*s.box(lane), s.rank(lane)}
+	default:
+		c.pivot.word = s.rank(lane)
 	}
-	if path.Height = root.Level(); ix.tree.Layout.Kind == keys.Opaque {
-		return descendByPivots(root, t)
-	}
-	for level := path.Height - 1; level >= 0; level-- {
-		at := &path.Steps[level]
-		at.Segment = root.Segment()
-		root, at.Lane = ix.routeByLeastKeys(at.Segment, t)
-	}
-	return root
+	return c
 }
 
-// descendByPivots is descend under an order whose pivots are keys. In each Segment it bisects
-// the S-Buckets, and then the lanes of one. Compare is likely to mislead the processor,
-// so both pivots that the next round may want are found before it is called.
-func descendByPivots[K any](node core.Ref, t *target[K]) core.Ref {
-	compare, key := t.by.Compare, t.key
-	for level := t.Path.Height - 1; level >= 0; level-- {
-		s, at := node.Segment(), &t.Path.Steps[level]
-		if at.Segment = s; t.by.Rank != nil {
-			if node, at.Lane = routeByRank(s, t); !node.IsNil() {
-				continue
-			}
+// appendChildren appends the children of s in key order. It is for the writer.
+func (s *segment) appendChildren(dst []child, kind keys.Kind) []child {
+	for sbucket := range int(s.sbuckets) {
+		r := s.roster(sbucket)
+		for i := range r.last() + 1 {
+			dst = append(dst, s.childAt(kind, s.lane(sbucket, r, i)))
 		}
-		sbucket := 0
-		for n, pivot := s.SBuckets(), s.FirstBox(s.SBuckets()/2); n > 1; {
-			half := n >> 1
-			n -= half
-			below, above := s.FirstBox(sbucket+n>>1), s.FirstBox(sbucket+half+n>>1)
-			if c := compare(key, *(*K)(pivot)); c < 0 {
-				pivot = below
-			} else {
-				pivot, sbucket = above, sbucket+half
-			}
+	}
+	return dst
+}
+
+// ordinal returns how many children of s come before that in a lane. It is for the writer.
+func (s *segment) ordinal(lane int) int {
+	own, _, n := s.rosterOf(lane)
+	for sbucket := range own {
+		n += s.roster(sbucket).last() + 1
+	}
+	return n
+}
+
+// isRegular reports whether the quick descent suits a new Segment. The model never descends, so
+// its window is right for all ranks if it is for the two on either side of each bound.
+func (s *segment) isRegular() bool {
+	if s.level == 1 && 1<<s.laneBits != usualLanes {
+		return false
+	}
+	for i := 1; i < int(s.sbuckets); i++ {
+		bound := s.bound(i)
+		if s.model.Window(bound-1) > i-1 || s.model.Window(bound)+corridor.Width <= i {
+			return false
 		}
-		for {
-			roster := s.Roster(sbucket)
-			first := s.Lane(sbucket, 0, 0)
-			lo, hi := 0, roster.Last()
-			for lo < hi {
-				if mid := int(uint(lo+hi+1) >> 1); compare(key, pivotAt[K](s, first+roster.Lane(mid))) < 0 {
-					hi = mid - 1
-				} else {
-					lo = mid
-				}
+	}
+	return true
+}
+
+// longCode is the length above which a pivot is not copied if that can be helped.
+const longCode = 256
+
+// pack replaces the prefix and the codes of a new Segment with copies that lie side by side, so
+// that comparing them costs few cache misses.
+func (s *segment) pack() {
+	each := func(visit func(code *string)) {
+		for lane := range s.lanes() {
+			code := &s.prefix
+			if lane > 0 {
+				code = s.code(lane)
 			}
-			at.Lane = first + roster.Lane(lo)
-			if node = s.Child(at.Lane); s.Roster(sbucket) == roster {
-				break
+			if n := len(*code); n > 0 && n <= longCode {
+				visit(code)
 			}
 		}
 	}
-	return node
-}
-
-// routeByRank returns the child of s that a caller's Rank suggests for t, and its lane, if two
-// comparisons confirm it.
-func routeByRank[K any](s *core.Segment, t *target[K]) (core.Ref, int) {
-	child, lane := s.Step(t.Rank)
-	next, nextLane := s.Beside(lane, forward)
-	if (lane == 0 || t.by.Compare(t.key, pivotAt[K](s, lane)) >= 0) &&
-		(next.IsNil() || t.by.Compare(t.key, pivotAt[K](s, nextLane)) < 0) {
-		return child, lane
-	}
-	return core.Ref{}, 0
-}
-
-// routeByLeastKeys does the same for a cut of Where, where the pivots are no keys that
-// a probe could be given. Every child before the result lies wholly before the cut. Beside
-// a writer, the next may just have gained a key that does too.
-func (ix *Index[K, V]) routeByLeastKeys(s *core.Segment, t *target[K]) (core.Ref, int) {
-	return s.Search(0, s.SBuckets()-1, func(lane int) bool {
-		var path core.Path
-		ref := path.First(s.Child(lane))
-		path.Steps[path.Height], path.Height = core.Step{Segment: s, Lane: lane}, path.Height+1
-		for ; !ref.IsNil(); ref = path.Next(forward) {
-			if order := ix.compareLeast(t, ref); order != 0 {
-				return order < 0
-			}
-		}
-		return true
+	each(func(code *string) { s.codeBytes += int32(len(*code)) })
+	var text strings.Builder
+	text.Grow(int(s.codeBytes))
+	each(func(code *string) {
+		text.WriteString(*code)
+		*code = text.String()[text.Len()-len(*code):]
 	})
-}
-
-// compareLeast compares a cut of Where with the least key of the D-Bucket at ref. It returns
-// 0 only if the writer has left the bucket empty for a moment.
-func (ix *Index[K, V]) compareLeast(t *target[K], ref core.Ref) int {
-	for b, try := ref.Bucket(), 0; ; try++ {
-		v := ix.view(b, try)
-		if v.extent.Len() == 0 {
-			return 0
-		}
-		if least, _ := ix.listed(v.bucket, v.extent.Lo()).load(); v.current() {
-			return t.compare(least)
-		}
-	}
-}
-
-// enter is descend for a reader that will go on in dir. No key that lies in that
-// direction from t is in a bucket that it has then passed.
-func (ix *Index[K, V]) enter(root core.Ref, t *target[K], dir direction) core.Ref {
-	ref := ix.descend(root, t)
-	for more := t.by.Kind == keys.Probe && dir == backward && ix.tree.Layout.Kind != keys.Opaque; more; {
-		next := t.Path.Next(forward)
-		if next.IsNil() {
-			break
-		}
-		ref, more = next, ix.compareLeast(t, next) >= 0
-	}
-	return ref
 }

@@ -1,155 +1,211 @@
 package bli
 
 import (
-	"github.com/bli/bli/internal/core"
+	"math"
+
 	"github.com/bli/bli/internal/keys"
 )
 
-// This file has the SMOs of D-Buckets. Each builds new buckets aside, and hands them to
-// the tree, whose own SMOs (internal/core/smo.go) make room for them in the Segments.
+// This file has the SMOs of D-Buckets. Each builds new buckets aside, which is when the caller's code
+// may run, and then links them in (resegment.go). They keep their place by position and never search
+// twice, so no order can make them loop.
 
-// makeRoom moves s, whose bucket is full or missing, to one that the tree owns and that
-// can take its key.
-func (ix *Index[K, V]) makeRoom(s *target[K]) {
-	t, l, b := &ix.tree, ix.tree.Layout, s.Bucket
-	if b == nil || b.State().Len() == 0 {
-		s.Bucket, s.Pos = t.NewBucket(core.SmallestClass), 0
-		t.Replace(&s.Path, s.Bucket)
-		return
-	}
-	n, i := b.State().Len(), s.Pos-b.State().Lo()
+// rootRoom returns how many entries a small root of n is given room for. Each step costs a copy.
+func rootRoom(n int) int { return n * 5 / 2 }
+
+// makeRoom moves t, whose bucket is full or missing, to one that the tree owns and that can take its key.
+func (ix *Index[K, V]) makeRoom(t *target[K]) {
+	b := t.bucket
 	switch {
-	case core.WithLittleRoom(n) <= l.Capacity(core.LargestClass):
-		s.Bucket = ix.rebuild(&s.Path, b, l.ClassFor(t.WithRoom(n)))
-	case b.InRun(s.Pos) && (i == 0 || i == n):
-		ix.splitEdge(s, i == n)
-		i = 0
+	case b == nil:
+		t.bucket = ix.rewrite(&t.path, ix.newBucket(0))
+	case b.class < ix.class:
+		t.bucket = ix.rewrite(&t.path, ix.resized(b.whole(), ix.classFor(rootRoom(int(b.n)))))
+	case b.inRun(t.pos) && (t.pos == 0 || t.pos == int(b.n)):
+		ix.splitEdge(t)
 	default:
-		i = ix.split(s, i)
+		ix.splitAround(t)
 	}
-	s.Pos = s.Bucket.State().Lo() + i
+	t.digit = t.digitIn(t.bucket)
 }
 
-// rebuild replaces b, at the end of path, with a new D-Bucket of a class, and returns that.
-func (ix *Index[K, V]) rebuild(path *core.Path, b *core.Bucket, class int) *core.Bucket {
-	st := ix.newStage()
-	st.gather(ix.tree.Layout, b)
-	next := ix.build(st, class, st.keys, st.vals)
-	ix.release(st)
-	next.ContinueRun(b)
-	ix.tree.Replace(path, next)
-	return next
+// split replaces b, at the end of p, with one bucket of its entries before a position and one of the
+// rest. It returns the pivot between them, and how many entries come before b.
+func (ix *Index[K, V]) split(p *path, b *bucket, mid int) (between pivot, start int) {
+	between = pivotBetween(ix.order.Load(), ix.keyAt(b, mid-1), ix.keyAt(b, mid))
+	ix.layout.prefetchBucket(b, b.shape)
+	left, right := ix.part(stretch{b, 0, mid}), ix.part(stretch{b, mid, int(b.n)})
+	start = p.before()
+	ix.linkHalves(p, left, between, right)
+	ix.counts().Moved += uint64(b.n)
+	return between, start
 }
 
-// split replaces the bucket of s with two, for a key that goes before its i-th entry. It
-// moves s to the one that takes the key, and returns how many entries come first there.
-//
-// It cuts at core.Bucket.Middle, unless the key continues a run of inserts. Then it cuts at the key,
-// and gives the run room, so that the part which the run has left behind stays full.
-func (ix *Index[K, V]) split(s *target[K], i int) int {
-	t, l, st := &ix.tree, ix.tree.Layout, ix.newStage()
-	st.gather(l, s.Bucket)
-	n, run := len(st.keys), s.Bucket.InRun(s.Pos)
-	mid := s.Bucket.Middle(l)
-	if run {
-		if mid = i; l.Kind == keys.Opaque && i > n/2 {
+// splitAround splits the bucket of t, and moves t to the half that takes its key. It cuts in the
+// middle, unless the key continues a run of inserts. Then it cuts at the key, so that the part which
+// the run has left behind stays full.
+func (ix *Index[K, V]) splitAround(t *target[K]) {
+	b := t.bucket
+	mid := b.middle()
+	if b.inRun(t.pos) {
+		mid = t.pos
+		if ix.kind == keys.Opaque && mid > int(b.n)/2 {
 			mid-- // the gap before a stored pivot goes left, and a descending run would go with it
 		}
 	}
-	pivot := pivotBetween(s.by, st.keys[mid-1], st.keys[mid])
-	goesRight := i > mid || i == mid && l.Kind != keys.Opaque && !pivot.Above(l, s.Rank, s.code)
-	classes := [2]int{l.ClassFor(t.WithRoom(mid)), l.ClassFor(t.WithRoom(n - mid))}
-	if run && goesRight {
-		classes = [2]int{l.ClassFor(mid), core.LargestClass}
-	} else if run {
-		classes = [2]int{core.LargestClass, l.ClassFor(n - mid)}
+	between, start := ix.split(&t.path, b, mid)
+	if t.pos > mid || t.pos == mid && t.reaches(between) {
+		start, t.pos = start+mid, t.pos-mid
 	}
-	left := ix.build(st, classes[0], st.keys[:mid], st.vals[:mid])
-	right := ix.build(st, classes[1], st.keys[mid:], st.vals[mid:])
-	ix.release(st)
-
-	start := s.Path.Before()
-	t.Split(&s.Path, left, pivot, right)
-	t.Counts().Moved += uint64(n)
-	if s.Bucket = left; goesRight {
-		s.Bucket, start, i = right, start+mid, i-mid
-	}
-	s.Path.Select(t.Root(), start)
-	return i
+	t.bucket, _ = t.path.toPosition(ix.root, start)
 }
 
-// splitEdge leaves the bucket of s full, and moves s to a new one after it or before it.
-// A run of inserts then moves no entry and wastes no space.
-func (ix *Index[K, V]) splitEdge(s *target[K], after bool) {
-	t, l, b := &ix.tree, ix.tree.Layout, s.Bucket
-	if !t.Owns(b) {
-		b = ix.copyBucket(&s.Path, b)
+// reaches reports whether t is at least a pivot, given that it lies before the least key of the
+// pivot's child.
+func (t *target[K]) reaches(p pivot) bool {
+	if t.kind.Coded() {
+		return t.code >= p.code()
 	}
-	if b.NeedsRefit(l) { // its digits were fitted before it had any key
-		st := ix.newStage()
-		st.gather(l, b)
-		ix.measure(&st.Measures, st.keys)
-		b.Refit(l, &st.Measures)
-		ix.release(st)
-	}
-	below, least, dir := s.key, ix.listed(b, b.State().Lo()).key.V, backward
-	if after {
-		below, least, dir = ix.listed(b, b.State().Hi()-1).key.V, s.key, forward
-	}
-	pivot, r := pivotBetween(s.by, below, least), s.Rank
-	if l.Kind.Coded() {
-		r = b.Rank(s.code)
-	}
+	return t.kind == keys.Number && t.rank >= p.word
+}
 
-	start := s.Path.Before()
-	if s.Bucket = t.NewBeside(b, r); after {
-		t.Split(&s.Path, b, pivot, s.Bucket)
+// splitEdge leaves the bucket of t full, and moves t to a new one after it or before it. A run of
+// inserts then moves no entry and wastes no space.
+func (ix *Index[K, V]) splitEdge(t *target[K]) {
+	b := ix.writable(&t.path, t.bucket)
+	if b.needsRefit() { // its digits were fitted before it had any key
+		b = ix.refit(&t.path, b)
+	}
+	order, first, last := ix.order.Load(), ix.keyAt(b, 0), ix.keyAt(b, int(b.n)-1)
+	start, dir := t.path.before(), forward
+	if t.pos > 0 {
+		t.bucket = ix.newBucketFor(b.class, first, t.key)
+		ix.linkHalves(&t.path, b, pivotBetween(order, last, t.key), t.bucket)
 	} else {
-		t.Split(&s.Path, s.Bucket, pivot, b)
+		t.bucket, dir = ix.newBucketFor(b.class, t.key, last), backward
+		ix.linkHalves(&t.path, t.bucket, pivotBetween(order, t.key, first), b)
 	}
-	t.Narrow(b)
-	s.Path.Select(t.Root(), start)
-	s.Path.Next(dir)
+	b.recent = noRecentInserts // or else each insert into the gap would start a bucket of its own
+	b.narrowed()
+	t.path.toPosition(ix.root, start)
+	t.path.next(dir)
+	t.pos = 0
 }
 
-// shrink deals with a sparse D-Bucket at the end of path. It removes an empty one, merges
-// a nearly empty one with its smaller neighbour, or else moves it to a smaller class.
-func (ix *Index[K, V]) shrink(path *core.Path, b *core.Bucket) {
-	t, l, n := &ix.tree, ix.tree.Layout, b.State().Len()
-	switch {
-	case path.Height == 0 && b.Ref().Class() <= core.SmallestClass+1: // a small map comes and goes
-		b.KeepUntilEmpty()
-	case path.Height == 0 && n == 0:
-		t.Clear()
-	case n == 0:
-		var start int
-		if l.Kind == keys.Opaque {
-			start = path.Before()
+// noteTie follows an insert into b, at the end of p, whose digit tied with another. That may
+// replace b, but the path stays good.
+func (ix *Index[K, V]) noteTie(p *path, b *bucket) {
+	b.tiesLeft--
+	if b.tiesLeft == 0 {
+		b.tiesLeft = maxTies
+		if b.needsRefit() {
+			ix.refit(p, b)
 		}
-		t.Unlink(path)
-		ix.repivotAt(start)
-	case path.Height > 0 && (path.AtEdge(forward) || path.AtEdge(backward)): // as a queue drains
-		b.KeepUntilEmpty()
-	case path.Height == 0 || !ix.merge(path, n):
-		ix.rebuild(path, b, l.ClassFor(core.WithLittleRoom(n)))
 	}
 }
 
-// merge merges the D-Bucket of n entries at the end of path with its smaller neighbour, if
-// it is nearly empty and the two leave room. It reports whether it did.
-func (ix *Index[K, V]) merge(path *core.Path, n int) bool {
-	l, at := ix.tree.Layout, path.Steps[0]
-	room := l.Capacity(core.LargestClass)
-	lane, sum := at.Segment.SmallerPair(at.Lane)
-	if n > room/4 || sum > room*4/5 {
-		return false
+// refit replaces b, at the end of p, with a copy whose digits suit its keys, and returns that.
+func (ix *Index[K, V]) refit(p *path, b *bucket) *bucket {
+	c := ix.copyOf(b)
+	ix.fit(c, ix.keyAt(b, 0), ix.keyAt(b, int(b.n)-1))
+	ix.renewDigits(c.whole())
+	if c.needsRefit() { // nothing helps these keys
+		c.tiesLeft = math.MaxUint8
 	}
-	st := ix.newStage()
-	second, _ := at.Segment.Beside(lane, forward)
-	st.gather(l, at.Segment.Child(lane).Bucket())
-	st.gather(l, second.Bucket())
-	b := ix.build(st, l.ClassFor(core.WithLittleRoom(sum)), st.keys, st.vals)
-	ix.release(st)
-	ix.tree.Merge(path, lane, b)
-	return true
+	return ix.rewrite(p, c)
+}
+
+// shrink merges the D-Bucket at the end of p with its neighbours for as long as it is sparse, and
+// they have room. That spoils the path.
+func (ix *Index[K, V]) shrink(p *path, b *bucket) {
+	for b.sparse() && p.height > 0 {
+		first, second, ok := p.steps[0].pairToMerge(b)
+		if !ok && b.n > 0 {
+			return
+		}
+		start, emptied := p.before(), b.n == 0
+		if ok {
+			ix.merge(p, first, second)
+		} else { // its Segment has no other child
+			ix.splice(p, 1, p.steps[0].lane, 1, nil)
+		}
+		if emptied {
+			ix.repivotAt(start)
+		}
+		b, _ = p.toPosition(ix.root, start)
+	}
+	if p.height == 0 {
+		ix.shrinkRoot(b)
+	}
+}
+
+// pairToMerge returns the lanes of b, which is the child of at, and of its smaller neighbour, in key
+// order. It returns false if the two would not leave room. A neighbour in another S-Bucket costs a new
+// Segment, and so counts only if there is no other.
+func (at step) pairToMerge(b *bucket) (first, second int, ok bool) {
+	s := at.segment
+	sbucket, r, _ := s.rosterOf(at.lane)
+	room := b.capacity()*3/4 - int(b.n)
+	if b.n == 0 {
+		room = b.capacity()
+	}
+	for _, dir := range [...]direction{forward, backward} {
+		other, lane := s.beside(at.lane, dir)
+		if other == nil || r.last() > 0 && s.sbucketOf(lane) != sbucket || s.count(lane) > room {
+			continue
+		}
+		first, second, room, ok = at.lane, lane, s.count(lane), true
+		if dir == backward {
+			first, second = second, first
+		}
+	}
+	return first, second, ok
+}
+
+// merge makes one D-Bucket of those in two lanes of the lowest Segment of p.
+func (ix *Index[K, V]) merge(p *path, first, second int) {
+	s := p.steps[0].segment
+	left, right := s.child(first).bucket(), s.child(second).bucket()
+	merged := left
+	if left.n == 0 {
+		merged = right
+	} else if right.n > 0 {
+		ix.layout.prefetchBucket(left, s.shape)
+		ix.layout.prefetchBucket(right, s.shape)
+		merged = ix.joined(left, right)
+		ix.counts().Moved += uint64(merged.n)
+	}
+	ix.linkMerged(p, first, second, merged)
+}
+
+// shrinkRoot moves the only D-Bucket to a smaller class, once it has lost most of its entries. One of
+// the least class stays even when it is empty, since a small map comes and goes.
+func (ix *Index[K, V]) shrinkRoot(b *bucket) {
+	const mostlyEmpty = 8 // times its entries would fit
+	var p path
+	switch {
+	case int(b.n) >= b.capacity()/mostlyEmpty:
+	case b.n == 0:
+		ix.swap(&p, 0, nil)
+	default:
+		ix.rewrite(&p, ix.resized(b.whole(), ix.classFor(rootRoom(int(b.n)))))
+	}
+}
+
+// repivot makes the least key of b its pivot, under an Opaque order. b is at the end of p, which stays
+// good, and the tree owns it.
+func (ix *Index[K, V]) repivot(p *path, b *bucket) {
+	if ix.kind == keys.Opaque && p.pivotLevel() > 0 {
+		ix.setPivot(p, b, box(ix.keyAt(b, 0)))
+	}
+}
+
+// repivotAt follows the removal of whole D-Buckets, or of the first keys of one, that began at
+// position i of the index.
+func (ix *Index[K, V]) repivotAt(i int) {
+	if ix.kind == keys.Opaque && i > 0 && i < ix.count() {
+		var p path
+		b, _ := p.toPosition(ix.root, i)
+		ix.repivot(&p, ix.writable(&p, b))
+	}
 }

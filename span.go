@@ -14,7 +14,30 @@ type Span[K, V any] struct {
 	limits limits[K]
 }
 
-func (ix *Index[K, V]) whole() Span[K, V] {
+const zeroSpan = "bli: the zero Span belongs to no index: get one from a method of an Index, such as Span or From"
+
+// index returns the index of s.
+func (s *Span[K, V]) index() *Index[K, V] {
+	if s.ix == nil {
+		panic(zeroSpan)
+	}
+	return s.ix
+}
+
+// lock makes the caller the writer of the index of s, and returns that. If finding the ends of s
+// calls a probe, the writer is parked.
+func (s *Span[K, V]) lock() *Index[K, V] {
+	ix := s.index()
+	ix.lock()
+	if s.limits.lo.probe() != nil || s.limits.hi.probe() != nil {
+		ix.ready()
+		ix.park()
+	}
+	return ix
+}
+
+// Span returns the span of all keys. It suits bounds that may be absent: narrow it by those that are there.
+func (ix *Index[K, V]) Span() Span[K, V] {
 	return Span[K, V]{ix, limits[K]{cut[K]{side: beforeAll}, cut[K]{side: afterAll}}}
 }
 
@@ -44,24 +67,24 @@ func (ix *Index[K, V]) Below(hi K) Span[K, V] {
 // every write that finished before the step began. So keys come strictly in
 // order, none twice, and none that stayed put is skipped. The loop's body may
 // write to the index. For one fixed state, iterate over a [Index.Clone].
-func (ix *Index[K, V]) All() iter.Seq2[K, V] { return scan(ix.whole(), forward) }
+func (ix *Index[K, V]) All() iter.Seq2[K, V] { return scan(ix.Span(), forward) }
 
 // Backward is like [Index.All], in descending key order.
-func (ix *Index[K, V]) Backward() iter.Seq2[K, V] { return scan(ix.whole(), backward) }
+func (ix *Index[K, V]) Backward() iter.Seq2[K, V] { return scan(ix.Span(), backward) }
 
 // Keys is like [Index.All], for the keys alone.
-func (ix *Index[K, V]) Keys() iter.Seq[K] { return ix.whole().Keys() }
+func (ix *Index[K, V]) Keys() iter.Seq[K] { return ix.Span().Keys() }
 
 // Values is like [Index.All], for the values alone.
-func (ix *Index[K, V]) Values() iter.Seq[V] { return ix.whole().Values() }
+func (ix *Index[K, V]) Values() iter.Seq[V] { return ix.Span().Values() }
 
 // Where returns the span of keys for which probe returns 0. It must return a negative
 // number for all keys before them, and a positive one for all after, as in
 // slices.BinarySearchFunc. Each use of the span finds its ends in logarithmic time.
 func (ix *Index[K, V]) Where(probe func(K) int) Span[K, V] {
 	return Span[K, V]{ix, limits[K]{
-		cut[K]{side: beforeKey, by: keys.Where(probe, -1)},
-		cut[K]{side: afterKey, by: keys.Where(probe, 1)},
+		cut[K]{side: beforeKey, by: keys.Where(&probe, -1)},
+		cut[K]{side: afterKey, by: keys.Where(&probe, 1)},
 	}}
 }
 
@@ -92,7 +115,7 @@ func (s Span[K, V]) To(hi K) Span[K, V] { return narrowed(s, backward, hi, after
 func (s Span[K, V]) Below(hi K) Span[K, V] { return narrowed(s, backward, hi, beforeKey) }
 
 func narrowed[K, V any](s Span[K, V], dir direction, key K, side side) Span[K, V] {
-	if from := s.limits.start(dir); from.faces(key, dir, s.ix.keyOrder()) {
+	if from := s.limits.start(dir); from.faces(key, dir, s.index().keyOrder()) {
 		*from = cut[K]{key: key, side: side}
 	}
 	return s
@@ -100,11 +123,16 @@ func narrowed[K, V any](s Span[K, V], dir direction, key K, side side) Span[K, V
 
 // Where returns the part of s for which probe returns 0, in the way of [Index.Where].
 func (s Span[K, V]) Where(probe func(K) int) Span[K, V] {
-	order := s.ix.keyOrder()
+	order := s.index().keyOrder()
+	lo, hi := s.limits.lo, s.limits.hi
 	return s.ix.Where(func(key K) int {
-		if !s.limits.lo.precedes(key, order) {
+		if outer := lo.probe(); outer != nil && outer == hi.probe() { // one call serves both ends
+			if d := (*outer)(key); d != 0 {
+				return d
+			}
+		} else if !lo.precedes(key, order) {
 			return -1
-		} else if s.limits.hi.precedes(key, order) {
+		} else if hi.precedes(key, order) {
 			return 1
 		}
 		return probe(key)
@@ -135,7 +163,7 @@ func (s Span[K, V]) Min() (K, V, bool) { return firstOf(&s, forward) }
 func (s Span[K, V]) Max() (K, V, bool) { return firstOf(&s, backward) }
 
 func firstOf[K, V any](s *Span[K, V], dir direction) (key K, val V, ok bool) {
-	if k, v, ok := s.ix.seek(s.limits.start(dir), dir); ok && s.limits.start(-dir).faces(k, -dir, s.ix.keyOrder()) {
+	if k, v, ok := s.index().nearest(*s.limits.start(dir), dir); ok && s.limits.start(-dir).faces(k, -dir, s.index().keyOrder()) {
 		return k, v, true
 	}
 	return key, val, false
@@ -149,19 +177,23 @@ func (s Span[K, V]) PopMin() (K, V, bool) { return popFrom(&s, forward) }
 func (s Span[K, V]) PopMax() (K, V, bool) { return popFrom(&s, backward) }
 
 func popFrom[K, V any](s *Span[K, V], dir direction) (key K, val V, ok bool) {
-	ix := s.ix
-	ix.writer.Lock()
-	defer ix.writer.Unlock()
+	ix := s.lock()
+	defer ix.unparkAndUnlock()
 	order := ix.keyOrder()
-	var t target[K]
-	found := ix.tree.Count() > 0 && ix.locateEntry(&t, s.limits.start(dir), dir)
-	if t.buf.Release(); !found {
+	if ix.count() == 0 {
 		return key, val, false
 	}
-	k, v := ix.listed(t.Bucket, t.Pos).load()
+	t := target[K]{cut: *s.limits.start(dir)}
+	pos, found := ix.locateEntry(ix.root, &t, dir)
+	t.buf.Release()
+	if !found {
+		return key, val, false
+	}
+	k, v := ix.listed(t.bucket, pos).load()
 	if !s.limits.start(-dir).faces(k, -dir, order) {
 		return key, val, false
 	}
-	ix.remove(&t.Path, t.Bucket, t.Pos, t.Pos+1)
+	ix.unpark()
+	ix.remove(&t.path, t.bucket, pos)
 	return k, v, true
 }

@@ -1,11 +1,11 @@
 package bli
 
 import (
+	"slices"
+	"sync"
 	"unsafe"
 
-	"github.com/bli/bli/internal/core"
-	"github.com/bli/bli/internal/rank"
-	"github.com/bli/bli/internal/tag"
+	"github.com/bli/bli/internal/keys"
 )
 
 // Stats describes the shape of an index at one moment.
@@ -21,8 +21,8 @@ type Stats struct {
 	DBucketFill float64 // entries per D-Bucket slot
 	SBucketFill float64 // children per S-Bucket entry
 
-	// A probe is one group of slots that a lookup of a stored key visits. An order
-	// without a Hash has none.
+	// A lookup of a stored key probes its home group, and then the directory if the key
+	// is displaced from there. An order without a Hash has no probes.
 	MeanProbe float64
 	MaxProbe  int
 
@@ -47,41 +47,102 @@ type SMOCounts struct {
 
 // Stats measures the index. It visits every entry, and writers wait meanwhile.
 func (ix *Index[K, V]) Stats() Stats {
-	ix.writer.Lock()
-	defer ix.writer.Unlock()
-	order, t := ix.ready(), &ix.tree
-	var zero K
-	s := statsOf(t, t.Census(int(unsafe.Sizeof(zero))))
-	s.Bytes += core.HeapSize(int(unsafe.Sizeof(*ix)))
-	if s.Len == 0 || !t.Layout.Hashed {
-		return s
-	}
-	var path core.Path
-	probes := 0
-	for ref := path.First(t.Root()); !ref.IsNil(); ref = path.Next(forward) {
-		b := ref.Bucket()
-		for _, element := range b.Listed() {
-			slot := int(element & t.Layout.SlotMask)
-			key := entryAt[K, V](b, slot).key.V
-			hash := order.Hash(key, t.Seed)
-			home := rank.Scale(hash, b.Groups())
-			if t.Layout.Hint != 0 {
-				home = hintedGroup(t, b, hintWord(t.Layout, order, key, hash))
-			}
-			n := 1 + (home-slot/tag.Stride+b.Groups())%b.Groups()
-			probes, s.MaxProbe = probes+n, max(s.MaxProbe, n)
-		}
-	}
-	s.MeanProbe = float64(probes) / float64(s.Len)
-	return s
+	ix.lock()
+	defer ix.unlock()
+	ix.ready()
+	var key K
+	return ix.stats(int(unsafe.Sizeof(*ix)), int(unsafe.Sizeof(key)))
 }
 
-func statsOf(t *core.Tree, c core.Census) Stats {
+// A census has the sums from which Stats follow.
+type census struct {
+	Stats
+	keySize                int
+	slots, displaced       int
+	lanes, children, error int
+}
+
+func (t *tree) stats(indexSize, keySize int) Stats {
+	c := census{keySize: keySize}
+	c.Len, c.Bytes = t.count(), heapSize(indexSize)
+	if t.extras != nil {
+		c.SMOCounts = t.extras.SMOCounts
+		c.Bytes += heapSize(int(unsafe.Sizeof(extras{})))
+	}
+	if t.root != nil {
+		c.Height = int(t.root.level)
+		c.add(t, t.root)
+	}
 	ratio := func(a, b int) float64 { return float64(a) / float64(max(b, 1)) }
-	return Stats{
-		Len: t.Count(), Height: t.Root().Level(), Bytes: c.Bytes, SMOCounts: SMOCounts(c.Counts),
-		Segments: c.Segments, SBuckets: c.SBuckets, DBuckets: c.DBuckets,
-		DBucketFill: ratio(t.Count(), c.Slots), SBucketFill: ratio(c.Children, c.Lanes),
-		MeanModelError: ratio(c.ModelError, c.SBuckets), MaxModelError: c.MaxModelError,
+	c.DBucketFill, c.SBucketFill = ratio(c.Len, c.slots), ratio(c.children, c.lanes)
+	c.MeanModelError = ratio(c.error, c.SBuckets)
+	if c.Len > 0 && Hint(t.hint) != noHash {
+		c.MeanProbe, c.MaxProbe = 1+ratio(c.displaced, c.Len), 1+min(c.displaced, 1)
+	}
+	return c.Stats
+}
+
+func (c *census) add(t *tree, n *node) {
+	if n.level == 0 {
+		c.addBucket(t.layout, n.bucket())
+		return
+	}
+	const pointer = int(unsafe.Sizeof(n))
+	s := n.segment()
+	c.Segments++
+	c.SBuckets += int(s.sbuckets)
+	c.lanes += s.lanes()
+	c.children += int(s.children)
+	c.Bytes += heapSize(int(unsafe.Sizeof(*s))) + heapSize(wordSize*(s.boundsLen()+s.lanes()))
+	c.Bytes += heapSize(pointer*s.lanes()) + heapSize(wordSize*s.countWords())
+	if t.kind.Coded() {
+		c.Bytes += heapSize(2*pointer*s.lanes()) + heapSize(int(s.codeBytes))
+	} else if t.kind == keys.Opaque {
+		c.Bytes += heapSize(pointer*s.lanes()) + int(s.children-1)*heapSize(c.keySize)
+	}
+	for sbucket := range int(s.sbuckets) {
+		off := s.model.Error(sbucket, s.bound(sbucket))
+		c.error += off
+		c.MaxModelError = max(c.MaxModelError, off)
+	}
+	for _, child := range s.appendChildren(nil, t.kind) {
+		c.add(t, child.node)
 	}
 }
+
+func (c *census) addBucket(l *layout, b *bucket) {
+	const typeWord, smallObject = 8, 512 // the allocator puts a word before a larger object with pointers
+	size := (l.wordsBefore(b.shape) + l.wordsAfter(b.shape)) * wordSize
+	if l.hasPointers && size > smallObject {
+		size += typeWord
+	}
+	c.DBuckets++
+	c.Bytes += heapSize(size)
+	c.slots += b.slots()
+	for pos := range int(b.n) {
+		if b.tag(b.slotAt(pos)) < atHome {
+			c.displaced++
+		}
+	}
+}
+
+// heapSize returns what the allocator sets aside for an object of n bytes.
+func heapSize(n int) int {
+	const page = 8 << 10
+	sizes := heapSizes()
+	if i, _ := slices.BinarySearch(sizes, n); i < len(sizes) {
+		return sizes[i]
+	}
+	return (n + page - 1) &^ (page - 1)
+}
+
+// heapSizes lists the allocator's size classes, which append reveals.
+var heapSizes = sync.OnceValue(func() []int {
+	const largest = 32 << 10
+	sizes := []int{0}
+	for last := 0; last < largest; {
+		last = cap(slices.Grow([]byte(nil), last+1))
+		sizes = append(sizes, last)
+	}
+	return sizes
+})

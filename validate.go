@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/bli/bli/internal/core"
 	"github.com/bli/bli/internal/keys"
 )
 
@@ -12,33 +11,31 @@ import (
 // the first that is broken. That includes a Rank or a Hash that disagrees with
 // Compare on the stored keys. It visits every entry, and writers wait meanwhile.
 func (ix *Index[K, V]) Validate() error {
-	ix.writer.Lock()
-	defer ix.writer.Unlock()
-	order, l := ix.ready(), ix.tree.Layout
+	ix.lock()
+	defer ix.unlock()
+	order := ix.ready()
 	var last *K
-	err := ix.tree.Check(func(b *core.Bucket, pivot *core.Pivot) error {
-		for pos := b.State().Lo(); pos < b.State().Hi(); pos++ {
+	err := ix.check(func(b *bucket, least *pivot) error {
+		for pos := range int(b.n) {
 			key := &ix.listed(b, pos).key.V
 			problem := ""
 			switch {
 			case last != nil && order.Compare(*last, *key) >= 0:
 				return fmt.Errorf("key %v comes before key %v: a key was changed, or Compare is not an order", *last, *key)
-			case last != nil && l.Ranked && order.Rank(*last) > order.Rank(*key):
+			case last != nil && ix.ranked && order.Rank(*last) > order.Rank(*key):
 				return fmt.Errorf("keys %v and %v ascend by Compare, but descend by Rank", *last, *key)
-			case pivot != nil && l.Kind == keys.Opaque && order.Compare(*(*K)(pivot.Box()), *key) != 0:
+			case pos == 0 && least != nil && ix.kind == keys.Opaque && order.Compare(*(*K)(least.ptr), *key) != 0:
 				problem = "is the least of its D-Bucket, but not the pivot"
 			default:
 				problem = ix.misplaced(b, pos, *key)
 			}
-			if last, pivot = key, nil; problem != "" {
+			if problem != "" {
 				return fmt.Errorf("key %v %s", *key, problem)
 			}
+			last = key
 		}
 		return nil
 	})
-	if err == nil && ix.tree.BadHash {
-		err = errors.New("a write has found that Hash differs for keys that Compare calls equal")
-	}
 	if err != nil {
 		return fmt.Errorf("bli: invalid index: %w", err)
 	}
@@ -46,18 +43,136 @@ func (ix *Index[K, V]) Validate() error {
 }
 
 // misplaced says why a search would not find the key at a position of b, if it would not.
-func (ix *Index[K, V]) misplaced(b *core.Bucket, pos int, key K) string {
-	var t target[K]
+func (ix *Index[K, V]) misplaced(b *bucket, pos int, key K) string {
+	t := target[K]{cut: cut[K]{key: key, side: beforeKey}}
 	defer t.buf.Release()
-	t.aim(ix.order.Load(), key, beforeKey)
-	if ix.descend(ix.tree.Root(), &t) != b.Ref() {
+	ix.aim(&t)
+	if ix.descend(ix.root, &t) != b {
 		return "is in the wrong D-Bucket"
 	}
-	if l := ix.tree.Layout; t.digit(l, b) != b.DigitAt(l, pos) {
+	if t.digitIn(b) != b.digitAt(pos) {
 		return "has the wrong digit: a key was changed, or its Rank has"
 	}
-	if _, _, found := ix.get(ix.tree.Root(), key); !found {
+	if Hint(ix.hint) == noHash {
+		return ""
+	}
+	t.hash = ix.hashOf(&t)
+	t.word = ix.hintWord(key, t.hash)
+	slot, home := b.slotAt(pos), ix.homeIn(b, &b.shape, &t.place)
+	isHome := slot/groupSize == home && b.tag(slot) == fingerprint(t.hash)
+	isDisplaced := b.tag(slot) == displacedFrom(home) && b.overflows&overflowBit(home) != 0
+	if !isHome && !isDisplaced {
 		return "is not where its Hash leads: a key was changed, or Hash disagrees with Compare"
 	}
 	return ""
+}
+
+// check checks all about t that needs no key, and calls visit for each D-Bucket in key order, with
+// its pivot unless it is the first.
+func (t *tree) check(visit func(b *bucket, least *pivot) error) (err error) {
+	count := 0
+	switch {
+	case t.epoch%2 != 0 || t.sweeps%2 != 0:
+		return errors.New("a write has not ended")
+	case t.root == nil:
+	case t.root.level > 0 && t.root.segment().children < 2:
+		return errors.New("the root has only one child")
+	default:
+		count, err = t.checkNode(t.root, nil, true, visit)
+	}
+	switch {
+	case err != nil:
+		return err
+	case count != t.count():
+		return fmt.Errorf("there are %d entries, but Len is %d", count, t.count())
+	case t.badHash:
+		return errors.New("a write has found that Hash differs for keys that Compare calls equal")
+	}
+	return nil
+}
+
+func (t *tree) checkNode(n *node, least *pivot, parentOwned bool, visit func(*bucket, *pivot) error) (count int, err error) {
+	switch {
+	case t.owns(n) && !parentOwned:
+		return 0, errors.New("a node is owned, but its parent is shared")
+	case n.shape != shapeOf(n.class) || n != t.root && n.class != t.class:
+		return 0, errors.New("a node has the wrong size of D-Bucket")
+	case n.level == 0 && n.bucket().n == 0 && n != t.root:
+		return 0, errors.New("an empty D-Bucket has a parent")
+	case n.level == 0:
+		if err := n.bucket().check(); err != nil {
+			return 0, err
+		}
+		return int(n.bucket().n), visit(n.bucket(), least)
+	}
+	s := n.segment()
+	if err := s.check(t.kind); err != nil {
+		return 0, err
+	}
+	for i, child := range s.appendChildren(nil, t.kind) {
+		if i > 0 {
+			least = &child.pivot
+		}
+		if child.node.level != s.level-1 {
+			return 0, errors.New("a node is not one level below its parent")
+		}
+		under, err := t.checkNode(child.node, least, t.owns(n), visit)
+		if err != nil {
+			return 0, err
+		}
+		if under != child.count {
+			return 0, fmt.Errorf("a child has %d entries, but its lane says %d", under, child.count)
+		}
+		count += under
+	}
+	return count, nil
+}
+
+func (s *segment) check(kind keys.Kind) error {
+	children := 0
+	for sbucket := range int(s.sbuckets) {
+		r, lanes := s.roster(sbucket), 0
+		for i := range r.used() {
+			lanes |= 1 << r.lane(i)
+		}
+		if r.used() > 1<<s.laneBits || r.last() >= r.used() || lanes != 1<<r.used()-1 {
+			return fmt.Errorf("roster %#x does not list each lane once", uint64(r))
+		}
+		for i := range r.used() {
+			switch lane := s.lane(sbucket, r, i); {
+			case i > r.last() && (s.child(lane) != nil || s.count(lane) != 0 || *element(s.ranks, lane) != noPivot):
+				return errors.New("a lane has been dropped, but not emptied")
+			case i <= r.last() && lane > 0 && kind.Coded() && s.rank(lane) != s.rankOf(*s.code(lane)):
+				return fmt.Errorf("pivot %q has the wrong rank", *s.code(lane))
+			}
+		}
+		children += r.last() + 1
+	}
+	if children != int(s.children) {
+		return fmt.Errorf("a Segment has %d children, but counts %d", children, s.children)
+	}
+	return nil
+}
+
+// check checks that the state, the tags and the directory tell one story.
+func (b *bucket) check() error {
+	if b.state&(writing|markBits) != 0 || b.replacing != 0 || int(b.n) > b.capacity() {
+		return fmt.Errorf("a D-Bucket of %d entries has the impossible state %#x", b.n, b.state)
+	}
+	listed := make([]bool, b.slots())
+	for pos, listing := range b.directory() {
+		switch slot := b.slotAt(pos); {
+		case pos >= int(b.n) && listing == b.unlisted():
+		case pos >= int(b.n) || slot >= len(listed) || listed[slot]:
+			return errors.New("a directory does not list each entry once")
+		default:
+			listed[slot] = true
+		}
+	}
+	for slot, isListed := range listed {
+		if t := b.tag(slot); isListed != (t > reserved) || (slot == spareSlot) != (t == reserved) {
+			return errors.New("the tags of a D-Bucket disagree with its directory")
+		}
+	}
+	return nil
 }

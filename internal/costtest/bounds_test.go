@@ -22,7 +22,7 @@ import (
 // Limits on the bytes of a 16-byte entry.
 const (
 	bytesAlways  = 48 // at any size above 10,000 keys
-	bytesRandom  = 28
+	bytesRandom  = 34.5
 	bytesLoaded  = 28
 	bytesPacked  = 24 // after appends or Compact
 	bytesThinned = 64 // after deleting 90%

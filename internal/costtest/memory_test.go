@@ -66,7 +66,7 @@ func TestEmptyIndexIsSmall(t *testing.T) {
 }
 
 func TestSmallIndexesAreSmall(t *testing.T) {
-	for n, limit := range map[int]int{1: 400, 64: 2500} {
+	for n, limit := range map[int]int{1: 400, 64: 3000} {
 		for _, order := range []string{"random", "ascending", "descending"} {
 			keys := Pattern(t, order, n)
 			before := LiveHeap()

@@ -14,9 +14,6 @@ func CLMul(a, b uint64) (hi, lo uint64) {
 
 func clmul(a, b uint64) (hi, lo uint64)
 
-// Prefetches reports whether the processor can be told to load a line without waiting for it.
-const Prefetches = true
-
 // Prefetch starts to load the size bytes at p, which must be at least 4, aligned,
 // and inside one object.
 //
@@ -29,7 +26,7 @@ func Prefetch(p unsafe.Pointer, size uintptr)
 //go:noescape
 func PrefetchIndirect(addresses []unsafe.Pointer)
 
-// PrefetchEach starts to load the line at each address and the two after it, which lie in the same object.
+// PrefetchEach starts to load the line at each address, which must be aligned to 4.
 //
 //go:noescape
 func PrefetchEach(addresses []unsafe.Pointer)

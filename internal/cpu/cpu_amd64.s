@@ -70,8 +70,6 @@ TEXT ·PrefetchEach(SB), NOSPLIT, $0-24
 next:
 	MOVQ       (AX), CX
 	PREFETCHT0 (CX)
-	PREFETCHT0 64(CX)
-	PREFETCHT0 128(CX)
 	ADDQ       $8, AX
 
 test:

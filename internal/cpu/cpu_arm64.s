@@ -53,8 +53,6 @@ TEXT ·PrefetchEach(SB), NOSPLIT, $0-24
 next:
 	MOVD.P 8(R0), R2
 	PRFM   (R2), PLDL1KEEP
-	PRFM   64(R2), PLDL1KEEP
-	PRFM   128(R2), PLDL1KEEP
 
 test:
 	SUBS $1, R1

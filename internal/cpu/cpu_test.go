@@ -1,9 +1,7 @@
 package cpu
 
 import (
-	"io"
 	"math/rand/v2"
-	"runtime/pprof"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -17,17 +15,5 @@ func TestCLMulAgreesWithItsTwin(t *testing.T) {
 	for range 1000 {
 		a, b := rng.Uint64(), rng.Uint64()
 		require.Equal(t, product(clmulPortable(a, b)), product(CLMul(a, b)))
-	}
-}
-
-// A profile's signals find RunAhead at every instruction, and must be able to walk its stack.
-func TestRunAheadIsNeverTrue(t *testing.T) {
-	if pprof.StartCPUProfile(io.Discard) == nil {
-		defer pprof.StopCPUProfile()
-	}
-	for i := range 5_000_000 {
-		if word := i * -0x61c88647; RunAhead(word) {
-			t.Fatalf("RunAhead(%d) is true", word)
-		}
 	}
 }

@@ -125,7 +125,7 @@ func Pairs[P Pair[A, B], A, B any](a *Order[A], b *Order[B]) *Order[P] {
 //
 //go:noinline
 func Beside[P Pair[A, B], A, B any](pairs *Order[P], a *Order[A], side int) *Order[P] {
-	o := &Order[P]{Kind: pairs.Kind, Beside: true, Rank: pairs.Rank, Compare: func(cut, stored P) int {
+	o := &Order[P]{Kind: pairs.Kind, Rank: pairs.Rank, Compare: func(cut, stored P) int {
 		return cmp.Or(a.Compare(pair[A, B](cut).First, pair[A, B](stored).First), side)
 	}}
 	if o.Kind == Encoded {
@@ -144,6 +144,8 @@ func Beside[P Pair[A, B], A, B any](pairs *Order[P], a *Order[A], side int) *Ord
 // probe returns 0. It ignores the cut's own key.
 //
 //go:noinline
-func Where[K any](probe func(K) int, side int) *Order[K] {
-	return &Order[K]{Kind: Probe, Compare: func(_, stored K) int { return cmp.Or(cmp.Compare(0, probe(stored)), side) }}
+func Where[K any](probe *func(K) int, side int) *Order[K] {
+	return &Order[K]{Kind: Probe, Probe: probe, Compare: func(_, stored K) int {
+		return cmp.Or(cmp.Compare(0, (*probe)(stored)), side)
+	}}
 }

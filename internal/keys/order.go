@@ -43,8 +43,9 @@ type Order[K any] struct {
 	// Short, if not nil, is a quicker way to most of those codes.
 	Short func(key K) rank.Short
 
+	Probe *func(K) int // of a Probe; the two ends of one span have the same
+
 	Codec     rank.Codec // of a Number
-	Beside    bool       // it came from the function of that name
 	Immutable bool       // the bytes of a Text never change
 }
 

@@ -7,3 +7,6 @@ const Enabled = false
 
 // At does nothing.
 func At(Point) {}
+
+// Wary reports whether every read must take its careful path.
+func Wary() bool { return false }

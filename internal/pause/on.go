@@ -14,3 +14,10 @@ func At(point Point) {
 		Hook(point)
 	}
 }
+
+// Distrust, while it is true, makes every read take its careful path, as if the writer had stopped
+// in the middle of a write to each D-Bucket and of an SMO.
+var Distrust bool
+
+// Wary reports whether every read must take its careful path.
+func Wary() bool { return Distrust }

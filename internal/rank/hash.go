@@ -23,7 +23,7 @@ func Mix(word, seed uint64) uint64 {
 // Hash hashes a code. Of a long one it reads only the ends, so that no lookup
 // costs more than comparisons would. Codes that differ elsewhere collide.
 func Hash(code string, seed uint64) uint64 {
-	const end = 256
+	const end = 120 // xxh3 is several times as slow on more than 240 bytes
 	switch n := len(code); {
 	case n < 8:
 		return Short{short(code), 0, n}.Hash(seed)
@@ -47,33 +47,3 @@ func Scale(hash uint64, n int) int {
 	return int(i)
 }
 
-// MixAll calls Mix for each word.
-func MixAll(hashes, words []uint64, seed uint64) {
-	for i, word := range words[:len(hashes)] {
-		hashes[i] = Mix(word, seed)
-	}
-}
-
-// Measure returns At and Hash of a code.
-func Measure(code string, depth int, seed uint64) (rank, hash uint64) {
-	n := len(code)
-	if n > 16 {
-		return At(code, depth), Hash(code, seed)
-	}
-	c := Short{Len: n}
-	if n < 8 {
-		c.Hi = short(code)
-	} else {
-		c.Hi, c.Lo = word(code, 0), word(code, n-8)<<(8*uint(16-n))
-	}
-	return c.At(depth), c.Hash(seed)
-}
-
-// MeasureShorts is Measure for short codes of one length. It replaces the first word of each
-// with its rank, and the second with its hash.
-func MeasureShorts(his, los []uint64, length, depth int, seed uint64) {
-	for i, lo := range los[:len(his)] {
-		c := Short{his[i], lo, length}
-		his[i], los[i] = c.At(depth), c.Hash(seed)
-	}
-}

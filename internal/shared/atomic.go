@@ -9,20 +9,11 @@ import (
 	"github.com/bli/bli/internal/pause"
 )
 
-// Plain reports whether the accesses are ordinary moves.
-const Plain = false
-
 // Store64 stores a word, after all earlier stores and before all later ones.
 func Store64(p *uint64, w uint64) { atomic.StoreUint64(p, w) }
 
 // Store32 is like Store64.
 func Store32(p *uint32, w uint32) { atomic.StoreUint32(p, w) }
-
-// StorePointer is like Store64.
-func StorePointer(p *unsafe.Pointer, w unsafe.Pointer) { atomic.StorePointer(p, w) }
-
-// Peek64 is Load64 for a word that a version guards.
-func Peek64(p *uint64) uint64 { return Load64(p) }
 
 // Load returns what c holds. Each word of it is one that was stored, so a torn
 // result is safe for the collector to see.

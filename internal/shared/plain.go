@@ -12,9 +12,6 @@ import (
 // drops a store that a later one covers. An atomic load, which is an ordinary move,
 // stops that: the compiler carries no access across one.
 
-// Plain reports whether the accesses are ordinary moves.
-const Plain = true
-
 // Store64 stores a word, after all earlier stores and before all later ones.
 func Store64(p *uint64, w uint64) {
 	*p = w
@@ -27,19 +24,44 @@ func Store32(p *uint32, w uint32) {
 	atomic.LoadUint32(p)
 }
 
-// StorePointer is like Store64.
-func StorePointer(p *unsafe.Pointer, w unsafe.Pointer) {
-	*p = w
-	atomic.LoadPointer(p)
+// Load returns what c holds.
+//
+// The compiler may copy a value through a vector register, where the collector does not look.
+// If the writer removed the original meanwhile, a pointer would be freed while it was held. So
+// whatever is wide enough to have several pointers is loaded word by word.
+func Load[T any](c *Cell[T]) (v T) {
+	if unsafe.Sizeof(v) <= wordSize || unsafe.Alignof(v) < wordSize {
+		return c.V
+	} else if unsafe.Sizeof(v) == 2*wordSize {
+		from, to := (*two)(unsafe.Pointer(c)), (*two)(unsafe.Pointer(&v))
+		to.a = atomic.LoadUintptr(&from.a)
+		to.b = atomic.LoadUintptr(&from.b)
+	} else if unsafe.Sizeof(v) == 3*wordSize {
+		from, to := (*three)(unsafe.Pointer(c)), (*three)(unsafe.Pointer(&v))
+		to.a = atomic.LoadUintptr(&from.a)
+		to.b = atomic.LoadUintptr(&from.b)
+		to.c = atomic.LoadUintptr(&from.c)
+	} else {
+		loadWide(unsafe.Pointer(&v), unsafe.Pointer(c), unsafe.Sizeof(v))
+	}
+	return v
 }
 
-// Peek64 is Load64 for a word that a version guards. The compiler may fold it into a comparison.
-func Peek64(p *uint64) uint64 { return *p }
+type (
+	two   struct{ a, b uintptr }
+	three struct{ a, b, c uintptr }
+)
 
-// Load returns what c holds.
-func Load[T any](c *Cell[T]) T { return c.V }
+// loadWide copies by the runtime's memmove, which tears no aligned word, and in which a
+// goroutine cannot be stopped. It stays out of line so that the compiler cannot see the size,
+// and write the copy out itself.
+//
+//go:noinline
+func loadWide(to, from unsafe.Pointer, size uintptr) {
+	copy(unsafe.Slice((*byte)(to), size), unsafe.Slice((*byte)(from), size))
+}
 
-// Store puts v in c.
+// Store puts v in c, by an assignment, which has the write barriers that its pointers need.
 func Store[T any](c *Cell[T], v T, _ *Pointers) { c.V = v }
 
 // Move moves n elements to a place that may overlap. It tears none of them.

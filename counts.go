@@ -1,0 +1,161 @@
+package bli
+
+import (
+	"github.com/bli/bli/internal/pause"
+	"github.com/bli/bli/internal/shared"
+)
+
+// Each lane counts the entries under its child: in a uint32 at level 1, and in a uint64 above. An
+// insert adds to the counts on its path just after it takes effect, and a delete subtracts just
+// before, so none is too high. A reader's sums hold only if the epoch stands still.
+
+func (s *segment) countWords() int {
+	if s.level == 1 {
+		return s.lanes() / 2
+	}
+	return s.lanes()
+}
+
+func (s *segment) count(lane int) int {
+	if s.level == 1 {
+		return int(shared.Load32(element((*uint32)(s.counts), lane)))
+	}
+	return int(shared.Load64(element((*uint64)(s.counts), lane)))
+}
+
+func (s *segment) add(lane, delta int) {
+	if s.level == 1 {
+		count := element((*uint32)(s.counts), lane)
+		shared.Store32(count, *count+uint32(delta))
+	} else {
+		count := element((*uint64)(s.counts), lane)
+		shared.Store64(count, *count+uint64(delta))
+	}
+}
+
+// add changes the counts on p.
+func (p *path) add(delta int) {
+	if p.height > 0 {
+		count := element((*uint32)(p.steps[0].segment.counts), p.steps[0].lane)
+		shared.Store32(count, *count+uint32(delta))
+		pause.At("counts")
+		p.addAbove(1, delta)
+	}
+}
+
+// addAbove changes the counts on p above a level.
+func (p *path) addAbove(level, delta int) {
+	for ; level < p.height; level++ {
+		at := element(&p.steps[0], level)
+		count := element((*uint64)(at.segment.counts), at.lane)
+		shared.Store64(count, *count+uint64(delta))
+	}
+}
+
+// total returns the entries under the S-Buckets from first up to end. At level 1 it adds two counts
+// at a time, which cannot carry into each other.
+func (s *segment) total(first, end int) int {
+	shift := s.laneBits
+	if s.level == 1 {
+		shift--
+	}
+	words := (*uint64)(s.counts)
+	var even, odd uint64
+	for i := first << (shift & 63); i < end<<(shift&63); i += 2 {
+		even += shared.Load64(element(words, i))
+		odd += shared.Load64(element(words, i+1))
+	}
+	sum := even + odd
+	if s.level == 1 {
+		sum = sum>>32 + sum&(1<<32-1)
+	}
+	return int(sum)
+}
+
+// within returns the entries under the children of an S-Bucket from the i-th up to the end-th.
+func (s *segment) within(sbucket int, r roster, i, end int) (n int) {
+	for ; i < end; i++ {
+		n += s.count(s.lane(sbucket, r, i))
+	}
+	return n
+}
+
+// before returns the entries of s before its child in a lane.
+func (s *segment) before(lane int) int {
+	sbucket, r, i := s.rosterOf(lane)
+	return s.total(0, sbucket) + s.within(sbucket, r, 0, i)
+}
+
+// after returns the entries of s after its child in a lane.
+func (s *segment) after(lane int) int {
+	sbucket, r, i := s.rosterOf(lane)
+	return s.within(sbucket, r, i+1, r.last()+1) + s.total(sbucket+1, int(s.sbuckets))
+}
+
+// before returns the number of entries before the D-Bucket at the end of p.
+func (p *path) before() (n int) {
+	for _, at := range p.steps[:p.height] {
+		n += at.segment.before(at.lane)
+	}
+	return n
+}
+
+// between returns the number of entries between the D-Buckets at the ends of p and q, which start
+// at one root. It returns false unless the bucket of q is the later one. It adds up no count of a
+// key outside, so a write that has changed only some of its counts cannot skew the result.
+func (p *path) between(q *path) (n int, ok bool) {
+	top := p.height - 1
+	for top >= 0 && p.steps[top] == q.steps[top] {
+		top--
+	}
+	if top < 0 || p.steps[top].segment != q.steps[top].segment {
+		return 0, false
+	}
+	s := p.steps[top].segment
+	first, firstRoster, i := s.rosterOf(p.steps[top].lane)
+	last, lastRoster, j := s.rosterOf(q.steps[top].lane)
+	switch {
+	case first < last:
+		n = s.within(first, firstRoster, i+1, firstRoster.last()+1)
+		n += s.total(first+1, last)
+		n += s.within(last, lastRoster, 0, j)
+	case first == last && i < j:
+		n = s.within(last, lastRoster, i+1, j)
+	default:
+		return 0, false
+	}
+	for level := range top {
+		n += p.steps[level].segment.after(p.steps[level].lane)
+		n += q.steps[level].segment.before(q.steps[level].lane)
+	}
+	return n, true
+}
+
+// toPosition returns the D-Bucket under n that holds the entry at position i, with the position
+// within it, and notes the way. Past the end, that is the last bucket. Beside an SMO it may be nil.
+func (p *path) toPosition(n *node, i int) (*bucket, int) {
+	p.height = int(n.level)
+	for level := p.height - 1; level >= 0; level-- {
+		s, sbucket := n.segment(), 0
+		for stride := 8; stride > 0; stride /= 8 {
+			for sbucket+stride < int(s.sbuckets) {
+				skipped := s.total(sbucket, sbucket+stride)
+				if i < skipped {
+					break
+				}
+				i, sbucket = i-skipped, sbucket+stride
+			}
+		}
+		r, lane := s.roster(sbucket), 0
+		for child := 0; ; child++ {
+			lane = s.lane(sbucket, r, child)
+			count := s.count(lane)
+			if i < count || child == r.last() {
+				break
+			}
+			i -= count
+		}
+		p.steps[level], n = step{s, lane}, s.child(lane)
+	}
+	return n.bucket(), i
+}

@@ -1,0 +1,255 @@
+package bli
+
+import (
+	"unsafe"
+
+	"github.com/bli/bli/internal/corridor"
+	"github.com/bli/bli/internal/cpu"
+	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/shared"
+)
+
+// This file has the two ways down through the Segments. The quick one checks nothing: in the middle
+// of an SMO it may come to a neighbour of the right D-Bucket. A key that is found there is right all
+// the same, and any other answer is checked against the epoch. The careful one goes by the rosters
+// alone, and is exact at every instant.
+
+// descend is the quick way to the D-Bucket under root that takes t. It notes the way in t.
+func (ix *Index[K, V]) descend(root *node, t *target[K]) *bucket {
+	t.path.height = int(root.level)
+	switch {
+	case t.kind == keys.Number:
+		return descendByRank(root, t.rank, 0, &t.path).bucket()
+	case t.kind.Coded():
+		return descendByCode(root, t.code, &t.path)
+	case t.kind == keys.Opaque && ix.ranked:
+		return descendByGuess(root, t)
+	}
+	return ix.descendCarefully(root, t)
+}
+
+// descendGo is descendByRank. It goes from n down to a level, and notes the way in p unless that is nil.
+func descendGo(n *node, rank uint64, level int, p *path) *node {
+	for at := int(n.level); at > level; at-- {
+		s := n.segment()
+		lane := 0
+		n = nil
+		if s.regular {
+			lane = s.predict(rank)
+			n = s.child(lane)
+		}
+		if n == nil { // or the lane has just been dropped
+			n, lane = s.searchRank(rank)
+		}
+		if p != nil {
+			*element(&p.steps[0], at-1) = step{s, lane}
+		}
+	}
+	return n
+}
+
+// predict returns the lane for a rank in a regular Segment. It has no branch that depends on the
+// rank, so while one lookup waits for memory the processor can run ahead into the next.
+func (s *segment) predict(rank uint64) int {
+	sbucket := 0
+	if s.sbuckets > 1 {
+		sbucket = s.model.Window(rank)
+		sbucket += lastAtMost(element(s.bounds, sbucket), rank)
+	}
+	if s.level > 1 {
+		first := sbucket * upperLanes
+		return first + lastAtMost(element(s.ranks, first), rank)
+	}
+	first := sbucket * usualLanes
+	cpu.Touch(unsafe.Pointer(element(s.links, first)))
+	words := (*[usualLanes]uint64)(unsafe.Pointer(element(s.ranks, first)))
+	r := roster(shared.Load64(&words[0]))
+
+	// The lanes are unsorted, so it counts the pivots that are at most the rank.
+	n := below(0, shared.Load64(&words[1])^signBit, rank)
+	n = below(n, shared.Load64(&words[2])^signBit, rank)
+	n = below(n, shared.Load64(&words[3])^signBit, rank)
+	n = below(n, shared.Load64(&words[4])^signBit, rank)
+	n = below(n, shared.Load64(&words[5])^signBit, rank)
+	n = below(n, shared.Load64(&words[6])^signBit, rank)
+	n = below(n, shared.Load64(&words[7])^signBit, rank)
+	return first + r.lane(int(n))
+}
+
+// lastAtMost returns the last of 16 sorted pivots that is at most a rank. It takes the first for granted.
+func lastAtMost(first *uint64, rank uint64) int {
+	w := (*[corridor.Width]uint64)(unsafe.Pointer(first))
+	i := 4 * below(below(below(0, w[4]^signBit, rank), w[8]^signBit, rank), w[12]^signBit, rank)
+	q := (*[4]uint64)(unsafe.Pointer(element(first, int(i))))
+	return int(below(below(below(i, q[1]^signBit, rank), q[2]^signBit, rank), q[3]^signBit, rank))
+}
+
+// descendByCode is descend for a code. Codes decide only where the rank ties with a pivot's.
+func descendByCode(n *node, code string, p *path) *bucket {
+	for level := int(n.level) - 1; level >= 0; level-- {
+		s, at := n.segment(), element(&p.steps[0], level)
+		r := s.rankOf(code)
+		n = descendByRank(n, r, level, p)
+		if at.lane > 0 && s.rank(at.lane) == r {
+			n, at.lane = s.searchTies(s.sbucketOf(at.lane), r, code)
+		}
+	}
+	return n.bucket()
+}
+
+// searchTies is search for a code with the rank r, which no S-Bucket after last can take.
+func (s *segment) searchTies(last int, r uint64, code string) (*node, int) {
+	first := last
+	for first > 0 && s.bound(first) >= r {
+		first--
+	}
+	return s.search(first, last, func(lane int) bool {
+		pivot := s.rank(lane)
+		return pivot > r || pivot == r && *s.code(lane) > code
+	})
+}
+
+// descendByGuess is descend under a caller's Rank, which the pivot on each side must confirm.
+func descendByGuess[K any](n *node, t *target[K]) *bucket {
+	for level := int(n.level) - 1; level >= 0; level-- {
+		s, at := n.segment(), &t.path.steps[level]
+		n = descendByRank(n, max(t.rank, 1), level, &t.path)
+		next, nextLane := s.beside(at.lane, forward)
+		if at.lane > 0 && t.isBelow(s, at.lane) || next != nil && !t.isBelow(s, nextLane) {
+			n, at.lane = searchPivots(s, t)
+		}
+	}
+	return n.bucket()
+}
+
+// isBelow reports whether t lies before the pivot in a lane, under an Opaque order.
+func (t *target[K]) isBelow(s *segment, lane int) bool {
+	pivot := (*K)(s.loadBox(lane))
+	return pivot == nil || t.by.Compare(t.key, *pivot) < 0
+}
+
+// descendCarefully is descend by the careful way.
+func (ix *Index[K, V]) descendCarefully(n *node, t *target[K]) *bucket {
+	switch t.side {
+	case beforeAll:
+		return t.path.start(n, forward)
+	case afterAll:
+		return t.path.start(n, backward)
+	}
+	t.path.height = int(n.level)
+	for level := t.path.height - 1; level >= 0; level-- {
+		s, at := n.segment(), &t.path.steps[level]
+		at.segment = s
+		switch {
+		case ix.kind == keys.Opaque:
+			n, at.lane = searchPivots(s, t)
+		case t.kind == keys.Number:
+			n, at.lane = s.searchRank(t.rank)
+		case t.kind == keys.Probe:
+			n, at.lane = ix.searchLeastKeys(s, t)
+		default:
+			n, at.lane = s.searchTies(int(s.sbuckets)-1, s.rankOf(t.code), t.code)
+		}
+	}
+	return n.bucket()
+}
+
+// search returns the last child of s whose pivot is not above a key, and its lane. It looks in the
+// S-Buckets from first to last.
+func (s *segment) search(first, last int, above func(lane int) bool) (*node, int) {
+	sbucket := lastNotAbove(first, last, func(sbucket int) bool { return above(s.firstLane(sbucket)) })
+	for {
+		r := s.roster(sbucket)
+		i := lastNotAbove(0, r.last(), func(i int) bool { return above(s.lane(sbucket, r, i)) })
+		lane := s.lane(sbucket, r, i)
+		if child := s.child(lane); s.roster(sbucket) == r {
+			return child, lane
+		}
+	}
+}
+
+// lastNotAbove returns the last position from lo to hi that is not above. It takes lo for granted.
+func lastNotAbove(lo, hi int, above func(int) bool) int {
+	for lo < hi {
+		if mid := (lo + hi + 1) >> 1; above(mid) {
+			hi = mid - 1
+		} else {
+			lo = mid
+		}
+	}
+	return lo
+}
+
+func (s *segment) searchRank(rank uint64) (*node, int) {
+	return s.search(0, int(s.sbuckets)-1, func(lane int) bool { return s.rank(lane) > rank })
+}
+
+// searchPivots is search under an Opaque order. It is written out, since it is the only way down
+// for an order with Compare alone.
+func searchPivots[K any](s *segment, t *target[K]) (*node, int) {
+	compare, key := t.by.Compare, t.key
+	sbucket := lastNotAbove(0, int(s.sbuckets)-1, func(sbucket int) bool {
+		return compare(key, *(*K)(s.loadBox(s.firstLane(sbucket)))) < 0
+	})
+	for {
+		r := s.roster(sbucket)
+		i := lastNotAbove(0, r.last(), func(i int) bool {
+			pivot := (*K)(s.loadBox(s.lane(sbucket, r, i)))
+			return pivot == nil || compare(key, *pivot) < 0
+		})
+		lane := s.lane(sbucket, r, i)
+		if child := s.child(lane); s.roster(sbucket) == r {
+			return child, lane
+		}
+	}
+}
+
+// searchLeastKeys is search for a cut of Where, where the pivots are no keys that a probe could be
+// given. Every child before the result lies wholly before the cut. Beside a writer, the next may
+// just have gained a key that does too.
+func (ix *Index[K, V]) searchLeastKeys(s *segment, t *target[K]) (*node, int) {
+	return s.search(0, int(s.sbuckets)-1, func(lane int) bool {
+		child := s.child(lane)
+		if child == nil {
+			return true
+		}
+		p := path{height: int(s.level)}
+		p.steps[p.height-1] = step{s, lane}
+		for b := p.edge(child, p.height-1, forward); b != nil; b = p.nextCarefully(b) {
+			if order := ix.compareLeast(t, b); order != 0 {
+				return order < 0
+			}
+		}
+		return true
+	})
+}
+
+// compareLeast compares a cut of Where with the least key of b. It returns 0 only if the writer has
+// left the bucket empty for a moment.
+func (ix *Index[K, V]) compareLeast(t *target[K], b *bucket) int {
+	for {
+		v, _ := ix.open(b)
+		n := v.bucket.len()
+		least := shared.Load(&ix.listed(v.bucket, 0).key)
+		switch {
+		case !v.holds():
+		case n == 0:
+			return 0
+		default:
+			return t.by.Compare(t.key, least)
+		}
+	}
+}
+
+// passProbe follows a descent to b for a reader that will go on backward. For a cut of Where, it
+// moves on until no key before the cut can be in a later bucket.
+func (ix *Index[K, V]) passProbe(t *target[K], b *bucket) *bucket {
+	for more := t.by.Kind == keys.Probe && ix.kind != keys.Opaque; more; {
+		next := t.path.nextCarefully(b)
+		if next == nil {
+			break
+		}
+		b, more = next, ix.compareLeast(t, next) >= 0
+	}
+	return b
+}

@@ -1,0 +1,218 @@
+package bli
+
+import (
+	"reflect"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/shared"
+)
+
+// This file says how a D-Bucket lies in memory, and has all the arithmetic on its addresses.
+// A bucket is one allocation, and a pointer to it points at the header in the middle:
+//
+//	| … | slot 1 | slot 0 | header | directory | tags | prefix | line |
+//
+// So a slot and an element of the directory are each at a fixed distance from that pointer,
+// whatever the size of the bucket.
+
+// A shape has the sizes that a lookup needs of a D-Bucket. The root has a copy, so that the
+// lookup need not wait for the bucket's header.
+type shape struct {
+	slotMask uint16 // the bits of an element of the directory that name a slot
+	groups   uint16
+	tagsAt   uint16 // in words from the header
+}
+
+// A class is a size of D-Bucket. All the buckets under a Segment have the class that the options
+// name. The smaller ones are for an index that fits in one bucket.
+type class struct {
+	groups   int
+	elements int // of the directory; lowerBound reads whole rows, and in the least class 12
+}
+
+var classes = [...]class{
+	{1, 12}, {2, row}, {4, 2 * row}, {8, 4 * row}, {10, 8 * row}, {16, 8 * row}, {32, 16 * row},
+	{64, 32 * row}, {128, 64 * row}, {256, 128 * row}, {512, 256 * row}, {1024, 512 * row},
+	{2048, 1024 * row}, {4096, 2048 * row}, {8192, 4096 * row},
+}
+
+const (
+	wordSize   = 8
+	headerSize = int(unsafe.Sizeof(bucket{})+wordSize-1) &^ (wordSize - 1)
+)
+
+// capacityOf returns how many entries fit in so many groups: 15 for each 16 slots. A bucket of 256
+// slots of 16 bytes then just fills one of the allocator's sizes.
+func capacityOf(groups int) int { return groups * row / 2 }
+
+// classFor returns the least class with room for n entries, but none above that of the index.
+func (s *settings) classFor(n int) uint8 {
+	c := uint8(0)
+	for c < s.class && capacityOf(classes[c].groups) < n {
+		c++
+	}
+	return c
+}
+
+func shapeOf(class uint8) shape {
+	c := classes[class]
+	mask := groupSize - 1
+	for mask < c.groups*groupSize-1 {
+		mask = 2*mask + 1
+	}
+	return shape{uint16(mask), uint16(c.groups), uint16((headerSize + 4*c.elements + wordSize - 1) / wordSize)}
+}
+
+func (s *shape) capacity() int { return capacityOf(int(s.groups)) }
+func (s *shape) slots() int    { return int(s.groups) * groupSize }
+
+// tagsOf returns the tags of a group of b, which has the shape s.
+func (s *shape) tagsOf(b *bucket, group int) *uint64 {
+	return (*uint64)(unsafe.Add(unsafe.Pointer(b), (int(s.tagsAt)+group)*wordSize))
+}
+
+// at returns the element at a position of the directory.
+func (b *bucket) at(pos int) *uint32 {
+	return (*uint32)(unsafe.Add(unsafe.Pointer(b), headerSize+4*pos))
+}
+
+// slotAddress returns the address of a slot, for entries of a size.
+func (b *bucket) slotAddress(slot int, size uintptr) unsafe.Pointer {
+	return unsafe.Add(unsafe.Pointer(b), ^slot*int(size))
+}
+
+func entryAt[K, V any](b *bucket, slot int) *entry[K, V] {
+	return (*entry[K, V])(unsafe.Add(unsafe.Pointer(b), ^slot*int(unsafe.Sizeof(entry[K, V]{}))))
+}
+
+// entries returns all the slots of b, from the last to the first.
+func entries[K, V any](b *bucket) []entry[K, V] {
+	return unsafe.Slice(entryAt[K, V](b, b.slots()-1), b.slots())
+}
+
+// prefixBytes returns the prefix of b, which is not empty.
+func (b *bucket) prefixBytes() []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(b.tagsOf(b, int(b.groups)))), b.depth)
+}
+
+// line returns the line of b, under HintLinear.
+func (b *bucket) line(l *layout) *line {
+	return (*line)(unsafe.Add(unsafe.Pointer(b.tagsOf(b, int(b.groups))), l.prefixRoom))
+}
+
+// words returns the header of b and all that follows it.
+func (b *bucket) words(l *layout) []uint64 {
+	return unsafe.Slice((*uint64)(unsafe.Pointer(b)), l.wordsAfter(b.shape))
+}
+
+// prefixRoom returns the longest prefix that a D-Bucket keeps, for codes of a width.
+func prefixRoom(kind keys.Kind, width int) int {
+	const most = 64
+	switch {
+	case !kind.Coded():
+		return 0
+	case width > 0: // a rank covers the last eight bytes
+		return min((width-1)&^(wordSize-1), most)
+	}
+	return most
+}
+
+// A layoutKey is all that a layout follows from.
+type layoutKey struct {
+	entry      reflect.Type
+	prefixRoom int
+	hasLine    bool
+}
+
+// A layout has what the engine must know of the type of an entry. Indexes share it.
+type layout struct {
+	layoutKey
+	entrySize        uintptr
+	keyOffset        uintptr
+	keyPointer       uintptr // where in an entry the first pointer of the key is, or else the key
+	keyPointers      shared.Pointers
+	valuePointers    shared.Pointers
+	hasPointers      bool
+	indivisibleValue bool
+
+	// A bucket with pointers has a type that is made at run time, so that the collector knows them.
+	types [len(classes)]atomic.Pointer[reflect.Type]
+}
+
+// layouts maps a layoutKey to its *layout. recentLayouts has the last that was wanted for some
+// sizes of entry, and is quicker: a small index may not live much longer than a lookup takes.
+var (
+	layouts       sync.Map
+	recentLayouts [61]atomic.Pointer[layout]
+)
+
+func layoutFor(key layoutKey) *layout {
+	recent := &recentLayouts[(int(key.entry.Size())+key.prefixRoom)%len(recentLayouts)]
+	if l := recent.Load(); l != nil && l.layoutKey == key {
+		return l
+	}
+	l, ok := layouts.Load(key)
+	if !ok {
+		l, _ = layouts.LoadOrStore(key, newLayout(key))
+	}
+	recent.Store(l.(*layout))
+	return l.(*layout)
+}
+
+func newLayout(k layoutKey) *layout {
+	val, key := k.entry.Field(0), k.entry.Field(1)
+	l := &layout{
+		layoutKey:        k,
+		entrySize:        k.entry.Size(),
+		keyOffset:        key.Offset,
+		keyPointers:      shared.PointersOf(key.Type),
+		valuePointers:    shared.PointersOf(val.Type),
+		indivisibleValue: shared.Indivisible(val.Type.Field(1).Type),
+	}
+	l.keyPointer = key.Offset + uintptr(max(slices.Index(l.keyPointers, true), 0))*unsafe.Sizeof(uintptr(0))
+	l.hasPointers = len(l.keyPointers)+len(l.valuePointers) > 0
+	return l
+}
+
+// wordsBefore returns the size of the slots of a bucket, and wordsAfter that of the rest.
+func (l *layout) wordsBefore(s shape) int { return s.slots() * int(l.entrySize) / wordSize }
+
+func (l *layout) wordsAfter(s shape) int {
+	words := int(s.tagsAt) + int(s.groups) + l.prefixRoom/wordSize
+	if l.hasLine {
+		words += int(unsafe.Sizeof(line{})) / wordSize
+	}
+	return words
+}
+
+// allocate returns a D-Bucket of a class that is all zeros but for its shape.
+func (l *layout) allocate(class uint8) *bucket {
+	s := shapeOf(class)
+	before, after := l.wordsBefore(s), l.wordsAfter(s)
+	var start unsafe.Pointer
+	if l.hasPointers {
+		start = reflect.New(l.typeOf(class)).UnsafePointer()
+	} else {
+		start = unsafe.Pointer(unsafe.SliceData(make([]uint64, before+after)))
+	}
+	b := (*bucket)(unsafe.Add(start, before*wordSize))
+	b.shape, b.class = s, class
+	return b
+}
+
+func (l *layout) typeOf(class uint8) reflect.Type {
+	if made := l.types[class].Load(); made != nil {
+		return *made
+	}
+	s := shapeOf(class)
+	typ := reflect.StructOf([]reflect.StructField{
+		{Name: "Slots", Type: reflect.ArrayOf(s.slots(), l.entry)},
+		{Name: "Rest", Type: reflect.ArrayOf(l.wordsAfter(s), reflect.TypeFor[uint64]())},
+	})
+	l.types[class].Store(&typ)
+	return typ
+}

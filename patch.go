@@ -1,0 +1,4 @@
+package bli
+
+// maxInPlace is the most changes that a Patch makes in place.
+const maxInPlace = 8

@@ -1,0 +1,121 @@
+package bli
+
+import (
+	"unsafe"
+
+	"github.com/bli/bli/internal/cpu"
+)
+
+// A load from memory takes as long as a thousand instructions, but many can be under way at once.
+// These functions start the loads that an operation will need before it knows exactly which.
+// None of them affects an answer.
+
+// mostPrefetched is the most bytes that are loaded ahead at once. More would not stay in the
+// first cache.
+const mostPrefetched = 16 << 10
+
+// touchGroup starts to load the first slots of a group, so that they arrive with its tags.
+func (b *bucket) touchGroup(group int, entrySize uintptr) {
+	first := b.slotAddress(group*groupSize, entrySize)
+	cpu.Touch(first)
+	if entrySize > 8 {
+		cpu.Touch(unsafe.Add(first, -cpu.Line))
+	}
+	if entrySize > 16 {
+		cpu.Touch(unsafe.Add(first, -2*cpu.Line))
+	}
+}
+
+// prefetchDirectory starts to load all of b but its slots.
+func (l *layout) prefetchDirectory(b *bucket, s shape) {
+	if size := l.wordsAfter(s) * wordSize; size <= mostPrefetched/8 {
+		cpu.Prefetch(unsafe.Pointer(b), uintptr(size))
+	}
+}
+
+// prefetchBucket starts to load all of b.
+func (l *layout) prefetchBucket(b *bucket, s shape) {
+	before, after := l.wordsBefore(s)*wordSize, l.wordsAfter(s)*wordSize
+	if before+after <= mostPrefetched {
+		cpu.Prefetch(unsafe.Add(unsafe.Pointer(b), -before), uintptr(before+after))
+	}
+}
+
+// approach starts to load what a search of b needs, if it lies under a large root. Without digits
+// that is the slots too.
+func (s *settings) approach(root *node, b *bucket) {
+	switch {
+	case !root.isLarge():
+	case s.ranked:
+		s.layout.prefetchDirectory(b, root.shape)
+	default:
+		s.layout.prefetchBucket(b, root.shape)
+	}
+}
+
+// keyAddress returns where the key at a position is, or its first pointer if it has any.
+func (l *layout) keyAddress(b *bucket, pos int) unsafe.Pointer {
+	return unsafe.Add(b.slotAddress(b.slotAt(pos), l.entrySize), l.keyPointer)
+}
+
+// prefetchSearch starts to load the keys that the next three rounds of bisect may compare, and what
+// they point to. Those rounds then wait for memory only once. It returns how many positions will
+// be left after them.
+func (s *settings) prefetchSearch(b *bucket, lo, hi int) (left int) {
+	const parts = 8
+	l := s.layout
+	if !s.ranked && len(l.keyPointers) == 0 { // approach has loaded them all
+		return 0
+	}
+	fences := [parts + 1]int{0: lo - 1, parts: hi}
+	var keys [parts - 1]unsafe.Pointer
+	for step := parts / 2; step > 0; step /= 2 {
+		for i := step; i < parts; i += 2 * step {
+			fences[i] = (fences[i-step] + fences[i+step]) >> 1
+			keys[i-1] = l.keyAddress(b, max(fences[i], lo))
+			cpu.Touch(keys[i-1])
+		}
+	}
+	if len(l.keyPointers) > 0 {
+		cpu.PrefetchIndirect(keys[:])
+	}
+	return (hi - lo) / parts
+}
+
+// followsKeys reports whether ranking or hashing a key loads what that points to.
+func (s *settings) followsKeys() bool {
+	return len(s.layout.keyPointers) > 0 && (s.ranked || Hint(s.hint) != noHash)
+}
+
+// prefetchKeys starts to load what the keys of a stretch point to.
+func (s *settings) prefetchKeys(of stretch) {
+	if s.followsKeys() {
+		prefetchIndirect(of.to-of.from, func(i int) unsafe.Pointer { return s.layout.keyAddress(of.bucket, of.from+i) })
+	}
+}
+
+// prefetchStrays is prefetchKeys for some of a stretch.
+func (s *settings) prefetchStrays(of stretch, strays []uint16) {
+	if s.followsKeys() {
+		prefetchIndirect(len(strays), func(i int) unsafe.Pointer { return s.layout.keyAddress(of.bucket, of.from+int(strays[i])) })
+	}
+}
+
+// prefetchPointees starts to load what n keys point to, which lie in a slice from first on.
+func (l *layout) prefetchPointees(first unsafe.Pointer, size uintptr, n int) {
+	if len(l.keyPointers) > 0 {
+		first = unsafe.Add(first, l.keyPointer-l.keyOffset)
+		prefetchIndirect(n, func(i int) unsafe.Pointer { return unsafe.Add(first, uintptr(i)*size) })
+	}
+}
+
+func prefetchIndirect(n int, address func(i int) unsafe.Pointer) {
+	var addresses [32]unsafe.Pointer
+	for done := 0; done < n; done += len(addresses) {
+		some := addresses[:min(n-done, len(addresses))]
+		for i := range some {
+			some[i] = address(done + i)
+		}
+		cpu.PrefetchIndirect(some)
+	}
+}
