@@ -31,15 +31,39 @@ func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 		some := keys[start:min(start+batchSize, len(keys))]
 		epoch := ix.loadEpoch()
 		ix.routeAll(root, &b, some)
-		for i, key := range some {
-			_, val, ok := ix.getFrom(root, epoch, b.buckets[i], key, b.hashes[i])
-			vals[start+i] = val
-			if found != nil {
-				found[start+i] = ok
+		hits += ix.takeAll(root, epoch, &b, some, vals[start:])
+		if found != nil {
+			copy(found[start:], b.found[:len(some)])
+		}
+	}
+	return hits
+}
+
+// takeAll finishes the lookups of a batch in the way of get.
+func (ix *Index[K, V]) takeAll(root *node, epoch uint64, b *batch, some []K, vals []V) (hits int) {
+	for i, key := range some {
+		l := &b.lookups[i]
+		var val V
+		var found bool
+		if l.home < 0 {
+			_, val, found = ix.getListed(root, epoch, l.bucket, key)
+		} else {
+			v, slot := glance(l.bucket), ^l.home
+			if m := matching(shared.Load64(root.tagsOf(l.bucket, l.home)), fingerprint(l.hash)); m != 0 {
+				slot = m.slot(l.home)
 			}
-			if ok {
-				hits++
+			if slot >= 0 && mayBeNumber(key) && ix.direct { // as in Get
+				e := entryAt[K, V](l.bucket, slot)
+				val = shared.Load(&e.val)
+				found = rank.Bits(shared.Load(&e.key)) == rank.Bits(key) && v.holds()
 			}
+			if !found {
+				_, val, found = ix.getProbed(root, epoch, v, slot, key)
+			}
+		}
+		vals[i], b.found[i] = val, found
+		if found {
+			hits++
 		}
 	}
 	return hits
@@ -69,8 +93,8 @@ func (ix *Index[K, V]) SetBatch(keys []K, vals []V) (added int) {
 		some := keys[start:min(start+size, len(keys))]
 		if root := ix.loadRoot(); root != nil && root.isLarge() && ix.routesByRank() {
 			ix.routeAll(root, &b, some)
-			for _, bucket := range b.buckets[:len(some)] {
-				ix.layout.prefetchDirectory(bucket, root.shape)
+			for _, l := range b.lookups[:len(some)] {
+				ix.layout.prefetchDirectory(l.bucket, root.shape)
 			}
 		}
 		for i, key := range some {
@@ -90,47 +114,57 @@ func (s *settings) routesByRank() bool { return s.kind != keys.Opaque }
 // enough for what they load to stay in the first cache.
 const batchSize = 32
 
-// A batch has the D-Bucket and the hash of each of some keys.
+// A batch has some lookups that are under way.
 type batch struct {
-	buckets [batchSize]*bucket
-	hashes  [batchSize]uint64
+	lookups [batchSize]lookup
+	found   [batchSize]bool
+}
+
+// A lookup has the results of route.
+type lookup struct {
+	bucket *bucket
+	home   int
+	hash   uint64
 }
 
 // routeAll takes each key to its D-Bucket, and starts to load what its lookup will need there.
 func (ix *Index[K, V]) routeAll(root *node, b *batch, some []K) {
-	if mayBeNumber(some[0]) && ix.kind == keys.Number {
+	lookups := b.lookups[:len(some)]
+	if mayBeNumber(some[0]) && ix.direct {
+		var way path
 		for i, key := range some {
 			r := ix.codec.Rank(rank.Bits(key))
-			b.buckets[i], b.hashes[i] = descendByRank(root, r, 0, nil).bucket(), rank.Mix(r, ix.seed)
+			hash := rank.Mix(r, ix.seed)
+			lookups[i] = lookup{descendByRank(root, r, 0, &way).bucket(), root.homeOf(hash), hash}
 		}
 	} else {
 		ix.layout.prefetchPointees(unsafe.Pointer(&some[0]), unsafe.Sizeof(some[0]), len(some))
 		for i, key := range some {
-			b.buckets[i], b.hashes[i] = ix.route(root, key)
+			l := &lookups[i]
+			l.bucket, l.home, l.hash = ix.route(root, key)
 		}
 	}
-	if root.isLarge() && ix.hint == uint8(HintHash) {
-		b.prefetch(ix.layout, &root.shape, len(some))
+	if root.isLarge() && Hint(ix.hint) != noHash {
+		ix.layout.prefetchLookups(&root.shape, lookups)
 	}
 }
 
-// prefetch loads the states and the tags for n lookups, then the slots that those name, and then
-// what their keys point to. Each round waits for memory only once.
-func (b *batch) prefetch(l *layout, s *shape, n int) {
+// prefetchLookups loads the states and the tags for some lookups, then the slots that those name, and
+// then what their keys point to. Each round waits for memory only once.
+func (l *layout) prefetchLookups(s *shape, lookups []lookup) {
 	var lines [2 * batchSize]unsafe.Pointer
-	for i, bucket := range b.buckets[:n] {
-		lines[2*i] = unsafe.Pointer(s.tagsOf(bucket, s.homeOf(b.hashes[i])))
-		lines[2*i+1] = unsafe.Pointer(&bucket.state)
+	for i, one := range lookups {
+		lines[2*i] = unsafe.Pointer(s.tagsOf(one.bucket, one.home))
+		lines[2*i+1] = unsafe.Pointer(&one.bucket.state)
 	}
-	cpu.PrefetchEach(lines[:2*n])
-	for i, bucket := range b.buckets[:n] {
+	cpu.PrefetchEach(lines[:2*len(lookups)])
+	for i, one := range lookups {
 		const orLast = 1 << 63 // names some slot of the group if none matches
-		home := s.homeOf(b.hashes[i])
-		m := matching(shared.Load64(s.tagsOf(bucket, home)), fingerprint(b.hashes[i])) | orLast
-		lines[i] = unsafe.Add(bucket.slotAddress(m.slot(home), l.entrySize), l.keyPointer)
+		m := matching(shared.Load64(s.tagsOf(one.bucket, one.home)), fingerprint(one.hash)) | orLast
+		lines[i] = unsafe.Add(one.bucket.slotAddress(m.slot(one.home), l.entrySize), l.keyPointer)
 	}
-	cpu.PrefetchEach(lines[:n])
+	cpu.PrefetchEach(lines[:len(lookups)])
 	if len(l.keyPointers) > 0 {
-		cpu.PrefetchIndirect(lines[:n])
+		cpu.PrefetchIndirect(lines[:len(lookups)])
 	}
 }

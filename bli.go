@@ -4,8 +4,11 @@ import (
 	"cmp"
 	"iter"
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/rank"
+	"github.com/bli/bli/internal/shared"
 )
 
 // An Index is an ordered map from K to V. All its methods are safe for concurrent
@@ -33,14 +36,30 @@ func NewFunc[K, V any](order Order[K], opts ...Option) *Index[K, V] {
 
 // Get returns the value of key, and whether key is present.
 func (ix *Index[K, V]) Get(key K) (val V, found bool) {
-	_, val, found = ix.get(key)
+	epoch, root := ix.loadEpoch(), ix.loadRoot()
+	if !mayBeNumber(key) || root == nil || !ix.direct {
+		_, val, found = ix.get(root, epoch, key)
+		return val, found
+	}
+	// These are the same steps, with the hit written out. A lookup in a large index waits for memory,
+	// and the fewer its instructions, the more lookups the processor has under way at once.
+	b, state, slot := probeNumber(root, ix.codec.Rank(rank.Bits(key)), ix.seed, unsafe.Sizeof(entry[K, V]{}))
+	if slot >= 0 {
+		e := entryAt[K, V](b, slot)
+		k, v := shared.Load(&e.key), shared.Load(&e.val)
+		if rank.Bits(k) == rank.Bits(key) && shared.Load64(&b.state) == state {
+			return v, true
+		}
+	}
+	_, val, found = ix.getProbed(root, epoch, view{b, state}, slot, key)
 	return val, found
 }
 
 // GetEntry is like Get, but also returns the key as it is stored. That matters if keys
 // carry more than what Compare reads.
 func (ix *Index[K, V]) GetEntry(key K) (stored K, val V, found bool) {
-	return ix.get(key)
+	epoch := ix.loadEpoch()
+	return ix.get(ix.loadRoot(), epoch, key)
 }
 
 // Contains reports whether key is present.
@@ -58,18 +77,26 @@ func (ix *Index[K, V]) Len() int {
 // Set gives key the value val. It returns the value that key had, if any. If an equal
 // key is present, the index keeps that one; [Index.SetEntry] stores the new one.
 func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
-	ix.lock()
-	defer ix.unlock()
-	var t target[K]
-	ix.find(&t, key, true)
-	if t.found {
-		old = entryAt[K, V](t.bucket, t.slot).val.V
-		ix.overwrite(&t.place, val)
-	} else {
-		ix.insert(&t, val)
+	ix.mutex.Lock()
+	ix.heedHolds()
+	if mayBeNumber(key) && ix.direct && ix.root != nil {
+		return ix.setNumber(key, val)
 	}
-	t.buf.Release()
-	return old, t.found
+	return ix.set(key, val)
+}
+
+// set is Set for any key. It releases the lock.
+func (ix *Index[K, V]) set(key K, val V) (old V, replaced bool) {
+	defer ix.unlock()
+	var room place
+	p := ix.find(&room, key, true)
+	if !p.found {
+		ix.insert(p, key, val)
+		return old, false
+	}
+	old = entryAt[K, V](p.bucket, p.slot).val.V
+	ix.overwrite(p, val)
+	return old, true
 }
 
 // SetEntry is like Set, but it stores key even if an equal one is present, and
@@ -77,16 +104,15 @@ func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 func (ix *Index[K, V]) SetEntry(key K, val V) (oldKey K, old V, replaced bool) {
 	ix.lock()
 	defer ix.unlock()
-	var t target[K]
-	ix.find(&t, key, true)
-	if t.found {
-		oldKey, old = entryAt[K, V](t.bucket, t.slot).load()
-		ix.overwriteEntry(&t, val)
+	var room place
+	p := ix.find(&room, key, true)
+	if p.found {
+		oldKey, old = entryAt[K, V](p.bucket, p.slot).load()
+		ix.overwriteEntry(p, key, val)
 	} else {
-		ix.insert(&t, val)
+		ix.insert(p, key, val)
 	}
-	t.buf.Release()
-	return oldKey, old, t.found
+	return oldKey, old, p.found
 }
 
 // GetOrSet returns the value of key if it is present. Otherwise it gives key the
@@ -94,29 +120,37 @@ func (ix *Index[K, V]) SetEntry(key K, val V) (oldKey K, old V, replaced bool) {
 func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
 	ix.lock()
 	defer ix.unlock()
-	var t target[K]
-	ix.find(&t, key, true)
-	if t.found {
-		val = entryAt[K, V](t.bucket, t.slot).val.V
+	var room place
+	p := ix.find(&room, key, true)
+	if p.found {
+		val = entryAt[K, V](p.bucket, p.slot).val.V
 	} else {
-		ix.insert(&t, val)
+		ix.insert(p, key, val)
 	}
-	t.buf.Release()
-	return val, t.found
+	return val, p.found
 }
 
 // Delete removes key. It returns the value that key had, if any.
 func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
-	ix.lock()
-	defer ix.unlock()
-	var t target[K]
-	ix.find(&t, key, false)
-	if t.found {
-		old = entryAt[K, V](t.bucket, t.slot).val.V
-		ix.remove(&t.path, t.bucket, t.position())
+	ix.mutex.Lock()
+	ix.heedHolds()
+	if mayBeNumber(key) && ix.direct && ix.root != nil {
+		return ix.deleteNumber(key)
 	}
-	t.buf.Release()
-	return old, t.found
+	return ix.delete(key)
+}
+
+// delete is Delete for any key. It releases the lock.
+func (ix *Index[K, V]) delete(key K) (old V, deleted bool) {
+	defer ix.unlock()
+	var room place
+	p := ix.find(&room, key, false)
+	if !p.found {
+		return old, false
+	}
+	old = entryAt[K, V](p.bucket, p.slot).val.V
+	ix.remove(&p.path, p.bucket, p.position())
+	return old, true
 }
 
 // Update calls f once with the value of key, and in the same atomic step stores
@@ -127,24 +161,23 @@ func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 func (ix *Index[K, V]) Update(key K, f func(old V, found bool) (val V, keep bool)) {
 	ix.lock()
 	defer ix.unparkAndUnlock()
-	var t target[K]
+	var room place
 	var old V
-	ix.find(&t, key, true)
-	if t.found {
-		old = entryAt[K, V](t.bucket, t.slot).val.V
+	p := ix.find(&room, key, false) // a snapshot inside f may end a run of appends
+	if p.found {
+		old = entryAt[K, V](p.bucket, p.slot).val.V
 	}
 	ix.park()
-	val, keep := f(old, t.found)
+	val, keep := f(old, p.found)
 	ix.unpark()
 	switch {
-	case keep && t.found:
-		ix.overwrite(&t.place, val)
+	case keep && p.found:
+		ix.overwrite(p, val)
 	case keep:
-		ix.insert(&t, val)
-	case t.found:
-		ix.remove(&t.path, t.bucket, t.position())
+		ix.insert(p, key, val)
+	case p.found:
+		ix.remove(&p.path, p.bucket, p.position())
 	}
-	t.buf.Release()
 }
 
 // PopMin removes and returns the entry with the least key, if there is one.

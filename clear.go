@@ -9,14 +9,14 @@ func (s Span[K, V]) Clear() int {
 	if ix.count() == 0 {
 		return 0
 	}
-	var from target[K]
+	var from place
 	n, _ := ix.countWithin(ix.root, &s.limits, &from)
 	ix.unpark()
 	switch {
 	case n == 0:
 	case n <= from.n-from.pos:
 		ix.sweep()
-		b := ix.erase(&from.path, from.bucket, from.pos, from.pos+n)
+		b := ix.eraseRange(&from.path, from.bucket, from.pos, from.pos+n)
 		ix.sweep()
 		ix.shrink(&from.path, b)
 	case n == ix.count():
@@ -27,6 +27,26 @@ func (s Span[K, V]) Clear() int {
 	return n
 }
 
+// eraseRange is erase for the entries from one position up to another.
+func (ix *Index[K, V]) eraseRange(p *path, b *bucket, from, to int) *bucket {
+	b = ix.writable(p, b)
+	var room [256]uint16
+	slots := room[:0]
+	for pos := from; pos < to; pos++ {
+		slots = append(slots, uint16(b.slotAt(pos)))
+	}
+	ix.retractRange(p, b, from, slots)
+	if ix.layout.hasPointers {
+		for _, slot := range slots {
+			entryAt[K, V](b, int(slot)).wipe(ix.layout)
+		}
+	}
+	if from == 0 {
+		ix.repivot(p, b)
+	}
+	return b
+}
+
 // removeAcross deletes n entries from position i on, which lie in several D-Buckets. It works on a
 // private tree, and commits that.
 func (ix *Index[K, V]) removeAcross(i, n int) {
@@ -34,7 +54,7 @@ func (ix *Index[K, V]) removeAcross(i, n int) {
 	var p path
 	if b, at := p.toPosition(tx.root, i); at > 0 {
 		n -= int(b.n) - at
-		tx.erase(&p, b, at, int(b.n))
+		tx.eraseRange(&p, b, at, int(b.n))
 	}
 	rest := 0 // of a bucket that keeps its later entries
 	if i+n < tx.count() {
@@ -43,7 +63,7 @@ func (ix *Index[K, V]) removeAcross(i, n int) {
 	tx.prune(i, n-rest)
 	if rest > 0 {
 		b, _ := p.toPosition(tx.root, i)
-		tx.erase(&p, b, 0, rest)
+		tx.eraseRange(&p, b, 0, rest)
 	} else {
 		tx.repivotAt(i)
 	}
@@ -73,7 +93,7 @@ func (s Span[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
 	if ix.count() == 0 {
 		return 0
 	}
-	var from target[K]
+	var from place
 	left, _ := ix.countWithin(ix.root, &s.limits, &from)
 	for p, i := &from.path, from.path.before()+from.pos; left > 0; {
 		b, pos := p.toPosition(ix.root, i)

@@ -1,7 +1,6 @@
 package bli
 
 import (
-	"github.com/bli/bli/internal/pause"
 	"github.com/bli/bli/internal/shared"
 )
 
@@ -25,30 +24,25 @@ func (s *segment) count(lane int) int {
 
 func (s *segment) add(lane, delta int) {
 	if s.level == 1 {
-		count := element((*uint32)(s.counts), lane)
-		shared.Store32(count, *count+uint32(delta))
+		shared.Add32(element((*uint32)(s.counts), lane), delta)
 	} else {
-		count := element((*uint64)(s.counts), lane)
-		shared.Store64(count, *count+uint64(delta))
+		shared.Add64(element((*uint64)(s.counts), lane), delta)
 	}
 }
 
 // add changes the counts on p.
 func (p *path) add(delta int) {
 	if p.height > 0 {
-		count := element((*uint32)(p.steps[0].segment.counts), p.steps[0].lane)
-		shared.Store32(count, *count+uint32(delta))
-		pause.At("counts")
-		p.addAbove(1, delta)
+		shared.Add32(element((*uint32)(p.steps[0].segment.counts), p.steps[0].lane), delta)
 	}
+	p.addAbove(1, delta)
 }
 
 // addAbove changes the counts on p above a level.
 func (p *path) addAbove(level, delta int) {
 	for ; level < p.height; level++ {
 		at := element(&p.steps[0], level)
-		count := element((*uint64)(at.segment.counts), at.lane)
-		shared.Store64(count, *count+uint64(delta))
+		shared.Add64(element((*uint64)(at.segment.counts), at.lane), delta)
 	}
 }
 

@@ -50,7 +50,8 @@ func (c *Cursor[K, V]) Key() K { return c.at.key }
 func (c *Cursor[K, V]) Value() V { return c.at.val }
 
 func (c *Cursor[K, V]) start(bounds limits[K], dir direction) bool {
-	return c.moved(c.at.start(c.span.ix, bounds.lo, bounds.hi, dir))
+	var sc scanner[K, V]
+	return c.moved(&sc, sc.start(c.span.ix, bounds.lo, bounds.hi, dir))
 }
 
 func (c *Cursor[K, V]) step(dir direction) bool {
@@ -61,13 +62,20 @@ func (c *Cursor[K, V]) step(dir direction) bool {
 		c.at.dir, c.at.end, c.at.seeks = dir, *c.span.limits.start(-dir), 0
 		c.at.forget()
 	}
-	return c.moved(c.at.next())
+	if c.at.step() {
+		return true
+	}
+	sc := c.at
+	return c.moved(&sc, sc.next())
 }
 
-func (c *Cursor[K, V]) moved(found bool) bool {
+// moved takes over from a scanner on the stack. A panic in the order thus leaves c where it was.
+func (c *Cursor[K, V]) moved(sc *scanner[K, V], found bool) bool {
 	c.valid = found
-	if !found {
-		c.at = scanner[K, V]{progress: progress{dir: c.at.dir}}
+	if found {
+		c.at = *sc
+	} else {
+		c.at = scanner[K, V]{progress: progress{dir: sc.dir}}
 	}
 	return found
 }

@@ -1,9 +1,6 @@
 package bli
 
-import (
-	"github.com/bli/bli/internal/keys"
-	"github.com/bli/bli/internal/rank"
-)
+import "github.com/bli/bli/internal/keys"
 
 // A cut is a place between keys. Spans end at cuts, and searches start at them.
 type cut[K any] struct {
@@ -75,31 +72,31 @@ func (l *limits[K]) start(dir direction) *cut[K] {
 	return &l.hi
 }
 
-// A target is a cut that is being searched for: it has an order, the rank or the code of its key,
-// and in the end a place. It must live on the stack, since the descent in assembly stores its path
-// without write barriers. It must not be copied, since the code may lie in buf.
-type target[K any] struct {
-	cut[K]
-	place
-	kind keys.Kind // of its order, or Probe at an end
-	rank uint64
-	code string
-	buf  keys.Buffer
+// orderOf returns the order that compares c with a stored key.
+func (ix *Index[K, V]) orderOf(c *cut[K]) *keys.Order[K] {
+	if c.by != nil {
+		return c.by
+	}
+	return ix.order.Load()
 }
 
-// A place is where a search has ended.
+// A place is where the search for a cut has ended. Those who descend into one must keep it on the
+// stack, since the descent in assembly stores its path without write barriers.
 type place struct {
 	view
-	epoch uint64 // of a seek
-	path  path
-	n     int    // entries in the bucket
-	pos   int    // how many of them lie before the cut
-	digit uint32 // of the key
-	found bool   // the key is there
-	tied  bool   // and if not, another key has its digit
+	epoch  uint64 // of a seek
+	path   path
+	rank   uint64 // of the key in that bucket
+	n      int    // entries in the bucket
+	pos    int    // how many of them lie before the cut
+	digit  uint32 // of the key
+	found  bool   // the key is there
+	tied   bool   // some entry has its digit
+	isTail bool   // it is extras.tail
 
 	// Only the writer has these. If the hint has given it the slot, it has no position yet.
 	slot int
+	home int
 	hash uint64
 	word uint64 // see hintWord
 }
@@ -111,41 +108,10 @@ func (p *place) nearest(dir direction) (pos int, ok bool) {
 	return pos, uint(pos) < uint(p.n)
 }
 
-// hit ends a search that has met its key at pos.
-func (t *target[K]) hit(pos int) {
-	t.pos, t.found = pos, true
-	if t.side == afterKey {
-		t.pos++
+// hit ends the search for a cut on one side of the key at pos.
+func (p *place) hit(pos int, s side) {
+	p.pos, p.found = pos, true
+	if s == afterKey {
+		p.pos++
 	}
-}
-
-// aim works out what a search needs of the cut of t.
-func (ix *Index[K, V]) aim(t *target[K]) {
-	if t.by == nil {
-		t.by = ix.order.Load()
-	}
-	t.kind = t.by.Kind
-	switch {
-	case t.side.atEnd():
-		t.kind = keys.Probe
-	case t.kind == keys.Number:
-		t.rank = ix.codec.Rank(rank.Bits(t.key))
-	case t.kind == keys.Text:
-		t.code = rank.String(t.key)
-	case t.kind == keys.Encoded:
-		t.code = t.by.Code(&t.buf, t.key)
-		if t.code == "" { // see keys.Beside
-			t.side, t.kind = afterAll, keys.Probe
-		}
-	case t.by.Rank != nil:
-		t.rank = t.by.Rank(t.key)
-	}
-}
-
-// digitIn returns the digit of t in b.
-func (t *target[K]) digitIn(b *bucket) uint32 {
-	if t.kind.Coded() {
-		return b.digit(b.rankOf(t.code))
-	}
-	return b.digit(t.rank)
 }

@@ -76,7 +76,7 @@ const (
 )
 
 // fingerprint returns the tag of a key in its home group. The top of the hash names the group.
-func fingerprint(hash uint64) tag { return hash>>32&tagMask | atHome }
+func fingerprint(hash uint64) tag { return hash&tagMask | atHome }
 
 // marks has the top bit of some bytes of a word of tags.
 type marks uint64
@@ -99,6 +99,11 @@ func displacedFrom(group int) tag { return displaced | tag(group&63) }
 
 func overflowBit(group int) uint64 { return 1 << (group & 63) }
 
+// overflowed reports whether a key of a group may be displaced.
+func (b *bucket) overflowed(group int) bool {
+	return shared.Load64(&b.overflows)&overflowBit(group) != 0
+}
+
 func (b *bucket) len() int { return int(shared.Load32(&b.n)) }
 
 func (b *bucket) full() bool { return int(b.n) == b.capacity() }
@@ -106,35 +111,25 @@ func (b *bucket) full() bool { return int(b.n) == b.capacity() }
 // sparse reports whether b has so few entries that it should merge or shrink.
 func (b *bucket) sparse() bool { return int(b.n) < b.capacity()/4 }
 
-// tagWord returns the word that holds the tag of a slot, and the tag's place in it.
-func (b *bucket) tagWord(slot int) (word *uint64, shift uint) {
-	return b.tagsOf(b, slot>>3), uint(slot) * 8 & 63
-}
-
-func (b *bucket) tag(slot int) tag {
-	word, shift := b.tagWord(slot)
-	return shared.Load64(word) >> shift & tagMask
-}
+func (b *bucket) tag(slot int) tag { return shared.PeekByte(b.tagsOf(b, 0), slot) }
 
 func (b *bucket) setTag(slot int, t tag) {
-	word, shift := b.tagWord(slot)
-	shared.Store64(word, *word&^(tagMask<<shift)|t<<shift)
+	shared.StoreByte(b.tagsOf(b, 0), slot, t)
 	pause.At("tag")
 }
 
-// claim is the search of the H-insert. It returns a free slot, in the home group if that has one,
-// and the tag that the slot should get. The bucket is not full.
-func (b *bucket) claim(home int, hash uint64) (slot int, t tag) {
-	if m := matching(*b.tagsOf(b, home), free); m != 0 {
-		return m.slot(home), fingerprint(hash)
-	}
+// vacancies marks the free slots of a group, for the writer.
+func (b *bucket) vacancies(group int) marks { return matching(*b.tagsOf(b, group), free) }
+
+// displace returns a free slot for a key whose home is full, and the tag that the slot should get.
+func (b *bucket) displace(home int) (slot int, t tag) {
 	shared.Store64(&b.overflows, b.overflows|overflowBit(home)) // sends lookups on to the directory
 	pause.At("overflow")
 	for group := home + 1; ; group++ {
 		if group == int(b.groups) {
 			group = 0
 		}
-		if m := matching(*b.tagsOf(b, group), free); m != 0 {
+		if m := b.vacancies(group); m != 0 {
 			return m.slot(group), displacedFrom(home)
 		}
 	}
@@ -145,13 +140,16 @@ func (b *bucket) claim(home int, hash uint64) (slot int, t tag) {
 func (b *bucket) vacate(slot int) {
 	was := b.tag(slot)
 	b.setTag(slot, free)
-	if was < atHome && !b.hasTag(was) {
-		shared.Store64(&b.overflows, b.overflows&^overflowBit(int(was)))
+	if was < atHome {
+		b.forgetOverflow(was)
 	}
 }
 
-func (b *bucket) hasTag(t tag) bool {
-	return bytes.IndexByte(unsafe.Slice((*byte)(unsafe.Pointer(b.tagsOf(b, 0))), b.slots()), byte(t)) >= 0
+// forgetOverflow clears the overflow bit of a displaced tag, unless some slot still has that.
+func (b *bucket) forgetOverflow(t tag) {
+	if bytes.IndexByte(unsafe.Slice((*byte)(unsafe.Pointer(b.tagsOf(b, 0))), b.slots()), byte(t)) < 0 {
+		shared.Store64(&b.overflows, b.overflows&^overflowBit(int(t)))
+	}
 }
 
 // inRun reports whether an insert at pos would be the third in a row at neighbouring positions.
@@ -195,20 +193,24 @@ func (ix *Index[K, V]) put(b *bucket, pos int, key K, val V, buf *keys.Buffer) {
 	if ix.hint != uint8(HintHash) {
 		home = ix.hintedHome(b, ix.hintWord(key, hash), pos)
 	}
-	slot, t := b.claim(home, hash)
-	word, shift := b.tagWord(slot)
-	*word |= t << shift
+	slot, t := 0, fingerprint(hash)
+	if m := b.vacancies(home); m != 0 {
+		slot = m.slot(home)
+	} else {
+		slot, t = b.displace(home)
+	}
+	shared.InitByte(b.tagsOf(b, 0), slot, t)
 	*b.at(pos) = b.digit(r) | uint32(slot)
 	e := entryAt[K, V](b, slot)
 	e.key.V, e.val.V = key, val
 }
 
-// measure returns the hash of a key that is no number, and its rank in b if it has the prefix.
+// measure returns the rank of a key in b, and its hash. buf is for its code.
 func (ix *Index[K, V]) measure(b *bucket, key K, buf *keys.Buffer) (r, hash uint64) {
 	order := ix.order.Load()
 	if ix.kind.Coded() {
 		code := order.Code(buf, key)
-		return rank.At(code, int(b.depth)), rank.Hash(code, ix.seed)
+		return b.rankOf(code), rank.Hash(code, ix.seed)
 	}
 	if order.Rank != nil {
 		r = order.Rank(key)
@@ -263,26 +265,24 @@ func (ix *Index[K, V]) keepAll(b *bucket, pos int, s stretch) {
 	}
 	listed := s.directory()[s.from:s.to]
 	copy(b.directory()[pos:], listed)
+	from, fromTags, toTags, mask := s.bucket, s.tagsOf(s.bucket, 0), b.tagsOf(b, 0), int(b.slotMask)
 	var room [64]uint16
 	strays := room[:0]
 	for i, listing := range listed {
-		slot := int(listing) & int(b.slotMask)
-		word, shift := s.tagWord(slot)
-		t := *word & (tagMask << shift)
-		if t&(atHome<<shift) == 0 {
+		slot := int(listing) & mask
+		t := shared.PeekByte(fromTags, slot)
+		if t < atHome {
 			strays = append(strays, uint16(i))
 			continue
 		}
-		*b.tagsOf(b, slot>>3) |= t
-		*entryAt[K, V](b, slot) = *entryAt[K, V](s.bucket, slot)
+		shared.InitByte(toTags, slot, t)
+		*entryAt[K, V](b, slot) = *entryAt[K, V](from, slot)
 	}
 	ix.prefetchStrays(s, strays)
 	var buf keys.Buffer
 	for _, i := range strays {
-		from, to := s.from+int(i), pos+int(i)
-		e := entryAt[K, V](s.bucket, s.slotAt(from))
-		ix.put(b, to, e.key.V, e.val.V, &buf)
-		*b.at(to) = s.digitAt(from) | uint32(b.slotAt(to))
+		e := entryAt[K, V](from, int(listed[i])&mask)
+		ix.put(b, pos+int(i), e.key.V, e.val.V, &buf)
 	}
 	buf.Release()
 	b.n += uint32(len(listed))

@@ -1,11 +1,13 @@
 package bli
 
 import (
+	"math"
 	"unsafe"
 
 	"github.com/bli/bli/internal/corridor"
 	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
 )
 
@@ -14,18 +16,57 @@ import (
 // the same, and any other answer is checked against the epoch. The careful one goes by the rosters
 // alone, and is exact at every instant.
 
-// descend is the quick way to the D-Bucket under root that takes t. It notes the way in t.
-func (ix *Index[K, V]) descend(root *node, t *target[K]) *bucket {
-	t.path.height = int(root.level)
+// needs says what the caller of descend will want to know of a key, beyond its bucket.
+type needs int
+
+const (
+	needsHash needs = 1 << iota
+	needsRank
+)
+
+// descend is the quick way to the D-Bucket under root that takes c. It notes the way in p. For a number
+// it comes down to descendByRank, which the hottest callers call themselves.
+func (ix *Index[K, V]) descend(root *node, c *cut[K], p *place, n needs) (b *bucket) {
+	order := ix.orderOf(c)
+	p.path.height = int(root.level)
 	switch {
-	case t.kind == keys.Number:
-		return descendByRank(root, t.rank, 0, &t.path).bucket()
-	case t.kind.Coded():
-		return descendByCode(root, t.code, &t.path)
-	case t.kind == keys.Opaque && ix.ranked:
-		return descendByGuess(root, t)
+	case c.side.atEnd() || order.Kind == keys.Probe:
+		return ix.descendCarefully(root, c, &p.path)
+	case order.Kind.Coded():
+		var buf keys.Buffer
+		code := order.Code(&buf, c.key)
+		if code == "" && order.Kind == keys.Encoded { // see keys.Beside
+			p.rank = math.MaxUint64
+			return p.path.start(root, backward)
+		}
+		b = descendByCode(root, code, &p.path)
+		if n&needsRank != 0 {
+			ix.approach(root, b)
+		}
+		if n&needsHash != 0 {
+			p.hash = rank.Hash(code, ix.seed)
+		}
+		if n&needsRank != 0 {
+			p.rank = b.rankOf(code)
+		}
+		buf.Release()
+		return b
+	case order.Kind == keys.Number:
+		p.rank = order.Rank(c.key)
+		b = descendByRank(root, p.rank, 0, &p.path).bucket()
+	case ix.ranked:
+		p.rank = order.Rank(c.key)
+		b = descendByGuess(root, c.key, order.Compare, p)
+	default:
+		b = ix.descendCarefully(root, c, &p.path)
 	}
-	return ix.descendCarefully(root, t)
+	if n&needsRank != 0 {
+		ix.approach(root, b)
+	}
+	if n&needsHash != 0 && order.Hash != nil {
+		p.hash = order.Hash(c.key, ix.seed)
+	}
+	return b
 }
 
 // descendGo is descendByRank. It goes from n down to a level, and notes the way in p unless that is nil.
@@ -110,45 +151,52 @@ func (s *segment) searchTies(last int, r uint64, code string) (*node, int) {
 }
 
 // descendByGuess is descend under a caller's Rank, which the pivot on each side must confirm.
-func descendByGuess[K any](n *node, t *target[K]) *bucket {
+func descendByGuess[K any](n *node, key K, compare func(a, b K) int, p *place) *bucket {
 	for level := int(n.level) - 1; level >= 0; level-- {
-		s, at := n.segment(), &t.path.steps[level]
-		n = descendByRank(n, max(t.rank, 1), level, &t.path)
+		s, at := n.segment(), &p.path.steps[level]
+		isBelow := func(lane int) bool {
+			pivot := (*K)(s.loadBox(lane))
+			return pivot == nil || compare(key, *pivot) < 0
+		}
+		n = descendByRank(n, max(p.rank, 1), level, &p.path)
 		next, nextLane := s.beside(at.lane, forward)
-		if at.lane > 0 && t.isBelow(s, at.lane) || next != nil && !t.isBelow(s, nextLane) {
-			n, at.lane = searchPivots(s, t)
+		if at.lane > 0 && isBelow(at.lane) || next != nil && !isBelow(nextLane) {
+			n, at.lane = searchPivots(s, key, compare)
 		}
 	}
 	return n.bucket()
 }
 
-// isBelow reports whether t lies before the pivot in a lane, under an Opaque order.
-func (t *target[K]) isBelow(s *segment, lane int) bool {
-	pivot := (*K)(s.loadBox(lane))
-	return pivot == nil || t.by.Compare(t.key, *pivot) < 0
-}
-
-// descendCarefully is descend by the careful way.
-func (ix *Index[K, V]) descendCarefully(n *node, t *target[K]) *bucket {
-	switch t.side {
+// descendCarefully is descend by the careful way. It notes only the path.
+func (ix *Index[K, V]) descendCarefully(n *node, c *cut[K], p *path) *bucket {
+	switch c.side {
 	case beforeAll:
-		return t.path.start(n, forward)
+		return p.start(n, forward)
 	case afterAll:
-		return t.path.start(n, backward)
+		return p.start(n, backward)
 	}
-	t.path.height = int(n.level)
-	for level := t.path.height - 1; level >= 0; level-- {
-		s, at := n.segment(), &t.path.steps[level]
+	order, code := ix.orderOf(c), ""
+	if order.Kind.Coded() {
+		var buf keys.Buffer
+		defer buf.Release()
+		code = order.Code(&buf, c.key)
+		if code == "" && order.Kind == keys.Encoded { // see keys.Beside
+			return p.start(n, backward)
+		}
+	}
+	p.height = int(n.level)
+	for level := p.height - 1; level >= 0; level-- {
+		s, at := n.segment(), &p.steps[level]
 		at.segment = s
 		switch {
 		case ix.kind == keys.Opaque:
-			n, at.lane = searchPivots(s, t)
-		case t.kind == keys.Number:
-			n, at.lane = s.searchRank(t.rank)
-		case t.kind == keys.Probe:
-			n, at.lane = ix.searchLeastKeys(s, t)
+			n, at.lane = searchPivots(s, c.key, order.Compare)
+		case order.Kind == keys.Number:
+			n, at.lane = s.searchRank(order.Rank(c.key))
+		case order.Kind == keys.Probe:
+			n, at.lane = ix.searchLeastKeys(s, c)
 		default:
-			n, at.lane = s.searchTies(int(s.sbuckets)-1, s.rankOf(t.code), t.code)
+			n, at.lane = s.searchTies(int(s.sbuckets)-1, s.rankOf(code), code)
 		}
 	}
 	return n.bucket()
@@ -186,8 +234,7 @@ func (s *segment) searchRank(rank uint64) (*node, int) {
 
 // searchPivots is search under an Opaque order. It is written out, since it is the only way down
 // for an order with Compare alone.
-func searchPivots[K any](s *segment, t *target[K]) (*node, int) {
-	compare, key := t.by.Compare, t.key
+func searchPivots[K any](s *segment, key K, compare func(a, b K) int) (*node, int) {
 	sbucket := lastNotAbove(0, int(s.sbuckets)-1, func(sbucket int) bool {
 		return compare(key, *(*K)(s.loadBox(s.firstLane(sbucket)))) < 0
 	})
@@ -207,7 +254,7 @@ func searchPivots[K any](s *segment, t *target[K]) (*node, int) {
 // searchLeastKeys is search for a cut of Where, where the pivots are no keys that a probe could be
 // given. Every child before the result lies wholly before the cut. Beside a writer, the next may
 // just have gained a key that does too.
-func (ix *Index[K, V]) searchLeastKeys(s *segment, t *target[K]) (*node, int) {
+func (ix *Index[K, V]) searchLeastKeys(s *segment, c *cut[K]) (*node, int) {
 	return s.search(0, int(s.sbuckets)-1, func(lane int) bool {
 		child := s.child(lane)
 		if child == nil {
@@ -216,7 +263,7 @@ func (ix *Index[K, V]) searchLeastKeys(s *segment, t *target[K]) (*node, int) {
 		p := path{height: int(s.level)}
 		p.steps[p.height-1] = step{s, lane}
 		for b := p.edge(child, p.height-1, forward); b != nil; b = p.nextCarefully(b) {
-			if order := ix.compareLeast(t, b); order != 0 {
+			if order := ix.compareLeast(c, b); order != 0 {
 				return order < 0
 			}
 		}
@@ -226,7 +273,7 @@ func (ix *Index[K, V]) searchLeastKeys(s *segment, t *target[K]) (*node, int) {
 
 // compareLeast compares a cut of Where with the least key of b. It returns 0 only if the writer has
 // left the bucket empty for a moment.
-func (ix *Index[K, V]) compareLeast(t *target[K], b *bucket) int {
+func (ix *Index[K, V]) compareLeast(c *cut[K], b *bucket) int {
 	for {
 		v, _ := ix.open(b)
 		n := v.bucket.len()
@@ -236,20 +283,20 @@ func (ix *Index[K, V]) compareLeast(t *target[K], b *bucket) int {
 		case n == 0:
 			return 0
 		default:
-			return t.by.Compare(t.key, least)
+			return c.by.Compare(c.key, least)
 		}
 	}
 }
 
 // passProbe follows a descent to b for a reader that will go on backward. For a cut of Where, it
 // moves on until no key before the cut can be in a later bucket.
-func (ix *Index[K, V]) passProbe(t *target[K], b *bucket) *bucket {
-	for more := t.by.Kind == keys.Probe && ix.kind != keys.Opaque; more; {
-		next := t.path.nextCarefully(b)
+func (ix *Index[K, V]) passProbe(c *cut[K], p *path, b *bucket) *bucket {
+	for more := c.probe() != nil && ix.kind != keys.Opaque; more; {
+		next := p.nextCarefully(b)
 		if next == nil {
 			break
 		}
-		b, more = next, ix.compareLeast(t, next) >= 0
+		b, more = next, ix.compareLeast(c, next) >= 0
 	}
 	return b
 }

@@ -48,14 +48,13 @@ func (b *bucket) emptyDirectory() {
 
 // slotAt returns the slot of the entry at pos. Beside a write it may be the wrong one, but it is
 // always a slot of b.
-func (b *bucket) slotAt(pos int) int { return int(shared.Load32(b.at(pos))) & int(b.slotMask) }
+func (b *bucket) slotAt(pos int) int { return int(shared.Peek32(b.at(pos))) & int(b.slotMask) }
 
-func (b *bucket) digitAt(pos int) uint32 { return shared.Load32(b.at(pos)) &^ uint32(b.slotMask) }
+func (b *bucket) digitAt(pos int) uint32 { return shared.Peek32(b.at(pos)) &^ uint32(b.slotMask) }
 
 // digit returns the digit of a rank, in its place above the slot.
 func (b *bucket) digit(r uint64) uint32 {
-	offset, under := bits.Sub64(r, b.base, 0)
-	offset &= under - 1 // 0 for a rank below the base
+	offset := max(r, b.base) - b.base
 	return uint32(min(offset>>(b.shift&63), b.maxDigit())) << (b.slotBits & 31)
 }
 
@@ -74,52 +73,28 @@ func below(n, x, limit uint64) uint64 {
 	return n
 }
 
-// lowerBound returns the first position whose digit is at least digit. It has no branch that
-// depends on the digit. It counts the rows that end below it, which loads all their cache lines
-// together, and then the quarters of one row, and then the elements of one quarter.
+// lowerBound returns the first position whose digit is at least digit. It has no branch that depends
+// on the digit. It counts the rows that end below it, which loads all their cache lines together,
+// and then the quarters of one row, and then the elements of one quarter.
 func (b *bucket) lowerBound(digit uint32) int {
-	const last = row - 1
-	x, first := uint64(digit), b.at(0)
-	skipped := 0
-	for rows := int(b.groups) / 2; rows > 16; rows /= 2 { // halves a large directory down to 16 rows
+	x, pos, rows := uint64(digit), 0, b.rows()
+	for ; rows > 16; rows /= 2 { // a large directory is first halved
 		half := rows / 2 * row
-		half &= -int(below(0, peek(first, half-1), x))
-		first, skipped = element(first, half), skipped+half
+		pos += half & -int(below(0, b.peek(pos+half-1), x))
 	}
 	var n uint64
-	if b.groups > 16 {
-		n = below(n, peek(first, 14*row+last), x)
-		n = below(n, peek(first, 13*row+last), x)
-		n = below(n, peek(first, 12*row+last), x)
-		n = below(n, peek(first, 11*row+last), x)
-		n = below(n, peek(first, 10*row+last), x)
-		n = below(n, peek(first, 9*row+last), x)
-		n = below(n, peek(first, 8*row+last), x)
-		n = below(n, peek(first, 7*row+last), x)
+	for end := pos + row - 1; rows > 1; end, rows = end+row, rows-1 {
+		n = below(n, b.peek(end), x)
 	}
-	if b.groups > 8 {
-		n = below(n, peek(first, 6*row+last), x)
-		n = below(n, peek(first, 5*row+last), x)
-		n = below(n, peek(first, 4*row+last), x)
-		n = below(n, peek(first, 3*row+last), x)
-	}
-	if b.groups > 4 {
-		n = below(n, peek(first, 2*row+last), x)
-		n = below(n, peek(first, row+last), x)
-	}
-	if b.groups > 2 {
-		n = below(n, peek(first, last), x)
-	}
-	pos := int(n) * row
-	start := element(first, pos)
-	pos += 4 * int(below(below(below(0, peek(start, 3), x), peek(start, 7), x), peek(start, 11), x))
-	start = element(first, pos)
-	return skipped + int(below(below(below(uint64(pos), peek(start, 0), x), peek(start, 1), x), peek(start, 2), x))
+	pos += int(n) * row
+	pos += 4 * int(below(below(below(0, b.peek(pos+3), x), b.peek(pos+7), x), b.peek(pos+11), x))
+	return pos + int(below(below(below(0, b.peek(pos), x), b.peek(pos+1), x), b.peek(pos+2), x))
 }
 
-func peek(first *uint32, i int) uint64 {
-	return uint64(shared.Load32((*uint32)(unsafe.Add(unsafe.Pointer(first), 4*i))))
-}
+func (b *bucket) peek(pos int) uint64 { return uint64(shared.Peek32(b.at(pos))) }
+
+// rows returns how many rows of the directory can have entries.
+func (b *bucket) rows() int { return int(b.groups+1) / 2 }
 
 // endOfTies returns the position after the entries with the digit that the one at pos has. There
 // are n entries.
@@ -134,42 +109,23 @@ func (b *bucket) endOfTies(pos, n int, digit uint32) int {
 	return min(max(b.lowerBound(digit+uint32(b.slotMask)+1), pos), n)
 }
 
-// positionOf returns where a slot is in the directory. It looks first at a digit.
-func (b *bucket) positionOf(slot int, digit uint32) int {
-	for pos := b.lowerBound(digit); ; pos++ {
-		if pos >= int(b.n) {
-			pos = 0 // the key has been changed, or its Rank is wrong
-		}
-		if b.slotAt(pos) == slot {
-			return pos
-		}
-	}
-}
+// shiftFrom moves the elements from a position to the end by some places, up or down.
+func (b *bucket) shiftFrom(pos, by int) { shared.Move(b.at(pos+by), b.at(pos), int(b.n)-pos) }
 
-// insertAt lists a slot, with its digit, before a position.
-func (b *bucket) insertAt(pos int, listing uint32) {
-	n := int(b.n)
-	if pos < n {
-		shared.Move(b.at(pos+1), b.at(pos), n-pos)
-	}
+// list stores a slot with its digit at a position that has been opened, and counts it.
+func (b *bucket) list(pos int, listing uint32) {
 	shared.Store32(b.at(pos), listing)
 	pause.At("directory")
-	shared.Store32(&b.n, uint32(n+1))
+	shared.Store32(&b.n, b.n+1)
 	b.recent = b.recent<<16 | uint32(pos)
 }
 
-// removeAt takes the positions from one up to another out of the directory.
-func (b *bucket) removeAt(from, to int) {
-	n := int(b.n)
-	if to < n {
-		shared.Move(b.at(from), b.at(to), n-to)
-	}
-	left := n - (to - from)
-	for pos := left; pos < n; pos++ {
-		shared.Store32(b.at(pos), b.unlisted())
-	}
+// unlistLast drops the last element, after a shift down.
+func (b *bucket) unlistLast() {
+	n := b.n - 1
+	shared.Store32(b.at(int(n)), b.unlisted())
 	pause.At("directory")
-	shared.Store32(&b.n, uint32(left))
+	shared.Store32(&b.n, n)
 }
 
 // middle returns how many entries of b a split should put on the left. That is half, unless it
@@ -265,104 +221,128 @@ func (ix *Index[K, V]) renewDigits(s stretch) {
 	buf.Release()
 }
 
-// search finds the position of t in the directory of its bucket, and whether its key is there.
-// For a reader, that is right only if t still holds afterwards.
-func (ix *Index[K, V]) search(t *target[K]) {
-	b := t.bucket
-	t.n, t.found, t.tied = b.len(), false, false
-	r := t.rank
-	if t.kind != keys.Number {
-		if !t.kind.Coded() {
-			ix.searchByCompare(t)
-			return
+// rankIn returns the rank of a cut in b, if it has one.
+func (ix *Index[K, V]) rankIn(b *bucket, c *cut[K]) uint64 {
+	switch order := ix.orderOf(c); {
+	case c.side.atEnd() || order.Rank == nil:
+		return 0
+	case order.Kind.Coded():
+		var buf keys.Buffer
+		r := uint64(math.MaxUint64)
+		if code := order.Code(&buf, c.key); code != "" || order.Kind == keys.Text { // see keys.Beside
+			r = b.rankOf(code)
 		}
-		r = b.rankOf(t.code)
-	}
-	t.digit = b.digit(r)
-	t.pos = min(b.lowerBound(t.digit), t.n)
-	if t.pos == t.n || b.digitAt(t.pos) != t.digit {
-		return
-	}
-	t.tied = true
-	end := b.endOfTies(t.pos, t.n, t.digit)
-	if mayBeNumber(t.key) && t.kind == keys.Number {
-		ix.bisectNumbers(t, t.pos, end)
-	} else {
-		ix.bisect(t, t.pos, end)
+		buf.Release()
+		return r
+	default:
+		return order.Rank(c.key)
 	}
 }
 
-// searchByCompare is search for a target whose digit, if it has one, is only a guess.
-func (ix *Index[K, V]) searchByCompare(t *target[K]) {
-	b := t.bucket
+// searchIn is search in the bucket of a view, which no descent has led to.
+func (ix *Index[K, V]) searchIn(v view, p *place, c *cut[K]) {
+	p.view, p.rank = v, ix.rankIn(v.bucket, c)
+	ix.search(p, c)
+}
+
+// search finds the position of c in the directory of the bucket of p, and whether its key is there.
+// For a reader, that is right only if p still holds afterwards.
+func (ix *Index[K, V]) search(p *place, c *cut[K]) {
+	if ix.kind == keys.Opaque || c.side.atEnd() || c.probe() != nil {
+		ix.searchByCompare(p, c)
+		return
+	}
+	searchDigits(p)
+	if p.tied {
+		ix.breakTie(p, c)
+	}
+}
+
+// searchDigitsGo is searchDigits: it moves p to the first entry with at least the digit of its rank.
+// Unless that entry ties, this is all there is to a search for a number or a code.
+func searchDigitsGo(p *place) {
+	b := p.bucket
+	p.n, p.digit = b.len(), b.digit(p.rank)
+	p.pos = min(b.lowerBound(p.digit), p.n)
+	p.found, p.tied = false, p.pos < p.n && b.digitAt(p.pos) == p.digit
+}
+
+// breakTie finishes a search whose digit ties.
+func (ix *Index[K, V]) breakTie(p *place, c *cut[K]) {
+	ix.bisect(p, c, p.pos, p.bucket.endOfTies(p.pos, p.n, p.digit))
+}
+
+// searchByCompare is search for a cut whose digit, if it has one, is only a guess.
+func (ix *Index[K, V]) searchByCompare(p *place, c *cut[K]) {
+	p.n, p.found = p.bucket.len(), false
 	switch {
-	case t.side == beforeAll:
-		t.pos = 0
+	case c.side == beforeAll:
+		p.pos = 0
 		return
-	case t.side == afterAll:
-		t.pos = t.n
+	case c.side == afterAll:
+		p.pos = p.n
 		return
-	case t.kind == keys.Opaque && ix.ranked:
-		t.digit = b.digit(t.rank)
-		start := min(b.lowerBound(t.digit), t.n)
-		end := start
-		t.tied = start < t.n && b.digitAt(start) == t.digit
-		if t.tied {
-			end = b.endOfTies(start, t.n, t.digit)
+	case ix.ranked && c.probe() == nil:
+		searchDigits(p)
+		start, end := p.pos, p.pos
+		if p.tied {
+			end = p.bucket.endOfTies(start, p.n, p.digit)
 		}
 		// The key on each side must confirm what the caller's Rank says.
-		start, end = max(start-1, 0), min(end+1, t.n)
-		ix.bisect(t, start, end)
-		if t.found || (t.pos > start || start == 0) && (t.pos < end || end == t.n) {
+		start, end = max(start-1, 0), min(end+1, p.n)
+		ix.bisect(p, c, start, end)
+		if p.found || (p.pos > start || start == 0) && (p.pos < end || end == p.n) {
 			return
 		}
 	}
-	ix.bisect(t, 0, t.n)
+	ix.bisect(p, c, 0, p.n)
 }
 
-// bisectNumbers is bisect for a number. It runs no code of the caller's, so it need not check
-// the keys that it loads.
-func (ix *Index[K, V]) bisectNumbers(t *target[K], lo, hi int) {
-	b := t.bucket
-	for lo < hi {
-		mid := (lo + hi) >> 1
-		stored := ix.codec.Rank(rank.Bits(shared.Load(&entryAt[K, V](b, b.slotAt(mid)).key)))
-		switch {
-		case stored == t.rank:
-			t.hit(mid)
-			return
-		case stored < t.rank:
-			lo = mid + 1
-		default:
-			hi = mid
-		}
+// bisect is search by comparisons, between two positions. A directory that is half changed may name
+// an empty slot, so Compare gets a key only once the state has been checked.
+func (ix *Index[K, V]) bisect(p *place, c *cut[K], lo, hi int) {
+	if mayBeNumber(c.key) && ix.kind == keys.Number && c.by == nil {
+		ix.bisectNumbers(p, c.side, lo, hi)
+		return
 	}
-	t.pos = lo
-}
-
-// bisect is search by comparisons, between two positions. A directory that is half changed may
-// name an empty slot, so Compare gets a key only once the state has been checked.
-func (ix *Index[K, V]) bisect(t *target[K], lo, hi int) {
-	b, compare := t.bucket, t.by.Compare
+	b, compare := p.bucket, ix.orderOf(c).Compare
 	prepared := hi - lo // the keys that it needs are on their way until so few are left
 	for lo < hi {
-		if t.path.height > 1 && hi-lo <= prepared && hi-lo > 2 {
+		if p.path.height > 1 && hi-lo <= prepared && hi-lo > 2 {
 			prepared = ix.prefetchSearch(b, lo, hi)
 		}
 		mid := (lo + hi - 1) >> 1
 		stored := shared.Load(&entryAt[K, V](b, b.slotAt(mid)).key)
-		if !t.holds() {
+		if !p.holds() {
 			break
 		}
-		switch c := compare(t.key, stored); {
-		case c == 0:
-			t.hit(mid)
+		switch d := compare(c.key, stored); {
+		case d == 0:
+			p.hit(mid, c.side)
 			return
-		case c > 0:
+		case d > 0:
 			lo = mid + 1
 		default:
 			hi = mid
 		}
 	}
-	t.pos = lo
+	p.pos = lo
+}
+
+// bisectNumbers is bisect for a number, which its rank identifies.
+func (ix *Index[K, V]) bisectNumbers(p *place, s side, lo, hi int) {
+	b := p.bucket
+	for lo < hi {
+		mid := (lo + hi) >> 1
+		switch stored := ix.codec.Rank(rank.Bits(shared.Load(&entryAt[K, V](b, b.slotAt(mid)).key))); {
+		case stored == p.rank:
+			p.hit(mid, s)
+			return
+		case stored < p.rank:
+			lo = mid + 1
+		default:
+			hi = mid
+		}
+	}
+	p.pos = lo
 }

@@ -39,20 +39,6 @@ func (h Hint) String() string {
 	return [...]string{"HintHash", "HintCL", "HintMod", "HintLinear", "HintNone"}[h]
 }
 
-// hashOf returns the hash of a target's key, or 0 if its order has none. Whatever the hint, it
-// gives the fingerprint.
-func (ix *Index[K, V]) hashOf(t *target[K]) uint64 {
-	switch {
-	case t.kind == keys.Number:
-		return rank.Mix(t.rank, ix.seed)
-	case t.kind.Coded():
-		return rank.Hash(t.code, ix.seed)
-	case t.by.Hash != nil:
-		return t.by.Hash(t.key, ix.seed)
-	}
-	return 0
-}
-
 // homeOf returns the home group of a key under HintHash.
 func (s *shape) homeOf(hash uint64) int { return rank.Scale(hash, int(s.groups)) }
 

@@ -4,7 +4,7 @@ import "unsafe"
 
 // maxHeight bounds the levels of Segments. Only a root of hundreds of children makes the tree
 // taller, so no memory holds a tree that needs more.
-const maxHeight = 6
+const maxHeight = 5
 
 // A step is a Segment on the way to a D-Bucket, and the lane taken there.
 type step struct {
@@ -19,14 +19,6 @@ func (s step) link() **node { return element(s.segment.links, s.lane) }
 type path struct {
 	height int
 	steps  [maxHeight]step // from level 1 up
-}
-
-// set makes p the same as q, without copying the steps that q does not use.
-func (p *path) set(q *path) {
-	p.height = q.height
-	for i := range q.height {
-		*element(&p.steps[0], i) = *element(&q.steps[0], i)
-	}
 }
 
 // start returns the first D-Bucket under root that a walk in dir meets, and notes the way.

@@ -74,10 +74,9 @@ func (ix *Index[K, V]) countBefore(root *node, c *cut[K]) (n int, sure bool) {
 	if c.side == beforeAll {
 		return 0, true
 	}
-	t := target[K]{cut: *c}
-	ix.locate(root, &t, forward)
-	t.buf.Release()
-	return t.path.before() + t.pos, t.holds()
+	var p place
+	ix.locate(root, &p, c, forward)
+	return p.path.before() + p.pos, p.holds()
 }
 
 // Len returns the number of entries in s, in logarithmic time. Beside a writer, it counts
@@ -91,7 +90,7 @@ func (s Span[K, V]) Len() int {
 		if root == nil {
 			return 0
 		}
-		var from target[K]
+		var from place
 		if n, sure := ix.countWithin(root, &s.limits, &from); sure && ix.still(epoch) {
 			return n
 		}
@@ -101,17 +100,14 @@ func (s Span[K, V]) Len() int {
 
 // countWithin returns the number of entries under root within bounds, and moves from to the first.
 // It is not sure if the writer has been in the way.
-func (ix *Index[K, V]) countWithin(root *node, bounds *limits[K], from *target[K]) (n int, sure bool) {
+func (ix *Index[K, V]) countWithin(root *node, bounds *limits[K], from *place) (n int, sure bool) {
 	// The first bucket has a key after the cut, so no later one can have a key before it.
-	from.cut = bounds.lo
-	_, some := ix.locateEntry(root, from, forward)
-	from.buf.Release()
+	_, some := ix.locateEntry(root, from, &bounds.lo, forward)
 	if !some {
 		return 0, from.holds()
 	}
-	to := target[K]{cut: bounds.hi}
-	ix.locate(root, &to, forward)
-	to.buf.Release()
+	var to place
+	ix.locate(root, &to, &bounds.hi, forward)
 	if between, apart := from.path.between(&to.path); apart {
 		n = from.n - from.pos + between + to.pos
 	} else if from.bucket == to.bucket { // or else the bounds are inverted

@@ -61,29 +61,51 @@ func (b *bucket) end() {
 }
 
 // countAdded comes before new keys take effect. See progress.countSeek.
-func (t *tree) countAdded(n uint64) { shared.Store64(&t.added, t.added+n) }
+func (t *tree) countAdded(n uint64) { shared.Add64(&t.added, int(n)) }
 
 // publish adds the entry in a slot to the bucket of p.
 func (t *tree) publish(p *place, slot int, tag tag) {
 	b := p.bucket
 	t.countAdded(1)
 	t.begin(b)
-	b.insertAt(p.pos, p.digit|uint32(slot))
+	if p.pos < int(b.n) {
+		b.shiftFrom(p.pos, 1)
+	}
+	b.list(p.pos, p.digit|uint32(slot))
 	t.commit(1)
 	b.setTag(slot, tag)
 	b.end()
 	p.path.add(1)
 }
 
-// retract removes the entries of b from a position on, whose listings are given. b is at the end
-// of p. The slots must then be wiped.
-func (t *tree) retract(p *path, b *bucket, from int, listings []uint32) {
-	p.add(-len(listings))
+// retract removes the entry at a position of b, which is at the end of p. It returns the slot, to be wiped.
+func (t *tree) retract(p *path, b *bucket, pos int) (slot int) {
+	slot = b.slotAt(pos)
+	p.add(-1)
 	t.begin(b)
-	b.removeAt(from, from+len(listings))
-	t.commit(-len(listings))
-	for _, listing := range listings {
-		b.vacate(int(listing) & int(b.slotMask))
+	b.shiftFrom(pos+1, -1)
+	b.unlistLast()
+	t.commit(-1)
+	was := b.tag(slot)
+	b.setTag(slot, free)
+	if was < atHome {
+		b.forgetOverflow(was)
+	}
+	b.end()
+	return slot
+}
+
+// retractRange is retract for the entries from a position on, whose slots are given.
+func (t *tree) retractRange(p *path, b *bucket, from int, slots []uint16) {
+	p.add(-len(slots))
+	t.begin(b)
+	b.shiftFrom(from+len(slots), -len(slots))
+	for range slots {
+		b.unlistLast()
+	}
+	t.commit(-len(slots))
+	for _, slot := range slots {
+		b.vacate(int(slot))
 	}
 	b.end()
 }
@@ -219,8 +241,8 @@ func (t *tree) still(epoch uint64) bool { return shared.Load64(&t.epoch) == epoc
 // beginSMO comes before the stores that change links or pivots, and endSMO after them.
 func (t *tree) beginSMO() {
 	t.appending = false
-	if t.extras != nil && t.extras.tail.height > 0 {
-		t.extras.tail = path{} // lets go of its Segments
+	if t.extras != nil && t.extras.tail.bucket != nil {
+		t.extras.tail = place{} // lets go of its nodes
 	}
 	shared.Store64(&t.epoch, t.epoch+1)
 	pause.At("smo: begin")
@@ -274,7 +296,7 @@ func (t *tree) swapRoot(next contents, added uint64) {
 	t.countAdded(added)
 	storeLink(&t.root, next.root) // the write takes effect
 	shared.Store64(&t.commits, uint64(next.count)<<countShift|t.commits&markBits)
-	pause.At("count")
+	pause.At("settle")
 	t.announced.Store(nil)
 	t.endSMO()
 	t.sweep()
@@ -323,7 +345,7 @@ func (t *tree) grantHolds() {
 	t.disown()
 }
 
-// lock makes the caller the writer.
+// lock makes the caller the writer. It is too large to be inlined, so the hottest writes spell it out.
 func (t *tree) lock() {
 	t.mutex.Lock()
 	t.heedHolds()

@@ -20,11 +20,8 @@ type scanner[K, V any] struct {
 
 // progress is the part of a scanner that needs no K or V.
 type progress struct {
-	view
-	epoch uint64
-	path  path
+	place // whose position is that of the entry
 	dir   direction
-	pos   int  // of the entry
 	stop  int  // the position after the last that it may take from this bucket
 	final bool // the range ends there
 
@@ -47,9 +44,9 @@ func scan[K, V any](s Span[K, V], dir direction) iter.Seq2[K, V] {
 				if pos == sc.stop {
 					break
 				}
-				e := entryAt[K, V](b, int(shared.Load32(b.at(pos)))&mask)
+				e := entryAt[K, V](b, int(shared.Peek32(b.at(pos)))&mask)
 				k, v := shared.Load(&e.key), shared.Load(&e.val)
-				if shared.Load64(&b.state) != sc.state || !ix.still(sc.epoch) {
+				if (shared.Load64(&b.state)^sc.state)|(shared.Load64(&ix.epoch)^sc.epoch) != 0 {
 					break
 				}
 				key, val, pos = k, v, pos+int(dir)
@@ -70,33 +67,38 @@ func (sc *scanner[K, V]) start(ix *Index[K, V], lo, hi cut[K], dir direction) bo
 		lo, hi = hi, lo
 	}
 	sc.ix, sc.end, sc.dir, sc.seeks = ix, hi, dir, 0
-	return sc.seek(lo)
+	return sc.seek(&lo)
 }
 
-// seek moves sc to the first entry from c on.
-func (sc *scanner[K, V]) seek(c cut[K]) bool {
-	t := target[K]{cut: c}
-	key, val, found := sc.ix.seek(&t, sc.dir)
+// seek moves sc, which must be on the stack, to the first entry from c on.
+func (sc *scanner[K, V]) seek(c *cut[K]) bool {
+	key, val, found := sc.ix.seek(&sc.place, c, sc.dir)
 	if !found {
 		return false
 	}
-	sc.path.set(&t.path)
-	sc.view, sc.epoch = view{t.bucket, t.state &^ writing}, t.epoch
-	pos, _ := t.nearest(sc.dir)
-	return sc.take(key, val, pos, t.n)
+	sc.state &^= writing // a private copy does not show when the writer goes on
+	pos, _ := sc.nearest(sc.dir)
+	return sc.take(key, val, pos, sc.n)
 }
 
-// next moves sc to the next entry, and reports whether there is one.
+// step moves sc to the next entry of its D-Bucket, unless it has none or the writer has been in the way.
+func (sc *scanner[K, V]) step() bool {
+	pos := sc.pos + int(sc.dir)
+	if pos == sc.stop {
+		return false
+	}
+	e := entryAt[K, V](sc.bucket, sc.bucket.slotAt(pos))
+	key, val := shared.Load(&e.key), shared.Load(&e.val)
+	if !sc.holds() || !sc.ix.still(sc.epoch) {
+		return false
+	}
+	sc.key, sc.val, sc.pos = key, val, pos
+	return true
+}
+
+// next moves sc to the next entry where a step has failed, and reports whether there is one.
 func (sc *scanner[K, V]) next() bool {
-	ix := sc.ix
-	if pos := sc.pos + int(sc.dir); pos != sc.stop {
-		e := entryAt[K, V](sc.bucket, sc.bucket.slotAt(pos))
-		key, val := shared.Load(&e.key), shared.Load(&e.val)
-		if sc.holds() && ix.still(sc.epoch) {
-			sc.key, sc.val, sc.pos = key, val, pos
-			return true
-		}
-	} else if sc.holds() && ix.still(sc.epoch) {
+	if sc.holds() && sc.ix.still(sc.epoch) {
 		if sc.final {
 			return false
 		}
@@ -111,7 +113,6 @@ func (sc *scanner[K, V]) next() bool {
 // writer has been in the way.
 func (sc *scanner[K, V]) cross() (more, sure bool) {
 	ix, left := sc.ix, sc.view
-	sc.forget()
 	b := sc.path.next(sc.dir)
 	if b == nil {
 		return false, ix.still(sc.epoch)
@@ -143,10 +144,9 @@ func (sc *scanner[K, V]) take(key K, val V, pos, n int) bool {
 		stop = -1
 	}
 	if sc.end.side != origin(-dir) {
-		sc.forget() // in case Compare panics
 		stop, final = ix.clip(v, n, &sc.end, dir)
 		if !v.holds() {
-			stop, final = pos+int(dir), false
+			stop, final = pos+int(dir), false // and the next step seeks again
 			if !sc.end.faces(key, -dir, ix.order.Load()) {
 				return false
 			}
@@ -160,31 +160,28 @@ func (sc *scanner[K, V]) take(key K, val V, pos, n int) bool {
 		ix.layout.prefetchBucket(v.bucket, v.bucket.shape)
 	}
 	sc.key, sc.val = key, val
-	sc.view, sc.pos, sc.stop, sc.final = v, pos, stop, final
+	sc.pos, sc.stop, sc.final = pos, stop, final
 	return true
 }
 
 // clip returns the first position of v that a search in dir meets after it has come to c, and whether
 // that is one of its n entries. The answer is right if v holds afterwards.
 func (ix *Index[K, V]) clip(v view, n int, c *cut[K], dir direction) (stop int, inside bool) {
-	t := target[K]{cut: *c}
-	t.view = v
-	ix.aim(&t)
-	if t.kind >= keys.Opaque && !t.side.atEnd() && n > 0 {
+	p := place{view: v, n: n}
+	if !c.side.atEnd() && ix.orderOf(c).Kind >= keys.Opaque && n > 0 {
 		// Most buckets of a long range lie wholly inside it, which one comparison shows.
 		far := 0
 		if dir == forward {
 			far = n - 1
 		}
-		t.n = n
-		ix.bisect(&t, far, far+1)
-		if stop, inside = t.nearest(dir); !inside {
+		ix.bisect(&p, c, far, far+1)
+		stop, inside = p.nearest(dir)
+		if !inside {
 			return stop, false
 		}
 	}
-	ix.search(&t)
-	t.buf.Release()
-	return t.nearest(dir)
+	ix.searchIn(v, &p, c)
+	return p.nearest(dir)
 }
 
 const endlessLoop = "bli: an iteration keeps coming back to the same keys: Compare is not a consistent order, or a stored key was changed"
@@ -193,7 +190,7 @@ const endlessLoop = "bli: an iteration keeps coming back to the same keys: Compa
 func (sc *scanner[K, V]) seekAgain() bool {
 	last := cut[K]{key: sc.key, side: side(sc.dir)}
 	wary := sc.countSeek(&sc.ix.tree)
-	found := sc.seek(last)
+	found := sc.seek(&last)
 	if found && wary {
 		if !last.faces(sc.key, sc.dir, sc.ix.order.Load()) {
 			panic(endlessLoop)

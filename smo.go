@@ -13,20 +13,39 @@ import (
 // rootRoom returns how many entries a small root of n is given room for. Each step costs a copy.
 func rootRoom(n int) int { return n * 5 / 2 }
 
-// makeRoom moves t, whose bucket is full or missing, to one that the tree owns and that can take its key.
-func (ix *Index[K, V]) makeRoom(t *target[K]) {
-	b := t.bucket
-	switch {
-	case b == nil:
-		t.bucket = ix.rewrite(&t.path, ix.newBucket(0))
-	case b.class < ix.class:
-		t.bucket = ix.rewrite(&t.path, ix.resized(b.whole(), ix.classFor(rootRoom(int(b.n)))))
-	case b.inRun(t.pos) && (t.pos == 0 || t.pos == int(b.n)):
-		ix.splitEdge(t)
-	default:
-		ix.splitAround(t)
+// makeRoom moves p, the place of an absent key, to a bucket that the tree owns and that can take the
+// key. It returns that bucket.
+func (ix *Index[K, V]) makeRoom(p *place, key K) *bucket {
+	var buf keys.Buffer
+	defer buf.Release()
+	code := ""
+	if ix.kind.Coded() {
+		code = ix.order.Load().Code(&buf, key)
 	}
-	t.digit = t.digitIn(t.bucket)
+	switch b := p.bucket; {
+	case b == nil:
+		b = ix.newBucket(0)
+		p.rank, p.hash = ix.measure(b, key, &buf)
+		p.word = ix.hintWord(key, p.hash)
+		p.bucket = ix.rewrite(&p.path, b)
+	case !b.full():
+		p.bucket = ix.writable(&p.path, b)
+	case b.class < ix.class:
+		p.bucket = ix.rewrite(&p.path, ix.resized(b.whole(), ix.classFor(rootRoom(int(b.n)))))
+	case b.inRun(p.pos) && (p.pos == 0 || p.pos == int(b.n)):
+		ix.splitEdge(p, key)
+	default:
+		ix.splitAround(p, code)
+	}
+	b := p.bucket
+	if ix.kind.Coded() {
+		p.rank = b.rankOf(code)
+	}
+	p.digit, p.home = b.digit(p.rank), b.homeOf(p.hash)
+	if Hint(ix.hint) != HintHash {
+		p.home = ix.hintedHome(b, p.word, int(b.n))
+	}
+	return b
 }
 
 // split replaces b, at the end of p, with one bucket of its entries before a position and one of the
@@ -41,55 +60,47 @@ func (ix *Index[K, V]) split(p *path, b *bucket, mid int) (between pivot, start 
 	return between, start
 }
 
-// splitAround splits the bucket of t, and moves t to the half that takes its key. It cuts in the
+// splitAround splits the bucket of p, and moves p to the half that takes its key. It cuts in the
 // middle, unless the key continues a run of inserts. Then it cuts at the key, so that the part which
 // the run has left behind stays full.
-func (ix *Index[K, V]) splitAround(t *target[K]) {
-	b := t.bucket
+func (ix *Index[K, V]) splitAround(p *place, code string) {
+	b := p.bucket
 	mid := b.middle()
-	if b.inRun(t.pos) {
-		mid = t.pos
+	if b.inRun(p.pos) {
+		mid = p.pos
 		if ix.kind == keys.Opaque && mid > int(b.n)/2 {
 			mid-- // the gap before a stored pivot goes left, and a descending run would go with it
 		}
 	}
-	between, start := ix.split(&t.path, b, mid)
-	if t.pos > mid || t.pos == mid && t.reaches(between) {
-		start, t.pos = start+mid, t.pos-mid
+	between, start := ix.split(&p.path, b, mid)
+	reaches := ix.kind == keys.Number && p.rank >= between.word || ix.kind.Coded() && code >= between.code()
+	if p.pos > mid || p.pos == mid && reaches {
+		start, p.pos = start+mid, p.pos-mid
 	}
-	t.bucket, _ = t.path.toPosition(ix.root, start)
+	p.bucket, _ = p.path.toPosition(ix.root, start)
 }
 
-// reaches reports whether t is at least a pivot, given that it lies before the least key of the
-// pivot's child.
-func (t *target[K]) reaches(p pivot) bool {
-	if t.kind.Coded() {
-		return t.code >= p.code()
-	}
-	return t.kind == keys.Number && t.rank >= p.word
-}
-
-// splitEdge leaves the bucket of t full, and moves t to a new one after it or before it. A run of
+// splitEdge leaves the bucket of p full, and moves p to a new one after it or before it. A run of
 // inserts then moves no entry and wastes no space.
-func (ix *Index[K, V]) splitEdge(t *target[K]) {
-	b := ix.writable(&t.path, t.bucket)
+func (ix *Index[K, V]) splitEdge(p *place, key K) {
+	b := ix.writable(&p.path, p.bucket)
 	if b.needsRefit() { // its digits were fitted before it had any key
-		b = ix.refit(&t.path, b)
+		b = ix.refit(&p.path, b)
 	}
 	order, first, last := ix.order.Load(), ix.keyAt(b, 0), ix.keyAt(b, int(b.n)-1)
-	start, dir := t.path.before(), forward
-	if t.pos > 0 {
-		t.bucket = ix.newBucketFor(b.class, first, t.key)
-		ix.linkHalves(&t.path, b, pivotBetween(order, last, t.key), t.bucket)
+	start, dir := p.path.before(), forward
+	if p.pos > 0 {
+		p.bucket = ix.newBucketFor(b.class, first, key)
+		ix.linkHalves(&p.path, b, pivotBetween(order, last, key), p.bucket)
 	} else {
-		t.bucket, dir = ix.newBucketFor(b.class, t.key, last), backward
-		ix.linkHalves(&t.path, t.bucket, pivotBetween(order, t.key, first), b)
+		p.bucket, dir = ix.newBucketFor(b.class, key, last), backward
+		ix.linkHalves(&p.path, p.bucket, pivotBetween(order, key, first), b)
 	}
 	b.recent = noRecentInserts // or else each insert into the gap would start a bucket of its own
 	b.narrowed()
-	t.path.toPosition(ix.root, start)
-	t.path.next(dir)
-	t.pos = 0
+	p.path.toPosition(ix.root, start)
+	p.path.next(dir)
+	p.pos = 0
 }
 
 // noteTie follows an insert into b, at the end of p, whose digit tied with another. That may
@@ -195,7 +206,7 @@ func (ix *Index[K, V]) shrinkRoot(b *bucket) {
 // repivot makes the least key of b its pivot, under an Opaque order. b is at the end of p, which stays
 // good, and the tree owns it.
 func (ix *Index[K, V]) repivot(p *path, b *bucket) {
-	if ix.kind == keys.Opaque && p.pivotLevel() > 0 {
+	if ix.kind == keys.Opaque && b.n > 0 && p.pivotLevel() > 0 {
 		ix.setPivot(p, b, box(ix.keyAt(b, 0)))
 	}
 }

@@ -163,7 +163,7 @@ func (s Span[K, V]) Min() (K, V, bool) { return firstOf(&s, forward) }
 func (s Span[K, V]) Max() (K, V, bool) { return firstOf(&s, backward) }
 
 func firstOf[K, V any](s *Span[K, V], dir direction) (key K, val V, ok bool) {
-	if k, v, ok := s.index().nearest(*s.limits.start(dir), dir); ok && s.limits.start(-dir).faces(k, -dir, s.index().keyOrder()) {
+	if k, v, ok := s.index().seek(new(place), s.limits.start(dir), dir); ok && s.limits.start(-dir).faces(k, -dir, s.index().keyOrder()) {
 		return k, v, true
 	}
 	return key, val, false
@@ -183,17 +183,16 @@ func popFrom[K, V any](s *Span[K, V], dir direction) (key K, val V, ok bool) {
 	if ix.count() == 0 {
 		return key, val, false
 	}
-	t := target[K]{cut: *s.limits.start(dir)}
-	pos, found := ix.locateEntry(ix.root, &t, dir)
-	t.buf.Release()
+	var p place
+	pos, found := ix.locateEntry(ix.root, &p, s.limits.start(dir), dir)
 	if !found {
 		return key, val, false
 	}
-	k, v := ix.listed(t.bucket, pos).load()
+	k, v := ix.listed(p.bucket, pos).load()
 	if !s.limits.start(-dir).faces(k, -dir, order) {
 		return key, val, false
 	}
 	ix.unpark()
-	ix.remove(&t.path, t.bucket, pos)
+	ix.remove(&p.path, p.bucket, pos)
 	return k, v, true
 }

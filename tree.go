@@ -47,6 +47,7 @@ type settings struct {
 	seed           uint64
 	codec          rank.Codec // of a number
 	kind           keys.Kind
+	direct         bool  // keys are numbers, and the hint is HintHash
 	ranked         bool  // the order has a Rank
 	hint           uint8 // a Hint, or noHash
 	class          uint8 // of every D-Bucket but a small root
@@ -60,7 +61,7 @@ type settings struct {
 // extras are the writer's. The smallest indexes do without them.
 type extras struct {
 	SMOCounts
-	tail path // to the last D-Bucket, while the tree is appending
+	tail place // the end of the last D-Bucket, while the tree is appending
 }
 
 // A node is the start of a Segment or a D-Bucket.
@@ -110,6 +111,7 @@ func (ix *Index[K, V]) init(order *keys.Order[K], opts []Option) *Index[K, V] {
 		ix.seed = pause.Seed
 	}
 	ix.codec, ix.kind, ix.ranked = order.Codec, order.Kind, order.Rank != nil
+	ix.direct = order.Kind == keys.Number && o.hint == HintHash
 	ix.layout = layoutFor(layoutKey{reflect.TypeFor[entry[K, V]](), prefixRoom(order.Kind, order.Width), o.hint == HintLinear})
 	ix.order.Store(order) // publishes the settings
 	return ix

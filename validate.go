@@ -44,23 +44,19 @@ func (ix *Index[K, V]) Validate() error {
 
 // misplaced says why a search would not find the key at a position of b, if it would not.
 func (ix *Index[K, V]) misplaced(b *bucket, pos int, key K) string {
-	t := target[K]{cut: cut[K]{key: key, side: beforeKey}}
-	defer t.buf.Release()
-	ix.aim(&t)
-	if ix.descend(ix.root, &t) != b {
+	var p place
+	if ix.descend(ix.root, &cut[K]{key: key, side: beforeKey}, &p, needsHash|needsRank) != b {
 		return "is in the wrong D-Bucket"
 	}
-	if t.digitIn(b) != b.digitAt(pos) {
+	if b.digit(p.rank) != b.digitAt(pos) {
 		return "has the wrong digit: a key was changed, or its Rank has"
 	}
 	if Hint(ix.hint) == noHash {
 		return ""
 	}
-	t.hash = ix.hashOf(&t)
-	t.word = ix.hintWord(key, t.hash)
-	slot, home := b.slotAt(pos), ix.homeIn(b, &b.shape, &t.place)
-	isHome := slot/groupSize == home && b.tag(slot) == fingerprint(t.hash)
-	isDisplaced := b.tag(slot) == displacedFrom(home) && b.overflows&overflowBit(home) != 0
+	slot, home := b.slotAt(pos), ix.findHome(b, &p, key)
+	isHome := slot/groupSize == home && b.tag(slot) == fingerprint(p.hash)
+	isDisplaced := b.tag(slot) == displacedFrom(home) && b.overflowed(home)
 	if !isHome && !isDisplaced {
 		return "is not where its Hash leads: a key was changed, or Hash disagrees with Compare"
 	}

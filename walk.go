@@ -3,7 +3,6 @@ package bli
 import (
 	"math"
 
-	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/shared"
 )
 
@@ -39,17 +38,16 @@ func (w walker[K, V]) walk(bounds *limits[K], most int, visit func(in view, lo, 
 	if w.held {
 		patience = math.MaxInt
 	}
-	from := target[K]{cut: bounds.lo}
-	defer from.buf.Release()
-	ix.aim(&from)
-	for b, tries := w.descend(&from), 0; b != nil && n < most; {
+	var from place
+	start := bounds.lo
+	for b, tries := w.descend(&start, &from), 0; b != nil && n < most; {
 		if tries == patience {
 			return n, false
 		}
 		tries++
 		ix.approach(w.root, b)
-		from.view, _ = ix.open(b)
-		ix.search(&from)
+		v, _ := ix.open(b)
+		ix.searchIn(v, &from, &start)
 		hi, final := ix.clip(from.view, from.n, &bounds.hi, forward)
 		lo := from.pos
 		hi = lo + max(min(hi-lo, most-n), 0)
@@ -68,21 +66,20 @@ func (w walker[K, V]) walk(bounds *limits[K], most int, visit func(in view, lo, 
 			break
 		}
 		if lo < hi { // a split or a merge may show these keys again
-			from.cut = cut[K]{key: last, side: afterKey}
-			ix.aim(&from)
+			start = cut[K]{key: last, side: afterKey}
 		}
 		b, tries = from.path.nextCarefully(b), 0
 	}
 	return n, true
 }
 
-// descend returns the D-Bucket that takes t, by the quick way if no SMO comes between.
-func (w walker[K, V]) descend(t *target[K]) *bucket {
-	if w.ix.ranked && t.kind != keys.Probe {
+// descend returns the D-Bucket that takes c, by the quick way if no SMO comes between.
+func (w walker[K, V]) descend(c *cut[K], p *place) *bucket {
+	if w.ix.ranked && c.probe() == nil {
 		epoch := w.ix.loadEpoch()
-		if b := w.ix.descend(w.root, t); w.ix.still(epoch) {
+		if b := w.ix.descend(w.root, c, p, 0); w.ix.still(epoch) {
 			return b
 		}
 	}
-	return w.ix.descendCarefully(w.root, t)
+	return w.ix.descendCarefully(w.root, c, &p.path)
 }

@@ -14,123 +14,132 @@ import (
 // unknownPosition is that of a key which the hint has found.
 const unknownPosition = -1
 
-// find moves t to the place of a key, for the writer. In an empty index it finds no bucket. A write
-// that may insert first tries the end of the index, if the last insert went there.
-func (ix *Index[K, V]) find(t *target[K], key K, mayInsert bool) {
+// find returns the place of a key, for the writer. That is p, unless the key may be inserted and
+// continues a run of appends. In an empty index the place has no bucket.
+func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
+	if ix.appending && mayInsert && ix.findAtEnd(key) {
+		return &ix.extras.tail
+	}
 	root := ix.root
 	if root == nil {
 		ix.ready()
+		return p
 	}
-	t.key, t.side = key, beforeKey
-	number := mayBeNumber(key) && ix.kind == keys.Number
-	if number {
-		t.rank = ix.codec.Rank(rank.Bits(key))
-		t.hash = rank.Mix(t.rank, ix.seed)
-	} else {
-		ix.aim(t)
-		t.hash = ix.hashOf(t)
-	}
-	if ix.hint != uint8(HintHash) {
-		t.word = ix.hintWord(key, t.hash)
-	}
-	if root == nil || mayInsert && ix.appending && ix.findAtEnd(t) {
-		return
-	}
-
+	c := cut[K]{key: key, side: beforeKey}
 	var b *bucket
-	if number {
-		t.path.height = int(root.level)
-		b = descendByRank(root, t.rank, 0, &t.path).bucket()
+	var home int
+	direct := mayBeNumber(key) && ix.direct
+	if direct {
+		p.rank, p.path.height = ix.codec.Rank(rank.Bits(key)), int(root.level)
+		p.hash = rank.Mix(p.rank, ix.seed)
+		b, home = descendByRank(root, p.rank, 0, &p.path).bucket(), root.homeOf(p.hash)
 	} else {
-		b = ix.descend(root, t)
-		ix.approach(root, b)
+		b = ix.descend(root, &c, p, needsHash|needsRank)
+		home = ix.findHome(b, p, key)
 	}
-	t.view = view{b, b.state}
-	if ix.hint != uint8(noHash) {
-		home := ix.homeIn(b, &root.shape, &t.place)
-		b.touchGroup(home, unsafe.Sizeof(entry[K, V]{}))
-		if m := matching(*root.tagsOf(b, home), fingerprint(t.hash)); m != 0 {
-			t.slot = m.slot(home)
-			stored := entryAt[K, V](b, t.slot).key.V
-			if number && rank.Bits(stored) == rank.Bits(key) || !number && t.by.Compare(key, stored) == 0 {
-				t.found, t.pos = true, unknownPosition
-				return
-			}
+	p.view, p.home = view{b, b.state}, home
+	b.touchGroup(home, unsafe.Sizeof(entry[K, V]{}))
+	if m := matching(*root.tagsOf(b, home), fingerprint(p.hash)); m != 0 && Hint(ix.hint) != noHash {
+		p.slot = m.slot(home)
+		stored := entryAt[K, V](b, p.slot).key.V
+		if direct {
+			p.found = rank.Bits(stored) == rank.Bits(key)
+		} else {
+			p.found = ix.order.Load().Compare(key, stored) == 0
+		}
+		if p.found {
+			p.pos = unknownPosition
+			return p
 		}
 	}
-	ix.search(t)
-	if t.found {
-		t.slot = b.slotAt(t.pos)
-		if ix.kind == keys.Opaque && t.by.Hash != nil && t.by.Hash(ix.keyAt(b, t.pos), ix.seed) != t.hash {
+	if ix.kind == keys.Opaque {
+		ix.searchByCompare(p, &c)
+	} else {
+		searchDigits(p)
+		if p.tied {
+			ix.breakTie(p, &c)
+		}
+	}
+	if p.found {
+		p.slot = b.slotAt(p.pos)
+		if ix.kind == keys.Opaque && Hint(ix.hint) != noHash && ix.order.Load().Hash(ix.keyAt(b, p.pos), ix.seed) != p.hash {
 			ix.badHash = true
 		}
 	}
+	return p
 }
 
-// homeIn returns the home group of the key of p in b, which has the shape s.
-func (t *tree) homeIn(b *bucket, s *shape, p *place) int {
-	if t.hint != uint8(HintHash) {
-		return t.hintedHome(b, p.word, int(b.n))
+// findHome returns the home group in b of the key of p, and notes what its hint works on.
+func (ix *Index[K, V]) findHome(b *bucket, p *place, key K) int {
+	if Hint(ix.hint) == HintHash {
+		return b.homeOf(p.hash)
 	}
-	return s.homeOf(p.hash)
+	p.word = ix.hintWord(key, p.hash)
+	return ix.hintedHome(b, p.word, int(b.n))
 }
 
-// findAtEnd is find for a key that is greater than all others, and reports whether it is.
-func (ix *Index[K, V]) findAtEnd(t *target[K]) bool {
-	b := ix.root.bucket()
-	if b.level > 0 {
-		t.path.set(&ix.extras.tail)
-		b = (*t.path.steps[0].link()).bucket()
+// findAtEnd moves the tail to the place of a key, if that is greater than all others and the last
+// D-Bucket can take it. Otherwise the run of appends is over.
+func (ix *Index[K, V]) findAtEnd(key K) bool {
+	tail := &ix.extras.tail
+	b, n := tail.bucket, int(tail.bucket.n)
+	ix.appending = n > 0 && !b.full() && ix.owns(&b.node) &&
+		ix.order.Load().Compare(key, entryAt[K, V](b, b.slotAt(n-1)).key.V) > 0
+	if !ix.appending {
+		return false
 	}
-	n := int(b.n)
-	if n > 0 {
-		last := entryAt[K, V](b, b.slotAt(n-1)).key.V
-		if mayBeNumber(last) && t.kind == keys.Number {
-			ix.appending = t.rank > ix.codec.Rank(rank.Bits(last))
-		} else {
-			ix.appending = t.by.Compare(t.key, last) > 0
-		}
-	}
-	if ix.appending {
-		t.bucket, t.pos, t.digit = b, n, t.digitIn(b)
-	}
-	return ix.appending
+	var buf keys.Buffer
+	tail.rank, tail.hash = ix.measure(b, key, &buf)
+	buf.Release()
+	tail.pos, tail.digit, tail.home = n, b.digit(tail.rank), ix.findHome(b, tail, key)
+	return true
 }
 
 // noteEnd follows an insert at the end of the D-Bucket of p. If that is the last, the next insert
 // looks there first.
-func (t *tree) noteEnd(p *path) {
-	t.appending = p.atEdge(forward)
-	if t.appending && p.height > 0 {
-		t.counts()
-		t.extras.tail.set(p)
+func (t *tree) noteEnd(p *place) {
+	if t.extras != nil && p.path.atEdge(forward) {
+		t.appending = true
+		tail := &t.extras.tail
+		tail.bucket, tail.path, tail.rank, tail.isTail = p.bucket, p.path, p.rank, true
 	}
 }
 
-// position returns where in the directory the key of t was found.
-func (t *target[K]) position() int {
-	if t.pos == unknownPosition {
-		t.pos = t.bucket.positionOf(t.slot, t.digitIn(t.bucket))
+// position returns where in the directory the key of p was found.
+func (p *place) position() int {
+	if p.pos != unknownPosition {
+		return p.pos
 	}
-	return t.pos
+	searchDigits(p)
+	for pos := p.pos; ; pos++ {
+		if pos == p.n {
+			pos = 0 // the key has been changed, or its Rank is wrong
+		}
+		if p.bucket.slotAt(pos) == p.slot {
+			return pos
+		}
+	}
 }
 
-// insert is the H-insert: it adds the key of t, which is absent.
-func (ix *Index[K, V]) insert(t *target[K], val V) {
-	if t.bucket == nil || t.bucket.full() {
-		ix.makeRoom(t)
-	} else if !ix.owns(&t.bucket.node) {
-		t.bucket = ix.writable(&t.path, t.bucket)
+// insert is the H-insert: it adds a key, which is absent, at its place.
+func (ix *Index[K, V]) insert(p *place, key K, val V) {
+	b := p.bucket
+	if b == nil || b.full() || !ix.owns(&b.node) {
+		b = ix.makeRoom(p, key)
 	}
-	b := t.bucket
-	slot, tag := b.claim(ix.homeIn(b, &b.shape, &t.place), t.hash)
-	entryAt[K, V](b, slot).store(ix.layout, t.key, val)
-	ix.publish(&t.place, slot, tag)
-	if t.pos == int(b.n)-1 && !ix.appending {
-		ix.noteEnd(&t.path)
+	slot, tag := 0, fingerprint(p.hash)
+	if m := b.vacancies(p.home); m != 0 {
+		slot = m.slot(p.home)
+	} else {
+		slot, tag = b.displace(p.home)
 	}
-	if t.tied {
-		ix.noteTie(&t.path, b)
+	entryAt[K, V](b, slot).store(ix.layout, key, val)
+	ix.publish(p, slot, tag)
+	if !p.isTail && p.pos == int(b.n)-1 {
+		ix.noteEnd(p)
+	}
+	if p.tied {
+		ix.noteTie(&p.path, b)
 	}
 }
 
@@ -147,33 +156,26 @@ func (ix *Index[K, V]) overwrite(p *place, val V) {
 	}
 }
 
-// overwriteEntry is overwrite, but it stores the key of t too.
-func (ix *Index[K, V]) overwriteEntry(t *target[K], val V) {
-	b := ix.writable(&t.path, t.bucket)
-	ix.replace(b, t.slot, t.key, val)
-	if ix.kind == keys.Opaque && t.slot == b.slotAt(0) {
-		ix.repivot(&t.path, b)
+// overwriteEntry is overwrite, but it stores the key too.
+func (ix *Index[K, V]) overwriteEntry(p *place, key K, val V) {
+	b := ix.writable(&p.path, p.bucket)
+	ix.replace(b, p.slot, key, val)
+	if ix.kind == keys.Opaque && p.slot == b.slotAt(0) {
+		ix.repivot(&p.path, b)
 	}
 }
 
-// erase deletes the entries of b, which is at the end of p, from one position up to another. It
-// returns b, or the copy that has taken its place. A bucket that it leaves sparse must be shrunk.
-func (ix *Index[K, V]) erase(p *path, b *bucket, from, to int) *bucket {
+// erase deletes the entry at a position of b, which is at the end of p. It returns b, or the copy that
+// has taken its place. A bucket that it leaves sparse should be shrunk.
+func (ix *Index[K, V]) erase(p *path, b *bucket, pos int) *bucket {
 	if !ix.owns(&b.node) {
 		b = ix.writable(p, b)
 	}
-	listings := []uint32{*b.at(from)}
-	if to-from > 1 {
-		var room [256]uint32
-		listings = append(room[:0], b.directory()[from:to]...)
-	}
-	ix.retract(p, b, from, listings)
+	slot := ix.retract(p, b, pos)
 	if ix.layout.hasPointers {
-		for _, listing := range listings {
-			entryAt[K, V](b, int(listing)&int(b.slotMask)).wipe(ix.layout)
-		}
+		entryAt[K, V](b, slot).wipe(ix.layout)
 	}
-	if ix.kind == keys.Opaque && from == 0 && b.n > 0 {
+	if ix.kind == keys.Opaque && pos == 0 {
 		ix.repivot(p, b)
 	}
 	return b
@@ -181,7 +183,7 @@ func (ix *Index[K, V]) erase(p *path, b *bucket, from, to int) *bucket {
 
 // remove deletes the entry at a position of b, which is at the end of p. That may spoil the path.
 func (ix *Index[K, V]) remove(p *path, b *bucket, pos int) {
-	b = ix.erase(p, b, pos, pos+1)
+	b = ix.erase(p, b, pos)
 	if b.sparse() {
 		ix.shrink(p, b)
 	}
@@ -189,7 +191,8 @@ func (ix *Index[K, V]) remove(p *path, b *bucket, pos int) {
 
 // pop deletes the first entry that a search in dir meets.
 func (ix *Index[K, V]) pop(dir direction) (key K, val V, ok bool) {
-	ix.lock()
+	ix.mutex.Lock()
+	ix.heedHolds()
 	defer ix.unlock()
 	if ix.count() == 0 {
 		ix.keyOrder()
@@ -202,7 +205,7 @@ func (ix *Index[K, V]) pop(dir direction) (key K, val V, ok bool) {
 	}
 	e := entryAt[K, V](b, b.slotAt(pos))
 	key, val = e.key.V, e.val.V
-	b = ix.erase(&p, b, pos, pos+1)
+	b = ix.erase(&p, b, pos)
 	if b.n == 0 || p.height == 0 && b.sparse() { // a queue drains its end, so a merge there would be wasted
 		ix.shrink(&p, b)
 	}

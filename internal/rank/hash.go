@@ -46,4 +46,3 @@ func Scale(hash uint64, n int) int {
 	i, _ := bits.Mul64(hash, uint64(n))
 	return int(i)
 }
-

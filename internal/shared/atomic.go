@@ -15,6 +15,38 @@ func Store64(p *uint64, w uint64) { atomic.StoreUint64(p, w) }
 // Store32 is like Store64.
 func Store32(p *uint32, w uint32) { atomic.StoreUint32(p, w) }
 
+// Add64 adds to a count that only one goroutine stores to.
+func Add64(p *uint64, n int) {
+	Store64(p, *p+uint64(n))
+	pause.At("count")
+}
+
+// Add32 is like Add64.
+func Add32(p *uint32, n int) {
+	Store32(p, *p+uint32(n))
+	pause.At("count")
+}
+
+// StoreByte stores the i-th byte of some words, counted from the lowest of the first. Only one
+// goroutine may store to them.
+func StoreByte(words *uint64, i int, b uint64) {
+	word, shift := (*uint64)(unsafe.Add(unsafe.Pointer(words), i&^7)), i&7*8
+	Store64(word, *word&^(0xff<<shift)|b<<shift)
+}
+
+// InitByte is StoreByte for a zero byte that no other goroutine can reach yet.
+func InitByte(words *uint64, i int, b uint64) {
+	*(*uint64)(unsafe.Add(unsafe.Pointer(words), i&^7)) |= b << (i & 7 * 8)
+}
+
+// Peek32 is Load32 for a word that a version guards.
+func Peek32(p *uint32) uint32 { return Load32(p) }
+
+// PeekByte loads what StoreByte has stored, likewise.
+func PeekByte(words *uint64, i int) uint64 {
+	return Load64((*uint64)(unsafe.Add(unsafe.Pointer(words), i&^7))) >> (i & 7 * 8) & 0xff
+}
+
 // Load returns what c holds. Each word of it is one that was stored, so a torn
 // result is safe for the collector to see.
 func Load[T any](c *Cell[T]) T {
@@ -60,7 +92,7 @@ func store(dst, src unsafe.Pointer, size, align uintptr, pointers Pointers) {
 	}
 }
 
-// Move moves n elements to a place that may overlap. It tears none of them.
+// Move moves n elements to a place that may overlap.
 func Move(to, from *uint32, n int) {
 	dst, src := unsafe.Slice(to, n), unsafe.Slice(from, n)
 	if uintptr(unsafe.Pointer(to)) < uintptr(unsafe.Pointer(from)) {

@@ -24,65 +24,62 @@ func Store32(p *uint32, w uint32) {
 	atomic.LoadUint32(p)
 }
 
+// Add64 adds to a count that only one goroutine stores to.
+func Add64(p *uint64, n int) { *p += uint64(n) }
+
+// Add32 is like Add64.
+func Add32(p *uint32, n int) { *p += uint32(n) }
+
+// StoreByte stores the i-th byte of some words, counted from the lowest of the first.
+func StoreByte(words *uint64, i int, b uint64) {
+	*(*byte)(unsafe.Add(unsafe.Pointer(words), i)) = byte(b)
+}
+
+// InitByte is StoreByte for a zero byte that no other goroutine can reach yet.
+func InitByte(words *uint64, i int, b uint64) { StoreByte(words, i, b) }
+
+// Peek32 is Load32 for a word that a version guards. The compiler may fold it into another instruction.
+func Peek32(p *uint32) uint32 { return *p }
+
+// PeekByte loads what StoreByte has stored, likewise.
+func PeekByte(words *uint64, i int) uint64 {
+	return uint64(*(*byte)(unsafe.Add(unsafe.Pointer(words), i)))
+}
+
 // Load returns what c holds.
 //
 // The compiler may copy a value through a vector register, where the collector does not look.
 // If the writer removed the original meanwhile, a pointer would be freed while it was held. So
-// whatever is wide enough to have several pointers is loaded word by word.
+// whatever may have several pointers is copied as a struct of a few words, which the compiler keeps
+// in ordinary registers, or by the runtime's memmove, in which a goroutine cannot be stopped.
+//
+// This just fits the compiler's budget for inlining, which scans depend on.
 func Load[T any](c *Cell[T]) (v T) {
 	if unsafe.Sizeof(v) <= wordSize || unsafe.Alignof(v) < wordSize {
-		return c.V
+		v = c.V
 	} else if unsafe.Sizeof(v) == 2*wordSize {
-		from, to := (*two)(unsafe.Pointer(c)), (*two)(unsafe.Pointer(&v))
-		to.a = atomic.LoadUintptr(&from.a)
-		to.b = atomic.LoadUintptr(&from.b)
+		*(*twoWords)(unsafe.Pointer(&v)) = *(*twoWords)(unsafe.Pointer(c))
 	} else if unsafe.Sizeof(v) == 3*wordSize {
-		from, to := (*three)(unsafe.Pointer(c)), (*three)(unsafe.Pointer(&v))
-		to.a = atomic.LoadUintptr(&from.a)
-		to.b = atomic.LoadUintptr(&from.b)
-		to.c = atomic.LoadUintptr(&from.c)
+		*(*threeWords)(unsafe.Pointer(&v)) = *(*threeWords)(unsafe.Pointer(c))
 	} else {
-		loadWide(unsafe.Pointer(&v), unsafe.Pointer(c), unsafe.Sizeof(v))
+		copy(unsafe.Slice((*byte)(unsafe.Pointer(&v)), unsafe.Sizeof(v)+zero), unsafe.Slice((*byte)(unsafe.Pointer(c)), unsafe.Sizeof(v)))
 	}
-	return v
+	return
 }
 
 type (
-	two   struct{ a, b uintptr }
-	three struct{ a, b, c uintptr }
+	twoWords   struct{ a, b uintptr }
+	threeWords struct{ a, b, c uintptr }
 )
 
-// loadWide copies by the runtime's memmove, which tears no aligned word, and in which a
-// goroutine cannot be stopped. It stays out of line so that the compiler cannot see the size,
-// and write the copy out itself.
-//
-//go:noinline
-func loadWide(to, from unsafe.Pointer, size uintptr) {
-	copy(unsafe.Slice((*byte)(to), size), unsafe.Slice((*byte)(from), size))
-}
+// zero hides the size of a copy from the compiler, which would otherwise write that out itself.
+var zero uintptr
 
 // Store puts v in c, by an assignment, which has the write barriers that its pointers need.
 func Store[T any](c *Cell[T], v T, _ *Pointers) { c.V = v }
 
-// Move moves n elements to a place that may overlap. It tears none of them.
+// Move moves n elements, fewer than 65,536, to a place that may overlap. It may tear one between its bytes.
 func Move(to, from *uint32, n int) {
-	if uint(n) > piece {
-		moveInPieces(to, from, n)
-		return
-	}
-	copy((*[piece]uint32)(unsafe.Pointer(to))[:n:n], (*[piece]uint32)(unsafe.Pointer(from))[:n:n])
-}
-
-// piece is the most elements that copy never moves as single bytes.
-const piece = 511
-
-func moveInPieces(to, from *uint32, n int) {
-	dst, src := unsafe.Slice(to, n), unsafe.Slice(from, n)
-	for done := 0; done < n; done += piece {
-		start, end := done, min(done+piece, n)
-		if uintptr(unsafe.Pointer(to)) > uintptr(unsafe.Pointer(from)) {
-			start, end = n-end, n-start
-		}
-		copy(dst[start:], src[start:end])
-	}
+	size := uint16(n) // which spares the checks of the bounds
+	copy((*[1 << 16]uint32)(unsafe.Pointer(to))[:size:size], (*[1 << 16]uint32)(unsafe.Pointer(from))[:size:size])
 }

@@ -1,0 +1,28 @@
+//go:build !purego && !race && !blipause
+
+package bli
+
+import (
+	"github.com/bli/bli/internal/cpu"
+	"github.com/bli/bli/internal/rank"
+)
+
+// The assembly can name only the constants of its own package.
+const golden, root2 = rank.Golden, rank.Root2
+
+var hasAVX2 = cpu.HasAVX2
+
+// descendByRank is descendGo in AVX2. p must be on the stack.
+//
+//go:noescape
+func descendByRank(n *node, rank uint64, level int, p *path) *node
+
+// searchDigits is searchDigitsGo, in a third of the instructions.
+//
+//go:noescape
+func searchDigits(p *place)
+
+// probeNumber is probeNumberGo in AVX2.
+//
+//go:noescape
+func probeNumber(root *node, rank, seed uint64, entrySize uintptr) (b *bucket, state uint64, slot int)

@@ -1,0 +1,312 @@
+//go:build !purego && !race && !blipause
+
+#include "go_asm.h"
+#include "textflag.h"
+
+// Each routine here has a twin in Go, which is the one to read. They only load from the index. Loads
+// on amd64 are not reordered, and an aligned word inside a vector load is not torn. At anything
+// unusual a routine jumps to its twin, with the arguments untouched.
+
+// The words of a corridor.Model.
+#define model_base  (segment_model+0)
+#define model_slope (segment_model+8)
+#define model_last  (segment_model+16)
+
+// SIXTEEN sets BX to twice the number of pivots that are at most the rank, among the 15 that follow
+// the word at BX. The packing leaves that word in the lowest two bits.
+#define SIXTEEN \
+	VPCMPGTQ  0(BX), Y0, Y1  \
+	VPCMPGTQ  32(BX), Y0, Y2 \
+	VPCMPGTQ  64(BX), Y0, Y3 \
+	VPCMPGTQ  96(BX), Y0, Y4 \
+	VPACKSSDW Y2, Y1, Y1     \
+	VPACKSSDW Y4, Y3, Y3     \
+	VPACKSSDW Y3, Y1, Y1     \
+	VPMOVMSKB Y1, BX         \
+	SHRL      $2, BX         \
+	POPCNTL   BX, BX
+
+// SPREAD puts the rank, which is in R9, into the four lanes of Y0, as a Segment would store it.
+#define SPREAD \
+	MOVQ         R9, AX  \
+	BTCQ         $63, AX \
+	VMOVQ        AX, X0  \
+	VPBROADCASTQ X0, Y0
+
+// WINDOW sets AX to twice the number of the S-Bucket for the rank, in the Segment at SI. The model
+// names a window, and the bounds there name the S-Bucket. A small Segment needs neither. It leaves
+// the ranks at BX and the links at R11.
+#define WINDOW \
+	CMPB    segment_regular(SI), $0  \
+	JEQ     unusual                  \
+	XORL    AX, AX                   \
+	CMPW    segment_sbuckets(SI), $1 \
+	JEQ     sbucket                  \
+	MOVQ    segment_bounds(SI), BX   \
+	CMPQ    AX, model_last(SI)       \
+	JEQ     window                   \
+	MOVQ    R9, DX                   \
+	SUBQ    model_base(SI), DX       \
+	CMOVQCS AX, DX                   \
+	MULXQ   model_slope(SI), AX, AX  \
+	CMPQ    AX, model_last(SI)       \
+	CMOVQHI model_last(SI), AX       \
+	LEAQ    (BX)(AX*8), BX           \
+window:                              \
+	SIXTEEN                          \
+	LEAL    (BX)(AX*2), AX           \
+sbucket:                             \
+	MOVQ    segment_ranks(SI), BX    \
+	MOVQ    segment_links(SI), R11
+
+// UPPER_LANE turns AX into the lane, in a sorted S-Bucket of 16.
+#define UPPER_LANE \
+	SHLL $3, AX         \
+	LEAQ (BX)(AX*8), BX \
+	SIXTEEN             \
+	SHRL $1, BX         \
+	ADDL BX, AX
+
+// LOWEST_LANE does the same in an unsorted one of 8. It counts the pivots that are at most the rank,
+// four bits for each, and the roster turns that count into a lane.
+#define LOWEST_LANE \
+	SHLL       $2, AX               \
+	PREFETCHT0 (R11)(AX*8)          \
+	MOVQ       (BX)(AX*8), DX       \
+	VPCMPGTQ   (BX)(AX*8), Y0, Y1   \
+	VPCMPGTQ   32(BX)(AX*8), Y0, Y2 \
+	VPACKSSDW  Y2, Y1, Y1           \
+	VPMOVMSKB  Y1, CX               \
+	SHRL       $4, CX               \
+	POPCNTL    CX, CX               \
+	ANDL       $0x77777770, DX      \
+	SHRXL      CX, DX, DX           \
+	ANDL       $7, DX               \
+	ADDL       DX, AX
+
+// NOTE stores the step of the level in R8, less one, in the path at DI.
+#define NOTE \
+	LEAL (R8)(R8*1), CX                          \
+	MOVQ SI, (path_steps+step_segment)(DI)(CX*8) \
+	MOVQ AX, (path_steps+step_lane)(DI)(CX*8)
+
+// func descendByRank(n *node, rank uint64, level int, p *path) *node
+TEXT ·descendByRank(SB), NOSPLIT, $0-40
+	MOVQ    n+0(FP), SI
+	MOVBLZX node_level(SI), R8
+	MOVQ    level+16(FP), R10
+	CMPL    R8, R10
+	JEQ     done
+	CMPB    ·hasAVX2(SB), $0
+	JEQ     portable
+	MOVQ    rank+8(FP), R9
+	MOVQ    p+24(FP), DI
+	SPREAD
+
+segment:
+	WINDOW
+	DECL R8
+	JEQ  lowest
+	UPPER_LANE
+	NOTE
+	MOVQ (R11)(AX*8), SI
+	CMPL R8, R10
+	JNE  segment
+	JMP  arrived
+
+lowest:
+	LOWEST_LANE
+	MOVQ  SI, (path_steps+step_segment)(DI)
+	MOVQ  AX, (path_steps+step_lane)(DI)
+	MOVQ  (R11)(AX*8), SI
+	TESTQ SI, SI
+	JEQ   unusual
+
+arrived:
+	VZEROUPPER
+
+done:
+	MOVQ SI, ret+32(FP)
+	RET
+
+unusual:
+	VZEROUPPER
+
+portable:
+	JMP ·descendGo(SB)
+
+DATA  mixers<>+0(SB)/8, $const_golden
+DATA  mixers<>+8(SB)/8, $const_root2
+GLOBL mixers<>(SB), RODATA|NOPTR, $16
+
+// func probeNumber(root *node, rank, seed uint64, entrySize uintptr) (b *bucket, state uint64, slot int)
+TEXT ·probeNumber(SB), NOSPLIT, $0-56
+	CMPB    ·hasAVX2(SB), $0
+	JEQ     portable
+	MOVQ    root+0(FP), SI
+	MOVQ    rank+8(FP), R9
+	MOVQ    SI, DI
+	MOVBLZX node_level(SI), R8
+	TESTL   R8, R8
+	JEQ     bucket
+	SPREAD
+
+segment:
+	WINDOW
+	DECL R8
+	JEQ  lowest
+	UPPER_LANE
+	MOVQ (R11)(AX*8), SI
+	JMP  segment
+
+lowest:
+	LOWEST_LANE
+	MOVQ  (R11)(AX*8), SI
+	TESTQ SI, SI
+	JEQ   unusual
+	VZEROUPPER
+
+bucket:
+	// The hash goes to DX, the home group to AX, and the fingerprint to each byte of X1.
+	MOVQ         seed+16(FP), DX
+	XORQ         R9, DX
+	MULXQ        mixers<>+0(SB), AX, DX
+	XORQ         AX, DX
+	IMULQ        mixers<>+8(SB), DX
+	MOVWLZX      (node_shape+shape_groups)(DI), AX
+	MULXQ        AX, AX, AX
+	ORL          $const_atHome, DX
+	VMOVD        DX, X1
+	VPBROADCASTB X1, X1
+
+	// The first slots of the group are loaded together with its tags.
+	LEAQ       1(AX*8), BX
+	MOVQ       entrySize+24(FP), CX
+	IMULQ      BX, CX
+	MOVQ       SI, DX
+	SUBQ       CX, DX
+	PREFETCHT0 (DX)
+	PREFETCHT0 -64(DX)
+
+	MOVQ      bucket_state(SI), DX
+	MOVWLZX   (node_shape+shape_tagsAt)(DI), CX
+	ADDL      AX, CX
+	VMOVQ     (SI)(CX*8), X2
+	VPCMPEQB  X1, X2, X2
+	VPMOVMSKB X2, CX
+	ANDQ      $~const_writing, DX
+	NOTQ      AX
+	BSFL      CX, CX
+	LEAQ      -1(BX)(CX*1), CX
+	CMOVQNE   CX, AX
+	MOVQ      SI, b+32(FP)
+	MOVQ      DX, state+40(FP)
+	MOVQ      AX, slot+48(FP)
+	RET
+
+unusual:
+	VZEROUPPER
+
+portable:
+	JMP ·probeNumberGo(SB)
+
+// BELOW adds one to a register if the element at an offset from SI is below the digit in DX.
+#define BELOW(offset, count) \
+	CMPL (const_headerSize+offset)(SI), DX \
+	ADCL $0, count
+
+#define ROW(i, count) BELOW(4*(i*const_row+const_row-1), count)
+
+// func searchDigits(p *place)
+TEXT ·searchDigits(SB), NOSPLIT, $0-8
+	MOVQ    p+0(FP), DI
+	MOVQ    (place_view+view_bucket)(DI), R8
+	MOVWLZX (node_shape+shape_slotMask)(R8), R9
+	MOVL    bucket_n(R8), R10
+	MOVQ    R8, SI
+
+	// The digit.
+	XORL    AX, AX
+	XORL    BX, BX
+	MOVQ    place_rank(DI), DX
+	SUBQ    bucket_base(R8), DX
+	CMOVQCS AX, DX
+	MOVBLZX bucket_shift(R8), CX
+	SHRQ    CX, DX
+	MOVBLZX bucket_slotBits(R8), CX
+	MOVL    $-1, R11
+	SHRL    CX, R11
+	DECL    R11
+	CMPQ    DX, R11
+	CMOVQHI R11, DX
+	SHLL    CX, DX
+
+	// The row. These branches are predicted, so the loads need not wait for the header.
+	MOVWLZX (node_shape+shape_groups)(R8), CX
+	CMPL    CX, $32
+	JNE     otherSize
+	ROW(14, AX)
+	ROW(13, BX)
+	ROW(12, AX)
+	ROW(11, BX)
+	ROW(10, AX)
+	ROW(9, BX)
+	ROW(8, AX)
+	ROW(7, BX)
+
+eightRows:
+	ROW(6, AX)
+	ROW(5, BX)
+	ROW(4, AX)
+	ROW(3, BX)
+
+fourRows:
+	ROW(2, AX)
+	ROW(1, BX)
+
+twoRows:
+	ROW(0, AX)
+
+oneRow:
+	ADDL  BX, AX
+	IMULL $const_row, AX
+	LEAQ  (R8)(AX*4), SI
+
+	// The quarter, and the element.
+	XORL BX, BX
+	BELOW(12, BX)
+	BELOW(28, BX)
+	BELOW(44, BX)
+	LEAL (AX)(BX*4), AX
+	LEAQ (R8)(AX*4), SI
+	BELOW(0, AX)
+	BELOW(4, AX)
+	BELOW(8, AX)
+
+	MOVQ R10, place_n(DI)
+	MOVL DX, place_digit(DI)
+	MOVB $0, place_found(DI)
+	CMPL AX, R10
+	JCC  atEnd
+	MOVQ AX, place_pos(DI)
+	XORL const_headerSize(R8)(AX*4), DX
+	CMPL DX, R9
+	SETLS place_tied(DI)
+	RET
+
+atEnd:
+	MOVQ R10, place_pos(DI)
+	MOVB $0, place_tied(DI)
+	RET
+
+otherSize:
+	JHI  large
+	CMPL CX, $8
+	JHI  eightRows
+	JEQ  fourRows
+	CMPL CX, $2
+	JHI  twoRows
+	JMP  oneRow
+
+large:
+	JMP ·searchDigitsGo(SB)
