@@ -39,27 +39,22 @@ func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 	return hits
 }
 
-// takeAll finishes the lookups of a batch in the way of get.
+// takeAll finishes the lookups of a batch.
 func (ix *Index[K, V]) takeAll(root *node, epoch uint64, b *batch, some []K, vals []V) (hits int) {
 	for i, key := range some {
-		l := &b.lookups[i]
+		l := b.lookups[i]
 		var val V
 		var found bool
-		if l.home < 0 {
-			_, val, found = ix.getListed(root, epoch, l.bucket, key)
-		} else {
-			v, slot := glance(l.bucket), ^l.home
+		if mayBeNumber(key) && ix.direct { // a hit is written out, as in Get
+			v := glance(l.bucket)
 			if m := matching(shared.Load64(root.tagsOf(l.bucket, l.home)), fingerprint(l.hash)); m != 0 {
-				slot = m.slot(l.home)
-			}
-			if slot >= 0 && mayBeNumber(key) && ix.direct { // as in Get
-				e := entryAt[K, V](l.bucket, slot)
+				e := entryAt[K, V](l.bucket, m.slot(l.home))
 				val = shared.Load(&e.val)
 				found = rank.Bits(shared.Load(&e.key)) == rank.Bits(key) && v.holds()
 			}
-			if !found {
-				_, val, found = ix.getProbed(root, epoch, v, slot, key)
-			}
+		}
+		if !found {
+			_, val, found = ix.probe(root, epoch, l, key)
 		}
 		vals[i], b.found[i] = val, found
 		if found {
@@ -120,13 +115,6 @@ type batch struct {
 	found   [batchSize]bool
 }
 
-// A lookup has the results of route.
-type lookup struct {
-	bucket *bucket
-	home   int
-	hash   uint64
-}
-
 // routeAll takes each key to its D-Bucket, and starts to load what its lookup will need there.
 func (ix *Index[K, V]) routeAll(root *node, b *batch, some []K) {
 	lookups := b.lookups[:len(some)]
@@ -140,8 +128,7 @@ func (ix *Index[K, V]) routeAll(root *node, b *batch, some []K) {
 	} else {
 		ix.layout.prefetchPointees(unsafe.Pointer(&some[0]), unsafe.Sizeof(some[0]), len(some))
 		for i, key := range some {
-			l := &lookups[i]
-			l.bucket, l.home, l.hash = ix.route(root, key)
+			lookups[i] = ix.route(root, key)
 		}
 	}
 	if root.isLarge() && Hint(ix.hint) != noHash {

@@ -37,29 +37,40 @@ func NewFunc[K, V any](order Order[K], opts ...Option) *Index[K, V] {
 // Get returns the value of key, and whether key is present.
 func (ix *Index[K, V]) Get(key K) (val V, found bool) {
 	epoch, root := ix.loadEpoch(), ix.loadRoot()
-	if !mayBeNumber(key) || root == nil || !ix.direct {
-		_, val, found = ix.get(root, epoch, key)
+	if root == nil {
+		ix.keyOrder()
+		return val, false
+	}
+	if !mayBeNumber(key) || !ix.direct {
+		_, val, found = ix.probe(root, epoch, ix.route(root, key), key)
 		return val, found
 	}
-	// These are the same steps, with the hit written out. A lookup in a large index waits for memory,
-	// and the fewer its instructions, the more lookups the processor has under way at once.
+
+	// These are the same steps for a number. A lookup in a large index waits for memory, and the fewer
+	// its instructions, the more lookups the processor has under way at once.
 	b, state, slot := probeNumber(root, ix.codec.Rank(rank.Bits(key)), ix.seed, unsafe.Sizeof(entry[K, V]{}))
-	if slot >= 0 {
+	if v := (view{b, state}); slot >= 0 {
 		e := entryAt[K, V](b, slot)
-		k, v := shared.Load(&e.key), shared.Load(&e.val)
-		if rank.Bits(k) == rank.Bits(key) && shared.Load64(&b.state) == state {
-			return v, true
+		k, value := shared.Load(&e.key), shared.Load(&e.val)
+		if rank.Bits(k) == rank.Bits(key) && v.holds() {
+			return value, true
 		}
+	} else if !b.overflowed(^slot) && v.holds() && ix.still(epoch) {
+		return val, false
 	}
-	_, val, found = ix.getProbed(root, epoch, view{b, state}, slot, key)
+	_, val, found = ix.getListed(root, epoch, b, key)
 	return val, found
 }
 
 // GetEntry is like Get, but also returns the key as it is stored. That matters if keys
 // carry more than what Compare reads.
 func (ix *Index[K, V]) GetEntry(key K) (stored K, val V, found bool) {
-	epoch := ix.loadEpoch()
-	return ix.get(ix.loadRoot(), epoch, key)
+	epoch, root := ix.loadEpoch(), ix.loadRoot()
+	if root == nil {
+		ix.keyOrder()
+		return stored, val, false
+	}
+	return ix.probe(root, epoch, ix.route(root, key), key)
 }
 
 // Contains reports whether key is present.

@@ -84,15 +84,17 @@ func (ix *Index[K, V]) orderOf(c *cut[K]) *keys.Order[K] {
 // stack, since the descent in assembly stores its path without write barriers.
 type place struct {
 	view
-	epoch  uint64 // of a seek
-	path   path
-	rank   uint64 // of the key in that bucket
-	n      int    // entries in the bucket
-	pos    int    // how many of them lie before the cut
-	digit  uint32 // of the key
-	found  bool   // the key is there
-	tied   bool   // some entry has its digit
-	isTail bool   // it is extras.tail
+	epoch    uint64 // of a seek
+	path     path
+	rank     uint64 // of the key in that bucket
+	n        int    // entries in the bucket
+	pos      int    // how many of them lie before the cut
+	digit    uint32 // of the key
+	found    bool   // the key is there
+	tied     bool   // some entry has its digit
+	large    bool   // see isLarge
+	wantsAll bool   // a scan will read on from here, so the whole bucket is worth loading
+	isTail   bool   // it is extras.tail
 
 	// Only the writer has these. If the hint has given it the slot, it has no position yet.
 	slot int

@@ -28,7 +28,7 @@ const (
 // it comes down to descendByRank, which the hottest callers call themselves.
 func (ix *Index[K, V]) descend(root *node, c *cut[K], p *place, n needs) (b *bucket) {
 	order := ix.orderOf(c)
-	p.path.height = int(root.level)
+	p.path.height, p.large = int(root.level), root.isLarge()
 	switch {
 	case c.side.atEnd() || order.Kind == keys.Probe:
 		return ix.descendCarefully(root, c, &p.path)
@@ -41,7 +41,7 @@ func (ix *Index[K, V]) descend(root *node, c *cut[K], p *place, n needs) (b *buc
 		}
 		b = descendByCode(root, code, &p.path)
 		if n&needsRank != 0 {
-			ix.approach(root, b)
+			ix.approach(root, b, p.wantsAll)
 		}
 		if n&needsHash != 0 {
 			p.hash = rank.Hash(code, ix.seed)
@@ -61,7 +61,7 @@ func (ix *Index[K, V]) descend(root *node, c *cut[K], p *place, n needs) (b *buc
 		b = ix.descendCarefully(root, c, &p.path)
 	}
 	if n&needsRank != 0 {
-		ix.approach(root, b)
+		ix.approach(root, b, p.wantsAll)
 	}
 	if n&needsHash != 0 && order.Hash != nil {
 		p.hash = order.Hash(c.key, ix.seed)
@@ -133,6 +133,26 @@ func descendByCode(n *node, code string, p *path) *bucket {
 		n = descendByRank(n, r, level, p)
 		if at.lane > 0 && s.rank(at.lane) == r {
 			n, at.lane = s.searchTies(s.sbucketOf(at.lane), r, code)
+		}
+	}
+	return n.bucket()
+}
+
+// descendByShort is descendByCode for a short code, which stays in registers. That makes a lookup of
+// a UUID a quarter faster. It returns nil where it would need the bytes.
+func descendByShort(n *node, code rank.Short) *bucket {
+	var p path
+	for level := int(n.level) - 1; level >= 0; level-- {
+		s, at := n.segment(), element(&p.steps[0], level)
+		r := code.Hi
+		if skip := 8 * uint(len(s.prefix)); skip > 64 || skip > 0 && (r^s.head)>>(64-skip) != 0 {
+			return nil
+		} else if skip > 0 {
+			r = r<<skip | code.Lo>>(64-skip)
+		}
+		n = descendByRank(n, r, level, &p)
+		if r == 0 || at.lane > 0 && s.rank(at.lane) == r {
+			return nil
 		}
 	}
 	return n.bucket()

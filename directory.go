@@ -308,7 +308,7 @@ func (ix *Index[K, V]) bisect(p *place, c *cut[K], lo, hi int) {
 	b, compare := p.bucket, ix.orderOf(c).Compare
 	prepared := hi - lo // the keys that it needs are on their way until so few are left
 	for lo < hi {
-		if p.path.height > 1 && hi-lo <= prepared && hi-lo > 2 {
+		if p.large && hi-lo <= prepared && hi-lo > 2 {
 			prepared = ix.prefetchSearch(b, lo, hi)
 		}
 		mid := (lo + hi - 1) >> 1

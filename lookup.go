@@ -8,69 +8,69 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
-// This file has the H-lookup. A probe names the first slot of the home group with the key's
-// fingerprint, which is nearly always the key's. If there is none, it gives the complement of the
-// group's number instead.
+// This file has the H-lookup. It probes one group, the key's home. The first slot there with the key's
+// fingerprint is nearly always the key's. A hit is right whichever way led to it, so only a miss looks
+// at the epoch. Whatever the probe leaves open goes to getListed.
 
-// probe looks for a hash in a group of b, which has the shape s.
-func (b *bucket) probe(s *shape, home int, hash uint64, entrySize uintptr) (v view, slot int) {
-	v = glance(b)
-	b.touchGroup(home, entrySize)
-	if m := matching(shared.Load64(s.tagsOf(b, home)), fingerprint(hash)); m != 0 {
-		return v, m.slot(home)
-	}
-	return v, ^home
-}
-
-// probeNumberGo is probeNumber: the descent and the probe for a number under HintHash.
+// probeNumberGo is probeNumber: the descent and the probe for a number under HintHash. If no slot has
+// the fingerprint, it returns the complement of the home group instead.
 func probeNumberGo(root *node, r, seed uint64, entrySize uintptr) (b *bucket, state uint64, slot int) {
 	b = descendGo(root, r, 0, nil).bucket()
 	hash := rank.Mix(r, seed)
-	v, slot := b.probe(&root.shape, root.homeOf(hash), hash, entrySize)
-	return b, v.state, slot
+	v, home := glance(b), root.homeOf(hash)
+	b.touchGroup(home, entrySize)
+	if m := matching(shared.Load64(root.tagsOf(b, home)), fingerprint(hash)); m != 0 {
+		return b, v.state, m.slot(home)
+	}
+	return b, v.state, ^home
 }
 
-// get looks a key up under a root.
-func (ix *Index[K, V]) get(root *node, epoch uint64, key K) (stored K, val V, found bool) {
-	if root == nil {
-		ix.keyOrder()
-		return stored, val, false
-	}
-	b, home, hash := ix.route(root, key)
-	if home < 0 {
-		return ix.getListed(root, epoch, b, key)
-	}
-	v, slot := b.probe(&root.shape, home, hash, unsafe.Sizeof(entry[K, V]{}))
-	return ix.getProbed(root, epoch, v, slot, key)
+// A lookup is a key's D-Bucket, with its home group there and its hash. If the order has no hash, the
+// home is negative.
+type lookup struct {
+	bucket *bucket
+	home   int
+	hash   uint64
 }
 
-// getProbed finishes a lookup after its probe. A hit is right whichever way led to it, so only a miss
-// looks at the epoch.
-func (ix *Index[K, V]) getProbed(root *node, epoch uint64, v view, slot int, key K) (stored K, val V, found bool) {
-	if slot >= 0 {
-		e := entryAt[K, V](v.bucket, slot)
-		k, value := shared.Load(&e.key), shared.Load(&e.val)
-		if v.holds() && ix.order.Load().Compare(key, k) == 0 {
-			return k, value, true
+// probe finishes a lookup that has set out from a root after loading the epoch.
+func (ix *Index[K, V]) probe(root *node, epoch uint64, l lookup, key K) (stored K, val V, found bool) {
+	b := l.bucket
+	if l.home >= 0 {
+		v := glance(b)
+		b.touchGroup(l.home, unsafe.Sizeof(entry[K, V]{}))
+		if m := matching(shared.Load64(root.tagsOf(b, l.home)), fingerprint(l.hash)); m != 0 {
+			e := entryAt[K, V](b, m.slot(l.home))
+			k, value := shared.Load(&e.key), shared.Load(&e.val)
+			if v.holds() && ix.order.Load().Compare(key, k) == 0 {
+				return k, value, true
+			}
+		} else if !b.overflowed(l.home) && v.holds() && ix.still(epoch) {
+			return stored, val, false
 		}
-	} else if !v.bucket.overflowed(^slot) && v.holds() && ix.still(epoch) {
-		return stored, val, false
 	}
-	return ix.getListed(root, epoch, v.bucket, key)
+	return ix.getListed(root, epoch, b, key)
 }
 
-// route returns the D-Bucket for a key by the quick way, with its home group and its hash. If the
-// order has no hash, the home is negative.
-func (ix *Index[K, V]) route(root *node, key K) (b *bucket, home int, hash uint64) {
+// route starts a lookup, by the quick way.
+func (ix *Index[K, V]) route(root *node, key K) lookup {
+	if ix.kind == keys.Encoded && Hint(ix.hint) == HintHash && ix.order.Load().Short != nil {
+		if code := ix.order.Load().Short(key); code.Len > 0 {
+			hash := code.Hash(ix.seed)
+			if b := descendByShort(root, code); b != nil {
+				return lookup{b, root.homeOf(hash), hash}
+			}
+		}
+	}
 	var p place
-	b = ix.descend(root, &cut[K]{key: key, side: beforeKey}, &p, needsHash)
+	b := ix.descend(root, &cut[K]{key: key, side: beforeKey}, &p, needsHash)
 	switch Hint(ix.hint) {
 	case HintHash:
-		return b, root.homeOf(p.hash), p.hash
+		return lookup{b, root.homeOf(p.hash), p.hash}
 	case noHash:
-		return b, -1, 0
+		return lookup{b, -1, 0}
 	}
-	return b, ix.hintedHome(b, ix.hintWord(key, p.hash), 0), p.hash
+	return lookup{b, ix.hintedHome(b, ix.hintWord(key, p.hash), 0), p.hash}
 }
 
 // getListed is the careful path of a lookup, for a displaced key or beside the writer. It allocates
@@ -78,9 +78,9 @@ func (ix *Index[K, V]) route(root *node, key K) (b *bucket, home int, hash uint6
 func (ix *Index[K, V]) getListed(root *node, epoch uint64, b *bucket, key K) (stored K, val V, found bool) {
 	c := cut[K]{key: key, side: beforeKey}
 	var p place
-	p.path.height = int(root.level)
+	p.large = root.isLarge()
 	if ix.kind != keys.Number {
-		ix.approach(root, b)
+		ix.approach(root, b, false)
 	}
 	stored, val, found = ix.getIn(b, &p, &c)
 	if !found && !ix.still(epoch) {

@@ -10,6 +10,10 @@ import (
 // These functions start the loads that an operation will need before it knows exactly which.
 // None of them affects an answer.
 
+// cacheSize is how many bytes of entries are likely to stay in the second cache, with all that
+// goes with them. In a smaller index, prefetching costs more than it saves.
+const cacheSize = 512 << 10
+
 // mostPrefetched is the most bytes that are loaded ahead at once. More would not stay in the
 // first cache.
 const mostPrefetched = 16 << 10
@@ -34,19 +38,22 @@ func (l *layout) prefetchDirectory(b *bucket, s shape) {
 }
 
 // prefetchBucket starts to load all of b.
-func (l *layout) prefetchBucket(b *bucket, s shape) {
-	before, after := l.wordsBefore(s)*wordSize, l.wordsAfter(s)*wordSize
-	if before+after <= mostPrefetched {
-		cpu.Prefetch(unsafe.Add(unsafe.Pointer(b), -before), uintptr(before+after))
+func (l *layout) prefetchBucket(b *bucket, s shape) { l.prefetchPart(b, s, 0, mostPrefetched) }
+
+// prefetchPart starts to load at most n bytes of b, from an offset on.
+func (l *layout) prefetchPart(b *bucket, s shape, offset, n int) {
+	before := l.wordsBefore(s) * wordSize
+	if size := before + l.wordsAfter(s)*wordSize; offset < size && size <= mostPrefetched {
+		cpu.Prefetch(unsafe.Add(unsafe.Pointer(b), offset-before), uintptr(min(n, size-offset)))
 	}
 }
 
 // approach starts to load what a search of b needs, if it lies under a large root. Without digits
 // that is the slots too.
-func (s *settings) approach(root *node, b *bucket) {
+func (s *settings) approach(root *node, b *bucket, all bool) {
 	switch {
 	case !root.isLarge():
-	case s.ranked:
+	case s.ranked && !all:
 		s.layout.prefetchDirectory(b, root.shape)
 	default:
 		s.layout.prefetchBucket(b, root.shape)

@@ -23,7 +23,10 @@ type progress struct {
 	place // whose position is that of the entry
 	dir   direction
 	stop  int  // the position after the last that it may take from this bucket
-	final bool // the range ends there
+	pause int  // that, or an earlier one at which it loads some of the next bucket
+	final bool // the range ends in this bucket
+
+	crossed, fetched int32 // buckets that it has left, and bytes of the next that it has loaded
 
 	seeks, keys, added uint64 // see countSeek
 }
@@ -41,7 +44,7 @@ func scan[K, V any](s Span[K, V], dir direction) iter.Seq2[K, V] {
 				if !yield(key, val) {
 					return
 				}
-				if pos == sc.stop {
+				if pos == sc.pause {
 					break
 				}
 				e := entryAt[K, V](b, int(shared.Peek32(b.at(pos)))&mask)
@@ -67,6 +70,7 @@ func (sc *scanner[K, V]) start(ix *Index[K, V], lo, hi cut[K], dir direction) bo
 		lo, hi = hi, lo
 	}
 	sc.ix, sc.end, sc.dir, sc.seeks = ix, hi, dir, 0
+	sc.wantsAll = hi.side.atEnd()
 	return sc.seek(&lo)
 }
 
@@ -76,6 +80,7 @@ func (sc *scanner[K, V]) seek(c *cut[K]) bool {
 	if !found {
 		return false
 	}
+	sc.crossed, sc.fetched = 0, 0
 	sc.state &^= writing // a private copy does not show when the writer goes on
 	pos, _ := sc.nearest(sc.dir)
 	return sc.take(key, val, pos, sc.n)
@@ -84,7 +89,7 @@ func (sc *scanner[K, V]) seek(c *cut[K]) bool {
 // step moves sc to the next entry of its D-Bucket, unless it has none or the writer has been in the way.
 func (sc *scanner[K, V]) step() bool {
 	pos := sc.pos + int(sc.dir)
-	if pos == sc.stop {
+	if pos == sc.pause {
 		return false
 	}
 	e := entryAt[K, V](sc.bucket, sc.bucket.slotAt(pos))
@@ -98,15 +103,40 @@ func (sc *scanner[K, V]) step() bool {
 
 // next moves sc to the next entry where a step has failed, and reports whether there is one.
 func (sc *scanner[K, V]) next() bool {
-	if sc.holds() && sc.ix.still(sc.epoch) {
-		if sc.final {
-			return false
+	switch {
+	case !sc.holds() || !sc.ix.still(sc.epoch):
+	case sc.pause != sc.stop:
+		sc.lookAhead(sc.ix.layout)
+		if sc.step() {
+			return true
 		}
+	case sc.final:
+		return false
+	default:
 		if more, sure := sc.cross(); sure {
 			return more
 		}
 	}
 	return sc.seekAgain()
+}
+
+// A long scan of a large index loads its next D-Bucket a little at a time, while it reads the present
+// one. A burst of loads would hold it up.
+const (
+	entriesPerPause = 32
+	longScan        = 2 // buckets crossed
+)
+
+// lookAhead loads some more of the next D-Bucket, and sets the next pause.
+func (p *progress) lookAhead(l *layout) {
+	const bytesPerSlot = 5 // beyond its entry: a tag, and an element of the directory
+	at := p.path.steps[0]
+	if next, _ := at.segment.beside(at.lane, p.dir); next != nil {
+		n := entriesPerPause * (int(l.entrySize) + bytesPerSlot) * 3 / 2 // a third of the slots are free
+		l.prefetchPart(next.bucket(), at.segment.shape, int(p.fetched), n)
+		p.fetched += int32(n)
+	}
+	p.pause += min((p.stop-p.pause)*int(p.dir), entriesPerPause) * int(p.dir)
 }
 
 // cross moves sc from the end of its D-Bucket to the first entry of the next. It is not sure if the
@@ -117,6 +147,10 @@ func (sc *scanner[K, V]) cross() (more, sure bool) {
 	if b == nil {
 		return false, ix.still(sc.epoch)
 	}
+	if sc.large && (sc.wantsAll || sc.crossed >= longScan) {
+		ix.layout.prefetchPart(b, sc.path.steps[0].segment.shape, int(sc.fetched), mostPrefetched)
+	}
+	sc.crossed, sc.fetched = min(sc.crossed+1, longScan), 0
 	entered, n, pos := glance(b), b.len(), 0
 	if sc.dir == backward {
 		pos = max(n-1, 0)
@@ -132,7 +166,7 @@ func (sc *scanner[K, V]) cross() (more, sure bool) {
 }
 
 // forget makes the next step of p seek again.
-func (p *progress) forget() { p.state, p.stop = ^uint64(0), p.pos+int(p.dir) }
+func (p *progress) forget() { p.state, p.pause = ^uint64(0), p.pos+int(p.dir) }
 
 // take moves sc to an entry that it has found at a position among the n of its bucket, unless that
 // is beyond its end. It notes how far it may go on there.
@@ -156,11 +190,14 @@ func (sc *scanner[K, V]) take(key K, val V, pos, n int) bool {
 	if ahead <= 0 {
 		return false
 	}
-	if sc.path.height > 1 && ahead > few {
+	if sc.large && !sc.wantsAll && ahead > few && sc.crossed < longScan {
 		ix.layout.prefetchBucket(v.bucket, v.bucket.shape)
 	}
 	sc.key, sc.val = key, val
-	sc.pos, sc.stop, sc.final = pos, stop, final
+	sc.pos, sc.stop, sc.pause, sc.final = pos, stop, stop, final
+	if sc.large && sc.crossed >= longScan && !final {
+		sc.pause = pos + int(dir)
+	}
 	return true
 }
 

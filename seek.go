@@ -51,7 +51,12 @@ func (ix *Index[K, V]) seek(p *place, c *cut[K], dir direction) (key K, val V, f
 func (ix *Index[K, V]) locate(root *node, p *place, c *cut[K], dir direction) {
 	if mayBeNumber(c.key) && ix.kind == keys.Number && c.by == nil && !c.side.atEnd() {
 		p.rank, p.path.height = ix.codec.Rank(rank.Bits(c.key)), int(root.level)
-		p.view = glance(descendByRank(root, p.rank, 0, &p.path).bucket())
+		b := descendByRank(root, p.rank, 0, &p.path).bucket()
+		p.large = root.isLarge()
+		if p.wantsAll && p.large {
+			ix.layout.prefetchBucket(b, root.shape)
+		}
+		p.view = glance(b)
 		searchDigits(p)
 		if p.tied {
 			ix.breakTie(p, c)
@@ -143,6 +148,7 @@ func (ix *Index[K, V]) enterCarefully(p *place, c *cut[K], dir direction) *bucke
 	if root == nil {
 		return nil
 	}
+	p.large = root.isLarge()
 	b := ix.descendCarefully(root, c, &p.path)
 	if dir == backward {
 		b = ix.passProbe(c, &p.path, b)

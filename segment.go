@@ -32,9 +32,11 @@ type segment struct {
 	sbuckets  uint16
 	laneBits  uint8 // log2 of the lanes in an S-Bucket
 	regular   bool  // the model never misses its window, and the S-Buckets have the usual size
+	large     bool  // its entries took more than cacheSize when it was made
 	children  int32 // the writer's
 	counts    unsafe.Pointer
 	prefix    string         // that its codes shared when the model was fitted; ranks skip it
+	head      uint64         // the first eight bytes of the prefix
 	keys      unsafe.Pointer // a string for a code, a *K under an Opaque order, and nothing for a number
 	smos      int32          // the writer's: since the last try to merge it
 	codeBytes int32          // that it has its own copy of
@@ -91,7 +93,7 @@ func (t *tree) newSegment(level, sbuckets int) *segment {
 func (s *segment) clone(gen uint64) *segment {
 	c := &segment{
 		node: s.node, model: s.model, bounds: s.bounds, ranks: s.ranks, keys: s.keys,
-		sbuckets: s.sbuckets, laneBits: s.laneBits, regular: s.regular, children: s.children,
+		sbuckets: s.sbuckets, laneBits: s.laneBits, regular: s.regular, large: s.large, head: s.head, children: s.children,
 		prefix: s.prefix, smos: s.smos, codeBytes: s.codeBytes,
 	}
 	c.gen = gen
@@ -115,10 +117,11 @@ func (s *segment) bound(sbucket int) uint64 { return unstored(*element(s.bounds,
 
 // rank returns the rank of the pivot in a lane.
 func (s *segment) rank(lane int) uint64 {
-	if sbucket := s.sbucketOf(lane); lane == s.firstLane(sbucket) {
-		return s.bound(sbucket)
+	first, i := s.ranks, lane
+	if lane&(1<<(s.laneBits&63)-1) == 0 {
+		first, i = s.bounds, lane>>(s.laneBits&63)
 	}
-	return unstored(shared.Load64(element(s.ranks, lane)))
+	return unstored(shared.Load64(element(first, i)))
 }
 
 // rankOf returns the rank by which s routes a code.

@@ -109,7 +109,8 @@ func (t *tree) carryOut(p *plan, smos int32) []child {
 	for i, piece := range p.pieces {
 		starts := p.starts[piece.first:][:piece.sbuckets+1]
 		s := t.newSegment(p.level, piece.sbuckets)
-		s.model, s.prefix, s.smos = piece.model, piece.prefix, smos
+		s.model, s.smos = piece.model, smos
+		s.prefix, s.head = piece.prefix, rank.At(piece.prefix, 0)
 		s.children = starts[piece.sbuckets] - starts[0]
 		for sbucket := range piece.sbuckets {
 			s.fill(t.kind, sbucket, p.children[starts[sbucket]:starts[sbucket+1]])
@@ -118,7 +119,9 @@ func (t *tree) carryOut(p *plan, smos int32) []child {
 		if t.kind.Coded() {
 			s.pack()
 		}
-		segments[i] = child{p.children[starts[0]].pivot, &s.node, s.total(0, piece.sbuckets)}
+		count := s.total(0, piece.sbuckets)
+		s.large = count > cacheSize/max(int(t.layout.entrySize), wordSize)
+		segments[i] = child{p.children[starts[0]].pivot, &s.node, count}
 	}
 	t.counts().Moved += uint64(len(p.children))
 	return segments

@@ -76,7 +76,7 @@ func (n *node) bucket() *bucket   { return (*bucket)(unsafe.Pointer(n)) }
 func (n *node) segment() *segment { return (*segment)(unsafe.Pointer(n)) }
 
 // isLarge reports whether the tree under a root is likely to exceed the processor's caches.
-func (n *node) isLarge() bool { return n.level > 1 }
+func (n *node) isLarge() bool { return n.level > 0 && n.segment().large }
 
 // element is first[i], without a check.
 func element[T any](first *T, i int) *T {

@@ -45,7 +45,7 @@ func (w walker[K, V]) walk(bounds *limits[K], most int, visit func(in view, lo, 
 			return n, false
 		}
 		tries++
-		ix.approach(w.root, b)
+		ix.approach(w.root, b, false)
 		v, _ := ix.open(b)
 		ix.searchIn(v, &from, &start)
 		hi, final := ix.clip(from.view, from.n, &bounds.hi, forward)
