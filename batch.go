@@ -123,7 +123,7 @@ func (ix *Index[K, V]) routeAll(root *node, b *batch, some []K) {
 		for i, key := range some {
 			r := ix.codec.Rank(rank.Bits(key))
 			hash := rank.Mix(r, ix.seed)
-			lookups[i] = lookup{descendByRank(root, r, 0, &way).bucket(), root.homeOf(hash), hash}
+			lookups[i] = lookup{descendByRank(root, r, &way), root.homeOf(hash), hash}
 		}
 	} else {
 		ix.layout.prefetchPointees(unsafe.Pointer(&some[0]), unsafe.Sizeof(some[0]), len(some))

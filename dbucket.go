@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"math/bits"
+	"slices"
 	"sync/atomic"
 	"unsafe"
 
@@ -265,27 +266,35 @@ func (ix *Index[K, V]) keepAll(b *bucket, pos int, s stretch) {
 	}
 	listed := s.directory()[s.from:s.to]
 	copy(b.directory()[pos:], listed)
-	from, fromTags, toTags, mask := s.bucket, s.tagsOf(s.bucket, 0), b.tagsOf(b, 0), int(b.slotMask)
-	var room [64]uint16
-	strays := room[:0]
-	for i, listing := range listed {
-		slot := int(listing) & mask
-		t := shared.PeekByte(fromTags, slot)
-		if t < atHome {
-			strays = append(strays, uint16(i))
-			continue
-		}
-		shared.InitByte(toTags, slot, t)
-		*entryAt[K, V](b, slot) = *entryAt[K, V](from, slot)
-	}
+	var room [256]uint16
+	strays := keepSlots[K, V](b, s.bucket, listed, slices.Grow(room[:0], len(listed)))
 	ix.prefetchStrays(s, strays)
 	var buf keys.Buffer
 	for _, i := range strays {
-		e := entryAt[K, V](from, int(listed[i])&mask)
+		e := entryAt[K, V](s.bucket, int(listed[i])&int(b.slotMask))
 		ix.put(b, pos+int(i), e.key.V, e.val.V, &buf)
 	}
 	buf.Release()
 	b.n += uint32(len(listed))
+}
+
+// keepSlots copies the listed entries of one bucket to the same slots of another, if they are at home.
+// It returns the indexes of the others, in room. Which is which is hard to predict, so it has no
+// branch: it copies a stray to the spare slot.
+func keepSlots[K, V any](to, from *bucket, listed []uint32, room []uint16) (strays []uint16) {
+	fromTags, toTags, mask := from.tagsOf(from, 0), to.tagsOf(to, 0), int(to.slotMask)
+	next, n := unsafe.SliceData(room), 0
+	for i, listing := range listed {
+		slot := int(listing) & mask
+		t := shared.PeekByte(fromTags, slot)
+		isHome := t / atHome // 1 or 0
+		shared.InitByte(toTags, slot, t&-isHome)
+		*entryAt[K, V](to, slot&-int(isHome)) = *entryAt[K, V](from, slot)
+		*element(next, n) = uint16(i)
+		n += int(1 - isHome)
+	}
+	*entryAt[K, V](to, spareSlot) = entry[K, V]{}
+	return room[:n]
 }
 
 // part returns a new bucket with a stretch, which is not empty.

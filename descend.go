@@ -53,7 +53,7 @@ func (ix *Index[K, V]) descend(root *node, c *cut[K], p *place, n needs) (b *buc
 		return b
 	case order.Kind == keys.Number:
 		p.rank = order.Rank(c.key)
-		b = descendByRank(root, p.rank, 0, &p.path).bucket()
+		b = descendByRank(root, p.rank, &p.path)
 	case ix.ranked:
 		p.rank = order.Rank(c.key)
 		b = descendByGuess(root, c.key, order.Compare, p)
@@ -69,31 +69,35 @@ func (ix *Index[K, V]) descend(root *node, c *cut[K], p *place, n needs) (b *buc
 	return b
 }
 
-// descendGo is descendByRank. It goes from n down to a level, and notes the way in p unless that is nil.
-func descendGo(n *node, rank uint64, level int, p *path) *node {
-	for at := int(n.level); at > level; at-- {
-		s := n.segment()
-		lane := 0
-		n = nil
-		if s.regular {
-			lane = s.predict(rank)
-			n = s.child(lane)
-		}
-		if n == nil { // or the lane has just been dropped
-			n, lane = s.searchRank(rank)
-		}
-		if p != nil {
-			*element(&p.steps[0], at-1) = step{s, lane}
-		}
+// descendGo is descendByRank: it returns the D-Bucket under n for a number, and notes the way in p.
+func descendGo(n *node, rank uint64, p *path) *bucket {
+	p.height = int(n.level)
+	for level := p.height - 1; level >= 0; level-- {
+		at := element(&p.steps[0], level)
+		at.segment = n.segment()
+		n, at.lane, _ = stepGo(at.segment, rank)
 	}
-	return n
+	return n.bucket()
 }
 
-// predict returns the lane for a rank in a regular Segment. It has no branch that depends on the
+// stepGo is stepByRank: it returns the last child of s whose pivot ranks at most rank, and its lane.
+// If that pivot has the very rank, it says that they tie. It may also say so where they do not.
+func stepGo(s *segment, rank uint64) (child *node, lane int, tied bool) {
+	if s.entry != bySearch {
+		lane = s.predict(rank)
+		child = s.child(lane)
+	}
+	if child == nil { // or the lane has just been dropped
+		child, lane = s.searchRank(rank)
+	}
+	return child, lane, s.rank(lane) == rank
+}
+
+// predict returns the lane for a rank where the model cannot miss. It has no branch that depends on the
 // rank, so while one lookup waits for memory the processor can run ahead into the next.
 func (s *segment) predict(rank uint64) int {
 	sbucket := 0
-	if s.sbuckets > 1 {
+	if s.entry != onlySBucket {
 		sbucket = s.model.Window(rank)
 		sbucket += lastAtMost(element(s.bounds, sbucket), rank)
 	}
@@ -128,12 +132,13 @@ func lastAtMost(first *uint64, rank uint64) int {
 // descendByCode is descend for a code. Codes decide only where the rank ties with a pivot's.
 func descendByCode(n *node, code string, p *path) *bucket {
 	for level := int(n.level) - 1; level >= 0; level-- {
-		s, at := n.segment(), element(&p.steps[0], level)
+		s := n.segment()
 		r := s.rankOf(code)
-		n = descendByRank(n, r, level, p)
-		if at.lane > 0 && s.rank(at.lane) == r {
-			n, at.lane = s.searchTies(s.sbucketOf(at.lane), r, code)
+		child, lane, tied := stepByRank(s, r)
+		if tied {
+			child, lane = s.searchTies(s.sbucketOf(lane), r, code)
 		}
+		n, *element(&p.steps[0], level) = child, step{s, lane}
 	}
 	return n.bucket()
 }
@@ -141,19 +146,19 @@ func descendByCode(n *node, code string, p *path) *bucket {
 // descendByShort is descendByCode for a short code, which stays in registers. That makes a lookup of
 // a UUID a quarter faster. It returns nil where it would need the bytes.
 func descendByShort(n *node, code rank.Short) *bucket {
-	var p path
-	for level := int(n.level) - 1; level >= 0; level-- {
-		s, at := n.segment(), element(&p.steps[0], level)
-		r := code.Hi
-		if skip := 8 * uint(len(s.prefix)); skip > 64 || skip > 0 && (r^s.head)>>(64-skip) != 0 {
-			return nil
-		} else if skip > 0 {
+	for level := n.level; level > 0; level-- {
+		s, r := n.segment(), code.Hi
+		if skip := 8 * uint(len(s.prefix)); skip > 0 {
+			if skip > 64 || (r^s.head)>>(64-skip) != 0 {
+				return nil
+			}
 			r = r<<skip | code.Lo>>(64-skip)
 		}
-		n = descendByRank(n, r, level, &p)
-		if r == 0 || at.lane > 0 && s.rank(at.lane) == r {
+		child, _, tied := stepByRank(s, max(r, 1))
+		if tied {
 			return nil
 		}
+		n = child
 	}
 	return n.bucket()
 }
@@ -178,7 +183,8 @@ func descendByGuess[K any](n *node, key K, compare func(a, b K) int, p *place) *
 			pivot := (*K)(s.loadBox(lane))
 			return pivot == nil || compare(key, *pivot) < 0
 		}
-		n = descendByRank(n, max(p.rank, 1), level, &p.path)
+		at.segment = s
+		n, at.lane, _ = stepByRank(s, max(p.rank, 1))
 		next, nextLane := s.beside(at.lane, forward)
 		if at.lane > 0 && isBelow(at.lane) || next != nil && !isBelow(nextLane) {
 			n, at.lane = searchPivots(s, key, compare)
@@ -253,11 +259,19 @@ func (s *segment) searchRank(rank uint64) (*node, int) {
 }
 
 // searchPivots is search under an Opaque order. It is written out, since it is the only way down
-// for an order with Compare alone.
+// for an order with Compare alone. Like bisect, it looks one round ahead.
 func searchPivots[K any](s *segment, key K, compare func(a, b K) int) (*node, int) {
-	sbucket := lastNotAbove(0, int(s.sbuckets)-1, func(sbucket int) bool {
-		return compare(key, *(*K)(s.loadBox(s.firstLane(sbucket)))) < 0
-	})
+	sbucket, n := 0, int(s.sbuckets)
+	for pivot := s.loadBox(s.firstLane(n / 2)); n > 1; {
+		half := n >> 1
+		n -= half
+		before, after := s.loadBox(s.firstLane(sbucket+n>>1)), s.loadBox(s.firstLane(sbucket+half+n>>1))
+		if compare(key, *(*K)(pivot)) < 0 {
+			pivot = before
+		} else {
+			pivot, sbucket = after, sbucket+half
+		}
+	}
 	for {
 		r := s.roster(sbucket)
 		i := lastNotAbove(0, r.last(), func(i int) bool {

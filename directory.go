@@ -306,24 +306,29 @@ func (ix *Index[K, V]) bisect(p *place, c *cut[K], lo, hi int) {
 		return
 	}
 	b, compare := p.bucket, ix.orderOf(c).Compare
-	prepared := hi - lo // the keys that it needs are on their way until so few are left
 	for lo < hi {
-		if p.large && hi-lo <= prepared && hi-lo > 2 {
+		prepared := 0 // the keys that it needs are on their way until so few are left
+		if p.large && hi-lo > 2 {
 			prepared = ix.prefetchSearch(b, lo, hi)
 		}
-		mid := (lo + hi - 1) >> 1
-		stored := shared.Load(&entryAt[K, V](b, b.slotAt(mid)).key)
-		if !p.holds() {
-			break
-		}
-		switch d := compare(c.key, stored); {
-		case d == 0:
-			p.hit(mid, c.side)
-			return
-		case d > 0:
-			lo = mid + 1
-		default:
-			hi = mid
+		// Compare is likely to mislead the processor, so both entries that the next round may want
+		// are found before it is called.
+		for slot := b.slotAt((lo + hi - 1) >> 1); hi-lo > prepared; {
+			mid, stored := (lo+hi-1)>>1, shared.Load(&entryAt[K, V](b, slot).key)
+			if !p.holds() {
+				p.pos = lo
+				return
+			}
+			before, after := b.slotAt(max(lo+mid-1, 0)>>1), b.slotAt((mid+hi)>>1)
+			switch d := compare(c.key, stored); {
+			case d < 0:
+				hi, slot = mid, before
+			case d > 0:
+				lo, slot = mid+1, after
+			default:
+				p.hit(mid, c.side)
+				return
+			}
 		}
 	}
 	p.pos = lo

@@ -15,7 +15,7 @@ import (
 // probeNumberGo is probeNumber: the descent and the probe for a number under HintHash. If no slot has
 // the fingerprint, it returns the complement of the home group instead.
 func probeNumberGo(root *node, r, seed uint64, entrySize uintptr) (b *bucket, state uint64, slot int) {
-	b = descendGo(root, r, 0, nil).bucket()
+	b = descendGo(root, r, new(path))
 	hash := rank.Mix(r, seed)
 	v, home := glance(b), root.homeOf(hash)
 	b.touchGroup(home, entrySize)

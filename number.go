@@ -25,8 +25,8 @@ func (ix *Index[K, V]) setNumber(key K, val V) (old V, replaced bool) {
 	} else {
 		root := ix.root
 		p = new(place)
-		p.rank, p.path.height, ix.appending = r, int(root.level), false
-		b, home = descendByRank(root, r, 0, &p.path).bucket(), root.homeOf(hash)
+		p.rank, ix.appending = r, false
+		b, home = descendByRank(root, r, &p.path), root.homeOf(hash)
 		p.bucket = b
 		b.touchGroup(home, unsafe.Sizeof(entry[K, V]{}))
 		if m := matching(*root.tagsOf(b, home), fingerprint(hash)); m != 0 {
@@ -75,8 +75,8 @@ func (ix *Index[K, V]) setNumber(key K, val V) (old V, replaced bool) {
 func (ix *Index[K, V]) deleteNumber(key K) (old V, deleted bool) {
 	var p place
 	root := ix.root
-	p.rank, p.path.height = ix.codec.Rank(rank.Bits(key)), int(root.level)
-	b := descendByRank(root, p.rank, 0, &p.path).bucket()
+	p.rank = ix.codec.Rank(rank.Bits(key))
+	b := descendByRank(root, p.rank, &p.path)
 	b.touchGroup(root.homeOf(rank.Mix(p.rank, ix.seed)), unsafe.Sizeof(entry[K, V]{}))
 	p.bucket = b
 	searchDigits(&p)

@@ -72,10 +72,12 @@ func (p *path) nextCarefully(b *bucket) *bucket {
 	return next
 }
 
-// atEdge reports whether no D-Bucket lies beyond the end of p in dir.
-func (p *path) atEdge(dir direction) bool {
+// isLast reports whether p leads to the last D-Bucket.
+func (p *path) isLast() bool {
 	for _, at := range p.steps[:p.height] {
-		if child, _ := at.segment.beside(at.lane, dir); child != nil {
+		s := at.segment
+		last := int(s.sbuckets) - 1
+		if r := s.roster(last); at.lane != s.lane(last, r, r.last()) {
 			return false
 		}
 	}

@@ -62,7 +62,7 @@ func (ix *Index[K, V]) entryAtPosition(root *node, i int) (key K, val V, found, 
 	}
 	v := glance(b)
 	if i >= b.len() {
-		return key, val, false, v.holds() && p.atEdge(forward)
+		return key, val, false, v.holds() && p.isLast()
 	}
 	key, val = ix.listed(b, i).load()
 	return key, val, true, v.holds()

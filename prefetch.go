@@ -53,10 +53,27 @@ func (l *layout) prefetchPart(b *bucket, s shape, offset, n int) {
 func (s *settings) approach(root *node, b *bucket, all bool) {
 	switch {
 	case !root.isLarge():
-	case s.ranked && !all:
+	case all:
+		s.layout.prefetchBucket(b, root.shape)
+	case s.ranked:
 		s.layout.prefetchDirectory(b, root.shape)
 	default:
-		s.layout.prefetchBucket(b, root.shape)
+		s.layout.prefetchFilled(b, root.shape)
+	}
+}
+
+// prefetchFilled is prefetchBucket for an order with Compare alone, whose entries fill the first slots.
+// It loads half of the bucket at once, and the rest once the header has said how much there is.
+func (l *layout) prefetchFilled(b *bucket, s shape) {
+	half, size := s.capacity()/2, l.entrySize
+	if uintptr(half)*size > mostPrefetched/2 {
+		return
+	}
+	cpu.Prefetch(unsafe.Pointer(b), uintptr(headerSize+4*half))
+	cpu.Prefetch(b.slotAddress(half, size), uintptr(half+1)*size)
+	if n := b.len(); n > half {
+		cpu.Prefetch(unsafe.Pointer(b.at(half)), uintptr(4*(n-half)))
+		cpu.Prefetch(b.slotAddress(n, size), uintptr(n-half)*size)
 	}
 }
 

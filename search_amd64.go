@@ -12,10 +12,15 @@ const golden, root2 = rank.Golden, rank.Root2
 
 var hasAVX2 = cpu.HasAVX2
 
+// stepByRank is stepGo in AVX2.
+//
+//go:noescape
+func stepByRank(s *segment, rank uint64) (child *node, lane int, tied bool)
+
 // descendByRank is descendGo in AVX2. p must be on the stack.
 //
 //go:noescape
-func descendByRank(n *node, rank uint64, level int, p *path) *node
+func descendByRank(root *node, rank uint64, p *path) *bucket
 
 // searchDigits is searchDigitsGo, in a third of the instructions.
 //

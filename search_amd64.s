@@ -37,14 +37,14 @@
 // names a window, and the bounds there name the S-Bucket. A small Segment needs neither. It leaves
 // the ranks at BX and the links at R11.
 #define WINDOW \
-	CMPB    segment_regular(SI), $0  \
-	JEQ     unusual                  \
 	XORL    AX, AX                   \
-	CMPW    segment_sbuckets(SI), $1 \
-	JEQ     sbucket                  \
+	MOVBLZX segment_entry(SI), CX    \
+	CMPL    CX, $const_byWindow      \
+	JCS     sbucket                  \
 	MOVQ    segment_bounds(SI), BX   \
-	CMPQ    AX, model_last(SI)       \
 	JEQ     window                   \
+	CMPL    CX, $const_byModel       \
+	JNE     unusual                  \
 	MOVQ    R9, DX                   \
 	SUBQ    model_base(SI), DX       \
 	CMOVQCS AX, DX                   \
@@ -84,35 +84,68 @@ sbucket:                             \
 	ANDL       $7, DX               \
 	ADDL       DX, AX
 
-// NOTE stores the step of the level in R8, less one, in the path at DI.
-#define NOTE \
-	LEAL (R8)(R8*1), CX                          \
-	MOVQ SI, (path_steps+step_segment)(DI)(CX*8) \
-	MOVQ AX, (path_steps+step_lane)(DI)(CX*8)
+// func stepByRank(s *segment, rank uint64) (child *node, lane int, tied bool)
+TEXT ·stepByRank(SB), NOSPLIT, $0-33
+	CMPB ·hasAVX2(SB), $0
+	JEQ  portable
+	MOVQ s+0(FP), SI
+	MOVQ rank+8(FP), R9
+	SPREAD
+	LEAQ -1(AX), R10
+	WINDOW
+	MOVQ segment_bounds(SI), DI
+	MOVQ (DI)(AX*4), DI
+	MOVQ BX, R8
+	CMPB node_level(SI), $1
+	JEQ  lowest
+	UPPER_LANE
+	JMP  child
 
-// func descendByRank(n *node, rank uint64, level int, p *path) *node
-TEXT ·descendByRank(SB), NOSPLIT, $0-40
-	MOVQ    n+0(FP), SI
+lowest:
+	LOWEST_LANE
+
+child:
+	MOVQ    (R11)(AX*8), SI
+	TESTQ   SI, SI
+	JEQ     unusual
+	CMPQ    R10, DI
+	CMOVQNE (R8)(AX*8), DI
+	CMPQ    R10, DI
+	MOVQ    SI, child+16(FP)
+	MOVQ    AX, lane+24(FP)
+	SETEQ   tied+32(FP)
+	VZEROUPPER
+	RET
+
+unusual:
+	VZEROUPPER
+
+portable:
+	JMP ·stepGo(SB)
+
+// func descendByRank(root *node, rank uint64, p *path) *bucket
+TEXT ·descendByRank(SB), NOSPLIT, $0-32
+	MOVQ    root+0(FP), SI
+	MOVQ    p+16(FP), DI
 	MOVBLZX node_level(SI), R8
-	MOVQ    level+16(FP), R10
-	CMPL    R8, R10
+	MOVQ    R8, path_height(DI)
+	ADDL    R8, R8
 	JEQ     done
 	CMPB    ·hasAVX2(SB), $0
 	JEQ     portable
 	MOVQ    rank+8(FP), R9
-	MOVQ    p+24(FP), DI
 	SPREAD
 
 segment:
+	// R8 is twice the level, since a step has two words.
 	WINDOW
-	DECL R8
+	SUBL $2, R8
 	JEQ  lowest
 	UPPER_LANE
-	NOTE
+	MOVQ SI, (path_steps+step_segment)(DI)(R8*8)
+	MOVQ AX, (path_steps+step_lane)(DI)(R8*8)
 	MOVQ (R11)(AX*8), SI
-	CMPL R8, R10
-	JNE  segment
-	JMP  arrived
+	JMP  segment
 
 lowest:
 	LOWEST_LANE
@@ -121,12 +154,10 @@ lowest:
 	MOVQ  (R11)(AX*8), SI
 	TESTQ SI, SI
 	JEQ   unusual
-
-arrived:
 	VZEROUPPER
 
 done:
-	MOVQ SI, ret+32(FP)
+	MOVQ SI, ret+24(FP)
 	RET
 
 unusual:
@@ -180,13 +211,12 @@ bucket:
 	VPBROADCASTB X1, X1
 
 	// The first slots of the group are loaded together with its tags.
-	LEAQ       1(AX*8), BX
-	MOVQ       entrySize+24(FP), CX
-	IMULQ      BX, CX
-	MOVQ       SI, DX
-	SUBQ       CX, DX
-	PREFETCHT0 (DX)
-	PREFETCHT0 -64(DX)
+	LEAQ       (AX*8), BX
+	MOVQ       BX, CX
+	NOTQ       CX
+	IMULQ      entrySize+24(FP), CX
+	PREFETCHT0 (SI)(CX*1)
+	PREFETCHT0 -64(SI)(CX*1)
 
 	MOVQ      bucket_state(SI), DX
 	MOVWLZX   (node_shape+shape_tagsAt)(DI), CX
@@ -197,7 +227,7 @@ bucket:
 	ANDQ      $~const_writing, DX
 	NOTQ      AX
 	BSFL      CX, CX
-	LEAQ      -1(BX)(CX*1), CX
+	LEAQ      (BX)(CX*1), CX
 	CMOVQNE   CX, AX
 	MOVQ      SI, b+32(FP)
 	MOVQ      DX, state+40(FP)

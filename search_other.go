@@ -2,9 +2,9 @@
 
 package bli
 
-func descendByRank(n *node, rank uint64, level int, p *path) *node {
-	return descendGo(n, rank, level, p)
-}
+func stepByRank(s *segment, rank uint64) (child *node, lane int, tied bool) { return stepGo(s, rank) }
+
+func descendByRank(root *node, rank uint64, p *path) *bucket { return descendGo(root, rank, p) }
 
 func searchDigits(p *place) { searchDigitsGo(p) }
 

@@ -50,8 +50,8 @@ func (ix *Index[K, V]) seek(p *place, c *cut[K], dir direction) (key K, val V, f
 // if p holds afterwards, and the epoch stands still.
 func (ix *Index[K, V]) locate(root *node, p *place, c *cut[K], dir direction) {
 	if mayBeNumber(c.key) && ix.kind == keys.Number && c.by == nil && !c.side.atEnd() {
-		p.rank, p.path.height = ix.codec.Rank(rank.Bits(c.key)), int(root.level)
-		b := descendByRank(root, p.rank, 0, &p.path).bucket()
+		p.rank = ix.codec.Rank(rank.Bits(c.key))
+		b := descendByRank(root, p.rank, &p.path)
 		p.large = root.isLarge()
 		if p.wantsAll && p.large {
 			ix.layout.prefetchBucket(b, root.shape)

@@ -31,7 +31,7 @@ type segment struct {
 
 	sbuckets  uint16
 	laneBits  uint8 // log2 of the lanes in an S-Bucket
-	regular   bool  // the model never misses its window, and the S-Buckets have the usual size
+	entry     entrance
 	large     bool  // its entries took more than cacheSize when it was made
 	children  int32 // the writer's
 	counts    unsafe.Pointer
@@ -93,7 +93,7 @@ func (t *tree) newSegment(level, sbuckets int) *segment {
 func (s *segment) clone(gen uint64) *segment {
 	c := &segment{
 		node: s.node, model: s.model, bounds: s.bounds, ranks: s.ranks, keys: s.keys,
-		sbuckets: s.sbuckets, laneBits: s.laneBits, regular: s.regular, large: s.large, head: s.head, children: s.children,
+		sbuckets: s.sbuckets, laneBits: s.laneBits, entry: s.entry, large: s.large, head: s.head, children: s.children,
 		prefix: s.prefix, smos: s.smos, codeBytes: s.codeBytes,
 	}
 	c.gen = gen
@@ -161,19 +161,34 @@ func (s *segment) ordinal(lane int) int {
 	return n
 }
 
-// isRegular reports whether the quick descent suits a new Segment. The model never descends, so
-// its window is right for all ranks if it is for the two on either side of each bound.
-func (s *segment) isRegular() bool {
-	if s.level == 1 && 1<<s.laneBits != usualLanes {
-		return false
-	}
+// An entrance says how the quick descent finds the S-Bucket for a rank.
+type entrance uint8
+
+const (
+	onlySBucket entrance = iota
+	byWindow             // one window holds them all
+	byModel              // the model names a window
+	bySearch             // the model may miss, or the S-Buckets have an unusual size
+)
+
+// entrance returns that of a new Segment. The model never descends, so its window is right for all
+// ranks if it is for the two on either side of each bound.
+func (s *segment) entrance() entrance {
 	for i := 1; i < int(s.sbuckets); i++ {
 		bound := s.bound(i)
 		if s.model.Window(bound-1) > i-1 || s.model.Window(bound)+corridor.Width <= i {
-			return false
+			return bySearch
 		}
 	}
-	return true
+	switch {
+	case s.level == 1 && 1<<s.laneBits != usualLanes:
+		return bySearch
+	case s.sbuckets == 1:
+		return onlySBucket
+	case s.model.Last == 0:
+		return byWindow
+	}
+	return byModel
 }
 
 // longCode is the length above which a pivot is not copied if that can be helped.

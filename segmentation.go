@@ -115,7 +115,7 @@ func (t *tree) carryOut(p *plan, smos int32) []child {
 		for sbucket := range piece.sbuckets {
 			s.fill(t.kind, sbucket, p.children[starts[sbucket]:starts[sbucket+1]])
 		}
-		s.regular = s.isRegular()
+		s.entry = s.entrance()
 		if t.kind.Coded() {
 			s.pack()
 		}

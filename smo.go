@@ -52,7 +52,9 @@ func (ix *Index[K, V]) makeRoom(p *place, key K) *bucket {
 // rest. It returns the pivot between them, and how many entries come before b.
 func (ix *Index[K, V]) split(p *path, b *bucket, mid int) (between pivot, start int) {
 	between = pivotBetween(ix.order.Load(), ix.keyAt(b, mid-1), ix.keyAt(b, mid))
-	ix.layout.prefetchBucket(b, b.shape)
+	if ix.root.isLarge() {
+		ix.layout.prefetchBucket(b, b.shape)
+	}
 	left, right := ix.part(stretch{b, 0, mid}), ix.part(stretch{b, mid, int(b.n)})
 	start = p.before()
 	ix.linkHalves(p, left, between, right)

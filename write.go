@@ -30,9 +30,9 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 	var home int
 	direct := mayBeNumber(key) && ix.direct
 	if direct {
-		p.rank, p.path.height = ix.codec.Rank(rank.Bits(key)), int(root.level)
+		p.rank = ix.codec.Rank(rank.Bits(key))
 		p.hash = rank.Mix(p.rank, ix.seed)
-		b, home = descendByRank(root, p.rank, 0, &p.path).bucket(), root.homeOf(p.hash)
+		b, home = descendByRank(root, p.rank, &p.path), root.homeOf(p.hash)
 	} else {
 		b = ix.descend(root, &c, p, needsHash|needsRank)
 		home = ix.findHome(b, p, key)
@@ -98,7 +98,7 @@ func (ix *Index[K, V]) findAtEnd(key K) bool {
 // noteEnd follows an insert at the end of the D-Bucket of p. If that is the last, the next insert
 // looks there first.
 func (t *tree) noteEnd(p *place) {
-	if t.extras != nil && p.path.atEdge(forward) {
+	if t.extras != nil && p.path.isLast() {
 		t.appending = true
 		tail := &t.extras.tail
 		tail.bucket, tail.path, tail.rank, tail.isTail = p.bucket, p.path, p.rank, true
