@@ -35,6 +35,8 @@ func NewFunc[K, V any](order Order[K], opts ...Option) *Index[K, V] {
 }
 
 // Get returns the value of key, and whether key is present.
+//
+// The compiler takes key to escape, so Get(string(b)) allocates a copy of b.
 func (ix *Index[K, V]) Get(key K) (val V, found bool) {
 	epoch, root := ix.loadEpoch(), ix.loadRoot()
 	if root == nil {

@@ -267,7 +267,11 @@ func (ix *Index[K, V]) keepAll(b *bucket, pos int, s stretch) {
 	listed := s.directory()[s.from:s.to]
 	copy(b.directory()[pos:], listed)
 	var room [256]uint16
-	strays := keepSlots[K, V](b, s.bucket, listed, slices.Grow(room[:0], len(listed)))
+	strays := b.keepTags(s.bucket, listed, slices.Grow(room[:0], len(listed)))
+	keepSlots[K, V](b, s.bucket, listed)
+	for _, i := range strays {
+		*entryAt[K, V](b, int(listed[i])&int(b.slotMask)) = entry[K, V]{}
+	}
 	ix.prefetchStrays(s, strays)
 	var buf keys.Buffer
 	for _, i := range strays {
@@ -278,23 +282,31 @@ func (ix *Index[K, V]) keepAll(b *bucket, pos int, s stretch) {
 	b.n += uint32(len(listed))
 }
 
-// keepSlots copies the listed entries of one bucket to the same slots of another, if they are at home.
-// It returns the indexes of the others, in room. Which is which is hard to predict, so it has no
-// branch: it copies a stray to the spare slot.
-func keepSlots[K, V any](to, from *bucket, listed []uint32, room []uint16) (strays []uint16) {
-	fromTags, toTags, mask := from.tagsOf(from, 0), to.tagsOf(to, 0), int(to.slotMask)
+// keepTags copies the tags of the listed slots of another bucket, if their keys are at home. It returns
+// the indexes of the others, in room. Which is which is hard to predict, so it has no branch.
+func (b *bucket) keepTags(from *bucket, listed []uint32, room []uint16) (strays []uint16) {
+	fromTags, toTags, mask := from.tagsOf(from, 0), b.tagsOf(b, 0), int(b.slotMask)
 	next, n := unsafe.SliceData(room), 0
 	for i, listing := range listed {
 		slot := int(listing) & mask
 		t := shared.PeekByte(fromTags, slot)
-		isHome := t / atHome // 1 or 0
-		shared.InitByte(toTags, slot, t&-isHome)
-		*entryAt[K, V](to, slot&-int(isHome)) = *entryAt[K, V](from, slot)
+		isStray := 1 - t/atHome
+		shared.InitByte(toTags, slot, t&(isStray-1))
 		*element(next, n) = uint16(i)
-		n += int(1 - isHome)
+		n += int(isStray)
 	}
-	*entryAt[K, V](to, spareSlot) = entry[K, V]{}
 	return room[:n]
+}
+
+// keepSlots copies the listed entries of one bucket to the same slots of another.
+//
+//go:noinline
+func keepSlots[K, V any](to, from *bucket, listed []uint32) {
+	mask := int(to.slotMask)
+	for _, listing := range listed {
+		slot := int(listing) & mask
+		*entryAt[K, V](to, slot) = *entryAt[K, V](from, slot)
+	}
 }
 
 // part returns a new bucket with a stretch, which is not empty.

@@ -216,7 +216,7 @@ func (ix *Index[K, V]) descendCarefully(n *node, c *cut[K], p *path) *bucket {
 		at.segment = s
 		switch {
 		case ix.kind == keys.Opaque:
-			n, at.lane = searchPivots(s, c.key, order.Compare)
+			n, at.lane = searchPivots(s, c.key, order.Quickest())
 		case order.Kind == keys.Number:
 			n, at.lane = s.searchRank(order.Rank(c.key))
 		case order.Kind == keys.Probe:

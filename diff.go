@@ -3,6 +3,7 @@ package bli
 import (
 	"iter"
 	"strconv"
+	"unsafe"
 )
 
 // A Change is one difference between two indexes.
@@ -31,7 +32,9 @@ func (k ChangeKind) String() string {
 }
 
 // Diff returns an iterator over the changes that turn old into new, in key order. The two
-// must have the same order. Values are compared with ==.
+// must have the same order. Values are compared with ==, but an entry that an index has kept
+// since it was cloned is never a change, even if its value is a NaN. Diff compares values only:
+// in an Index[T, struct{}] it does not see an item that SetEntry has replaced.
 //
 // Each loop compares one fixed state of each side, which it takes at its start, as Clone
 // would. So its body may write to either. It skips the nodes that the two share, so for a
@@ -40,8 +43,9 @@ func Diff[K any, V comparable](old, new *Index[K, V]) iter.Seq[Change[K, V]] {
 	return DiffFunc(old, new, func(a, b V) bool { return a == b })
 }
 
-// DiffFunc is like [Diff], but compares values with equal. An entry that the two share
-// is unchanged, whatever equal would say of it.
+// DiffFunc is like [Diff], but compares values with equal. If one index is a clone of the
+// other, or both are of a third, an entry with the very same bits in both is unchanged, whatever
+// equal would say of it.
 func DiffFunc[K, V any](old, new *Index[K, V], equal func(a, b V) bool) iter.Seq[Change[K, V]] {
 	return func(yield func(Change[K, V]) bool) {
 		if old == new {
@@ -50,15 +54,17 @@ func DiffFunc[K, V any](old, new *Index[K, V], equal func(a, b V) bool) iter.Seq
 		var a, b diffSide
 		a.start(&old.snapshot().tree)
 		b.start(&new.snapshot().tree)
-		compare := new.keyOrder().Compare
+		compare, l := new.keyOrder().Compare, b.layout
+		related := old.seed == new.seed && a.layout == l
 		for a.refill(&b); len(a.left)+len(b.left) > 0; {
 			var from, to *entry[K, V]
 			order := 1
 			if len(b.left) > 0 {
-				to = entryAt[K, V](b.bucket, int(b.left[0]&uint32(b.bucket.slotMask)))
+				to = entryAt[K, V](b.bucket, b.slot())
 			}
 			if len(a.left) > 0 {
-				if from, order = entryAt[K, V](a.bucket, int(a.left[0]&uint32(a.bucket.slotMask))), -1; to != nil {
+				from, order = entryAt[K, V](a.bucket, a.slot()), -1
+				if to != nil {
 					order = compare(from.key.V, to.key.V)
 				}
 			}
@@ -71,7 +77,7 @@ func DiffFunc[K, V any](old, new *Index[K, V], equal func(a, b V) bool) iter.Seq
 			if len(a.left) == 0 || len(b.left) == 0 {
 				a.refill(&b)
 			}
-			if order == 0 && equal(from.val.V, to.val.V) {
+			if order == 0 && (equal(from.val.V, to.val.V) || related && l.sameEntries(unsafe.Pointer(from), unsafe.Pointer(to))) {
 				continue
 			}
 			var c Change[K, V]
@@ -105,6 +111,9 @@ func (s *diffSide) start(t *tree) {
 		s.enter(s.path.start(t.root, forward))
 	}
 }
+
+// slot returns that of the next entry.
+func (s *diffSide) slot() int { return int(s.left[0]) & int(s.bucket.slotMask) }
 
 func (s *diffSide) enter(b *bucket) {
 	s.bucket, s.left = b, nil

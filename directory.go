@@ -305,7 +305,8 @@ func (ix *Index[K, V]) bisect(p *place, c *cut[K], lo, hi int) {
 		ix.bisectNumbers(p, c.side, lo, hi)
 		return
 	}
-	b, compare := p.bucket, ix.orderOf(c).Compare
+	b, order, first := p.bucket, ix.orderOf(c), lo
+	compare := order.Quickest()
 	for lo < hi {
 		prepared := 0 // the keys that it needs are on their way until so few are left
 		if p.large && hi-lo > 2 {
@@ -332,6 +333,12 @@ func (ix *Index[K, V]) bisect(p *place, c *cut[K], lo, hi int) {
 		}
 	}
 	p.pos = lo
+	if order.Less != nil && lo > first { // the search has gone past an equal key too
+		stored := shared.Load(&ix.listed(b, lo-1).key)
+		if p.holds() && !order.Less(stored, c.key) {
+			p.hit(lo-1, c.side)
+		}
+	}
 }
 
 // bisectNumbers is bisect for a number, which its rank identifies.

@@ -137,6 +137,7 @@ type layout struct {
 	keyPointers      shared.Pointers
 	valuePointers    shared.Pointers
 	hasPointers      bool
+	dataBits         []byte // of an entry, without its padding
 	indivisibleValue bool
 
 	// A bucket with pointers has a type that is made at run time, so that the collector knows them.
@@ -168,6 +169,7 @@ func newLayout(k layoutKey) *layout {
 	l := &layout{
 		layoutKey:        k,
 		entrySize:        k.entry.Size(),
+		dataBits:         shared.DataBits(k.entry),
 		keyOffset:        key.Offset,
 		keyPointers:      shared.PointersOf(key.Type),
 		valuePointers:    shared.PointersOf(val.Type),
@@ -176,6 +178,17 @@ func newLayout(k layoutKey) *layout {
 	l.keyPointer = key.Offset + uintptr(max(slices.Index(l.keyPointers, true), 0))*unsafe.Sizeof(uintptr(0))
 	l.hasPointers = len(l.keyPointers)+len(l.valuePointers) > 0
 	return l
+}
+
+// sameEntries reports whether two entries have the same bits.
+func (l *layout) sameEntries(a, b unsafe.Pointer) bool {
+	x, y := unsafe.Slice((*byte)(a), l.entrySize), unsafe.Slice((*byte)(b), l.entrySize)
+	for i, bits := range l.dataBits {
+		if (x[i]^y[i])&bits != 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // wordsBefore returns the size of the slots of a bucket, and wordsAfter that of the rest.

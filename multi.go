@@ -77,6 +77,20 @@ func (m *Multi[K, ID]) Remove(key K, id ID) bool {
 	return deleted
 }
 
+// Move takes id from one key to another in one atomic step. If the pair (from, id) is absent, it
+// changes nothing and returns false. Readers see it as they see an [Index.Patch]: Count and the
+// other reads of many buckets may see it as two writes. For more, use [Multi.Apply] or [Multi.Clone].
+func (m *Multi[K, ID]) Move(from, to K, id ID) bool {
+	pairs, old := m.load().pairs, Pair[K, ID]{from, id}
+	pairs.lock()
+	defer pairs.unlock()
+	if !pairs.Contains(old) {
+		return false
+	}
+	pairs.patch([]Change[Pair[K, ID], struct{}]{{Kind: Removed, Key: old}, {Kind: Added, Key: Pair[K, ID]{to, id}}})
+	return true
+}
+
 // RemoveAll removes the pairs of key in one atomic step, and returns how many there were.
 func (m *Multi[K, ID]) RemoveAll(key K) int { return m.only(key).Clear() }
 
@@ -101,29 +115,29 @@ func (m *Multi[K, ID]) Len() int { return m.load().pairs.Len() }
 
 // All returns an iterator over the pairs in ascending order. It is live, as
 // [Index.All] describes.
-func (m *Multi[K, ID]) All() iter.Seq2[K, ID] { return m.whole().All() }
+func (m *Multi[K, ID]) All() iter.Seq2[K, ID] { return m.Span().All() }
 
 // Backward is like [Multi.All], in descending order.
-func (m *Multi[K, ID]) Backward() iter.Seq2[K, ID] { return m.whole().Backward() }
+func (m *Multi[K, ID]) Backward() iter.Seq2[K, ID] { return m.Span().Backward() }
 
 // From returns the span of pairs whose keys are at least lo.
-func (m *Multi[K, ID]) From(lo K) MultiSpan[K, ID] { return m.whole().From(lo) }
+func (m *Multi[K, ID]) From(lo K) MultiSpan[K, ID] { return m.Span().From(lo) }
 
 // Above returns the span of pairs whose keys are greater than lo.
-func (m *Multi[K, ID]) Above(lo K) MultiSpan[K, ID] { return m.whole().Above(lo) }
+func (m *Multi[K, ID]) Above(lo K) MultiSpan[K, ID] { return m.Span().Above(lo) }
 
 // To returns the span of pairs whose keys are at most hi.
-func (m *Multi[K, ID]) To(hi K) MultiSpan[K, ID] { return m.whole().To(hi) }
+func (m *Multi[K, ID]) To(hi K) MultiSpan[K, ID] { return m.Span().To(hi) }
 
 // Below returns the span of pairs whose keys are less than hi.
-func (m *Multi[K, ID]) Below(hi K) MultiSpan[K, ID] { return m.whole().Below(hi) }
+func (m *Multi[K, ID]) Below(hi K) MultiSpan[K, ID] { return m.Span().Below(hi) }
 
 // After returns the span of pairs that come after the given one, whether that is present
 // or not. Given the last pair of a page, it starts with the next page.
-func (m *Multi[K, ID]) After(key K, id ID) MultiSpan[K, ID] { return m.whole().After(key, id) }
+func (m *Multi[K, ID]) After(key K, id ID) MultiSpan[K, ID] { return m.Span().After(key, id) }
 
 // Before returns the span of pairs that come before the given one, whether that is present or not.
-func (m *Multi[K, ID]) Before(key K, id ID) MultiSpan[K, ID] { return m.whole().Before(key, id) }
+func (m *Multi[K, ID]) Before(key K, id ID) MultiSpan[K, ID] { return m.Span().Before(key, id) }
 
 // Min returns the least pair, if there is one.
 func (m *Multi[K, ID]) Min() (K, ID, bool) { return unpair(m.load().pairs.Min()) }
@@ -178,7 +192,8 @@ func (m *Multi[K, ID]) Apply(f func(tx *Multi[K, ID]) error) error {
 	})
 }
 
-func (m *Multi[K, ID]) whole() MultiSpan[K, ID] {
+// Span returns the span of all pairs, in the way of [Index.Span].
+func (m *Multi[K, ID]) Span() MultiSpan[K, ID] {
 	return MultiSpan[K, ID]{m, multiCut[K]{side: beforeAll}, multiCut[K]{side: afterAll}}
 }
 

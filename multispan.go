@@ -3,7 +3,7 @@ package bli
 import "iter"
 
 // A MultiSpan is a live view of the pairs of a Multi within a range. Its methods From,
-// Above, To, Below, After and Before only ever narrow it.
+// Above, To, Below, After and Before only ever narrow it. The zero MultiSpan is like the zero [Span].
 type MultiSpan[K, ID any] struct {
 	m      *Multi[K, ID]
 	lo, hi multiCut[K]
@@ -46,9 +46,16 @@ func (s MultiSpan[K, ID]) Before(key K, id ID) MultiSpan[K, ID] {
 	return s.narrowed(backward, multiCut[K]{key, beforeKey, [1]ID{id}})
 }
 
+func (s MultiSpan[K, ID]) state() *multiState[K, ID] {
+	if s.m == nil {
+		panic("bli: the zero MultiSpan belongs to no Multi: get one from a method of a Multi, such as Span or From")
+	}
+	return s.m.load()
+}
+
 // narrowed moves the end at which a search in dir starts to c, unless that would widen s.
 func (s MultiSpan[K, ID]) narrowed(dir direction, c multiCut[K]) MultiSpan[K, ID] {
-	if order := s.m.load().multiOrder; dir == forward && order.precedes(s.lo, c) {
+	if order := s.state().multiOrder; dir == forward && order.precedes(s.lo, c) {
 		s.lo = c
 	} else if dir == backward && order.precedes(c, s.hi) {
 		s.hi = c
@@ -106,7 +113,7 @@ func (s MultiSpan[K, ID]) Clear() int { return s.pairs().Clear() }
 
 // pairs returns s as a span of the underlying Index.
 func (s MultiSpan[K, ID]) pairs() Span[Pair[K, ID], struct{}] {
-	state := s.m.load()
+	state := s.state()
 	lift := func(c multiCut[K]) cut[Pair[K, ID]] {
 		if id, ok := c.id.([1]ID); ok {
 			return cut[Pair[K, ID]]{key: Pair[K, ID]{c.key, id[0]}, side: c.side}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/netip"
 	"reflect"
+	"sync"
 	"time"
 
 	"github.com/bli/bli/internal/keys"
@@ -12,7 +13,10 @@ import (
 
 // An Order tells an index how to sort keys of type K. Rank and Hash only make
 // it faster: without them, operations take logarithmic time. All three
-// functions must be safe to call from several goroutines.
+// functions must be safe to call from several goroutines. They, and the functions
+// that [LessOrder] and [OrderBy] take, may run in the middle of a write. So they must not
+// write to the index, clone, print, marshal or diff it, or call its Stats or Validate,
+// which would wait forever.
 //
 // The ready-made orders, and those that [OrderBy], [Order.Then], [PairOrder] and
 // [Descending] make of them, know more about their keys than these fields can say.
@@ -70,23 +74,46 @@ func export[K any](w *keys.Order[K]) Order[K] {
 	return o
 }
 
+// readyMadeOrders maps a reflect.Type to its ready-made Order. No type has two.
+var readyMadeOrders sync.Map
+
+// readyMade returns the Order that build makes, and calls that only once for each type.
+func readyMade[K any](build func() *keys.Order[K]) Order[K] {
+	o, ok := readyMadeOrders.Load(reflect.TypeFor[K]())
+	if !ok {
+		o, _ = readyMadeOrders.LoadOrStore(reflect.TypeFor[K](), export(build()))
+	}
+	return o.(Order[K])
+}
+
+// LessOrder returns the order of a less function, as google/btree and tidwall/btree take one. Two
+// keys are equal if neither is less than the other. An operation among n keys averages at most
+// log2(n) + 4 calls of less, where a Compare that wraps it would make half as many again.
+// LessOrder panics if less is nil.
+func LessOrder[K any](less func(a, b K) bool) Order[K] {
+	if less == nil {
+		panic("bli: LessOrder: less is nil")
+	}
+	return export(keys.FromLess(less))
+}
+
 // NaturalOrder returns the order of cmp.Compare, which New uses.
-func NaturalOrder[K cmp.Ordered]() Order[K] { return export(keys.Natural[K]()) }
+func NaturalOrder[K cmp.Ordered]() Order[K] { return readyMade(keys.Natural[K]) }
 
 // BytesOrder returns the order of bytes.Compare. The index keeps the slices that
 // it is given as keys, so the caller must not change a key while it is stored.
-func BytesOrder() Order[[]byte] { return export(keys.Bytes()) }
+func BytesOrder() Order[[]byte] { return readyMade(keys.Bytes) }
 
 // TimeOrder orders times by the instant on the wall clock. It ignores the time
 // zone and any monotonic reading, and covers every time.Time.
-func TimeOrder() Order[time.Time] { return export(keys.Times()) }
+func TimeOrder() Order[time.Time] { return readyMade(keys.Times) }
 
 // AddrOrder returns the order of netip.Addr.Compare: the zero Addr, IPv4, then
 // IPv6 with zones last.
-func AddrOrder() Order[netip.Addr] { return export(keys.Addrs()) }
+func AddrOrder() Order[netip.Addr] { return readyMade(keys.Addrs) }
 
 // UUIDOrder orders 16-byte arrays bytewise, which sorts version 7 UUIDs by time.
-func UUIDOrder[K ~[16]byte]() Order[K] { return export(keys.UUIDs[K]()) }
+func UUIDOrder[K ~[16]byte]() Order[K] { return readyMade(keys.UUIDs[K]) }
 
 // Descending returns the reverse of o. It panics if o.Compare is nil.
 func Descending[K any](o Order[K]) Order[K] { return export(keys.Reverse(o.working("Descending"))) }

@@ -1,4 +1,216 @@
 package bli
 
-// maxInPlace is the most changes that a Patch makes in place.
-const maxInPlace = 8
+import (
+	"fmt"
+
+	"github.com/bli/bli/internal/keys"
+)
+
+// Patch makes all the changes, in order, in one atomic step. [Added] and [Changed] store Key and
+// New, as [Index.SetEntry] does, whether or not the key is present. [Removed] deletes Key if it is
+// present. Old is ignored. The changes may come in any order, and may name a key twice. Patch
+// neither changes nor keeps the slice. It panics, before it writes anything, if a Kind is none of the three.
+//
+// Get, Len, the seeks, each step of an iterator, and whatever takes a snapshot see all of a Patch
+// or none. A read of many buckets (GetBatch, CopyTo, Span.Len, At) sees its changes as it sees
+// single writes. For more, write with [Index.Apply], or read from a [Index.Clone].
+//
+// Up to 16 changes cost about as much as the single writes would, and allocate only where those
+// would. More cost as much as Apply.
+func (ix *Index[K, V]) Patch(changes ...Change[K, V]) {
+	for i := range changes {
+		if kind := changes[i].Kind; kind < Added || kind > Changed {
+			panic(fmt.Sprintf("bli: Patch: change %d has the Kind %d, which is none of Added, Removed and Changed", i, int(kind)))
+		}
+	}
+	ix.lock()
+	defer ix.unlock()
+	ix.patch(changes)
+}
+
+// maxInPlace is the most changes that a Patch makes in place. Each pair of them is looked at once.
+const maxInPlace = 16
+
+// patch is Patch for the writer. What it cannot do in place, it does in a transaction.
+func (ix *Index[K, V]) patch(changes []Change[K, V]) {
+	var edits []edit
+	switch n := len(changes); {
+	case n <= 2: // spares the usual Patch the zeroing of the larger array
+		edits = new([2]edit)[:n]
+	case n <= maxInPlace:
+		edits = new([maxInPlace]edit)[:n]
+	}
+	if edits != nil && ix.prepare(changes, edits) {
+		ix.publishEdits(changes, edits)
+		ix.tidy(changes, edits)
+		return
+	}
+	tx := ix.share()
+	for i := range changes {
+		if c := &changes[i]; c.Kind == Removed {
+			tx.Delete(c.Key)
+		} else {
+			tx.SetEntry(c.Key, c.New)
+		}
+	}
+	ix.endTransaction(&tx.tree, true)
+}
+
+// An edit is a Change that has found its place. If it removes the entry there, the place is found.
+type edit struct {
+	place
+	stores  bool   // it puts an entry in a new slot
+	follows uint32 // a bit for each edit of a lesser key in the same bucket
+	newSlot int
+	newTag  tag
+}
+
+// growth returns what e adds to the number of entries.
+func (e *edit) growth() (n int) {
+	if e.stores {
+		n++
+	}
+	if e.found {
+		n--
+	}
+	return n
+}
+
+// prepare finds the place of each change, in buckets that the tree owns and that have room. It returns
+// false if the changes cannot be made in place. It changes no entry, and runs all of the caller's code
+// that has to come before the commit.
+func (ix *Index[K, V]) prepare(changes []Change[K, V], edits []edit) bool {
+	for range len(edits) + 1 { // each edit may need one split
+		if !ix.locateEdits(changes, edits) {
+			return false
+		}
+		cramped, stored, ok := ix.checkRoom(edits)
+		if !ok || cramped == nil {
+			return ok
+		}
+		switch b := cramped.bucket; {
+		case b.class < ix.class && b.n > 0:
+			ix.rewrite(&cramped.path, ix.resized(b.whole(), ix.classFor(rootRoom(int(b.n)+stored))))
+		case b.class == ix.class && stored <= b.capacity()/4:
+			ix.split(&cramped.path, b, b.middle())
+		default:
+			return false
+		}
+		clear(edits)
+	}
+	return false
+}
+
+// locateEdits finds the place of each change, and how it lies to the others there.
+func (ix *Index[K, V]) locateEdits(changes []Change[K, V], edits []edit) bool {
+	for i := range edits {
+		e, key := &edits[i], changes[i].Key
+		ix.find(&e.place, key, false)
+		if e.bucket == nil {
+			return false
+		}
+		e.pos, e.stores = e.position(), changes[i].Kind != Removed
+		if !ix.owns(&e.bucket.node) {
+			e.bucket = ix.writable(&e.path, e.bucket)
+		}
+		for j := range i {
+			earlier := &edits[j]
+			if earlier.bucket != e.bucket || !earlier.stores && !earlier.found {
+				continue
+			}
+			order := e.order(earlier)
+			if order == 0 && !e.found {
+				order = ix.order.Load().Compare(key, changes[j].Key)
+			}
+			switch {
+			case order > 0:
+				e.follows |= 1 << j
+			case order < 0:
+				earlier.follows |= 1 << i
+			default: // the later change of a key wins
+				earlier.stores, earlier.found = false, false
+			}
+		}
+	}
+	return true
+}
+
+// order compares the keys of two edits of one bucket, unless both are absent from the same gap.
+func (e *edit) order(other *edit) int {
+	place := func(e *edit) int {
+		if e.found {
+			return 2*e.pos + 1
+		}
+		return 2 * e.pos
+	}
+	return place(e) - place(other)
+}
+
+// checkRoom returns an edit whose bucket lacks room for all that is to be stored there, if there is one.
+// It returns false for edits that an SMO would have to follow at once: those that empty a bucket, or
+// replace a key that is a pivot.
+func (t *tree) checkRoom(edits []edit) (cramped *edit, stored int, ok bool) {
+	for i := range edits {
+		e, n := &edits[i], int(edits[i].bucket.n)
+		stored, left := 0, n
+		for j := range edits {
+			if other := &edits[j]; other.bucket == e.bucket {
+				left += other.growth()
+				if other.stores {
+					stored++
+				}
+			}
+		}
+		switch {
+		case left == 0 && e.path.height > 0:
+			return nil, 0, false
+		case t.kind == keys.Opaque && e.found && e.pos == 0 && e.path.pivotLevel() > 0:
+			return nil, 0, false
+		case n+stored > e.bucket.capacity():
+			return e, stored, true
+		}
+	}
+	return nil, 0, true
+}
+
+// publishEdits takes all the edits through the steps of rcu.go, with one commit.
+func (ix *Index[K, V]) publishEdits(changes []Change[K, V], edits []edit) {
+	ix.appending = false
+	for i := range edits {
+		e := &edits[i]
+		if !e.stores {
+			continue
+		}
+		b := e.bucket
+		if m := b.vacancies(e.home); m != 0 {
+			e.newSlot, e.newTag = m.slot(e.home), fingerprint(e.hash)
+		} else {
+			e.newSlot, e.newTag = b.displace(e.home)
+		}
+		b.setTag(e.newSlot, reserved)
+		entryAt[K, V](b, e.newSlot).store(ix.layout, changes[i].Key, changes[i].New)
+	}
+	ix.commitEdits(edits)
+	for i := range edits {
+		if e := &edits[i]; e.found && ix.layout.hasPointers {
+			entryAt[K, V](e.bucket, e.slot).wipe(ix.layout)
+		}
+	}
+}
+
+// tidy follows a Patch with the SMOs that its single writes would have made.
+func (ix *Index[K, V]) tidy(changes []Change[K, V], edits []edit) {
+	epoch := ix.epoch
+	for i := range edits {
+		switch e := &edits[i]; {
+		case e.growth() > 0 && e.tied && ix.epoch == epoch:
+			ix.noteTie(&e.path, e.bucket)
+		case e.growth() < 0 && e.bucket.sparse() && ix.root != nil:
+			if ix.epoch != epoch { // an earlier SMO may have spoiled the path
+				e.place = place{}
+				ix.find(&e.place, changes[i].Key, false)
+			}
+			ix.shrink(&e.path, e.bucket)
+		}
+	}
+}

@@ -30,6 +30,11 @@ func (b *bucket) touchGroup(group int, entrySize uintptr) {
 	}
 }
 
+// prefetchTags starts to load the first tags of b, which in most buckets are all.
+func (b *bucket) prefetchTags() {
+	cpu.Prefetch(unsafe.Pointer(b.tagsOf(b, 0)), uintptr(min(b.slots(), 4*cpu.Line)))
+}
+
 // prefetchDirectory starts to load all of b but its slots.
 func (l *layout) prefetchDirectory(b *bucket, s shape) {
 	if size := l.wordsAfter(s) * wordSize; size <= mostPrefetched/8 {

@@ -110,6 +110,55 @@ func (t *tree) retractRange(p *path, b *bucket, from int, slots []uint16) {
 	b.end()
 }
 
+// commitEdits takes the edits of a Patch from step 2 to step 6. Their new entries are in reserved slots.
+func (t *tree) commitEdits(edits []edit) {
+	growth := 0
+	for i := range edits {
+		e := &edits[i]
+		b, pos := e.bucket, e.pos
+		for j := range i { // the edits that have been made have moved its position
+			if e.follows&(1<<j) != 0 {
+				pos += edits[j].growth()
+			}
+		}
+		t.begin(b)
+		switch {
+		case e.stores && e.found:
+			shared.Store32(b.at(pos), b.digitAt(pos)|uint32(e.newSlot))
+			pause.At("directory")
+		case e.stores:
+			t.countAdded(1)
+			b.shiftFrom(pos, 1)
+			b.list(pos, e.digit|uint32(e.newSlot))
+		case e.found:
+			e.path.add(-1)
+			b.shiftFrom(pos+1, -1)
+			b.unlistLast()
+		}
+		growth += e.growth()
+	}
+	t.commit(growth)
+	for i := range edits { // the new tags come first, since they may need an overflow bit that an old one had
+		if e := &edits[i]; e.stores {
+			e.bucket.setTag(e.newSlot, e.newTag)
+		}
+	}
+	for i := range edits {
+		if e := &edits[i]; e.found {
+			e.bucket.vacate(e.slot)
+		}
+	}
+	for i := range edits {
+		e := &edits[i]
+		if e.bucket.state&writing != 0 {
+			e.bucket.end()
+		}
+		if e.growth() > 0 {
+			e.path.add(1)
+		}
+	}
+}
+
 // replace overwrites the entry in a slot. Until the commit, those who go by the tags find the old
 // entry in the spare slot. So the key stays where it is, and the directory need not be searched.
 func (ix *Index[K, V]) replace(b *bucket, slot int, key K, val V) {

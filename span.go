@@ -7,8 +7,9 @@ import (
 )
 
 // A Span is a live view of the entries of an Index within a range of keys. It is
-// a small value, made by [Index.From], [Index.Above], [Index.To], [Index.Below],
+// a small value, made by [Index.Span], [Index.From], [Index.Above], [Index.To], [Index.Below],
 // [Index.Where] or [Prefix]. Its own methods of those names only ever narrow it.
+// The zero Span belongs to no index: it prints as empty, and its other methods panic.
 type Span[K, V any] struct {
 	ix     *Index[K, V]
 	limits limits[K]
@@ -81,6 +82,8 @@ func (ix *Index[K, V]) Values() iter.Seq[V] { return ix.Span().Values() }
 // Where returns the span of keys for which probe returns 0. It must return a negative
 // number for all keys before them, and a positive one for all after, as in
 // slices.BinarySearchFunc. Each use of the span finds its ends in logarithmic time.
+//
+// probe may read ix, as the function of [Index.Update] may.
 func (ix *Index[K, V]) Where(probe func(K) int) Span[K, V] {
 	return Span[K, V]{ix, limits[K]{
 		cut[K]{side: beforeKey, by: keys.Where(&probe, -1)},
@@ -90,12 +93,13 @@ func (ix *Index[K, V]) Where(probe func(K) int) Span[K, V] {
 
 // Prefix returns the span of keys that begin with prefix. The index must order them
 // bytewise, and Prefix panics if it can see that it does not. For any other order, use
-// [Index.Where].
-func Prefix[K ~string, V any](ix *Index[K, V], prefix K) Span[K, V] {
+// [Index.Where]. Prefix neither changes nor keeps a slice that it is given.
+func Prefix[K ~string | ~[]byte, V any](ix *Index[K, V], prefix K) Span[K, V] {
 	if order := ix.keyOrder(); order.Kind != keys.Text {
 		keys.MustBeBytewise(string(prefix), func(a, b string) int { return order.Compare(K(a), K(b)) })
 	}
-	s, next := ix.From(prefix), []byte(prefix)
+	own := string(prefix)
+	s, next := ix.From(K(own)), []byte(own)
 	if n := keys.Successor(next); n > 0 {
 		s.limits.hi = cut[K]{key: K(next[:n]), side: beforeKey}
 	}

@@ -38,8 +38,14 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 		home = ix.findHome(b, p, key)
 	}
 	p.view, p.home = view{b, b.state}, home
-	b.touchGroup(home, unsafe.Sizeof(entry[K, V]{}))
-	if m := matching(*root.tagsOf(b, home), fingerprint(p.hash)); m != 0 && Hint(ix.hint) != noHash {
+	var m marks
+	if Hint(ix.hint) != noHash {
+		b.touchGroup(home, unsafe.Sizeof(entry[K, V]{}))
+		m = matching(*root.tagsOf(b, home), fingerprint(p.hash))
+	} else if p.large {
+		b.prefetchTags()
+	}
+	if m != 0 {
 		p.slot = m.slot(home)
 		stored := entryAt[K, V](b, p.slot).key.V
 		if direct {

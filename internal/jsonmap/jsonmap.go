@@ -11,32 +11,50 @@ import (
 	"strconv"
 )
 
-var (
-	marshaler   = reflect.TypeFor[encoding.TextMarshaler]()
-	unmarshaler = reflect.TypeFor[encoding.TextUnmarshaler]()
-)
-
-// plain reports whether keys of type t need no method to be a member's name.
+// plain reports whether keys of type t are strings or integers without methods. Those have the same
+// names under every release of Go. All others are left to encoding/json, in a map of one entry.
 func plain(t reflect.Type) bool {
-	return t.Kind() == reflect.String || t.Kind() >= reflect.Int && t.Kind() <= reflect.Uintptr
+	basic := t.Kind() == reflect.String || t.Kind() >= reflect.Int && t.Kind() <= reflect.Uintptr
+	return basic && reflect.PointerTo(t).NumMethod() == 0
+}
+
+// mapOf returns an empty map with keys of type t, which must be comparable.
+func mapOf(t reflect.Type) reflect.Value {
+	return reflect.MakeMap(reflect.MapOf(t, reflect.TypeFor[int]()))
+}
+
+// canMarshal returns an error if a map with keys of type t could not be marshalled.
+func canMarshal(t reflect.Type) error {
+	if !t.Comparable() {
+		return &json.UnsupportedTypeError{Type: t}
+	}
+	_, err := json.Marshal(mapOf(t).Interface())
+	return err
 }
 
 // Marshal returns the object whose members each yields. Their keys have the type key.
 func Marshal(key reflect.Type, each func(yield func(key, val any) bool)) (data []byte, err error) {
-	if !key.Comparable() || !plain(key) && !key.Implements(marshaler) {
-		return nil, fmt.Errorf("bli: MarshalJSON: a JSON object cannot have these keys: %w", &json.UnsupportedTypeError{Type: key})
+	isPlain := plain(key)
+	if !isPlain {
+		if err := canMarshal(key); err != nil {
+			return nil, fmt.Errorf("bli: MarshalJSON: a JSON object cannot have these keys: %w", err)
+		}
 	}
 	out := bytes.NewBufferString("{")
 	enc := json.NewEncoder(out)
 	enc.SetEscapeHTML(false) // the caller's encoder does, if it should
 	put := func(v any, next byte) bool {
-		if err = enc.Encode(v); err == nil {
+		err = enc.Encode(v)
+		if err == nil {
 			out.Bytes()[out.Len()-1] = next // in place of the newline
 		}
 		return err == nil
 	}
 	each(func(k, v any) bool {
-		var name string
+		if isPlain {
+			return put(plainName(k), ':') && put(v, ',')
+		}
+		var name any
 		name, err = nameOf(key, k)
 		return err == nil && put(name, ':') && put(v, ',')
 	})
@@ -46,20 +64,36 @@ func Marshal(key reflect.Type, each func(yield func(key, val any) bool)) (data [
 	return append(bytes.TrimSuffix(out.Bytes(), []byte(",")), '}'), nil
 }
 
-func nameOf(t reflect.Type, key any) (string, error) {
+func plainName(key any) string {
 	switch v := reflect.ValueOf(key); {
-	case t.Kind() == reflect.String:
-		return v.String(), nil
-	case key == nil || t.Kind() == reflect.Pointer && v.IsNil():
-		return "", nil
-	case t.Implements(marshaler):
-		text, err := key.(encoding.TextMarshaler).MarshalText()
-		return string(text), err
 	case v.CanInt():
-		return strconv.FormatInt(v.Int(), 10), nil
+		return strconv.FormatInt(v.Int(), 10)
+	case v.CanUint():
+		return strconv.FormatUint(v.Uint(), 10)
 	default:
-		return strconv.FormatUint(v.Uint(), 10), nil
+		return v.String()
 	}
+}
+
+// nameOf returns something that is marshalled as the name of a key of type t.
+func nameOf(t reflect.Type, key any) (any, error) {
+	v := reflect.ValueOf(key)
+	if key == nil {
+		return "", nil
+	}
+	if text, ok := key.(encoding.TextMarshaler); ok && !v.Comparable() { // no map could hold it
+		name, err := text.MarshalText()
+		return string(name), err
+	}
+	one := mapOf(t)
+	one.SetMapIndex(v, reflect.ValueOf(0))
+	var object bytes.Buffer
+	enc := json.NewEncoder(&object)
+	enc.SetEscapeHTML(false)
+	if err := enc.Encode(one.Interface()); err != nil {
+		return nil, err
+	}
+	return json.RawMessage(bytes.TrimSuffix(object.Bytes()[1:], []byte(":0}\n"))), nil
 }
 
 // Unmarshal decodes each member of an object into what key and val point to, and then
@@ -73,8 +107,14 @@ func Unmarshal(data []byte, key, val any, add func()) error {
 
 func unmarshal(data []byte, key, val reflect.Value, add func()) error {
 	t := key.Type()
-	if !t.Comparable() || !plain(t) && !reflect.PointerTo(t).Implements(unmarshaler) {
+	if !t.Comparable() {
 		return fmt.Errorf("a JSON object cannot have these keys: %w", &json.UnmarshalTypeError{Value: "object", Type: t})
+	}
+	isPlain := plain(t)
+	if !isPlain {
+		if _, err := parseObject([]byte("{}"), t); err != nil {
+			return fmt.Errorf("a JSON object cannot have these keys: %w", err)
+		}
 	}
 	dec := json.NewDecoder(bytes.NewReader(data))
 	if open, _ := dec.Token(); open != json.Delim('{') || !json.Valid(data) {
@@ -82,6 +122,7 @@ func unmarshal(data []byte, key, val reflect.Value, add func()) error {
 		return json.Unmarshal(data, reflect.New(reflect.MapOf(t, val.Type())).Interface())
 	}
 	for dec.More() {
+		start := dec.InputOffset()
 		token, err := dec.Token()
 		if err != nil {
 			return err
@@ -89,7 +130,12 @@ func unmarshal(data []byte, key, val reflect.Value, add func()) error {
 		name, _ := token.(string) // valid JSON has nothing else here
 		key.SetZero()
 		val.SetZero()
-		if err := parseName(name, key, dec.InputOffset()); err != nil {
+		if isPlain {
+			err = parsePlainName(name, key, dec.InputOffset())
+		} else {
+			err = parseName(bytes.TrimLeft(data[start:dec.InputOffset()], ", \t\r\n"), key)
+		}
+		if err != nil {
 			return err
 		}
 		if err := dec.Decode(val.Addr().Interface()); err != nil {
@@ -100,12 +146,24 @@ func unmarshal(data []byte, key, val reflect.Value, add func()) error {
 	return nil
 }
 
-func parseName(name string, key reflect.Value, offset int64) error {
+// parseObject decodes an object of numbers into a map with keys of type t.
+func parseObject(data []byte, t reflect.Type) (reflect.Value, error) {
+	m := reflect.New(mapOf(t).Type())
+	return m.Elem(), json.Unmarshal(data, m.Interface())
+}
+
+// parseName sets key by a name, which is just as it was written.
+func parseName(quoted []byte, key reflect.Value) error {
+	one, err := parseObject(fmt.Appendf(nil, "{%s:0}", quoted), key.Type())
+	for members := one.MapRange(); err == nil && members.Next(); {
+		key.SetIterKey(members)
+	}
+	return err
+}
+
+func parsePlainName(name string, key reflect.Value, offset int64) error {
 	t := key.Type()
 	switch {
-	case reflect.PointerTo(t).Implements(unmarshaler):
-		quoted, _ := json.Marshal(name) // a string cannot fail
-		return json.Unmarshal(quoted, key.Addr().Interface())
 	case t.Kind() == reflect.String:
 		key.SetString(name)
 		return nil

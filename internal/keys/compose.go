@@ -11,6 +11,9 @@ import (
 //
 //go:noinline
 func Reverse[K any](o *Order[K]) *Order[K] {
+	if o.Less != nil {
+		return FromLess(func(a, b K) bool { return o.Less(b, a) })
+	}
 	compare := func(a, b K) int { return o.Compare(b, a) }
 	if o.Encode != nil {
 		var short func(K) rank.Short
@@ -34,6 +37,9 @@ func Reverse[K any](o *Order[K]) *Order[K] {
 //
 //go:noinline
 func By[K, F any](field func(K) F, o *Order[F]) *Order[K] {
+	if o.Less != nil {
+		return FromLess(func(a, b K) bool { return o.Less(field(a), field(b)) })
+	}
 	compare := func(a, b K) int { return o.Compare(field(a), field(b)) }
 	if o.Encode != nil {
 		var short func(K) rank.Short

@@ -30,6 +30,11 @@ type Order[K any] struct {
 	Kind    Kind
 	Compare func(a, b K) int
 
+	// Less, if not nil, is the caller's function, which Compare calls once or twice. Rough calls it
+	// once. It is like Compare, but positive for equal keys too.
+	Less  func(a, b K) bool
+	Rough func(a, b K) int
+
 	// Rank and Hash may be nil in an Opaque order. There, Rank is only a guess.
 	Rank func(key K) uint64
 	Hash func(key K, seed uint64) uint64
@@ -102,4 +107,33 @@ func Custom[K any](compare func(a, b K) int, ranks, hash func(K) uint64) *Order[
 		o.Hash = func(key K, seed uint64) uint64 { return rank.Mix(hash(key), seed) }
 	}
 	return o
+}
+
+// FromLess returns the order of a caller's less function.
+//
+//go:noinline
+func FromLess[K any](less func(a, b K) bool) *Order[K] {
+	rough := func(a, b K) int {
+		if less(a, b) {
+			return -1
+		}
+		return 1
+	}
+	return &Order[K]{Kind: Opaque, Less: less, Rough: rough, Compare: func(a, b K) int {
+		switch {
+		case less(a, b):
+			return -1
+		case less(b, a):
+			return 1
+		}
+		return 0
+	}}
+}
+
+// Quickest returns Rough if the order has that, and otherwise Compare.
+func (o *Order[K]) Quickest() func(a, b K) int {
+	if o.Rough != nil {
+		return o.Rough
+	}
+	return o.Compare
 }

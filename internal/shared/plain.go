@@ -53,17 +53,20 @@ func PeekByte(words *uint64, i int) uint64 {
 // whatever may have several pointers is copied as a struct of a few words, which the compiler keeps
 // in ordinary registers, or by the runtime's memmove, in which a goroutine cannot be stopped.
 //
-// This just fits the compiler's budget for inlining, which scans depend on.
+// The compiler assumes that a store of an integer cannot change a pointer, so an atomic load must stand
+// between the copy and its use. All this just fits its budget for inlining, which scans depend on.
 func Load[T any](c *Cell[T]) (v T) {
 	if unsafe.Sizeof(v) <= wordSize || unsafe.Alignof(v) < wordSize {
-		v = c.V
-	} else if unsafe.Sizeof(v) == 2*wordSize {
+		return c.V
+	}
+	if unsafe.Sizeof(v) == 2*wordSize {
 		*(*twoWords)(unsafe.Pointer(&v)) = *(*twoWords)(unsafe.Pointer(c))
 	} else if unsafe.Sizeof(v) == 3*wordSize {
 		*(*threeWords)(unsafe.Pointer(&v)) = *(*threeWords)(unsafe.Pointer(c))
 	} else {
 		copy(unsafe.Slice((*byte)(unsafe.Pointer(&v)), unsafe.Sizeof(v)+zero), unsafe.Slice((*byte)(unsafe.Pointer(c)), unsafe.Sizeof(v)))
 	}
+	atomic.LoadUintptr(&zero)
 	return
 }
 

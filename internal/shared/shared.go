@@ -11,6 +11,7 @@
 package shared
 
 import (
+	"bytes"
 	"reflect"
 	"sync/atomic"
 	"unsafe"
@@ -76,6 +77,23 @@ func (p Pointers) mark(t reflect.Type, offset uintptr) (found bool) {
 		p[offset/wordSize], found = true, true
 	}
 	return found
+}
+
+// DataBits returns a mask for the bytes of a t. It leaves out the padding, which a copy need not keep.
+func DataBits(t reflect.Type) []byte {
+	mask := bytes.Repeat([]byte{0xff}, int(t.Size()))
+	switch t.Kind() {
+	case reflect.Array:
+		mask = bytes.Repeat(DataBits(t.Elem()), t.Len())
+	case reflect.Struct:
+		clear(mask)
+		for i := range t.NumField() {
+			if field := t.Field(i); field.Name != "_" {
+				copy(mask[field.Offset:], DataBits(field.Type))
+			}
+		}
+	}
+	return mask
 }
 
 // Indivisible reports whether Load and Store move a t in one access, so that it

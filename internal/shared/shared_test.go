@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"slices"
 	"testing"
+	"time"
 	"unsafe"
 
 	"github.com/stretchr/testify/require"
@@ -58,6 +59,9 @@ func TestACellHoldsWhatWasStored(t *testing.T) {
 	checkCell(t, [3]int32{1, 2, 3})
 	checkCell(t, uint64(1<<63|1))
 	checkCell(t, "text")
+	checkCell(t, []int{1})
+	checkCell(t, time.Now())
+	checkCell(t, [6]*int{5: new(int)})
 	checkCell[any](t, []int{1})
 }
 
@@ -74,4 +78,24 @@ func TestMoveIsLikeCopy(t *testing.T) {
 			require.True(t, slices.Equal(want, got), "%d elements from 50 to %d", n, to)
 		}
 	}
+}
+
+func TestDataBitsLeaveOutPadding(t *testing.T) {
+	type padded struct {
+		A int8
+		B int16
+		_ int8
+		C int8
+	}
+	one := []byte{0xff, 0, 0xff, 0xff, 0, 0xff}
+	require.Equal(t, slices.Concat(one, one), DataBits(reflect.TypeFor[[2]padded]()))
+}
+
+func TestBytesAreCountedFromTheLowest(t *testing.T) {
+	var words [2]uint64
+	InitByte(&words[0], 9, 0xab)
+	StoreByte(&words[0], 1, 0xff)
+	StoreByte(&words[0], 1, 0x12)
+	require.Equal(t, [2]uint64{0x1200, 0xab00}, words)
+	require.EqualValues(t, 0xab, PeekByte(&words[0], 9))
 }
