@@ -122,7 +122,16 @@ func (b *bucket) setTag(slot int, t tag) {
 // vacancies marks the free slots of a group, for the writer.
 func (b *bucket) vacancies(group int) marks { return matching(*b.tagsOf(b, group), free) }
 
-// displace returns a free slot for a key whose home is full, and the tag that the slot should get.
+// claim returns a free slot, in the home group if that has one, and the tag that the slot should get.
+// The bucket is not full.
+func (b *bucket) claim(home int, hash uint64) (slot int, t tag) {
+	if m := b.vacancies(home); m != 0 {
+		return m.slot(home), fingerprint(hash)
+	}
+	return b.displace(home)
+}
+
+// displace is claim for a key whose home is full.
 func (b *bucket) displace(home int) (slot int, t tag) {
 	shared.Store64(&b.overflows, b.overflows|overflowBit(home)) // sends lookups on to the directory
 	pause.At("overflow")
@@ -141,16 +150,13 @@ func (b *bucket) displace(home int) (slot int, t tag) {
 func (b *bucket) vacate(slot int) {
 	was := b.tag(slot)
 	b.setTag(slot, free)
-	if was < atHome {
-		b.forgetOverflow(was)
+	if was < atHome && !b.hasTag(was) {
+		shared.Store64(&b.overflows, b.overflows&^overflowBit(int(was)))
 	}
 }
 
-// forgetOverflow clears the overflow bit of a displaced tag, unless some slot still has that.
-func (b *bucket) forgetOverflow(t tag) {
-	if bytes.IndexByte(unsafe.Slice((*byte)(unsafe.Pointer(b.tagsOf(b, 0))), b.slots()), byte(t)) < 0 {
-		shared.Store64(&b.overflows, b.overflows&^overflowBit(int(t)))
-	}
+func (b *bucket) hasTag(t tag) bool {
+	return bytes.IndexByte(unsafe.Slice((*byte)(unsafe.Pointer(b.tagsOf(b, 0))), b.slots()), byte(t)) >= 0
 }
 
 // inRun reports whether an insert at pos would be the third in a row at neighbouring positions.
@@ -194,7 +200,7 @@ func (ix *Index[K, V]) put(b *bucket, pos int, key K, val V, buf *keys.Buffer) {
 	if ix.hint != uint8(HintHash) {
 		home = ix.hintedHome(b, ix.hintWord(key, hash), pos)
 	}
-	slot, t := 0, fingerprint(hash)
+	slot, t := 0, fingerprint(hash) // as claim, which is too large to be inlined
 	if m := b.vacancies(home); m != 0 {
 		slot = m.slot(home)
 	} else {

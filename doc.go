@@ -9,8 +9,9 @@
 // # Promises
 //
 //  1. Readers never wait. Reads take no lock, and go on wherever the writer is
-//     stopped. Get, Contains and GetBatch allocate nothing and write no shared
-//     memory, but for a pooled buffer if a composed key exceeds 120 bytes.
+//     stopped. They are lock-free: a write beside one may make it start again.
+//     Get, Contains and GetBatch allocate nothing and write no shared memory,
+//     but for a pooled buffer if a composed key exceeds 120 bytes.
 //     Stats, Validate and what takes a snapshot (Clone, Diff, MarshalJSON,
 //     String) may wait for the writer.
 //  2. Writes from several goroutines are safe: they take turns.
@@ -18,7 +19,8 @@
 //     Ceil. A value is never torn, whatever its size. Only writes to the
 //     buckets that it looked at keep a seek starting again.
 //  4. Iteration is live; see [Index.All]. For one fixed state, use [Index.Clone].
-//  5. Readers see all the writes of [Index.Apply], or none.
+//  5. Readers see all the writes of [Index.Apply], or none. [Index.Patch] says
+//     which reads see all of its changes or none.
 //  6. A panic in the caller's code (a callback, an iterator, Compare) leaves the
 //     index valid and unlocked.
 //  7. Memory follows the contents. When a delete or an overwrite returns, the

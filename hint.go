@@ -9,8 +9,8 @@ import (
 	"github.com/bli/bli/internal/rank"
 )
 
-// A Hint suggests where in its D-Bucket a key belongs. Inserts and lookups
-// start there. For keys that are not numbers, HintCL and HintMod work on the
+// A Hint suggests where in its D-Bucket a key belongs. A key that finds that place full
+// takes a little longer to look up. For keys that are not numbers, HintCL and HintMod work on the
 // key's hash.
 type Hint int
 
@@ -24,7 +24,7 @@ const (
 	// HintLinear is the key's place on the line through the bucket's first and
 	// last keys. Clustered keys collide.
 	HintLinear
-	// HintNone starts every search at the first slot.
+	// HintNone sends every key to the first slots, so nearly all lookups search the directory.
 	HintNone
 )
 

@@ -53,7 +53,7 @@ func (ix *Index[K, V]) setNumber(key K, val V) (old V, replaced bool) {
 		}
 	}
 
-	slot, tag := 0, fingerprint(hash)
+	slot, tag := 0, fingerprint(hash) // as claim, which is too large to be inlined
 	if m := b.vacancies(home); m != 0 {
 		slot = m.slot(home)
 	} else {

@@ -65,8 +65,8 @@ func mustBe(ok bool, option string, value any, want string) {
 }
 
 // WithDBucketSize sets the most slots that a D-Bucket has: a power of two from
-// 16 to 65536. Larger buckets favour point reads, and smaller ones make a write
-// after Clone copy less. The default is 256, or less for entries wider than
+// 16 to 65536. Smaller buckets make a write after Clone copy less, and larger ones
+// make inserts and deletes slower. The default is 256, or less for entries wider than
 // 24 bytes.
 func WithDBucketSize(slots int) Option {
 	return func(o *options) {

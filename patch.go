@@ -182,11 +182,7 @@ func (ix *Index[K, V]) publishEdits(changes []Change[K, V], edits []edit) {
 			continue
 		}
 		b := e.bucket
-		if m := b.vacancies(e.home); m != 0 {
-			e.newSlot, e.newTag = m.slot(e.home), fingerprint(e.hash)
-		} else {
-			e.newSlot, e.newTag = b.displace(e.home)
-		}
+		e.newSlot, e.newTag = b.claim(e.home, e.hash)
 		b.setTag(e.newSlot, reserved)
 		entryAt[K, V](b, e.newSlot).store(ix.layout, changes[i].Key, changes[i].New)
 	}

@@ -86,11 +86,7 @@ func (t *tree) retract(p *path, b *bucket, pos int) (slot int) {
 	b.shiftFrom(pos+1, -1)
 	b.unlistLast()
 	t.commit(-1)
-	was := b.tag(slot)
-	b.setTag(slot, free)
-	if was < atHome {
-		b.forgetOverflow(was)
-	}
+	b.vacate(slot)
 	b.end()
 	return slot
 }

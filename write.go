@@ -133,12 +133,7 @@ func (ix *Index[K, V]) insert(p *place, key K, val V) {
 	if b == nil || b.full() || !ix.owns(&b.node) {
 		b = ix.makeRoom(p, key)
 	}
-	slot, tag := 0, fingerprint(p.hash)
-	if m := b.vacancies(p.home); m != 0 {
-		slot = m.slot(p.home)
-	} else {
-		slot, tag = b.displace(p.home)
-	}
+	slot, tag := b.claim(p.home, p.hash)
 	entryAt[K, V](b, slot).store(ix.layout, key, val)
 	ix.publish(p, slot, tag)
 	if !p.isTail && p.pos == int(b.n)-1 {
