@@ -117,6 +117,7 @@ func (p *place) position() int {
 		return p.pos
 	}
 	searchDigits(p)
+	p.found = true // which the search has forgotten
 	for pos := p.pos; ; pos++ {
 		if pos == p.n {
 			pos = 0 // the key has been changed, or its Rank is wrong
