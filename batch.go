@@ -147,8 +147,11 @@ func (l *layout) prefetchLookups(s *shape, lookups []lookup) {
 	cpu.PrefetchEach(lines[:2*len(lookups)])
 	for i, one := range lookups {
 		const orLast = 1 << 63 // names some slot of the group if none matches
-		m := matching(shared.Load64(s.tagsOf(one.bucket, one.home)), fingerprint(one.hash)) | orLast
-		lines[i] = unsafe.Add(one.bucket.slotAddress(m.slot(one.home), l.entrySize), l.keyPointer)
+		m := matching(shared.Load64(s.tagsOf(one.bucket, one.home)), fingerprint(one.hash))
+		if m == 0 && one.bucket.overflowed(one.home) {
+			l.prefetchDirectory(one.bucket, *s)
+		}
+		lines[i] = unsafe.Add(one.bucket.slotAddress((m|orLast).slot(one.home), l.entrySize), l.keyPointer)
 	}
 	cpu.PrefetchEach(lines[:len(lookups)])
 	if len(l.keyPointers) > 0 {

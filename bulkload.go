@@ -55,9 +55,12 @@ func (ix *Index[K, V]) Compact() {
 	var p path
 	for b := p.start(ix.root, forward); b != nil; b = p.next(forward) {
 		ix.layout.prefetchBucket(b, b.shape)
-		for pos := range int(b.n) {
-			e := entryAt[K, V](b, b.slotAt(pos))
-			ld.addOne(e.key.V, e.val.V)
+		for _, listing := range b.whole().listings() {
+			e := entryAt[K, V](b, int(listing)&int(b.slotMask))
+			ld.keys, ld.vals = append(ld.keys, e.key.V), append(ld.vals, e.val.V)
+			if len(ld.keys) == ld.per {
+				ld.flushWaiting()
+			}
 		}
 	}
 	next.plant(ld.finish())
@@ -205,17 +208,15 @@ func (ld *loader[K, V]) add(sorted []K, vals []V) {
 		ld.flush(sorted, vals)
 		return
 	}
-	for i, key := range sorted {
-		ld.addOne(key, vals[i])
+	ld.keys, ld.vals = append(ld.keys, sorted...), append(ld.vals, vals...)
+	if len(ld.keys) == ld.per {
+		ld.flushWaiting()
 	}
 }
 
-func (ld *loader[K, V]) addOne(key K, val V) {
-	ld.keys, ld.vals = append(ld.keys, key), append(ld.vals, val)
-	if len(ld.keys) == ld.per {
-		ld.flush(ld.keys, ld.vals)
-		ld.keys, ld.vals = ld.keys[:0], ld.vals[:0]
-	}
+func (ld *loader[K, V]) flushWaiting() {
+	ld.flush(ld.keys, ld.vals)
+	ld.keys, ld.vals = ld.keys[:0], ld.vals[:0]
 }
 
 // flush makes a D-Bucket.

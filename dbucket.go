@@ -4,13 +4,10 @@ import (
 	"bytes"
 	"math"
 	"math/bits"
-	"slices"
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/pause"
-	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
 )
 
@@ -128,14 +125,14 @@ func (b *bucket) claim(home int, hash uint64) (slot int, t tag) {
 	if m := b.vacancies(home); m != 0 {
 		return m.slot(home), fingerprint(hash)
 	}
-	return b.displace(home)
+	return b.displace(home, home)
 }
 
-// displace is claim for a key whose home is full.
-func (b *bucket) displace(home int) (slot int, t tag) {
+// displace is claim for a key whose home is full. It looks from a group on.
+func (b *bucket) displace(home, group int) (slot int, t tag) {
 	shared.Store64(&b.overflows, b.overflows|overflowBit(home)) // sends lookups on to the directory
 	pause.At("overflow")
-	for group := home + 1; ; group++ {
+	for ; ; group++ {
 		if group == int(b.groups) {
 			group = 0
 		}
@@ -163,196 +160,6 @@ func (b *bucket) hasTag(t tag) bool {
 func (b *bucket) inRun(pos int) bool {
 	last, before := int(b.recent&math.MaxUint16), int(b.recent>>16)
 	return uint(pos-last) <= 1 && uint(last-before) <= 1
-}
-
-// The rest of this file makes new buckets. No reader can reach one until an SMO links it in.
-
-// newBucket returns an empty D-Bucket of a class, whose digits all tie.
-func (t *tree) newBucket(class uint8) *bucket {
-	b := t.layout.allocate(class)
-	b.gen, b.recent, b.tiesLeft = t.gen, noRecentInserts, maxTies
-	b.slotBits = uint8(bits.Len16(b.slotMask))
-	*b.tagsOf(b, 0) = reserved << (8 * spareSlot)
-	b.emptyDirectory()
-	return b
-}
-
-// newBucketFor returns an empty D-Bucket of a class that suits the keys from first to last.
-func (ix *Index[K, V]) newBucketFor(class uint8, first, last K) *bucket {
-	b := ix.newBucket(class)
-	ix.fit(b, first, last)
-	if ix.layout.hasLine {
-		*b.line(ix.layout) = lineThrough(ix.hintWord(first, 0), ix.hintWord(last, 0))
-	}
-	return b
-}
-
-// put gives an entry a slot in a new bucket, and lists it at a position.
-func (ix *Index[K, V]) put(b *bucket, pos int, key K, val V, buf *keys.Buffer) {
-	var r, hash uint64
-	if mayBeNumber(key) && ix.kind == keys.Number {
-		r = ix.codec.Rank(rank.Bits(key))
-		hash = rank.Mix(r, ix.seed)
-	} else {
-		r, hash = ix.measure(b, key, buf)
-	}
-	home := b.homeOf(hash)
-	if ix.hint != uint8(HintHash) {
-		home = ix.hintedHome(b, ix.hintWord(key, hash), pos)
-	}
-	slot, t := 0, fingerprint(hash) // as claim, which is too large to be inlined
-	if m := b.vacancies(home); m != 0 {
-		slot = m.slot(home)
-	} else {
-		slot, t = b.displace(home)
-	}
-	shared.InitByte(b.tagsOf(b, 0), slot, t)
-	*b.at(pos) = b.digit(r) | uint32(slot)
-	e := entryAt[K, V](b, slot)
-	e.key.V, e.val.V = key, val
-}
-
-// measure returns the rank of a key in b, and its hash. buf is for its code.
-func (ix *Index[K, V]) measure(b *bucket, key K, buf *keys.Buffer) (r, hash uint64) {
-	order := ix.order.Load()
-	if ix.kind.Coded() {
-		code := order.Code(buf, key)
-		return b.rankOf(code), rank.Hash(code, ix.seed)
-	}
-	if order.Rank != nil {
-		r = order.Rank(key)
-	}
-	if order.Hash != nil {
-		hash = order.Hash(key, ix.seed)
-	}
-	return r, hash
-}
-
-// build returns a D-Bucket of a class that holds sorted, which is not empty, and vals.
-func (ix *Index[K, V]) build(class uint8, sorted []K, vals []V) *bucket {
-	b := ix.newBucketFor(class, sorted[0], sorted[len(sorted)-1])
-	if ix.followsKeys() {
-		ix.layout.prefetchPointees(unsafe.Pointer(&sorted[0]), unsafe.Sizeof(sorted[0]), len(sorted))
-	}
-	var buf keys.Buffer
-	for i, key := range sorted {
-		ix.put(b, i, key, vals[i], &buf)
-	}
-	buf.Release()
-	b.n = uint32(len(sorted))
-	return b
-}
-
-// A stretch is the entries of a bucket from one position up to another.
-type stretch struct {
-	*bucket
-	from, to int
-}
-
-func (b *bucket) whole() stretch { return stretch{b, 0, int(b.n)} }
-
-// putAll puts a stretch into the new bucket b, from a position on.
-func (ix *Index[K, V]) putAll(b *bucket, pos int, s stretch) {
-	ix.prefetchKeys(s)
-	var buf keys.Buffer
-	for i := s.from; i < s.to; i++ {
-		e := entryAt[K, V](s.bucket, s.slotAt(i))
-		ix.put(b, pos+i-s.from, e.key.V, e.val.V, &buf)
-	}
-	buf.Release()
-	b.n += uint32(s.to - s.from)
-}
-
-// keepAll is putAll for an empty bucket of the same class. Each entry keeps its slot, its tag and
-// its digit, so only the displaced keys are read, to bring them home.
-func (ix *Index[K, V]) keepAll(b *bucket, pos int, s stretch) {
-	if !ix.keepsHomes() {
-		ix.putAll(b, pos, s)
-		return
-	}
-	listed := s.directory()[s.from:s.to]
-	copy(b.directory()[pos:], listed)
-	var room [256]uint16
-	strays := b.keepTags(s.bucket, listed, slices.Grow(room[:0], len(listed)))
-	keepSlots[K, V](b, s.bucket, listed)
-	for _, i := range strays {
-		*entryAt[K, V](b, int(listed[i])&int(b.slotMask)) = entry[K, V]{}
-	}
-	ix.prefetchStrays(s, strays)
-	var buf keys.Buffer
-	for _, i := range strays {
-		e := entryAt[K, V](s.bucket, int(listed[i])&int(b.slotMask))
-		ix.put(b, pos+int(i), e.key.V, e.val.V, &buf)
-	}
-	buf.Release()
-	b.n += uint32(len(listed))
-}
-
-// keepTags copies the tags of the listed slots of another bucket, if their keys are at home. It returns
-// the indexes of the others, in room. Which is which is hard to predict, so it has no branch.
-func (b *bucket) keepTags(from *bucket, listed []uint32, room []uint16) (strays []uint16) {
-	fromTags, toTags, mask := from.tagsOf(from, 0), b.tagsOf(b, 0), int(b.slotMask)
-	next, n := unsafe.SliceData(room), 0
-	for i, listing := range listed {
-		slot := int(listing) & mask
-		t := shared.PeekByte(fromTags, slot)
-		isStray := 1 - t/atHome
-		shared.InitByte(toTags, slot, t&(isStray-1))
-		*element(next, n) = uint16(i)
-		n += int(isStray)
-	}
-	return room[:n]
-}
-
-// keepSlots copies the listed entries of one bucket to the same slots of another.
-//
-//go:noinline
-func keepSlots[K, V any](to, from *bucket, listed []uint32) {
-	mask := int(to.slotMask)
-	for _, listing := range listed {
-		slot := int(listing) & mask
-		*entryAt[K, V](to, slot) = *entryAt[K, V](from, slot)
-	}
-}
-
-// part returns a new bucket with a stretch, which is not empty.
-func (ix *Index[K, V]) part(s stretch) *bucket {
-	if !ix.keepsHomes() {
-		return ix.resized(s, s.class)
-	}
-	b := ix.newBucket(s.class)
-	b.copyScale(s.bucket)
-	ix.keepAll(b, 0, s)
-	return b
-}
-
-// resized is part for a bucket of another class.
-func (ix *Index[K, V]) resized(s stretch, class uint8) *bucket {
-	b := ix.newBucketFor(class, ix.keyAt(s.bucket, s.from), ix.keyAt(s.bucket, s.to-1))
-	ix.putAll(b, 0, s)
-	return b
-}
-
-// joined returns a new bucket with the entries of two neighbours, of which neither is empty.
-func (ix *Index[K, V]) joined(left, right *bucket) *bucket {
-	b := ix.newBucketFor(left.class, ix.keyAt(left, 0), ix.keyAt(right, int(right.n)-1))
-	larger, largerAt, smaller, smallerAt := left, 0, right, int(left.n)
-	if left.n < right.n {
-		larger, largerAt, smaller, smallerAt = right, int(left.n), left, 0
-	}
-	ix.keepAll(b, largerAt, larger.whole())
-	ix.renewDigits(stretch{b, largerAt, largerAt + int(larger.n)})
-	ix.putAll(b, smallerAt, smaller.whole())
-	return b
-}
-
-// copyOf returns a new bucket that is just like b.
-func (ix *Index[K, V]) copyOf(b *bucket) *bucket {
-	c := ix.layout.allocate(b.class)
-	copy(c.words(ix.layout), b.words(ix.layout))
-	copy(entries[K, V](c), entries[K, V](b))
-	c.gen = ix.gen
-	return c
 }
 
 // listed returns the entry at a position of the directory. Users compile this package again for

@@ -152,7 +152,7 @@ func descendByShort(n *node, code rank.Short) *bucket {
 			if skip > 64 || (r^s.head)>>(64-skip) != 0 {
 				return nil
 			}
-			r = r<<skip | code.Lo>>(64-skip)
+			r = code.At(len(s.prefix))
 		}
 		child, _, tied := stepByRank(s, max(r, 1))
 		if tied {

@@ -3,7 +3,6 @@ package bli
 import (
 	"iter"
 	"strconv"
-	"unsafe"
 )
 
 // A Change is one difference between two indexes.
@@ -54,9 +53,12 @@ func DiffFunc[K, V any](old, new *Index[K, V], equal func(a, b V) bool) iter.Seq
 		var a, b diffSide
 		a.start(&old.snapshot().tree)
 		b.start(&new.snapshot().tree)
-		compare, l := new.keyOrder().Compare, b.layout
-		related := old.seed == new.seed && a.layout == l
+		compare := new.keyOrder().Compare
+		related := old.seed == new.seed && a.layout == b.layout
 		for a.refill(&b); len(a.left)+len(b.left) > 0; {
+			if related && a.skipSame(&b) {
+				continue
+			}
 			var from, to *entry[K, V]
 			order := 1
 			if len(b.left) > 0 {
@@ -77,7 +79,7 @@ func DiffFunc[K, V any](old, new *Index[K, V], equal func(a, b V) bool) iter.Seq
 			if len(a.left) == 0 || len(b.left) == 0 {
 				a.refill(&b)
 			}
-			if order == 0 && (equal(from.val.V, to.val.V) || related && l.sameEntries(unsafe.Pointer(from), unsafe.Pointer(to))) {
+			if order == 0 && equal(from.val.V, to.val.V) {
 				continue
 			}
 			var c Change[K, V]
@@ -121,6 +123,22 @@ func (s *diffSide) enter(b *bucket) {
 		s.layout.prefetchBucket(b, b.shape)
 		s.left = b.directory()[:b.n]
 	}
+}
+
+// skipSame moves two sides of one layout past the entries that have the same bits, and reports whether
+// there were any. A copy of a node leaves nearly all its entries so.
+func (s *diffSide) skipSame(other *diffSide) bool {
+	l, n := s.layout, 0
+	for ; n < min(len(s.left), len(other.left)); n++ {
+		a := s.bucket.slotAddress(int(s.left[n])&int(s.bucket.slotMask), l.entrySize)
+		b := other.bucket.slotAddress(int(other.left[n])&int(other.bucket.slotMask), l.entrySize)
+		if !l.sameEntries(a, b) {
+			break
+		}
+	}
+	s.left, other.left = s.left[n:], other.left[n:]
+	s.refill(other)
+	return n > 0
 }
 
 // refill moves each of two sides on from a bucket that it has finished, and then both past

@@ -99,14 +99,21 @@ func (b *bucket) rows() int { return int(b.groups+1) / 2 }
 // endOfTies returns the position after the entries with the digit that the one at pos has. There
 // are n entries.
 func (b *bucket) endOfTies(pos, n int, digit uint32) int {
-	const short = 4 // most runs are
-	for range short {
-		pos++
-		if pos == n || b.digitAt(pos) != digit {
+	const short = 8 // most runs are
+	end := min(pos+short, n)
+	for pos++; pos < end; pos++ {
+		if b.digitAt(pos) != digit {
 			return pos
 		}
 	}
-	return min(max(b.lowerBound(digit+uint32(b.slotMask)+1), pos), n)
+	for n > pos {
+		if mid := (pos + n) >> 1; b.digitAt(mid) == digit {
+			pos = mid + 1
+		} else {
+			n = mid
+		}
+	}
+	return pos
 }
 
 // shiftFrom moves the elements from a position to the end by some places, up or down.
@@ -202,7 +209,7 @@ func (ix *Index[K, V]) renewDigits(s stretch) {
 		return
 	}
 	ix.prefetchKeys(s)
-	order, listed := ix.order.Load(), s.directory()[s.from:s.to]
+	order, listed := ix.order.Load(), s.listings()
 	var buf keys.Buffer
 	for i, listing := range listed {
 		slot := listing & uint32(s.slotMask)

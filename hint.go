@@ -42,6 +42,12 @@ func (h Hint) String() string {
 // homeOf returns the home group of a key under HintHash.
 func (s *shape) homeOf(hash uint64) int { return rank.Scale(hash, int(s.groups)) }
 
+// hashWithHome returns a hash with the same fingerprint, for which homeOf gives home.
+func (s *shape) hashWithHome(hash uint64, home int) uint64 {
+	each := math.MaxUint64 / uint64(s.groups)
+	return (uint64(home)*each+each/2)&^tagMask | hash&tagMask
+}
+
 // hintWord returns what any other hint works on.
 func (ix *Index[K, V]) hintWord(key K, hash uint64) uint64 {
 	switch {

@@ -1,6 +1,7 @@
 package bli
 
 import (
+	"encoding/binary"
 	"reflect"
 	"slices"
 	"sync"
@@ -137,7 +138,7 @@ type layout struct {
 	keyPointers      shared.Pointers
 	valuePointers    shared.Pointers
 	hasPointers      bool
-	dataBits         []byte // of an entry, without its padding
+	dataBits         []uint32 // of an entry, without its padding
 	indivisibleValue bool
 
 	// A bucket with pointers has a type that is made at run time, so that the collector knows them.
@@ -169,22 +170,23 @@ func newLayout(k layoutKey) *layout {
 	l := &layout{
 		layoutKey:        k,
 		entrySize:        k.entry.Size(),
-		dataBits:         shared.DataBits(k.entry),
 		keyOffset:        key.Offset,
 		keyPointers:      shared.PointersOf(key.Type),
 		valuePointers:    shared.PointersOf(val.Type),
 		indivisibleValue: shared.Indivisible(val.Type.Field(1).Type),
 	}
 	l.keyPointer = key.Offset + uintptr(max(slices.Index(l.keyPointers, true), 0))*unsafe.Sizeof(uintptr(0))
+	for mask := range slices.Chunk(shared.DataBits(k.entry), 4) { // an entry is aligned to that
+		l.dataBits = append(l.dataBits, binary.NativeEndian.Uint32(mask))
+	}
 	l.hasPointers = len(l.keyPointers)+len(l.valuePointers) > 0
 	return l
 }
 
 // sameEntries reports whether two entries have the same bits.
 func (l *layout) sameEntries(a, b unsafe.Pointer) bool {
-	x, y := unsafe.Slice((*byte)(a), l.entrySize), unsafe.Slice((*byte)(b), l.entrySize)
 	for i, bits := range l.dataBits {
-		if (x[i]^y[i])&bits != 0 {
+		if (*element((*uint32)(a), i)^*element((*uint32)(b), i))&bits != 0 {
 			return false
 		}
 	}

@@ -18,7 +18,7 @@ func (ix *Index[K, V]) setNumber(key K, val V) (old V, replaced bool) {
 	var b *bucket
 	var home int
 	if ix.appending && r > ix.extras.tail.rank && !ix.extras.tail.bucket.full() && ix.owns(&ix.extras.tail.bucket.node) {
-		p = &ix.extras.tail
+		p = ix.extras.tail
 		b = p.bucket
 		home = b.homeOf(hash)
 		p.rank, p.pos, p.digit = r, int(b.n), b.digit(r)
@@ -57,7 +57,7 @@ func (ix *Index[K, V]) setNumber(key K, val V) (old V, replaced bool) {
 	if m := b.vacancies(home); m != 0 {
 		slot = m.slot(home)
 	} else {
-		slot, tag = b.displace(home)
+		slot, tag = b.displace(home, home)
 	}
 	entryAt[K, V](b, slot).store(ix.layout, key, val)
 	ix.publish(p, slot, tag)

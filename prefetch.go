@@ -96,17 +96,23 @@ func (s *settings) prefetchSearch(b *bucket, lo, hi int) (left int) {
 	if !s.ranked && len(l.keyPointers) == 0 { // approach has loaded them all
 		return 0
 	}
-	fences := [parts + 1]int{0: lo - 1, parts: hi}
 	var keys [parts - 1]unsafe.Pointer
-	for step := parts / 2; step > 0; step /= 2 {
-		for i := step; i < parts; i += 2 * step {
-			fences[i] = (fences[i-step] + fences[i+step]) >> 1
-			keys[i-1] = l.keyAddress(b, max(fences[i], lo))
-			cpu.Touch(keys[i-1])
+	n := min(hi-lo, len(keys))
+	if n < hi-lo {
+		mid := (lo + hi - 1) >> 1
+		low, high := (lo+mid-1)>>1, (mid+hi)>>1
+		for i, pos := range [...]int{mid, low, high, (lo + low - 1) >> 1, (low + mid) >> 1, (mid + high) >> 1, (high + hi) >> 1} {
+			keys[i] = l.keyAddress(b, pos)
+		}
+	} else {
+		for i := range n {
+			keys[i] = l.keyAddress(b, lo+i)
 		}
 	}
 	if len(l.keyPointers) > 0 {
-		cpu.PrefetchIndirect(keys[:])
+		cpu.PrefetchIndirect(keys[:n])
+	} else {
+		cpu.PrefetchEach(keys[:n])
 	}
 	return (hi - lo) / parts
 }
@@ -120,13 +126,6 @@ func (s *settings) followsKeys() bool {
 func (s *settings) prefetchKeys(of stretch) {
 	if s.followsKeys() {
 		prefetchIndirect(of.to-of.from, func(i int) unsafe.Pointer { return s.layout.keyAddress(of.bucket, of.from+i) })
-	}
-}
-
-// prefetchStrays is prefetchKeys for some of a stretch.
-func (s *settings) prefetchStrays(of stretch, strays []uint16) {
-	if s.followsKeys() {
-		prefetchIndirect(len(strays), func(i int) unsafe.Pointer { return s.layout.keyAddress(of.bucket, of.from+int(strays[i])) })
 	}
 }
 

@@ -286,8 +286,8 @@ func (t *tree) still(epoch uint64) bool { return shared.Load64(&t.epoch) == epoc
 // beginSMO comes before the stores that change links or pivots, and endSMO after them.
 func (t *tree) beginSMO() {
 	t.appending = false
-	if t.extras != nil && t.extras.tail.bucket != nil {
-		t.extras.tail = place{} // lets go of its nodes
+	if t.extras != nil && t.extras.tail != nil {
+		*t.extras.tail = place{} // lets go of its nodes
 	}
 	shared.Store64(&t.epoch, t.epoch+1)
 	pause.At("smo: begin")

@@ -25,7 +25,7 @@ func (ix *Index[K, V]) makeRoom(p *place, key K) *bucket {
 	switch b := p.bucket; {
 	case b == nil:
 		b = ix.newBucket(0)
-		p.rank, p.hash = ix.measure(b, key, &buf)
+		p.rank, p.hash = ix.measure(b, key)
 		p.word = ix.hintWord(key, p.hash)
 		p.bucket = ix.rewrite(&p.path, b)
 	case !b.full():

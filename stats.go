@@ -68,6 +68,9 @@ func (t *tree) stats(indexSize, keySize int) Stats {
 	if t.extras != nil {
 		c.SMOCounts = t.extras.SMOCounts
 		c.Bytes += heapSize(int(unsafe.Sizeof(extras{})))
+		if t.extras.tail != nil {
+			c.Bytes += heapSize(int(unsafe.Sizeof(place{})))
+		}
 	}
 	if t.root != nil {
 		c.Height = int(t.root.level)

@@ -61,7 +61,7 @@ type settings struct {
 // extras are the writer's. The smallest indexes do without them.
 type extras struct {
 	SMOCounts
-	tail place // the end of the last D-Bucket, while the tree is appending
+	tail *place // the end of the last D-Bucket, while the tree is appending
 }
 
 // A node is the start of a Segment or a D-Bucket.

@@ -18,7 +18,7 @@ const unknownPosition = -1
 // continues a run of appends. In an empty index the place has no bucket.
 func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 	if ix.appending && mayInsert && ix.findAtEnd(key) {
-		return &ix.extras.tail
+		return ix.extras.tail
 	}
 	root := ix.root
 	if root == nil {
@@ -87,28 +87,51 @@ func (ix *Index[K, V]) findHome(b *bucket, p *place, key K) int {
 // findAtEnd moves the tail to the place of a key, if that is greater than all others and the last
 // D-Bucket can take it. Otherwise the run of appends is over.
 func (ix *Index[K, V]) findAtEnd(key K) bool {
-	tail := &ix.extras.tail
+	tail := ix.extras.tail
 	b, n := tail.bucket, int(tail.bucket.n)
 	ix.appending = n > 0 && !b.full() && ix.owns(&b.node) &&
 		ix.order.Load().Compare(key, entryAt[K, V](b, b.slotAt(n-1)).key.V) > 0
 	if !ix.appending {
 		return false
 	}
-	var buf keys.Buffer
-	tail.rank, tail.hash = ix.measure(b, key, &buf)
-	buf.Release()
+	tail.rank, tail.hash = ix.measure(b, key)
 	tail.pos, tail.digit, tail.home = n, b.digit(tail.rank), ix.findHome(b, tail, key)
 	return true
+}
+
+// measure returns the rank of a key in b, and its hash.
+func (ix *Index[K, V]) measure(b *bucket, key K) (r, hash uint64) {
+	order := ix.order.Load()
+	if ix.kind.Coded() {
+		var buf keys.Buffer
+		code := order.Code(&buf, key)
+		r, hash = b.rankOf(code), rank.Hash(code, ix.seed)
+		buf.Release()
+		return r, hash
+	}
+	if order.Rank != nil {
+		r = order.Rank(key)
+	}
+	if order.Hash != nil {
+		hash = order.Hash(key, ix.seed)
+	}
+	return r, hash
 }
 
 // noteEnd follows an insert at the end of the D-Bucket of p. If that is the last, the next insert
 // looks there first.
 func (t *tree) noteEnd(p *place) {
-	if t.extras != nil && p.path.isLast() {
-		t.appending = true
-		tail := &t.extras.tail
-		tail.bucket, tail.path, tail.rank, tail.isTail = p.bucket, p.path, p.rank, true
+	if t.extras == nil || !p.path.isLast() {
+		return
 	}
+	if t.extras.tail == nil {
+		t.extras.tail = new(place)
+	}
+	tail := t.extras.tail
+	if tail.bucket != p.bucket {
+		tail.bucket, tail.path, tail.isTail = p.bucket, p.path, true
+	}
+	tail.rank, t.appending = p.rank, true
 }
 
 // position returns where in the directory the key of p was found.

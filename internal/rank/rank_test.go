@@ -73,6 +73,9 @@ func TestAShortFollowsItsCode(t *testing.T) {
 		for m := 1; m <= 16; m++ {
 			require.Equal(t, shortOf(code+others[:m]), shortOf(code).Then(shortOf(others[:m])), "%d bytes, then %d", n, m)
 		}
+		for depth := range min(n, 8) + 1 {
+			require.Equal(t, At(code, depth), shortOf(code).At(depth), "%q from %d", code, depth)
+		}
 		require.Zero(t, shortOf(code).Then(Short{}), "a long code stays long")
 		require.Zero(t, Short{}.Then(shortOf(code)), "a long code stays long")
 	}

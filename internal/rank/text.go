@@ -80,6 +80,15 @@ func (c Short) Inverted() Short {
 	return Short{c.Hi ^ ^(math.MaxUint64 >> bits), c.Lo ^ math.MaxUint64<<(128-bits), c.Len}
 }
 
+// At is the function At.
+func (c Short) At(depth int) uint64 {
+	if depth >= 8 {
+		return c.Lo << (8 * uint(depth-8))
+	}
+	bits := 8 * uint(depth) & 63
+	return c.Hi<<bits | c.Lo>>1>>(63-bits)
+}
+
 // word reads the eight big-endian bytes of s from i on, which the caller has checked.
 func word(s string, i int) uint64 {
 	return binary.BigEndian.Uint64((*[8]byte)(unsafe.Add(unsafe.Pointer(unsafe.StringData(s)), i))[:])
