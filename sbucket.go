@@ -48,15 +48,20 @@ func (r roster) index(lane int) int {
 	return bits.TrailingZeros64((zeros-ones)&^zeros&highs) >> 2
 }
 
-// inserted returns r with a lane put in as its i-th nibble, and removed returns r without that nibble.
+// with returns r with one more child, the i-th, in the first lane that has never been used.
+func (r roster) with(i int) roster { return r.inserted(i, r.used()) + 1 }
+
+// without returns r without its i-th child, which is not the first.
+func (r roster) without(i int) roster {
+	before := roster(1)<<(4*i) - 1
+	closed := r&before | r>>4&^before
+	return closed.inserted(r.last(), r.lane(i)) - 1
+}
+
+// inserted returns r with a lane put in as its i-th nibble.
 func (r roster) inserted(i, lane int) roster {
 	before := roster(1)<<(4*i) - 1
 	return r&before | roster(lane)<<(4*i) | r&^before<<4
-}
-
-func (r roster) removed(i int) roster {
-	before := roster(1)<<(4*i) - 1
-	return r&before | r>>4&^before
 }
 
 func (s *segment) sbucketOf(lane int) int    { return lane >> (s.laneBits & 63) }
@@ -135,7 +140,7 @@ func (s *segment) split(kind keys.Kind, lane int, left, right child) {
 	storeLink(element(s.links, fresh), right.node)
 	shared.Store64(element(s.ranks, fresh), s.setKey(kind, fresh, right.pivot))
 	pause.At("pivot")
-	s.publishRoster(sbucket, r.inserted(i+1, r.used())+1) // publishes the right half
+	s.publishRoster(sbucket, r.with(i+1)) // publishes the right half
 	storeLink(element(s.links, lane), left.node)
 	s.add(lane, -right.count)
 }
@@ -147,7 +152,7 @@ func (s *segment) merge(kind keys.Kind, lane int, merged *node) {
 	dropped := s.lane(sbucket, r, i+1)
 	s.children--
 	storeLink(element(s.links, lane), merged)
-	s.publishRoster(sbucket, r.removed(i+1).inserted(r.last(), r.lane(i+1))-1)
+	s.publishRoster(sbucket, r.without(i+1))
 	shared.Store64(element(s.ranks, dropped), noPivot)
 	pause.At("pivot")
 	storeLink(element(s.links, dropped), nil) // lets go of the child's entries

@@ -1,0 +1,108 @@
+package bli
+
+// These tests hold the assembly to its twins in Go, and the rosters to their rules.
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// eachSample makes indexes of every class and of several heights, whose S-Buckets have gained and
+// dropped lanes. It gives f each of them, with ranks at and around its keys.
+func eachSample(t *testing.T, f func(ix *Index[uint64, uint64], r uint64)) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, c := range []struct {
+		n    int
+		opts []Option
+	}{
+		{5, nil}, {25, nil}, {70, nil}, {200, nil}, {1000, nil}, {20_000, nil},
+		{20_000, []Option{WithDBucketSize(16)}},
+		{20_000, []Option{WithDBucketSize(16), WithErrorBound(100)}},
+		{1000, []Option{WithDBucketSize(64), WithSBucketSize(16)}},
+		{1000, []Option{WithDBucketSize(128), WithSBucketSize(4)}},
+		{3000, []Option{WithDBucketSize(1024)}},
+	} {
+		ix, ranks := New[uint64, uint64](c.opts...), []uint64{0, 1, signBit, math.MaxUint64}
+		for range c.n {
+			key := rng.Uint64() >> rng.IntN(40)
+			ix.Set(key, key)
+			ranks = append(ranks, key-1, key, key+1)
+		}
+		ix.From(1 << 40).Below(1 << 44).DeleteFunc(func(key, _ uint64) bool { return key%8 != 0 })
+		require.NoError(t, ix.Validate())
+		for _, r := range ranks {
+			f(ix, r)
+		}
+	}
+}
+
+func TestDescentsAgree(t *testing.T) {
+	eachSample(t, func(ix *Index[uint64, uint64], r uint64) {
+		var quick, twin, careful path
+		b := descendByRank(ix.root, r, &quick)
+		if b != descendGo(ix.root, r, &twin) || b != ix.descendCarefully(ix.root, &cut[uint64]{key: r, side: beforeKey}, &careful) ||
+			quick != twin || quick != careful {
+			t.Fatalf("the descents to %d differ", r)
+		}
+		for _, at := range quick.steps[:quick.height] {
+			for _, r := range []uint64{r, at.segment.rank(at.lane)} {
+				child, lane, tied := stepByRank(at.segment, r)
+				if child != at.segment.child(at.lane) || lane != at.lane || !tied && at.segment.rank(lane) == r && lane > 0 {
+					t.Fatalf("the step to %d takes lane %d of %d, and tied is %t", r, lane, at.lane, tied)
+				}
+			}
+		}
+	})
+}
+
+func TestProbesAgree(t *testing.T) {
+	eachSample(t, func(ix *Index[uint64, uint64], r uint64) {
+		b, state, slot := probeNumber(ix.root, r, ix.seed, ix.layout.entrySize)
+		if twin, twinState, twinSlot := probeNumberGo(ix.root, r, ix.seed, ix.layout.entrySize); b != twin || state != twinState || slot != twinSlot {
+			t.Fatalf("the probes for %d give the slots %d and %d", r, slot, twinSlot)
+		}
+	})
+}
+
+func TestSearchesOfTheDigitsAgree(t *testing.T) {
+	eachSample(t, func(ix *Index[uint64, uint64], r uint64) {
+		p := place{rank: r}
+		p.bucket = descendGo(ix.root, r, &p.path)
+		twin := p
+		searchDigits(&p)
+		searchDigitsGo(&twin)
+		want, _ := slices.BinarySearch(p.bucket.whole().listings(), p.bucket.digit(r))
+		if p != twin || p.pos != want {
+			t.Fatalf("the searches for %d give the positions %d and %d, not %d", r, p.pos, twin.pos, want)
+		}
+	})
+}
+
+// A reader trusts a roster that it has loaded twice, so none may ever come back.
+func TestNoRosterComesBack(t *testing.T) {
+	const lanes = 16
+	rng := rand.New(rand.NewPCG(3, 4))
+	for range 200 {
+		r, order, seen := sortedRoster(1), []int{0}, map[roster]bool{}
+		for used := 1; used < lanes; {
+			if i := rng.IntN(len(order)); i > 0 && rng.IntN(3) == 0 {
+				dropped := order[i]
+				r, order = r.without(i), slices.Delete(order, i, i+1)
+				require.Greater(t, r.index(dropped), r.last())
+			} else {
+				r, order = r.with(i+1), slices.Insert(order, i+1, used)
+				used++
+			}
+			require.False(t, seen[r])
+			seen[r] = true
+			require.Equal(t, []int{used, len(order) - 1}, []int{r.used(), r.last()})
+			for i, lane := range order {
+				require.Equal(t, []int{lane, i}, []int{r.lane(i), r.index(lane)})
+			}
+		}
+	}
+}
