@@ -5,7 +5,6 @@ package bli
 func (s Span[K, V]) Clear() int {
 	ix := s.lock()
 	defer ix.unparkAndUnlock()
-	ix.keyOrder()
 	if ix.count() == 0 {
 		return 0
 	}
@@ -89,7 +88,6 @@ func (ix *Index[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
 func (s Span[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
 	ix := s.lock()
 	defer ix.unparkAndUnlock()
-	ix.keyOrder()
 	if ix.count() == 0 {
 		return 0
 	}

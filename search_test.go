@@ -106,3 +106,19 @@ func TestNoRosterComesBack(t *testing.T) {
 		}
 	}
 }
+
+// A scanner of such entries lives on the heap, where the assembly's stores would lack write barriers.
+func TestHugeEntriesKeepOutOfTheAssembly(t *testing.T) {
+	type huge [mostOnStack]byte
+	ix := New[int, huge]()
+	for k := range 40 {
+		ix.Set(k, huge{})
+	}
+	require.Equal(t, bySearch, ix.root.segment().entry)
+}
+
+func TestASpanOfAZeroIndexWithoutAnOrderPanicsUnlocked(t *testing.T) {
+	var ix Index[struct{}, int]
+	require.Panics(t, func() { ix.Where(func(struct{}) int { return 0 }).Clear() })
+	require.True(t, ix.mutex.TryLock())
+}

@@ -103,6 +103,10 @@ func (s *settings) fitPiece(p *plan, first, n int) piece {
 	}
 }
 
+// mostOnStack is the largest entry for which the compiler is sure to keep a scanner on the stack. The
+// assembly must not note a path anywhere else, so it leaves wider entries to the search in Go.
+const mostOnStack = 16 << 10
+
 // carryOut builds the Segments of p.
 func (t *tree) carryOut(p *plan, smos int32) []child {
 	segments := make([]child, len(p.pieces))
@@ -116,6 +120,9 @@ func (t *tree) carryOut(p *plan, smos int32) []child {
 			s.fill(t.kind, sbucket, p.children[starts[sbucket]:starts[sbucket+1]])
 		}
 		s.entry = s.entrance()
+		if t.layout.entrySize > mostOnStack {
+			s.entry = bySearch
+		}
 		if t.kind.Coded() {
 			s.pack()
 		}

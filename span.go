@@ -29,6 +29,7 @@ func (s *Span[K, V]) index() *Index[K, V] {
 // calls a probe, the writer is parked.
 func (s *Span[K, V]) lock() *Index[K, V] {
 	ix := s.index()
+	ix.keyOrder() // panics, if it must, before the lock is taken
 	ix.lock()
 	if s.limits.lo.probe() != nil || s.limits.hi.probe() != nil {
 		ix.ready()

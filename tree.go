@@ -19,8 +19,8 @@ type tree struct {
 	_ [0]atomic.Uint64 // aligns the words on 32-bit platforms
 
 	// Every read loads these.
-	root  *node  // nil in an empty index, unless a small D-Bucket has stayed
 	epoch uint64 // moves before and after each change to the root, a link or a pivot
+	root  *node  // nil in an empty index, unless a small D-Bucket has stayed
 	settings
 
 	// These change seldom.
@@ -33,6 +33,7 @@ type tree struct {
 
 	// Each write changes these, so they lie on another cache line than the first.
 	mutex     sync.Mutex
+	_         [0]atomic.Uint64
 	commits   uint64 // the number of entries, above the mark of the last write
 	added     uint64 // how many keys have ever been added
 	parks     uint32 // odd while the writer is inside a callback

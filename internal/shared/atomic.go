@@ -56,9 +56,11 @@ func Load[T any](c *Cell[T]) T {
 }
 
 // load moves pointers as integers. It stays out of line so that they reach dst, where
-// the collector knows them for what they are, before anything can stop the goroutine.
+// the collector knows them for what they are, before anything can stop the goroutine. The calls
+// that checkptr would add could stop it.
 //
 //go:noinline
+//go:nocheckptr
 func load(dst, src unsafe.Pointer, size, align uintptr) {
 	if align < wordSize {
 		for i := uintptr(0); i < size; i += 4 {

@@ -55,6 +55,8 @@ func PeekByte(words *uint64, i int) uint64 {
 //
 // The compiler assumes that a store of an integer cannot change a pointer, so an atomic load must stand
 // between the copy and its use. All this just fits its budget for inlining, which scans depend on.
+//
+//go:nocheckptr
 func Load[T any](c *Cell[T]) (v T) {
 	if unsafe.Sizeof(v) <= wordSize || unsafe.Alignof(v) < wordSize {
 		return c.V
