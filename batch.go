@@ -39,24 +39,29 @@ func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 	return hits
 }
 
-// takeAll finishes the lookups of a batch.
+// takeAll finishes the lookups of a batch. Most find their key in the slot that was guessed.
 func (ix *Index[K, V]) takeAll(root *node, epoch uint64, b *batch, some []K, vals []V) (hits int) {
+	direct, compare := mayBeNumber(some[0]) && ix.direct, ix.order.Load().Compare
 	for i, key := range some {
-		l := b.lookups[i]
+		l := &b.lookups[i%batchSize]
 		var val V
 		var found bool
-		if mayBeNumber(key) && ix.direct { // a hit is written out, as in Get
-			v := glance(l.bucket)
-			if m := matching(shared.Load64(root.tagsOf(l.bucket, l.home)), fingerprint(l.hash)); m != 0 {
-				e := entryAt[K, V](l.bucket, m.slot(l.home))
-				val = shared.Load(&e.val)
-				found = rank.Bits(shared.Load(&e.key)) == rank.Bits(key) && v.holds()
+		if l.slot != spareSlot {
+			e := entryAt[K, V](l.bucket, l.slot)
+			stored := shared.Load(&e.key)
+			val = shared.Load(&e.val)
+			switch {
+			case shared.Load64(&l.bucket.state) != l.state:
+			case direct:
+				found = rank.Bits(stored) == rank.Bits(key)
+			default:
+				found = compare(key, stored) == 0
 			}
 		}
 		if !found {
-			_, val, found = ix.probe(root, epoch, l, key)
+			_, val, found = ix.probe(root, epoch, l.lookup, key)
 		}
-		vals[i], b.found[i] = val, found
+		vals[i], b.found[i%batchSize] = val, found
 		if found {
 			hits++
 		}
@@ -111,8 +116,15 @@ const batchSize = 32
 
 // A batch has some lookups that are under way.
 type batch struct {
-	lookups [batchSize]lookup
+	lookups [batchSize]guess
 	found   [batchSize]bool
+}
+
+// A guess is a lookup with the slot where its key is likely to be, if any, and the state of its bucket then.
+type guess struct {
+	lookup
+	slot  int
+	state uint64
 }
 
 // routeAll takes each key to its D-Bucket, and starts to load what its lookup will need there.
@@ -123,38 +135,46 @@ func (ix *Index[K, V]) routeAll(root *node, b *batch, some []K) {
 		for i, key := range some {
 			r := ix.codec.Rank(rank.Bits(key))
 			hash := rank.Mix(r, ix.seed)
-			lookups[i] = lookup{descendByRank(root, r, &way), root.homeOf(hash), hash}
+			lookups[i].lookup = lookup{descendByRank(root, r, &way), root.homeOf(hash), hash}
 		}
 	} else {
 		ix.layout.prefetchPointees(unsafe.Pointer(&some[0]), unsafe.Sizeof(some[0]), len(some))
 		for i, key := range some {
-			lookups[i] = ix.route(root, key)
+			lookups[i].lookup = ix.route(root, key)
 		}
 	}
-	if root.isLarge() && Hint(ix.hint) != noHash {
-		ix.layout.prefetchLookups(&root.shape, lookups)
+	if Hint(ix.hint) != noHash {
+		ix.layout.guessAll(root, lookups)
 	}
 }
 
-// prefetchLookups loads the states and the tags for some lookups, then the slots that those name, and
-// then what their keys point to. Each round waits for memory only once.
-func (l *layout) prefetchLookups(s *shape, lookups []lookup) {
+// guessAll makes the guess of each lookup. In a large index it first loads the states and the tags of
+// all, then their slots, and then what their keys point to. Each round waits for memory only once.
+func (l *layout) guessAll(root *node, lookups []guess) {
 	var lines [2 * batchSize]unsafe.Pointer
-	for i, one := range lookups {
-		lines[2*i] = unsafe.Pointer(s.tagsOf(one.bucket, one.home))
-		lines[2*i+1] = unsafe.Pointer(&one.bucket.state)
-	}
-	cpu.PrefetchEach(lines[:2*len(lookups)])
-	for i, one := range lookups {
-		const orLast = 1 << 63 // names some slot of the group if none matches
-		m := matching(shared.Load64(s.tagsOf(one.bucket, one.home)), fingerprint(one.hash))
-		if m == 0 && one.bucket.overflowed(one.home) {
-			l.prefetchDirectory(one.bucket, *s)
+	s, large := root.shape, root.isLarge()
+	if large {
+		for i := range lookups {
+			b := lookups[i].bucket
+			lines[2*i], lines[2*i+1] = unsafe.Pointer(s.tagsOf(b, lookups[i].home)), unsafe.Pointer(&b.state)
 		}
-		lines[i] = unsafe.Add(one.bucket.slotAddress((m|orLast).slot(one.home), l.entrySize), l.keyPointer)
+		cpu.PrefetchEach(lines[:2*len(lookups)])
 	}
-	cpu.PrefetchEach(lines[:len(lookups)])
-	if len(l.keyPointers) > 0 {
+	for i := range lookups {
+		g := &lookups[i]
+		b := g.bucket
+		g.state, g.slot = glance(b).state, spareSlot
+		if m := matching(shared.Load64(s.tagsOf(b, g.home)), fingerprint(g.hash)); m != 0 {
+			g.slot = m.slot(g.home)
+		} else if large && b.overflowed(g.home) {
+			l.prefetchDirectory(b, s)
+		}
+		lines[i] = unsafe.Add(b.slotAddress(g.slot, l.entrySize), l.keyPointer)
+	}
+	if large {
+		cpu.PrefetchEach(lines[:len(lookups)])
+	}
+	if large && len(l.keyPointers) > 0 {
 		cpu.PrefetchIndirect(lines[:len(lookups)])
 	}
 }

@@ -18,7 +18,8 @@ func (ix *Index[K, V]) Clone() *Index[K, V] {
 // Apply runs f as a transaction: readers of ix see all of its writes or none. f
 // works on tx, a private view that sees its own writes. If f returns an error or
 // panics, ix is unchanged. Once Apply returns, tx is an empty index that has
-// nothing to do with ix; to keep its contents, call tx.Clone inside f.
+// nothing to do with ix; to keep its contents, call tx.Clone inside f. A read of
+// tx that is still under way when f returns may see later writes to ix.
 //
 // f may read ix, which shows the state before the transaction. It must not write
 // to ix or call its Clone, Stats or Validate, which would wait forever.
