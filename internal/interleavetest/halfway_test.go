@@ -5,8 +5,6 @@ package interleavetest
 // In these scenes, a read meets a write that is half done.
 
 import (
-	"fmt"
-	"iter"
 	"slices"
 	"testing"
 
@@ -16,264 +14,287 @@ import (
 	"github.com/bli/bli/internal/pause"
 )
 
-// atEachStore calls read after each store of write.
-func atEachStore(write func(), read func(pause.Point)) {
-	defer func() { pause.Hook = nil }()
-	reading := false
-	pause.Hook = func(p pause.Point) {
-		if p != pause.Load && !reading {
-			reading = true
-			read(p)
-			reading = false
-		}
-	}
-	write()
+// readsOfA are the ways to read the value of the key "a", which is the least.
+var readsOfA = map[string]func(ix *bli.Index[string, triple]) triple{
+	"Get": func(ix *bli.Index[string, triple]) triple { return valueOf(ix.GetEntry("a")) },
+	"Min": func(ix *bli.Index[string, triple]) triple { return valueOf(ix.Min()) },
+	"CopyTo": func(ix *bli.Index[string, triple]) triple {
+		var vals [1]triple
+		ix.Span().CopyTo(make([]string, 1), vals[:])
+		return vals[0]
+	},
 }
 
-// overlap sets a scene and makes so many stores of its write. It then makes the read, with
-// more stores after one of its loads. It reports whether the read came to that load, and
-// whether the write had finished by its end.
-func overlap(scene func() (write, read func()), stores, load, more int) (stopped, finished bool) {
-	defer func() { pause.Hook = nil }()
-	write, read := scene()
-	next, stop := iter.Pull(func(yield func(bool) bool) {
-		pause.Hook = func(p pause.Point) {
-			if hook := pause.Hook; p != pause.Load && yield(true) {
-				pause.Hook = hook
-			}
-		}
-		write()
-	})
-	defer func() { pause.Hook = nil; stop() }()
-	advance := func(n int) {
-		hook := pause.Hook
-		for ; n > 0 && !finished; n-- {
-			_, paused := next()
-			finished = !paused
-		}
-		pause.Hook = hook
-	}
-	advance(stores)
-	loads := 0
-	pause.Hook = func(pause.Point) {
-		if loads++; loads == load {
-			advance(more)
-		}
-	}
-	read()
-	return loads >= load, finished
-}
-
-// atEachOverlap begins the read of a scene after each store of its write, and lets the writer
-// go on to each later store after each load.
-func atEachOverlap(scene func() (write, read func())) {
-	for stores := 0; ; stores++ {
-		if _, finished := overlap(scene, stores, 0, 0); finished {
-			return
-		}
-		for load, stopped := 1, true; stopped; load++ {
-			for more, finished := 1, false; stopped && !finished; more++ {
-				stopped, finished = overlap(scene, stores, load, more)
-			}
-		}
+func eachReadOfA(t *testing.T, test func(t *testing.T, readA func(*bli.Index[string, triple]) triple)) {
+	for name, readA := range readsOfA {
+		t.Run(name, func(t *testing.T) { test(t, readA) })
 	}
 }
 
-// A triple takes several stores.
-type triple = [3]int32
-
-func thrice(n int32) triple { return triple{n, n, n} }
-
-// oneGroup returns an index that maps each of a few keys to thrice(1), in a bucket of one
-// group. If spent, the version of that can rise no further.
-func oneGroup(spent bool, keys ...string) *bli.Index[string, triple] {
-	ix := bli.New[string, triple]()
-	for _, key := range keys {
-		ix.Set(key, thrice(1))
-	}
-	for i := 0; spent && i < 128; i++ {
-		ix.Set(keys[0], thrice(1))
-	}
-	return ix
+// overwriteA returns a change that gives the key "a" a value. A Patch moves the entry to another slot.
+func overwriteA(n int32) bli.Change[string, triple] {
+	return bli.Change[string, triple]{Kind: bli.Changed, Key: "a", New: thrice(n)}
 }
 
-func eachAge(t *testing.T, test func(t *testing.T, spent bool)) {
-	for _, spent := range []bool{false, true} {
-		t.Run(fmt.Sprint("spent=", spent), func(t *testing.T) { test(t, spent) })
-	}
-}
-
-func loadsOf(read func()) (loads int) {
-	pause.Hook = func(pause.Point) { loads++ }
-	read()
-	pause.Hook = nil
-	return loads
-}
-
-func valueOf(_ string, val triple, _ bool) triple { return val }
-
-// A lookup in a spent group also loads the bucket's header, until the bucket is copied.
-func TestASpentGroupMakesWayForACopy(t *testing.T) {
-	cost := func(ix *bli.Index[string, triple], key string) int { return loadsOf(func() { ix.Get(key) }) }
-	fresh, ix := oneGroup(false, "a", "b", "c"), oneGroup(true, "a", "b", "c")
-	for _, key := range []string{"a", "b", "c"} {
-		require.Greater(t, cost(ix, key), cost(fresh, key), "%s is in the spent group", key)
-	}
-	for writes := 0; cost(ix, "a") > cost(fresh, "a"); writes++ {
-		require.Less(t, writes, 5000)
-		ix.Set("a", thrice(2))
-	}
-}
-
-// The tags of a spent group come back to the same word, so they cannot tell a reader that
-// a slot has changed hands.
+// The tags come back to the same word, so only the state tells a reader that a slot has changed hands.
 func TestSlotReusedInMidWrite(t *testing.T) {
-	eachAge(t, func(t *testing.T, spent bool) {
+	atEachOverlap(func() (write, read func()) {
+		ix := oneGroup("a", "c")
+		write = func() {
+			ix.Delete("a")
+			ix.Set("a", thrice(2))
+			ix.Set("a", thrice(3))
+		}
+		return write, func() {
+			val, _ := ix.Get("a")
+			requireOneOf(t, val, triple{}, thrice(1), thrice(2), thrice(3))
+		}
+	})
+}
+
+// An overwrite of a wide value takes effect for all reads at its commit. Until then they find the
+// old value in the spare slot.
+func TestAnOverwriteTakesEffectAtItsCommit(t *testing.T) {
+	keys := []string{"a", "b", "c"}
+	ix := oneGroup(keys...)
+	want := []triple{thrice(1), thrice(1), thrice(1)}
+	for round, i := range []int{1, 1, 0, 2} {
+		val := thrice(int32(2 + round))
+		atEachStore(func() { ix.Set(keys[i], val) }, func(p pause.Point) {
+			if p == "commit" {
+				want[i] = val
+			}
+			require.Equal(t, want, slices.Collect(ix.Values()), "at %q", p)
+			for j, key := range keys {
+				require.Equal(t, want[j], valueOf(ix.GetEntry(key)), "%s at %q", key, p)
+				require.Equal(t, want[j], valueOf(ix.Ceil(key)), "%s at %q", key, p)
+			}
+		})
+		require.Equal(t, val, want[i], "the writer never committed")
+	}
+}
+
+// The spare slot serves one overwrite after another. A reader must not take it for its own key's
+// once it has been wiped, or holds the next.
+func TestSpareReusedUnderAReader(t *testing.T) {
+	eachReadOfA(t, func(t *testing.T, readA func(*bli.Index[string, triple]) triple) {
 		atEachOverlap(func() (write, read func()) {
-			ix := oneGroup(spent, "a", "c")
-			return func() { ix.Delete("a"); ix.Set("a", thrice(2)); ix.Set("a", thrice(3)) },
-				func() {
-					if val, _ := ix.Get("a"); val != thrice(val[0]) {
-						t.Fatalf("Get gives %v", val)
-					}
-				}
+			ix := oneGroup("a", "b")
+			write = func() {
+				ix.Set("a", thrice(2))
+				ix.Set("b", thrice(3))
+			}
+			return write, func() { requireOneOf(t, readA(ix), thrice(1), thrice(2)) }
 		})
 	})
 }
 
-// An overwrite takes effect for all reads at one store: that of the version or, if the group
-// is busy for good, that of the pending word.
-func TestAnOverwriteTakesEffectAtOneStore(t *testing.T) {
-	eachAge(t, func(t *testing.T, spent bool) {
-		ix, effect := oneGroup(spent, "a", "b", "c"), pause.Point("overwrite: busy")
-		if spent {
-			effect = "overwrite: pending"
-		}
-		want := []triple{thrice(1), thrice(1), thrice(1)}
-		for round, i := range []int{1, 1, 0, 2} {
-			keys, val := []string{"a", "b", "c"}, thrice(int32(2+round))
-			atEachStore(func() { ix.Set(keys[i], val) }, func(p pause.Point) {
-				if p == effect {
-					want[i] = val
-				}
-				require.Equal(t, want, slices.Collect(ix.Values()), "at %q", p)
-				for j, key := range keys {
-					require.Equal(t, want[j], valueOf(ix.GetEntry(key)), "%s at %q", key, p)
-					require.Equal(t, want[j], valueOf(ix.Ceil(key)), "%s at %q", key, p)
-				}
+// A reader finds a write pending, and searches the tags while they change after its commit. It
+// loads the state again, and then the next commit flips the mark back to what means "pending".
+func TestMarkFlipsBackUnderAReader(t *testing.T) {
+	eachReadOfA(t, func(t *testing.T, readA func(*bli.Index[string, triple]) triple) {
+		atAllLoads(func() (acts []func(), read func()) {
+			ix := oneGroup("gap", "b", "a")
+			ix.Delete("gap") // so "a" moves to a slot that the search has passed
+			w := newWriter(func() {
+				ix.Patch(overwriteA(2))
+				ix.Set("c", thrice(3))
 			})
-			require.Equal(t, val, want[i], "the writer never stopped at %q", effect)
-		}
-	})
-}
-
-// The spare serves one overwrite after another. A reader must not take it for its own key's
-// once it holds the next.
-func TestSpareReusedUnderALookup(t *testing.T) {
-	eachAge(t, func(t *testing.T, spent bool) {
-		atEachOverlap(func() (write, read func()) {
-			ix := oneGroup(spent, "a", "b")
-			return func() { ix.Set("a", thrice(2)); ix.Set("b", thrice(3)) },
-				func() {
-					if val, _ := ix.Get("a"); val != thrice(1) && val != thrice(2) {
-						t.Fatalf("Get gives %v", val)
-					}
-				}
+			w.runTo("begin")
+			changeTags := func() {
+				w.runTo("tag")
+				w.runTo("tag")
+			}
+			commitAgain := func() { w.runTo("commit") }
+			return []func(){changeTags, commitAgain}, func() {
+				defer w.finish()
+				requireOneOf(t, readA(ix), thrice(1), thrice(2))
+			}
 		})
 	})
 }
 
 // Once one key of a range has gone, all have.
 func TestARangeDeleteTakesEffectAtOneStore(t *testing.T) {
-	eachAge(t, func(t *testing.T, spent bool) {
-		atEachOverlap(func() (write, read func()) {
-			ix := oneGroup(spent, "a", "b", "c")
-			return func() { ix.To("b").Clear() }, func() {
-				there := []bool{ix.Contains("a"), ix.Len() == 3, ix.Contains("b"), ix.Contains("a")}
-				if gone := slices.Index(there, false); gone >= 0 && slices.Contains(there[gone:], true) || !ix.Contains("c") {
-					t.Fatalf("the range is there: %v", there)
-				}
-			}
-		})
+	atEachOverlap(func() (write, read func()) {
+		ix := oneGroup("a", "b", "c")
+		return func() { ix.To("b").Clear() }, func() {
+			requireOneStep(t, !ix.Contains("a"), ix.Len() == 1, !ix.Contains("b"), !ix.Contains("a"))
+			require.True(t, ix.Contains("c"))
+		}
 	})
 }
 
 // A reader that copies a bucket from its tags must notice a write that takes effect meanwhile,
 // though the state stays the same.
 func TestARangeDeleteUnderASalvage(t *testing.T) {
-	eachAge(t, func(t *testing.T, spent bool) {
-		atEachOverlap(func() (write, read func()) {
-			ix := oneGroup(spent, "a", "b", "c", "d")
-			return func() { ix.To("c").Clear() }, func() {
-				var keys [4]string
-				if n := ix.From("").CopyTo(keys[:], nil); n != 4 && (n != 1 || keys[0] != "d") {
-					t.Fatalf("CopyTo gives %q", keys[:n])
-				}
-			}
-		})
+	atEachOverlap(func() (write, read func()) {
+		ix := oneGroup("a", "b", "c", "d")
+		return func() { ix.To("c").Clear() }, func() {
+			var keys [4]string
+			ix.Span().CopyTo(keys[:], nil)
+			requireOneOf(t, keys, [4]string{"a", "b", "c", "d"}, [4]string{"d"})
+		}
 	})
 }
 
-// A scan goes on without a search after some writes to its bucket. It must do so after no
-// other, even if its own entry goes while it decides.
-func TestAScanCatchesUp(t *testing.T) {
-	const n = 8
-	type index = bli.Index[int, int]
-	for name, change := range map[string]func(ix *index, k int){
-		"delete":       func(ix *index, k int) { ix.Delete(k) },
-		"insert":       func(ix *index, k int) { ix.Set(k+5, 0) },
-		"overwrite":    func(ix *index, k int) { ix.SetEntry(k, 0) },
-		"range delete": func(ix *index, k int) { ix.From(k).To(k + 10).Clear() },
-		"move":         func(ix *index, k int) { ix.Delete(k); ix.Set(k+25, 0) },
-	} {
-		for _, dir := range []direction{forward, backward} {
-			for at := 0; at < 10*n; at += 10 {
-				for k := 0; k < 10*n; k += 10 {
-					atEachLoad(t, func() (write, read func()) {
-						ix := tens(orders["numbers"], n)
-						seq, arrived := ix.All(), false
-						if dir == backward {
-							seq = ix.Backward()
-						}
-						return func() {
-								if arrived {
-									ix.Delete(at)
-								}
-							}, func() {
-								var got, want []int
-								for key := range seq {
-									if key == at && !arrived {
-										hook := pause.Hook
-										pause.Hook = nil
-										change(ix, k)
-										want = slices.DeleteFunc(slices.Collect(ix.Keys()), func(k int) bool { return (k-at)*int(dir) <= 0 })
-										pause.Hook, arrived = hook, true
-									} else if arrived {
-										got = append(got, key)
-									}
-								}
-								if dir == backward {
-									slices.Reverse(want)
-								}
-								if !slices.Equal(got, want) {
-									t.Fatalf("%s of %d: %d is followed by %v, not %v", name, k, at, got, want)
-								}
-							}
-					})
-				}
-			}
+// Len must count no write that has yet to take effect.
+func TestLenBetweenTwoWrites(t *testing.T) {
+	atEachOverlap(func() (write, read func()) {
+		ix := thinned(natural, 2, 4)
+		write = func() {
+			ix.Delete(0)
+			ix.Delete(180)
 		}
+		return write, func() {
+			n := ix.Len()
+			requireOneStep(t, n < 7, !ix.Contains(180))
+			requireOneStep(t, n < 8, !ix.Contains(0))
+		}
+	})
+}
+
+// Get, Len and the seeks all see a Patch take effect at one store, in one bucket or in two.
+func TestAPatchTakesEffectAtOneStore(t *testing.T) {
+	eachOrder(t, func(t *testing.T, order bli.Order[int]) {
+		for _, far := range []int{35, 185} {
+			ix, done := thinned(order, 2, 4), false
+			write := func() {
+				ix.Patch(added(far), removed(10), added(5), change{Kind: bli.Changed, Key: 20, New: -1})
+			}
+			atEachStore(write, func(p pause.Point) {
+				done = done || p == "commit"
+				for i, seen := range []bool{
+					ix.Contains(far), !ix.Contains(10), ix.Len() == 9, valueOf(ix.GetEntry(20)) == -1,
+					keyOf(ix.Ceil(1)) == 5, keyOf(ix.Floor(far)) == far,
+				} {
+					require.Equal(t, done, seen, "read %d at %q", i, p)
+				}
+			})
+			require.True(t, done, "the writer never committed")
+		}
+	})
+}
+
+// A key that a Patch moves is at no instant there twice, or missing.
+func TestSeekBesideAPatchThatMovesAKey(t *testing.T) {
+	for _, move := range [][2]int{{31, 32}, {31, 147}, {147, 31}} {
+		atEachOverlap(func() (write, read func()) {
+			ix := thinned(natural, 2, 3)
+			from, to := move[0], move[1]
+			ix.Set(from, 0)
+			return func() { ix.Patch(removed(from), added(to)) }, func() {
+				requireOneOf(t, keyOf(ix.Ceil(25)), from, to)
+				requireOneOf(t, ix.Len(), 7)
+			}
+		})
 	}
 }
 
-// Len must not mix the announcements of two writes, and so count one that has yet to take effect.
-func TestLenBetweenTwoWrites(t *testing.T) {
-	atEachOverlap(func() (write, read func()) {
-		ix := tens(orders["numbers"], 36, tiny...)
-		return func() { ix.Delete(0); ix.Delete(350) }, func() {
-			if n := ix.Len(); n < 35 && ix.Contains(350) || n < 36 && ix.Contains(0) {
-				t.Fatalf("Len is %d before the key has gone", n)
+// Nor is an id that Move takes to another key.
+func TestMoveTakesEffectAtOneStore(t *testing.T) {
+	for _, to := range []int{6, 35} {
+		m, done := bli.NewMulti[int, int](tiny...), false
+		for k := range 40 {
+			m.Add(k, k)
+		}
+		atEachStore(func() { m.Move(5, to, 5) }, func(p pause.Point) {
+			done = done || p == "commit"
+			require.Equal(t, []any{!done, done, 40}, []any{m.Contains(5, 5), m.Contains(to, 5), m.Len()}, "at %q", p)
+		})
+		require.True(t, done, "the writer never committed")
+	}
+}
+
+// The root and the count are two stores, but Len never contradicts Get.
+func TestLenAcrossARootSwap(t *testing.T) {
+	for name, swap := range map[string]func(ix *index){
+		"Clear":    (*index).Clear,
+		"BulkLoad": func(ix *index) { require.NoError(t, ix.BulkLoad([]int{1}, []int{1})) },
+		"Apply": func(ix *index) {
+			require.NoError(t, ix.Apply(func(tx *index) error {
+				tx.Delete(10)
+				return nil
+			}))
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			atEachOverlap(func() (write, read func()) {
+				ix := tens(natural, 2)
+				return func() { swap(ix) }, func() {
+					requireOneStep(t, ix.Len() < 2, !ix.Contains(10), ix.Len() < 2, !ix.Contains(10))
+				}
+			})
+		})
+	}
+}
+
+// A read of tx that outlasts Apply may meet writes of the index, which has taken over the nodes.
+// It must not judge those by the commits of tx, whose number may be odd or even.
+func TestLateReaderOfATransaction(t *testing.T) {
+	eachReadOfA(t, func(t *testing.T, readA func(*bli.Index[string, triple]) triple) {
+		for commits := 1; commits <= 2; commits++ {
+			for stores, finished := 1, false; !finished; stores++ {
+				atEachLoad(func() (write, read func()) {
+					var tx *bli.Index[string, triple]
+					ix := oneGroup("a", "b")
+					w := newWriter(func() {
+						require.NoError(t, ix.Apply(func(private *bli.Index[string, triple]) error {
+							tx = private
+							for range commits {
+								tx.Set("a", thrice(2))
+							}
+							pause.At(cue)
+							return nil
+						}))
+						ix.Set("a", thrice(3))
+						ix.Patch(overwriteA(4))
+					})
+					w.runTo(cue)
+					write = func() {
+						w.advance(stores)
+						finished = w.finished
+					}
+					return write, func() {
+						defer w.finish()
+						requireOneOf(t, readA(tx), thrice(2), triple{}, thrice(3), thrice(4))
+					}
+				})
 			}
 		}
 	})
+}
+
+// At its 64th seek, a loop notes how many keys it may yet meet. That may fall inside a commit
+// that adds many, and the loop must not take those for a sign of a broken order.
+func TestLoopCountsKeysInsideACommit(t *testing.T) {
+	const before, after = 70, 500
+	for at := 62; at <= 64; at++ {
+		for stores, finished := 1, false; !finished; stores++ {
+			ix := tens(natural, before)
+			w := newWriter(func() {
+				require.NoError(t, ix.Apply(func(tx *index) error {
+					for i := before; i < after; i++ {
+						tx.Set(10*i, i)
+					}
+					pause.At(cue)
+					return nil
+				}))
+			})
+			steps := 0
+			for key := range ix.All() {
+				if steps == at+1 {
+					w.finish()
+				}
+				ix.SetEntry(key, 0) // makes the next step a seek
+				if steps == at {
+					w.runTo(cue)
+					w.advance(stores)
+					finished = w.finished
+				}
+				steps++
+			}
+			require.Equal(t, after, steps)
+		}
+	}
 }

@@ -3,7 +3,6 @@
 package interleavetest
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -25,10 +24,8 @@ func (th *theatre[K, V]) wander() {
 // stopTheWriter makes every kind of read at every stop of the writer.
 func stopTheWriter[K, V any](th *theatre[K, V]) {
 	unseen := append([]pause.Point{
-		"open", "tally: announce", "insert: tag", "version", "tally: count", "move", "directory", "close", "overflow", "cell",
-		"overwrite: pending", "overwrite: busy", "range delete: busy", "range delete: pending", "range delete: tag", "narrow",
-		"rewrite", "split: growing", "split: rank", "split: roster", "split: left", "root change",
-		"copy-on-write: segment", "commit: begin", "commit",
+		"cell", "overflow", "spare", "begin", "move", "directory", "commit", "tag", "end", "count",
+		"smo: begin", "link", "pivot", "roster", "smo: end", "sweep", "announce", "settle",
 	}, th.points...)
 	for th.writes < 14000 || len(unseen) > 0 && th.writes < 100000 {
 		unseen = slices.DeleteFunc(unseen, func(p pause.Point) bool { return th.seen[p] > 0 })
@@ -107,11 +104,6 @@ func interleave[K, V any](t *testing.T, c codecs[K, V]) {
 	}
 }
 
-var (
-	tiny  = []bli.Option{bli.WithDBucketSize(16), bli.WithSBucketSize(4)}
-	small = []bli.Option{bli.WithDBucketSize(32)}
-)
-
 func numbers(order bli.Order[int], opts []bli.Option, points ...pause.Point) codecs[int, int] {
 	same := func(k int) int { return k }
 	return codecs[int, int]{
@@ -123,11 +115,11 @@ func numbers(order bli.Order[int], opts []bli.Option, points ...pause.Point) cod
 }
 
 func TestNumbersWithOneWordValues(t *testing.T) {
-	interleave(t, numbers(bli.NaturalOrder[int](), small))
+	interleave(t, numbers(natural, []bli.Option{bli.WithDBucketSize(32)}))
 }
 
 func TestCompareAlone(t *testing.T) {
-	interleave(t, numbers(bli.Order[int]{Compare: cmp.Compare[int]}, tiny, "repivot", "copy-on-write: pivots"))
+	interleave(t, numbers(compareAlone, tiny, "repivot", "own pivots"))
 }
 
 func TestStringsWithWideValues(t *testing.T) {
@@ -149,6 +141,6 @@ func TestStringsWithWideValues(t *testing.T) {
 			}
 			return val[0]
 		},
-		tiny, []pause.Point{"refit", "segment swap", "merge neighbors"},
+		tiny, []pause.Point{"merge neighbors"},
 	})
 }

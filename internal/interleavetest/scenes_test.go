@@ -2,10 +2,10 @@
 
 package interleavetest
 
-// These are the interleavings that chance would seldom find.
+// In these scenes, whole writes come between the loads of a read, where chance would seldom put them.
 
 import (
-	"cmp"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -14,53 +14,37 @@ import (
 	"github.com/bli/bli/internal/pause"
 )
 
-// atEachLoad sets a scene again and again, and makes its write after the first load of its
-// read, then after the second, and so on.
-func atEachLoad(t *testing.T, scene func() (write, read func())) {
-	defer func() { pause.Hook = nil }()
-	for stop, stopped := 1, true; stopped && !t.Failed(); stop++ {
-		write, read := scene()
-		loads := 0
-		pause.Hook = func(pause.Point) {
-			if loads++; loads == stop {
-				write()
-			}
-		}
-		read()
-		stopped, pause.Hook = loads >= stop, nil
-	}
-}
-
-var orders = map[string]bli.Order[int]{"numbers": bli.NaturalOrder[int](), "Compare alone": {Compare: cmp.Compare[int]}}
-
-// tens returns an index of the first n multiples of ten, set in ascending order. With the
-// option tiny, each twelve of them fill a bucket.
-func tens(order bli.Order[int], n int, opts ...bli.Option) *bli.Index[int, int] {
-	ix := bli.NewFunc[int, int](order, opts...)
-	for i := range n {
-		ix.Set(10*i, i)
-	}
-	return ix
-}
-
-func keyOf(key, _ int, _ bool) int { return key }
-
 // A reader must find a key that nobody touches, though its bucket splits and the left
 // half is emptied under it.
 func TestSplitUnderAReader(t *testing.T) {
-	for _, order := range orders {
+	eachOrder(t, func(t *testing.T, order bli.Order[int]) {
 		for _, lanes := range []int{4, 8, 16} {
-			atEachLoad(t, func() (write, read func()) {
-				ix := tens(order, 24, bli.WithDBucketSize(16), bli.WithSBucketSize(lanes))
-				return func() {
-						ix.Set(125, 0)
-						require.EqualValues(t, 2, ix.Stats().Splits)
-						ix.From(120).Below(170).Clear()
-					}, func() {
-						require.True(t, ix.Contains(230))
-					}
+			atEachLoad(func() (write, read func()) {
+				ix := tens(order, 2*perBucket, bli.WithDBucketSize(16), bli.WithSBucketSize(lanes))
+				write = func() {
+					ix.Set(155, 0)
+					require.EqualValues(t, 2, ix.Stats().Splits)
+					ix.From(150).Below(210).Clear()
+				}
+				return write, func() { require.True(t, ix.Contains(290)) }
 			})
 		}
+	})
+}
+
+// A quick descent may choose a lane, and load its link once a split has put the left half there.
+// Each kind of lookup must distrust the miss.
+func TestMissAfterASplit(t *testing.T) {
+	for name, found := range map[string]func(ix *index) bool{
+		"Get":      func(ix *index) bool { return ix.Contains(290) },
+		"GetEntry": func(ix *index) bool { return keyOf(ix.GetEntry(290)) == 290 },
+		"GetBatch": func(ix *index) bool { return ix.GetBatch([]int{290}, []int{0}, nil) == 1 },
+		"Floor":    func(ix *index) bool { return keyOf(ix.Floor(290)) == 290 },
+	} {
+		overlapFrom(0, func() (write, read func()) {
+			ix := tens(natural, 2*perBucket, roomy...)
+			return func() { ix.Set(155, 0) }, func() { require.True(t, found(ix), name) }
+		})
 	}
 }
 
@@ -69,15 +53,18 @@ func TestSplitUnderAReader(t *testing.T) {
 // that it passed, or in a copy of that.
 func TestSeekAcrossBucketsIsAtomic(t *testing.T) {
 	for _, cloned := range []bool{false, true} {
-		atEachLoad(t, func() (write, read func()) {
-			ix := tens(orders["numbers"], 36, tiny...)
+		atEachLoad(func() (write, read func()) {
+			ix := tens(natural, 3*perBucket, tiny...)
 			ix.Delete(0)
 			if cloned {
 				ix.Clone()
 			}
-			ix.Delete(120)
-			return func() { ix.Set(119, 0); ix.Set(121, 0) },
-				func() { require.Contains(t, []int{119, 130}, keyOf(ix.Ceil(115))) }
+			ix.Delete(150)
+			write = func() {
+				ix.Set(143, 0)
+				ix.Set(151, 0)
+			}
+			return write, func() { requireOneOf(t, keyOf(ix.Ceil(142)), 160, 143) }
 		})
 	}
 }
@@ -85,19 +72,120 @@ func TestSeekAcrossBucketsIsAtomic(t *testing.T) {
 // A bucket that stays in place may lose part of its range: to a new bucket at its edge,
 // or to its neighbour when its pivot is removed.
 func TestSeekInABucketThatNarrows(t *testing.T) {
-	for _, order := range orders {
-		atEachLoad(t, func() (write, read func()) {
-			ix := tens(order, 24, tiny...)
-			return func() { ix.Set(240, 0); ix.Delete(230) },
-				func() { require.Contains(t, []int{230, 240}, keyOf(ix.Floor(500))) }
+	eachOrder(t, func(t *testing.T, order bli.Order[int]) {
+		atEachLoad(func() (write, read func()) {
+			ix := tens(order, 2*perBucket, tiny...)
+			write = func() {
+				ix.Set(300, 0)
+				require.Equal(t, 3, ix.Stats().DBuckets)
+				ix.Delete(290)
+			}
+			return write, func() { requireOneOf(t, keyOf(ix.Floor(500)), 290, 300) }
 		})
-		atEachLoad(t, func() (write, read func()) {
-			ix := tens(order, 36, tiny...)
+		atEachLoad(func() (write, read func()) {
+			ix := tens(order, 3*perBucket, tiny...)
 			ix.Delete(0)
-			return func() { ix.Delete(120); ix.Set(127, 0); ix.Delete(130) },
-				func() { require.Contains(t, []int{130, 127}, keyOf(ix.Ceil(125))) }
+			write = func() {
+				ix.Delete(150)
+				ix.Set(157, 0)
+				ix.Delete(160)
+			}
+			return write, func() { requireOneOf(t, keyOf(ix.Ceil(155)), 160, 157) }
 		})
-	}
+	})
+}
+
+// A seek may choose its bucket by a pivot that then rises, and come to a copy of that bucket.
+func TestSeekInTheCopyOfABucketThatNarrowed(t *testing.T) {
+	atEachLoad(func() (write, read func()) {
+		ix := tens(compareAlone, 3*perBucket, tiny...)
+		ix.Delete(0)
+		write = func() {
+			ix.Delete(150)
+			ix.Set(157, 0)
+			ix.Set(161, 0)
+			ix.Set(162, 0)
+			require.EqualValues(t, 3, ix.Stats().Splits)
+			ix.Set(160, -1)
+		}
+		return write, func() {
+			key, val, _ := ix.Ceil(155)
+			requireOneOf(t, [2]int{key, val}, [2]int{160, 16}, [2]int{157, 0})
+		}
+	})
+}
+
+// A bucket appears between two others, gains a key, and is merged away again. Two passes of a seek
+// can both miss it, and both see the others alike. Here it appears at the start of the second bucket,
+// and merges into a replacement of the first.
+func TestSeekPastABucketThatComesAndGoes(t *testing.T) {
+	atAllLoads(func() (acts []func(), read func()) {
+		ix := tens(natural, 3*perBucket, roomy...)
+		ix.To(90).Clear()
+		ix.From(150).To(170).Clear()
+		for _, k := range []int{170, 160, 150} { // a descending run fills the second bucket
+			ix.Set(k, 0)
+		}
+		comes := func() {
+			ix.Set(147, 0)
+			ix.Set(146, 0)
+			ix.Delete(150)
+		}
+		goes := func() {
+			before := ix.Stats()
+			ix.Delete(147)
+			require.Equal(t, []int{4, 3}, []int{before.DBuckets, ix.Stats().DBuckets})
+		}
+		return []func(){comes, goes}, func() { requireOneOf(t, keyOf(ix.Ceil(141)), 150, 147, 146) }
+	})
+}
+
+// Here the bucket appears at the end of the first, and goes once it is empty.
+func TestSeekPastABucketThatComesAndEmpties(t *testing.T) {
+	atAllLoads(func() (acts []func(), read func()) {
+		ix := tens(natural, 3*perBucket, roomy...)
+		ix.From(120).To(140).Clear()
+		for _, k := range []int{120, 130, 135} { // an ascending run fills the first bucket
+			ix.Set(k, 0)
+		}
+		comes := func() {
+			ix.Set(143, 0)
+			ix.Delete(150)
+		}
+		goes := func() {
+			before := ix.Stats()
+			ix.Delete(0)
+			ix.Set(137, 0)
+			ix.Delete(143)
+			require.Equal(t, []int{4, 3}, []int{before.DBuckets, ix.Stats().DBuckets})
+		}
+		return []func(){comes, goes}, func() { requireOneOf(t, keyOf(ix.Ceil(136)), 150, 143, 137) }
+	})
+}
+
+// A step from one bucket to the next sees all of a Patch to both, or none.
+func TestScanAcrossBucketsDuringAPatch(t *testing.T) {
+	eachOrder(t, func(t *testing.T, order bli.Order[int]) {
+		overlapFrom(0, func() (write, read func()) {
+			ix := thinned(order, 2, 4)
+			ix.Delete(150)
+			c := ix.Cursor()
+			c.SeekGE(30)
+			return func() { ix.Patch(added(31), added(159)) }, func() {
+				c.Next()
+				requireOneOf(t, c.Key(), 160, 31)
+			}
+		})
+		overlapFrom(0, func() (write, read func()) {
+			ix := thinned(order, 2, 4)
+			c := ix.Cursor()
+			c.SeekGE(30)
+			return func() { ix.Patch(added(31), removed(150)) }, func() {
+				c.Next()
+				requireOneOf(t, c.Key(), 150, 31)
+			}
+		})
+	})
 }
 
 // A slot may be given to another key, and then to the first again, within one lookup. Each
@@ -112,63 +200,85 @@ func TestSlotReusedUnderALookup(t *testing.T) {
 }
 
 func slotReused[K any](t *testing.T, order bli.Order[K], a, b K) {
-	for _, rounds := range []int{1, 64, 128} { // enough to bring a version round, if it could wrap
-		atEachLoad(t, func() (write, read func()) {
-			ix := bli.NewFunc[K, triple](order)
-			ix.Set(a, thrice(1))
-			return func() {
-					for range rounds {
-						ix.Delete(a)
-						ix.Set(b, thrice(2))
-						ix.Delete(b)
-						ix.Set(a, thrice(3))
-					}
-				}, func() {
-					val, _ := ix.Get(a)
-					require.Contains(t, []triple{{}, thrice(1), thrice(3)}, val)
+	atEachLoad(func() (write, read func()) {
+		ix := bli.NewFunc[K, triple](order)
+		ix.Set(a, thrice(1))
+		write = func() {
+			ix.Delete(a)
+			ix.Set(b, thrice(2))
+			ix.Delete(b)
+			ix.Set(a, thrice(3))
+		}
+		return write, func() {
+			val, _ := ix.Get(a)
+			requireOneOf(t, val, triple{}, thrice(1), thrice(3))
+		}
+	})
+}
+
+// Each step of a scan sees the writes that the loop's body has made, even if the entry that it
+// stands on goes meanwhile.
+func TestAScanSeesWritesToItsBucket(t *testing.T) {
+	const n = 8
+	for name, change := range map[string]func(ix *index, k int){
+		"delete":       func(ix *index, k int) { ix.Delete(k) },
+		"insert":       func(ix *index, k int) { ix.Set(k+5, 0) },
+		"overwrite":    func(ix *index, k int) { ix.SetEntry(k, 0) },
+		"range delete": func(ix *index, k int) { ix.From(k).To(k + 10).Clear() },
+		"Patch":        func(ix *index, k int) { ix.Patch(removed(k), added(k+25)) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			for at := 0; at < 10*n; at += 10 {
+				for k := 0; k < 10*n; k += 10 {
+					scanPast(t, n, at, forward, func(ix *index) { change(ix, k) })
+					scanPast(t, n, at, backward, func(ix *index) { change(ix, k) })
 				}
+			}
 		})
 	}
 }
 
-// A writer that changes a bucket after every load of a reader holds no read up for long.
-func TestReadsOutlastABusyWriter(t *testing.T) {
-	defer func() { pause.Hook = nil }()
-	for name, order := range orders {
-		ix := tens(order, 100)
-		for what, read := range map[string]func() int{
-			"Get":    func() int { val, _ := ix.Get(500); return val },
-			"Ceil":   func() int { return keyOf(ix.Ceil(495)) / 10 },
-			"Max":    func() int { return keyOf(ix.Max())/10 - 49 },
-			"Len":    ix.From(500).Len,
-			"CopyTo": func() int { return ix.From(500).CopyTo(make([]int, 60), nil) },
-			"All": func() (n int) {
-				for range ix.From(500).All() {
-					n++
-				}
-				return n
-			},
-		} {
-			loads, writing := 0, false
-			pause.Hook = func(pause.Point) {
-				if !writing {
-					writing = true
-					loads++
-					require.Less(t, loads, 200_000, "%s under %s", what, name)
-					ix.Set(5, 0)
-					ix.Delete(5)
-					writing = false
+// scanPast scans n keys, and makes a change when it comes to one of them.
+func scanPast(t *testing.T, n, at int, dir direction, change func(*index)) {
+	atEachLoad(func() (write, read func()) {
+		ix, arrived := tens(natural, n), false
+		seq := ix.All()
+		if dir == backward {
+			seq = ix.Backward()
+		}
+		write = func() {
+			if arrived {
+				ix.Delete(at)
+			}
+		}
+		return write, func() {
+			var got, want []int
+			for key := range seq {
+				if arrived {
+					got = append(got, key)
+				} else if key == at {
+					hook := pause.Hook
+					pause.Hook = nil
+					change(ix)
+					want = slices.DeleteFunc(slices.Collect(ix.Keys()), func(k int) bool { return (k-at)*int(dir) <= 0 })
+					pause.Hook = hook
+					arrived = true
 				}
 			}
-			require.Equal(t, 50, read(), "%s under %s", what, name)
+			if dir == backward {
+				slices.Reverse(want)
+			}
+			if !slices.Equal(got, want) {
+				t.Fatalf("%d is followed by %v, not %v", at, got, want)
+			}
 		}
-	}
+	})
 }
 
 // A snapshot that was taken inside a callback is fixed, like a clone.
 func TestWriteAfterASnapshotInACallback(t *testing.T) {
-	atEachLoad(t, func() (write, read func()) {
-		ix, empty := tens(orders["numbers"], 3), tens(orders["numbers"], 0)
+	atEachLoad(func() (write, read func()) {
+		ix, empty := tens(natural, 3), tens(natural, 0)
 		entered, leave, left := make(chan bool), make(chan bool, 1), make(chan bool)
 		go func() {
 			ix.Update(10, func(int, bool) (int, bool) { entered <- true; <-leave; return 7, true })
@@ -194,25 +304,6 @@ func TestWriteAfterASnapshotInACallback(t *testing.T) {
 			finish()
 			require.Contains(t, [][]int{{0, 1, 2}, {0, 7, 7}}, vals)
 		}
-	})
-}
-
-// A seek may choose its bucket by a pivot that then rises, and come to a copy of that bucket.
-func TestSeekInTheCopyOfABucketThatNarrowed(t *testing.T) {
-	atEachLoad(t, func() (write, read func()) {
-		ix := tens(orders["Compare alone"], 36, tiny...)
-		ix.Delete(0)
-		return func() {
-				ix.Delete(120)
-				ix.Set(127, 0)
-				for k := 131; k < 135; k++ { // until it splits
-					ix.Set(k, 0)
-				}
-				ix.Set(130, -1)
-			}, func() {
-				key, val, _ := ix.Ceil(125)
-				require.Contains(t, [][2]int{{130, 13}, {127, 0}}, [2]int{key, val})
-			}
 	})
 }
 
@@ -246,26 +337,3 @@ func TestWhereBesideAnEmptyBucket(t *testing.T) {
 		pause.Hook = nil
 	}
 }
-
-// A lookup that has gone round all the groups must trust no slot.
-func TestLookupThatGivesUp(t *testing.T) {
-	const keys = 11
-	atEachLoad(t, func() (write, read func()) {
-		ix := bli.New[int, string](bli.WithDBucketSize(16))
-		for k := 1; k < 4000; k++ { // sets every overflow bit, sooner or later
-			ix.Set(k, "there")
-			ix.Delete(k - keys)
-			if k > 100 && probesAll(ix) {
-				return func() {
-					for other := range keys {
-						ix.Set(k-other, "again")
-					}
-				}, func() { require.False(t, ix.Contains(0)) }
-			}
-		}
-		t.Fatal("no lookup gives up")
-		return nil, nil
-	})
-}
-
-func probesAll(ix *bli.Index[int, string]) bool { return loadsOf(func() { ix.Contains(0) }) > 16 }
