@@ -27,6 +27,8 @@ const (
 	spanPopMax method = "Span.PopMax"  // up to the key
 	spanClear  method = "Span.Clear"   // of clearWidth keys from the key on
 	move       method = "moving Apply" // deletes the key, and sets its mirror image
+	patchNear  method = "near Patch"   // deletes the key, and sets its neighbour, which is mostly in the same bucket
+	patchFar   method = "far Patch"    // deletes and sets keys all over the index
 )
 
 const (
@@ -73,6 +75,23 @@ func count(vals []int16) (a answer) {
 	return a
 }
 
+// changesOf returns those of a Patch, whose keys are positions in a table.
+func changesOf(c call) []bli.Change[int, int] {
+	if c.method == patchNear {
+		return []bli.Change[int, int]{
+			{Kind: bli.Removed, Key: c.key},
+			{Kind: bli.Added, Key: c.key ^ 1, New: c.val},
+		}
+	}
+	const stride = orderedKeys/4 + 1
+	return []bli.Change[int, int]{
+		{Kind: bli.Removed, Key: c.key},
+		{Kind: bli.Added, Key: (c.key + stride) % orderedKeys, New: c.val},
+		{Kind: bli.Removed, Key: (c.key + 2*stride) % orderedKeys},
+		{Kind: bli.Changed, Key: (c.key + 3*stride) % orderedKeys, New: c.val},
+	}
+}
+
 func (t *table) do(c call) answer {
 	const last = orderedKeys - 1
 	switch c.method {
@@ -85,6 +104,11 @@ func (t *table) do(c call) answer {
 	case move:
 		t.swap(c.key, absent)
 		return t.swap(last-c.key, c.val)
+	case patchNear, patchFar:
+		for _, change := range changesOf(c) {
+			t.swap(change.Key, change.New) // a removal's New is absent
+		}
+		return answer{}
 	case least:
 		return t.seek(0, 1)
 	case greatest:
@@ -149,6 +173,13 @@ func (s orderedStore[K]) do(c call) answer {
 			return nil
 		})
 		return a
+	case patchNear, patchFar:
+		var changes []bli.Change[K, int]
+		for _, change := range changesOf(c) {
+			changes = append(changes, bli.Change[K, int]{Kind: change.Kind, Key: s.keys[change.Key], New: change.New})
+		}
+		ix.Patch(changes...)
+		return answer{}
 	case least:
 		return entry(ix.Min())
 	case greatest:
@@ -178,17 +209,18 @@ var (
 	crowding = []method{set, set, set, set, set, set, set, set, remove, popMin, popMax}
 	thinning = []method{set, set, set, remove, remove, remove, popMin, popMax, spanPopMin, spanPopMax}
 	sweeping = []method{set, set, set, set, set, set, set, set, move, spanClear}
+	patching = []method{patchNear, patchNear, patchFar, patchFar, set, remove}
 )
 
 // record runs readers beside writers that crowd the index and thin it by turns,
 // so that seeks cross buckets which are splitting, merging or empty.
 func (s orderedStore[K]) record(seed uint64) []porcupine.Operation {
-	const writers, clients, calls, phase = 2, 4, 900, 100
+	const writers, clients, calls, phase = 2, 4, 1200, 100
 	var lastKey atomic.Int64 // readers look near the writers
 	return record(clients, calls, seed, func(client, i int, rng *rand.Rand) call {
 		methods, key := seeks, (int(lastKey.Load())+orderedKeys-4+rng.IntN(9))%orderedKeys
 		if client < writers {
-			methods, key = [][]method{crowding, thinning, sweeping}[i/phase%3], rng.IntN(orderedKeys)
+			methods, key = [][]method{crowding, patching, thinning, sweeping}[i/phase%4], rng.IntN(orderedKeys)
 			lastKey.Store(int64(key))
 		}
 		return call{methods[rng.IntN(len(methods))], key, 1 + client*calls + i}
@@ -238,5 +270,19 @@ func TestSpecificationRejectsASeekOfTwoStates(t *testing.T) {
 	}
 	require.True(t, porcupine.CheckOperations(tables, finding(answer{1, 10})))
 	require.True(t, porcupine.CheckOperations(tables, finding(answer{2, 20})))
+	require.False(t, porcupine.CheckOperations(tables, finding(answer{})))
+}
+
+// A Patch moves key 2 to key 3, so a Ceil that finds neither saw half of it.
+func TestSpecificationRejectsHalfAPatch(t *testing.T) {
+	finding := func(a answer) []porcupine.Operation {
+		return []porcupine.Operation{
+			{Input: call{set, 2, 20}, Output: answer{}, Call: 1, Return: 2},
+			{Input: call{patchNear, 2, 30}, Output: answer{}, Call: 3, Return: 6},
+			{Input: call{ceil, 0, 0}, Output: a, Call: 4, Return: 5},
+		}
+	}
+	require.True(t, porcupine.CheckOperations(tables, finding(answer{2, 20})))
+	require.True(t, porcupine.CheckOperations(tables, finding(answer{3, 30})))
 	require.False(t, porcupine.CheckOperations(tables, finding(answer{})))
 }
