@@ -9,10 +9,7 @@ import (
 
 // build names the version of bli's search that runs in this process.
 func build() string {
-	switch {
-	case cpu.HasAVX512:
-		return report.AVX512
-	case cpu.HasAVX2:
+	if cpu.HasAVX2 {
 		return report.AVX2
 	}
 	return report.Go

@@ -1,4 +1,4 @@
-//go:build !(amd64 || arm64) || purego || race || blipause
+//go:build !amd64 || purego || race || blipause
 
 package main
 

@@ -1,10 +1,13 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"flag"
 	"fmt"
 	"io"
+	"os"
+	"os/exec"
 	"strings"
 
 	"github.com/bli/bli/cmd/blibench/internal/report"
@@ -52,12 +55,31 @@ func runReport(args []string, stdout io.Writer, con console) error {
 		return writeColumns(stdout, rows)
 	}
 	if !*draw {
-		var children launcher
-		defer children.close()
-		opts.Run, opts.Build = children.run, build()
+		opts.Run, opts.Build = runChild, build()
 		if err := report.Measure(opts); err != nil {
 			return err
 		}
 	}
 	return report.Draw(opts)
+}
+
+// runChild returns what blibench prints in a child process, which gives each job a new heap.
+// The child is this program, unless the job wants the build without assembly.
+func runChild(build string, args []string) ([]byte, error) {
+	program, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	if build == report.Go {
+		program = "go"
+		args = append([]string{"run", "-tags", "purego", "github.com/bli/bli/cmd/blibench"}, args...)
+	}
+	var stderr bytes.Buffer
+	cmd := exec.Command(program, args...)
+	cmd.Stderr = &stderr
+	out, err := cmd.Output()
+	if err != nil {
+		return nil, fmt.Errorf("%v: %w\n%s", cmd, err, bytes.TrimSpace(stderr.Bytes()))
+	}
+	return out, nil
 }

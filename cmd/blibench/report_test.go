@@ -23,13 +23,10 @@ func TestWholeReportAtATinyScale(t *testing.T) {
 	for _, name := range []string{"osm_coast_s2_uint64", "ipv4_uint64", "cities_lon_float64", "words.txt"} {
 		check(os.WriteFile(filepath.Join(o.Keys, name), []byte("3\n14\n15\n92\n65\n"), 0o600))
 	}
-	o.Run = func(wanted string, args []string) ([]byte, error) {
+	o.Run = func(_ string, args []string) ([]byte, error) {
 		stdout, stderr, status := command(append(args, "-rounds", "1", "-degree", "64")...)
 		if status != 0 {
 			return nil, errors.New(stderr)
-		}
-		if wanted != "" {
-			stdout = strings.Replace(stdout, `"`+build()+`"`, `"`+wanted+`"`, 1)
 		}
 		return []byte(stdout), nil
 	}
@@ -39,7 +36,7 @@ func TestWholeReportAtATinyScale(t *testing.T) {
 	benchmarks, err := os.ReadFile(filepath.Join(o.Docs, "benchmarks.md"))
 	check(err)
 	if page := string(benchmarks); strings.Contains(page, "Not measured") || !strings.Contains(page, "**at 1e-05 of the full sizes**") ||
-		strings.Contains(page, "AVX-512 is not measured") != (build() != report.AVX512) {
+		strings.Contains(page, "AVX2 is not measured") != (build() != report.AVX2) {
 		t.Errorf("got the page\n%s", page)
 	}
 	paper, err := os.ReadFile(filepath.Join(o.Docs, "paper.md"))
@@ -61,7 +58,7 @@ func TestReleasedNamesOfSectionsAndJobs(t *testing.T) {
 	const names = `large real warm map small beside strings multi snapshots patterns memory ratios buckets fill hints scans load
 		breakdown growth 200M books cities clone-10M clone-1k covid dbucket fb growth-100M growth-100k growth-10M growth-10k
 		growth-1M heap hints-books hints-ipv4 ipv4 latency load-books load-fb load-osm lognormal osm patterns-10M patterns-1M
-		ratios-books ratios-fb ratios-osm sbucket small-100 small-10k urls warm-latency warm-lognormal warm-multi warm-osm words`
+		ratios-books ratios-fb ratios-osm sbucket small-100 small-10k urls warm-latency warm-lognormal warm-multi warm-osm words avx512`
 	if _, stderr, status := command("report", "-list", "-only", names); status != 0 {
 		t.Error(stderr)
 	}

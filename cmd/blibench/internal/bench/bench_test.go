@@ -208,17 +208,14 @@ func TestSelect(t *testing.T) {
 
 func TestPartOf(t *testing.T) {
 	for stack, want := range map[string]string{
-		"bli/internal/tag/tag.go bli/dbucket.go bli/bli.go":     DBuckets,
-		"sync/atomic/type.go bli/sbucket.go bli/bli.go":         Segments,
-		"core/descend.go core/find.go bli/number.go bli/bli.go": Segments,
-		"core/find.go bli/bli.go":                               DBuckets,
-		"bli/number.go bli/bli.go":                              DBuckets,
-		"core/find_amd64.s core/find.go bli/bli.go":             assembly,
-		"core/find_arm64.s core/find.go bli/bli.go":             assembly,
-		"bli/hint.go bli/smo.go bli/bli.go":                     SMOs,
-		"runtime/malloc.go bli/dbucket.go bli/bli.go":           SMOs,
-		"sync/mutex.go bli/bli.go":                              Other,
-		"runtime/malloc.go bench/model.go":                      "",
+		"sync/atomic/type.go bli/sbucket.go bli/bli.go": Segments,
+		"bli/descend.go bli/number.go bli/bli.go":       Segments,
+		"bli/rcu.go bli/number.go bli/bli.go":           DBuckets,
+		"bli/search_amd64.s bli/number.go bli/bli.go":   assembly,
+		"bli/hint.go bli/smo.go bli/bli.go":             SMOs,
+		"runtime/malloc.go bli/dbucket.go bli/bli.go":   SMOs,
+		"sync/mutex.go bli/bli.go":                      Other,
+		"runtime/malloc.go bench/model.go":              "",
 	} {
 		var functions []*profile.Function
 		for file := range strings.FieldsSeq(stack) {
@@ -239,10 +236,8 @@ func TestPartFilesExist(t *testing.T) {
 	for part, patterns := range partFiles {
 		for _, pattern := range patterns {
 			dir := root
-			if strings.HasPrefix(pattern, "runtime/") {
-				dir = filepath.Join(build.Default.GOROOT, "src")
-			} else if strings.Contains(pattern, "/") {
-				dir = filepath.Join(root, "internal")
+			if strings.HasPrefix(pattern, "malloc") {
+				dir = filepath.Join(build.Default.GOROOT, "src", "runtime")
 			}
 			if files, err := filepath.Glob(filepath.Join(dir, pattern)); len(files) == 0 {
 				t.Errorf("%s: no file in %s matches %s (%v)", part, dir, pattern, err)

@@ -26,13 +26,13 @@ const assembly = "assembly"
 // Parts lists the parts of a breakdown in a build without assembly.
 var Parts = []string{Segments, DBuckets, SMOs, Other}
 
-// partFiles gives the source files of each part, as patterns for the end of a
-// file's path.
+// partFiles gives the source files of each part, as patterns for their names.
+// Those of malloc are the runtime's.
 var partFiles = map[string][]string{
-	Segments: {"segment.go", "sbucket.go", "core/descend.go", "core/path.go", "core/position.go"},
-	DBuckets: {"dbucket.go", "hint.go", "number.go", "core/directory.go", "core/find.go", "tag/*"},
-	SMOs:     {"smo.go", "build.go", "core/segmentation.go", "corridor/*", "runtime/malloc*"},
-	assembly: {"core/find_*.s"},
+	Segments: {"segment.go", "sbucket.go", "descend.go", "path.go"},
+	DBuckets: {"dbucket.go", "directory.go", "hint.go", "lookup.go", "number.go", "write.go"},
+	SMOs:     {"smo.go", "resegment.go", "segmentation.go", "malloc*.go"},
+	assembly: {"search_amd64.s"},
 }
 
 func breakdown[K key](s *session[K]) {
@@ -105,14 +105,9 @@ func partOf(stack []*profile.Function) string {
 }
 
 func partOfFile(file string) string {
-	base := path.Base(file)
 	for part, patterns := range partFiles {
 		for _, pattern := range patterns {
-			name := base
-			if strings.Contains(pattern, "/") {
-				name = path.Join(path.Base(path.Dir(file)), base)
-			}
-			if ok, _ := path.Match(pattern, name); ok {
+			if ok, _ := path.Match(pattern, path.Base(file)); ok {
 				return part
 			}
 		}

@@ -28,7 +28,7 @@ type batch[K key] struct {
 	ops     []op
 	keys    []K
 	vals    []uint64
-	ends    []K // the last keys of ranges that start at keys
+	ends    []K // the last keys of ranges that start at keys, or where keys move to
 	length  int
 	outKeys []K
 	outVals []uint64

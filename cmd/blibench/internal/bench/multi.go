@@ -123,7 +123,7 @@ func multi(s *session[uint64], reads int) {
 		if s.size == 0 {
 			addAll(false)
 		}
-		s.each(s.shuffled(), (*batch[uint64]).remove, removes[uint64], true)
+		s.each(s.shuffled(), (*batch[uint64]).remove, mix[uint64], true)
 	})
 	s.recordTime(s.workload+"-remove", NsPerOp)
 }

@@ -12,6 +12,7 @@ const (
 	Nanoseconds = "ns"
 	BytesPerKey = "B/key"
 	Bytes       = "B"
+	AllocsPerOp = "allocs/op"
 	Percent     = "%"
 )
 

@@ -28,19 +28,7 @@ func (s multiStore) get(b *batch[uint64]) (t tally[uint64]) {
 	return t
 }
 
-func (s multiStore) set(b *batch[uint64]) (t tally[uint64]) {
-	for i, k := range b.keys {
-		t = t.point(0, !s.m.Add(k, b.vals[i]))
-	}
-	return t
-}
-
-func (s multiStore) remove(b *batch[uint64]) (t tally[uint64]) {
-	for i, k := range b.keys {
-		t = t.point(b.vals[i], s.m.Remove(k, b.vals[i]))
-	}
-	return t
-}
+func (s multiStore) set(b *batch[uint64]) tally[uint64] { return s.mix(b) }
 
 func (s multiStore) mix(b *batch[uint64]) (t tally[uint64]) {
 	for i, k := range b.keys {
@@ -72,21 +60,7 @@ func (s pairTree) get(b *batch[uint64]) (t tally[uint64]) {
 	return t
 }
 
-func (s pairTree) set(b *batch[uint64]) (t tally[uint64]) {
-	for i, k := range b.keys {
-		_, found := s.tr.Set(pair{k, b.vals[i]})
-		t = t.point(0, found)
-	}
-	return t
-}
-
-func (s pairTree) remove(b *batch[uint64]) (t tally[uint64]) {
-	for i, k := range b.keys {
-		old, found := s.tr.Delete(pair{k, b.vals[i]})
-		t = t.point(old.id, found)
-	}
-	return t
-}
+func (s pairTree) set(b *batch[uint64]) tally[uint64] { return s.mix(b) }
 
 func (s pairTree) mix(b *batch[uint64]) (t tally[uint64]) {
 	for i, k := range b.keys {

@@ -136,6 +136,7 @@ func keyless() []workload[uint64] {
 	for _, n := range []int{1, 64} {
 		add(fmt.Sprintf("small-%d-bytes", n), allMaps, smallBytes(n), fmt.Sprintf("bytes of a map of %d entries", n))
 	}
+	add("move", bliAndBTree, move, "one of -n entries moves to a distant key, by Patch or Multi.Move; the B-tree's Delete and Set under one lock")
 	add("multi-unique", bliAndBTree, multiUnique, "Multi with nearly unique keys, against a B-tree of pairs")
 	add("multi-few", bliAndBTree, multiFew, "Multi with 1 to 7 ids a key")
 	add("multi-dense", bliAndBTree, multiDense, "Multi with three keys")

@@ -25,7 +25,7 @@ func (rec record) benchmarks() []figure {
 		if g.rows != nil {
 			text = g.table(cell)
 			for _, j := range s.jobs {
-				if _, ran := rec[j.id]; !ran && j.build != "" && !runs(rec.defaultBuild(), j.build) {
+				if _, ran := rec[j.id]; !ran && j.build == AVX2 && rec.defaultBuild() == Go {
 					text += "\n" + j.build + " is not measured: the machine does not have it.\n"
 				}
 			}

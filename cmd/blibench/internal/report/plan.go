@@ -94,10 +94,10 @@ func benchmarkSections() []Section {
 			{id: "store", gen: "lognormal", n: million, workloads: "clone,snapshot,apply,diff,at,rank,delete-func,loop-*,clear-1,clear-100"},
 			{id: "batches", gen: "lognormal", n: 10 * million, workloads: "get-batch,set-batch", peers: "none"},
 		}},
+		{"moves", []job{{id: "moves-2k", n: 2000, workloads: "move"}, {id: "moves-200k", n: 200_000, workloads: "move"}}},
 		{"multi", []job{{id: "multi", n: million, workloads: "multi-few,multi-dense,multi-churn,multi-page"}}},
 		{"memory", []job{{id: "memory", gen: "lognormal", n: million, workloads: "scanned-bytes,memory,latency,gc"}}},
 		{"builds", []job{
-			{id: "avx512", title: AVX512, build: AVX512, files: []string{osmFile}, workloads: osm},
 			{id: "avx2", title: AVX2, build: AVX2, files: []string{osmFile}, workloads: osm},
 			{id: "go", title: Go, build: Go, files: []string{osmFile}, workloads: osm},
 		}},
@@ -132,7 +132,7 @@ func paperSections() []Section {
 // aliases maps other names that -only accepts to the sections and jobs that measure the like.
 var aliases = map[string]string{
 	"large": "20M", "lognormal": "20M", "books": "ratios", "fb": "ratios", "covid": "20M", "200M": "growth-40M", "growth-100M": "growth-40M",
-	"osm": "builds", "ipv4": "real", "cities": "real", "words": "real", "strings": "sets",
+	"avx512": "avx2", "osm": "builds", "ipv4": "real", "cities": "real", "words": "real", "strings": "sets",
 	"warm": "sizes builds multi memory", "warm-lognormal": "20M", "warm-osm": "builds", "warm-multi": "multi", "warm-latency": "memory",
 	"small-100": "100", "small-10k": "10k", "snapshots": "store", "clone-1k": "store", "clone-10M": "store",
 	"patterns-1M": "patterns", "patterns-10M": "patterns", "latency": "memory", "heap": "memory",
@@ -198,8 +198,7 @@ func (j job) args(dir string, scale float64) (args []string) {
 func (s Section) commands() string {
 	text := "```sh\n"
 	for _, j := range s.jobs {
-		text += map[string]string{AVX2: "GODEBUG=" + NoAVX512 + " "}[j.build] + "go run " +
-			map[string]string{Go: "-tags purego "}[j.build] + "./cmd/blibench"
+		text += "go run " + map[string]string{Go: "-tags purego "}[j.build] + "./cmd/blibench"
 		for _, arg := range j.args("DIR", 1) {
 			if strings.Contains(arg, "*") {
 				arg = "'" + arg + "'"

@@ -15,22 +15,11 @@ import (
 	"time"
 )
 
-// The versions of bli's search. The report compares those of amd64.
+// The versions of bli's search.
 const (
-	AVX512 = "AVX-512"
-	AVX2   = "AVX2"
-	NEON   = "NEON"
-	Go     = "Go"
+	AVX2 = "AVX2"
+	Go   = "Go"
 )
-
-// NoAVX512 is the GODEBUG setting that leaves [AVX2].
-const NoAVX512 = "cpu.avx512f=off"
-
-// runs reports whether a machine whose default is best can run a build.
-func runs(best, build string) bool {
-	ranking := []string{Go, AVX2, AVX512}
-	return slices.Index(ranking, build) <= max(slices.Index(ranking, best), 0)
-}
 
 // Options say what to measure, and where the files are.
 type Options struct {
@@ -83,7 +72,7 @@ func Measure(o Options) error {
 
 // obstacle says why the job cannot run, if it cannot.
 func (j job) obstacle(o Options) string {
-	if !runs(o.Build, j.build) {
+	if j.build == AVX2 && o.Build != AVX2 {
 		return "this machine does not run " + j.build
 	}
 	for _, file := range j.files {
@@ -100,9 +89,6 @@ func (j job) run(o Options) (run, error) {
 	out, err := o.Run(j.build, append([]string{"-json"}, j.args(o.Keys, o.Scale)...))
 	if err == nil {
 		err = json.Unmarshal(out, &r)
-	}
-	if err == nil && j.build != "" && r.Build != j.build {
-		err = fmt.Errorf("the %s build ran in place of %s", r.Build, j.build)
 	}
 	r.Seconds = time.Since(start).Round(100 * time.Millisecond).Seconds()
 	return r, err

@@ -33,10 +33,10 @@ func TestOnlyKeepsOtherResults(t *testing.T) {
 	o := options(t)
 	old := record{"urls": {"a machine", Go, "2001-02-03", 1, 4, []bench.Result{{Set: "a\n\t\t\t\t}", Rounds: []float64{1, 2}}}}, "gone": {}}
 	check(t, old.save(o.Docs))
-	o.Only, o.Build = []string{"queues", "10k", "real", "avx512"}, AVX2
+	o.Only, o.Build = []string{"queues", "10k", "real", "avx2"}, Go
 	var log []string
 	o.Log = func(s string) { log = append(log, s) }
-	o.Run = func(string, []string) ([]byte, error) { return []byte(`{"build": "AVX2"}`), nil }
+	o.Run = func(string, []string) ([]byte, error) { return []byte(`{"build": "Go"}`), nil }
 	check(t, Measure(o))
 	rec, err := loadRecord(o.Docs)
 	check(t, err)
@@ -44,7 +44,7 @@ func TestOnlyKeepsOtherResults(t *testing.T) {
 		t.Errorf("got %d jobs with urls = %+v; want three new ones and the old one", len(rec), rec["urls"])
 	}
 	for _, want := range []string{
-		"sets/real: skipped, since -keys gives no " + ipv4File, "builds/avx512: skipped, since this machine does not run AVX-512",
+		"sets/real: skipped, since -keys gives no " + ipv4File, "builds/avx2: skipped, since this machine does not run AVX2",
 	} {
 		if !slices.Contains(log, want) {
 			t.Errorf("the log %q lacks %q", log, want)
