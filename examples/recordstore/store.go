@@ -147,14 +147,13 @@ func (s *Store) Put(u User) (uint64, error) {
 		rows := tx.Bucket(usersBucket)
 		if u.ID == 0 {
 			u.ID, err = rows.NextSequence()
+			ix.add(u)
 		} else {
-			err = ix.remove(tx, u.ID)
+			err = ix.move(tx, u)
 		}
 		if err != nil {
 			return err
 		}
-		ix.byEmail.Set(u.Email, u.ID)
-		ix.byAge.Add(u.Age, u.ID)
 		row, err := json.Marshal(u)
 		if err != nil {
 			return err
@@ -175,6 +174,27 @@ func (s *Store) Delete(id uint64) error {
 		}
 		return tx.Bucket(usersBucket).Delete(rowKey(id))
 	})
+}
+
+// add puts a new row's entries into the indexes.
+func (ix *indexes) add(u User) {
+	ix.byEmail.Set(u.Email, u.ID)
+	ix.byAge.Add(u.Age, u.ID)
+}
+
+// move takes a row's entries from the keys of the stored row to those of u.
+// A key that has not changed needs no special case.
+func (ix *indexes) move(tx *bolt.Tx, u User) error {
+	old, err := readRow(tx, u.ID)
+	if err != nil {
+		return err
+	}
+	ix.byEmail.Patch(
+		bli.Change[string, uint64]{Kind: bli.Removed, Key: old.Email},
+		bli.Change[string, uint64]{Kind: bli.Added, Key: u.Email, New: u.ID},
+	)
+	ix.byAge.Move(old.Age, u.Age, u.ID)
+	return nil
 }
 
 // remove takes a row's entries out of the indexes.

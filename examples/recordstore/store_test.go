@@ -118,6 +118,22 @@ func TestIndexesFollowTheRowsAcrossRestarts(t *testing.T) {
 	}
 }
 
+func TestAChangedRowMovesInBothIndexes(t *testing.T) {
+	s := open(t, filepath.Join(t.TempDir(), "users.db"))
+	id, err := s.Put(User{Email: "1@example.com", Age: 7})
+	require.NoError(t, err)
+	for _, u := range []User{
+		{id, "1@example.com", 7},   // Nothing changes.
+		{id, "42@example.com", 7},  // The email changes.
+		{id, "42@example.com", 25}, // The age changes.
+		{id, "1@example.com", 7},   // Both change back.
+	} {
+		_, err := s.Put(u)
+		require.NoError(t, err)
+		table{id: u}.check(t, s)
+	}
+}
+
 func TestQueriesBesideTheWriter(t *testing.T) {
 	s, rows := open(t, filepath.Join(t.TempDir(), "users.db")), table{}
 	steady := User{Email: "1steady@example.com", Age: 60}
