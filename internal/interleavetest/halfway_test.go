@@ -16,8 +16,8 @@ import (
 
 // readsOfA are the ways to read the value of the key "a", which is the least.
 var readsOfA = map[string]func(ix *bli.Index[string, triple]) triple{
-	"Get": func(ix *bli.Index[string, triple]) triple { return valueOf(ix.GetEntry("a")) },
-	"Min": func(ix *bli.Index[string, triple]) triple { return valueOf(ix.Min()) },
+	"GetEntry": func(ix *bli.Index[string, triple]) triple { return valueOf(ix.GetEntry("a")) },
+	"Min":      func(ix *bli.Index[string, triple]) triple { return valueOf(ix.Min()) },
 	"CopyTo": func(ix *bli.Index[string, triple]) triple {
 		var vals [1]triple
 		ix.Span().CopyTo(make([]string, 1), vals[:])
@@ -111,6 +111,22 @@ func TestMarkFlipsBackUnderAReader(t *testing.T) {
 				requireOneOf(t, readA(ix), thrice(1), thrice(2))
 			}
 		})
+	})
+}
+
+// An insert and a delete take effect at one store, for those who go by the tags, the directory or the count.
+func TestAWriteToOneKeyTakesEffectAtOneStore(t *testing.T) {
+	atEachOverlap(func() (write, read func()) {
+		ix := oneGroup("b", "c")
+		return func() { ix.Set("a", thrice(1)) }, func() {
+			requireOneStep(t, ix.Contains("a"), ix.Len() == 3, keyOf(ix.Min()) == "a", ix.Contains("a"))
+		}
+	})
+	atEachOverlap(func() (write, read func()) {
+		ix := oneGroup("a", "b", "c")
+		return func() { ix.Delete("a") }, func() {
+			requireOneStep(t, !ix.Contains("a"), ix.Len() == 2, keyOf(ix.Min()) == "b", !ix.Contains("a"))
+		}
 	})
 }
 
@@ -230,7 +246,8 @@ func TestLenAcrossARootSwap(t *testing.T) {
 }
 
 // A read of tx that outlasts Apply may meet writes of the index, which has taken over the nodes.
-// It must not judge those by the commits of tx, whose number may be odd or even.
+// It may see one of their values, but never a torn one: it must not judge them by the commits of tx,
+// whose number may be odd or even.
 func TestLateReaderOfATransaction(t *testing.T) {
 	eachReadOfA(t, func(t *testing.T, readA func(*bli.Index[string, triple]) triple) {
 		for commits := 1; commits <= 2; commits++ {

@@ -35,17 +35,35 @@ func TestSplitUnderAReader(t *testing.T) {
 // A quick descent may choose a lane, and load its link once a split has put the left half there.
 // Each kind of lookup must distrust the miss.
 func TestMissAfterASplit(t *testing.T) {
-	for name, found := range map[string]func(ix *index) bool{
-		"Get":      func(ix *index) bool { return ix.Contains(290) },
-		"GetEntry": func(ix *index) bool { return keyOf(ix.GetEntry(290)) == 290 },
-		"GetBatch": func(ix *index) bool { return ix.GetBatch([]int{290}, []int{0}, nil) == 1 },
-		"Floor":    func(ix *index) bool { return keyOf(ix.Floor(290)) == 290 },
+	for name, found := range map[string]func(ix *index, k int) bool{
+		"Get":      func(ix *index, k int) bool { return ix.Contains(k) },
+		"GetEntry": func(ix *index, k int) bool { return keyOf(ix.GetEntry(k)) == k },
+		"GetBatch": func(ix *index, k int) bool { return ix.GetBatch([]int{k}, []int{0}, nil) == 1 },
+		"Floor":    func(ix *index, k int) bool { return keyOf(ix.Floor(k)) == k },
 	} {
-		overlapFrom(0, func() (write, read func()) {
-			ix := tens(natural, 2*perBucket, roomy...)
-			return func() { ix.Set(155, 0) }, func() { require.True(t, found(ix), name) }
-		})
+		for k := 260; k <= 290; k += 10 {
+			overlapFrom(0, func() (write, read func()) {
+				// Only S-Buckets of the default size have the quick descent.
+				ix := tens(natural, 2*perBucket, bli.WithDBucketSize(16))
+				return func() { ix.Set(155, 0) }, func() { require.True(t, found(ix, k), name) }
+			})
+		}
 	}
+}
+
+// A seek may run off the end of a root that has since gained a bucket after it.
+func TestSeekOffTheEndOfAnOldRoot(t *testing.T) {
+	eachOrder(t, func(t *testing.T, order bli.Order[int]) {
+		atEachLoad(func() (write, read func()) {
+			ix := tens(order, perBucket, tiny...)
+			write = func() {
+				ix.Set(150, 0)
+				require.Equal(t, 2, ix.Stats().DBuckets)
+				ix.Delete(140)
+			}
+			return write, func() { requireOneOf(t, keyOf(ix.Ceil(135)), 140, 150) }
+		})
+	})
 }
 
 // A seek that has passed one bucket must not return a key from the next that was never

@@ -52,14 +52,16 @@ func TestWalkBesideAMergeInPlace(t *testing.T) {
 	})
 }
 
-// A seek that stands on a dropped lane must not skip the rest of the S-Bucket, even if a merge
-// drops its lane in each of its passes.
+// A bucket takes over the lane of an empty one before it, and its own lane is dropped. A seek that
+// stands there must not skip the rest of the S-Bucket, even if that happens in each of its passes.
 func TestSeekFromADroppedLane(t *testing.T) {
 	atAllLoads(func() (acts []func(), read func()) {
-		ix := thinned(natural, 5, 3)
-		first := func() { ix.Delete(460) }
-		second := func() { ix.From(300).To(450).Clear() }
-		return []func(){first, second}, func() { requireOneOf(t, keyOf(ix.Ceil(475)), 600) }
+		ix := thinned(natural, 5, 4)
+		ix.Delete(480) // an empty bucket merges with its smaller neighbour
+		for _, first := range []int{300, 150, 0} {
+			acts = append(acts, func() { ix.From(first).To(first + 30).Clear() })
+		}
+		return acts, func() { requireOneOf(t, keyOf(ix.Ceil(475)), 600) }
 	})
 }
 
@@ -124,7 +126,11 @@ func TestLenOfAnUntouchedSpan(t *testing.T) {
 
 // readsOfTheUpperHalf each give 50 in an index of the first hundred tens.
 var readsOfTheUpperHalf = map[string]func(ix *index) int{
-	"Get":      func(ix *index) int { return valueOf(ix.GetEntry(500)) },
+	"GetEntry": func(ix *index) int { return valueOf(ix.GetEntry(500)) },
+	"Get": func(ix *index) int {
+		val, _ := ix.Get(500)
+		return val
+	},
 	"miss":     func(ix *index) int { return 50 + valueOf(ix.GetEntry(505)) },
 	"Ceil":     func(ix *index) int { return valueOf(ix.Ceil(495)) },
 	"crossing": func(ix *index) int { return valueOf(ix.Ceil(591)) - 10 },
