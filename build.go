@@ -114,8 +114,9 @@ func (b *bucket) placeAtHome(hashes []uint64, listings []uint32, start int, home
 	tags, s := b.tagsOf(b, 0), b.shape
 	for i, hash := range hashes {
 		home, listing := s.homeOf(hash), element(&listings[start], i)
-		if m := matching(*element(tags, home), free); m != 0 {
-			shared.InitByte(tags, m.slot(home), fingerprint(hash))
+		word := element(tags, home)
+		if m := matching(*word, free); m != 0 {
+			*word |= uint64(m&-m) / atHome * fingerprint(hash) // a store of one byte would stall the next load of the word
 			*listing |= uint32(m.slot(home))
 		} else {
 			*listing |= uint32(home)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/rank"
 )
 
 // Patch makes all the changes, in order, in one atomic step. [Added] and [Changed] store Key and
@@ -103,6 +104,11 @@ func (ix *Index[K, V]) prepare(changes []Change[K, V], edits []edit) bool {
 
 // locateEdits finds the place of each change, and how it lies to the others there.
 func (ix *Index[K, V]) locateEdits(changes []Change[K, V], edits []edit) bool {
+	if root := ix.root; root != nil && root.isLarge() && ix.direct { // the waits for memory then overlap
+		for i := 1; i < len(changes); i++ {
+			ix.layout.prefetchDirectory(descendByRank(root, ix.codec.Rank(rank.Bits(changes[i].Key)), &edits[i].path), root.shape)
+		}
+	}
 	for i := range edits {
 		e, key := &edits[i], changes[i].Key
 		ix.find(&e.place, key, false)
@@ -152,6 +158,9 @@ func (e *edit) order(other *edit) int {
 func (t *tree) checkRoom(edits []edit) (cramped *edit, stored int, ok bool) {
 	for i := range edits {
 		e, n := &edits[i], int(edits[i].bucket.n)
+		if n > len(edits) && n+len(edits) <= e.bucket.capacity() && t.kind != keys.Opaque {
+			continue
+		}
 		stored, left := 0, n
 		for j := range edits {
 			if other := &edits[j]; other.bucket == e.bucket {
