@@ -150,7 +150,7 @@ type loader[K, V any] struct {
 	per          int // entries for the next one
 	keys         []K // that wait for it
 	vals         []V
-	last         K // before the pending ones, if it follows any
+	last         K // before those, if they follow any
 	follows      bool
 	precedes     bool // another loader has later keys
 	buckets      []child

@@ -84,10 +84,9 @@ type output[K, V any] struct {
 // position after the last. The caller gets no entry before it has been checked.
 func (out *output[K, V]) copy(w walker[K, V], bounds *limits[K], start, end int) (int, bool) {
 	n, done := w.walk(bounds, end-start, func(in view, lo, hi, before int) {
-		const few = 16 // entries cost less to fetch one by one than their bucket does
 		b, keys, vals, at := in.bucket, out.keys, out.vals, start+before-lo
 		out.written = max(out.written, at+hi)
-		if w.root.isLarge() && hi-lo > few {
+		if w.root.isLarge() && hi-lo > fewEntries {
 			w.ix.layout.prefetchBucket(b, b.shape)
 		}
 		for pos := lo; pos < hi; pos++ {

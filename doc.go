@@ -6,19 +6,24 @@
 // holds many ids for each key, as a secondary index does. A [Span] is a range
 // of keys, and a [Cursor] moves through one.
 //
+// An index needs no lock around it. What its values point to may still need one:
+// docs/keys.md says when the lock can go.
+//
 // # Promises
 //
 //  1. Readers never wait. Reads take no lock, and go on wherever the writer is
 //     stopped. They are lock-free: a write beside one may make it start again.
 //     Get, Contains and GetBatch allocate nothing and write no shared memory,
-//     but for a pooled buffer if a composed key exceeds 120 bytes.
+//     except that a composite key of over 120 bytes borrows a pooled buffer.
 //     Stats, Validate and what takes a snapshot (Clone, Diff, MarshalJSON,
 //     String) may wait for the writer.
 //  2. Writes from several goroutines are safe: they take turns.
 //  3. Point operations are linearizable, and so are Len, Min, Max, Floor and
-//     Ceil. A value is never torn, whatever its size. Only writes to the
-//     buckets that it looked at keep a seek starting again.
-//  4. Iteration is live; see [Index.All]. For one fixed state, use [Index.Clone].
+//     Ceil. That is, each takes effect at one instant during the call. A value
+//     is never torn, whatever its size. A seek, such as Ceil, is not held up by
+//     writes to distant keys.
+//  4. Iteration is live: a loop sees the writes that are made while it runs. See
+//     [Index.All]. For one fixed state, use [Index.Clone].
 //  5. Readers see all the writes of [Index.Apply], or none. [Index.Patch] says
 //     which reads see all of its changes or none.
 //  6. A panic in the caller's code (a callback, an iterator, Compare) leaves the

@@ -14,6 +14,9 @@ import (
 // goes with them. In a smaller index, prefetching costs more than it saves.
 const cacheSize = 512 << 10
 
+// fewEntries cost less to load one by one than their whole bucket does.
+const fewEntries = 16
+
 // mostPrefetched is the most bytes that are loaded ahead at once. More would not stay in the
 // first cache.
 const mostPrefetched = 16 << 10

@@ -171,7 +171,6 @@ func (p *progress) forget() { p.state, p.pause = ^uint64(0), p.pos+int(p.dir) }
 // take moves sc to an entry that it has found at a position among the n of its bucket, unless that
 // is beyond its end. It notes how far it may go on there.
 func (sc *scanner[K, V]) take(key K, val V, pos, n int) bool {
-	const few = 16 // entries cost less to fetch one by one than their bucket does
 	ix, dir, v := sc.ix, sc.dir, sc.view
 	stop, final := n, false
 	if dir == backward {
@@ -190,7 +189,7 @@ func (sc *scanner[K, V]) take(key K, val V, pos, n int) bool {
 	if ahead <= 0 {
 		return false
 	}
-	if sc.large && !sc.wantsAll && ahead > few && sc.crossed < longScan {
+	if sc.large && !sc.wantsAll && ahead > fewEntries && sc.crossed < longScan {
 		ix.layout.prefetchBucket(v.bucket, v.bucket.shape)
 	}
 	sc.key, sc.val = key, val
