@@ -90,9 +90,6 @@ func matching(tags uint64, t tag) marks {
 // slot returns the first marked slot, if m is of the tags of a group.
 func (m marks) slot(group int) int { return group*groupSize + bits.TrailingZeros64(uint64(m))>>3 }
 
-// rest returns m without its first mark.
-func (m marks) rest() marks { return m & (m - 1) }
-
 func displacedFrom(group int) tag { return displaced | tag(group&63) }
 
 func overflowBit(group int) uint64 { return 1 << (group & 63) }

@@ -7,10 +7,10 @@ import (
 	"github.com/bli/bli/internal/rank"
 )
 
-// The assembly can name only the constants of its own package.
-const golden, root2 = rank.Golden, rank.Root2
+// The assembly can name only the constants and variables of its own package.
+const golden, root2 = rank.Golden, rank.Root2 //nolint:unused // the assembly uses them
 
-var hasAVX2 = cpu.HasAVX2
+var hasAVX2 = cpu.HasAVX2 //nolint:unused // the assembly uses it
 
 // stepByRank is stepGo in AVX2.
 //
