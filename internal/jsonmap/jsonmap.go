@@ -130,9 +130,7 @@ func unmarshal(data []byte, key, val reflect.Value, add func()) error {
 		name, _ := token.(string) // valid JSON has nothing else here
 		key.SetZero()
 		val.SetZero()
-		if isPlain {
-			err = parsePlainName(name, key, dec.InputOffset())
-		} else {
+		if !isPlain || parsePlainName(name, key, dec.InputOffset()) != nil {
 			err = parseName(bytes.TrimLeft(data[start:dec.InputOffset()], ", \t\r\n"), key)
 		}
 		if err != nil {
