@@ -63,6 +63,22 @@ func TestOrderByNeedsAField(t *testing.T) {
 	RequirePanics(t, func() { bli.NewFunc[uint64, uint64](bli.OrderBy[uint64](nil, uint64s.order)) }, "OrderBy")
 }
 
+func TestLessOrderNeedsAFunction(t *testing.T) {
+	RequirePanics(t, func() { bli.LessOrder[uint64](nil) }, "LessOrder")
+}
+
+func TestPatchPanicsOnABadKindBeforeWriting(t *testing.T) {
+	ix := Grown(UpTo(100))
+	for _, kind := range []bli.ChangeKind{0, -1, bli.Changed + 1, 256 + bli.Added} {
+		for _, good := range []int{0, 1, 15, 50} {
+			changes := Tabulate(good, func(i int) bli.Change[int, int] { return bli.Change[int, int]{Kind: bli.Removed, Key: i} })
+			changes = append(changes, bli.Change[int, int]{Kind: kind, Key: 200})
+			RequirePanics(t, func() { ix.Patch(changes...) }, "Patch", "Kind")
+			RequireHolds(t, ix, UpTo(100))
+		}
+	}
+}
+
 func TestZeroIndexOfUnorderedKeyPointsToNewFunc(t *testing.T) {
 	WatchForDeadlock(t)
 	var ix bli.Index[time.Time, uint64]
@@ -71,6 +87,7 @@ func TestZeroIndexOfUnorderedKeyPointsToNewFunc(t *testing.T) {
 	RequirePanics(t, func() { ix.SetEntry(time.Time{}, 1) }, "NewFunc")
 	RequirePanics(t, func() { ix.SetBatch([]time.Time{{}}, []uint64{1}) }, "NewFunc")
 	RequirePanics(t, func() { _ = ix.BulkLoad([]time.Time{{}}, []uint64{1}) }, "NewFunc")
+	RequirePanics(t, func() { ix.Patch(bli.Change[time.Time, uint64]{Kind: bli.Added}) }, "NewFunc")
 	RequirePanics(t, func() { new(bli.Index[uuid, uint64]).Set(uuid{}, 1) }, "NewFunc")
 }
 

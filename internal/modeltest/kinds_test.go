@@ -251,6 +251,11 @@ func custom[K any](k kind[K], rank, hash func(K) uint64) kind[K] {
 	return k
 }
 
+// byLess gives k the order of a less function.
+func byLess[K any](k kind[K]) kind[K] {
+	return ordered(k, bli.LessOrder(func(a, b K) bool { return k.compare(a, b) < 0 }))
+}
+
 // ordered gives k another order that sorts alike.
 func ordered[K any](k kind[K], order bli.Order[K]) kind[K] {
 	k.order = order

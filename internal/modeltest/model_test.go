@@ -80,9 +80,15 @@ func TestModelOptions(t *testing.T) {
 	})
 }
 
+// sparse makes the tallest tree for a number of keys.
+var sparse = Tiny.With("fill=0.3", bli.WithFillRatio(0.3))
+
 func TestModelTallTrees(t *testing.T) {
 	eachSubject(t, mainSubjects, func(t *testing.T, _ int, s subject) {
 		require.GreaterOrEqual(t, runModel(t, s, Scaled(30_000, 4000), Tiny.Opts), 2, "height")
+		t.Run("sparse", func(t *testing.T) {
+			require.GreaterOrEqual(t, runModel(t, s, Scaled(30_000, 2000), sparse.Opts), Scaled(3, 2), "height")
+		})
 	})
 }
 

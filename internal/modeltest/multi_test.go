@@ -24,6 +24,7 @@ type multiDriver interface {
 	stepper
 	addRun()
 	lifeCycle()
+	outlive(rounds int)
 }
 
 // A multiSubject is a pair of key and id types to test.
@@ -103,6 +104,7 @@ func (m *multiMachine[K, ID]) expectResult(what string, e entry, wantOK bool) fu
 }
 
 func (m *multiMachine[K, ID]) expectSummary(v multiView[K, ID], r interval) {
+	defer distrust(true)()
 	want, i := m.want.within(r), m.offset(r)
 	m.expectCount("Len", v.Len(), len(want))
 	e, ok := want.nth(0)
@@ -132,6 +134,27 @@ func (m *multiMachine[K, ID]) remove(p int) {
 	m.expectFlag("Remove", p, m.ix.Remove(m.pair(p)), m.drop(only(p)) == 1)
 }
 
+// moveID takes an id to another key or to its own. Either pair may be present or absent.
+func (m *multiMachine[K, ID]) moveID() {
+	p := m.pick()
+	target := m.pairsOf(m.pick()).lo + p%m.perKey()
+	if OneIn(m.src, 8) {
+		target = p
+	}
+	from, _ := m.keyOf(p)
+	e, to, id := m.lend(target)
+	moved := m.ix.Move(from, to, id)
+	m.expectFlag("Move", p, moved, m.drop(only(p)) == 1)
+	if moved {
+		old, _ := m.want.set(e)
+		m.retire(old)
+	} else {
+		m.retire(e)
+	}
+	m.read(p)
+	m.read(target)
+}
+
 // inRun calls f for a run of evenly spaced pairs.
 func (m *multiMachine[K, ID]) inRun(f func(p int)) {
 	p, stride := m.pick(), []int{1, m.pairs() - 1, 3, m.perKey()}[m.src.IntN(4)]
@@ -144,6 +167,7 @@ func (m *multiMachine[K, ID]) inRun(f func(p int)) {
 func (m *multiMachine[K, ID]) addRun() { m.inRun(m.add) }
 
 func (m *multiMachine[K, ID]) read(p int) {
+	defer distrust(true)()
 	_, has := m.want.get(p)
 	m.expectFlag("Contains", p, m.ix.Contains(m.pair(p)), has)
 	k, r := m.keyOf(p)
@@ -173,6 +197,9 @@ func (m *multiMachine[K, ID]) get() {
 func (m *multiMachine[K, ID]) span(closed bool) (bli.MultiSpan[K, ID], interval) {
 	at, choice := m.pick(), m.src.IntN(6)
 	var from multiView[K, ID] = m.ix
+	if OneIn(m.src, 4) {
+		from = m.ix.Span()
+	}
 	r := everything
 	byPair := func() {
 		p := max(0, min(at+Length(m.src, 8)-Length(m.src, 8), m.pairs()-1))
@@ -208,6 +235,17 @@ type multiView[K, ID any] interface {
 	At(int) (K, ID, bool)
 	All() iter.Seq2[K, ID]
 	Backward() iter.Seq2[K, ID]
+	String() string
+}
+
+func (m *multiMachine[K, ID]) view() (multiView[K, ID], interval) {
+	switch m.src.IntN(4) {
+	case 0:
+		return m.ix, everything
+	case 1:
+		return m.ix.Span(), everything
+	}
+	return m.span(OneIn(m.src, 2))
 }
 
 func (m *multiMachine[K, ID]) scan(v multiView[K, ID], r interval, limit int, body func(int)) {
@@ -243,6 +281,11 @@ func (m *multiMachine[K, ID]) reload() {
 	loaded := slices.Clone(m.want)
 	m.inRun(func(p int) { loaded.set(entry{key: p}) })
 	m.inRun(func(p int) { loaded.clear(only(p)) })
+	m.load(loaded)
+}
+
+// load replaces the contents by BulkLoad.
+func (m *multiMachine[K, ID]) load(loaded oracle) {
 	input := loaded.bulkInput(m.src)
 	keys, ids := make([]K, len(input)), make([]ID, len(input))
 	for i, e := range input {
@@ -286,6 +329,7 @@ func (m *multiMachine[K, ID]) gentleOps() []operation {
 		{"visit a clone", 3, m.visitClone},
 		{"Apply", 3, m.apply},
 		{"MarshalJSON and String", 2, m.print},
+		{"Move", 10, m.moveID},
 	}
 }
 
@@ -298,6 +342,7 @@ func (m *multiMachine[K, ID]) roughOps() []operation {
 		{"Clear", 1, m.clear},
 		{"Compact", 1, m.compact},
 		{"BulkLoad", 1, m.reload},
+		{"loop across upheavals", 1, m.loopAcrossUpheavals},
 	}...)
 }
 

@@ -1,6 +1,7 @@
 package modeltest
 
 import (
+	"bytes"
 	"slices"
 	"strings"
 	"testing"
@@ -77,4 +78,29 @@ func TestPrefixAcceptsBytewiseOrders(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestPrefixOfByteSlices(t *testing.T) {
+	keys := newUniverse(byteSlices, mixedWords(1000, 1)).keys
+	for name, order := range map[string]bli.Order[[]byte]{
+		"BytesOrder":    bli.BytesOrder(),
+		"Compare alone": watchedSlices(false).order,
+		"LessOrder":     byLess(byteSlices).order,
+	} {
+		ix := bli.NewFunc[[]byte, uint64](order, Tiny.Opts...)
+		ix.SetBatch(keys, make([]uint64, len(keys)))
+		for i, key := range keys {
+			// The prefix is the start of a buffer, so that an append to it would show.
+			buffer, n := bytes.Clone(key), len(key)-i%(len(key)+1)/2
+			s := bli.Prefix(ix, buffer[:n])
+			require.Equal(t, key, buffer, "%s: Prefix has changed its argument", name)
+			scribbleBytes(buffer)
+
+			want := slices.DeleteFunc(slices.Clone(keys), func(k []byte) bool { return !bytes.HasPrefix(k, key[:n]) })
+			require.True(t, slices.EqualFunc(want, slices.Collect(s.Keys()), bytes.Equal), "%s: prefix %q", name, key[:n])
+			require.Equal(t, len(want), s.Len(), "%s: prefix %q", name, key[:n])
+		}
+	}
+	reversed := bli.NewFunc[[]byte, uint64](bli.Descending(bli.BytesOrder()))
+	RequirePanics(t, func() { bli.Prefix(reversed, []byte("a")) }, "Where")
 }

@@ -110,15 +110,16 @@ func (l *listing) feed(src Source, ix json.Unmarshaler) (taken bool, err error) 
 }
 
 func (m *machine[K, V]) print() {
-	if len(m.want) > maxPrinted {
+	v, r := m.view()
+	if len(m.want.within(r)) > maxPrinted {
 		return
 	}
 	l := newListing[K, V]()
-	follow(&m.rig, m.ix.All(), everything, false, math.MaxInt, func(k K, v V, e entry) {
-		m.expectEntry("scan", k, v, e)
-		l.add(k, v)
+	follow(&m.rig, v.All(), r, false, math.MaxInt, func(k K, val V, e entry) {
+		m.expectEntry("scan", k, val, e)
+		l.add(k, val)
 	}, nil)
-	if err := l.check(m.ix); err != nil {
+	if err := l.check(v); err != nil {
 		m.failf("%v", err)
 	}
 }
@@ -150,22 +151,23 @@ func (m *machine[K, V]) unmarshal() {
 }
 
 func (m *multiMachine[K, ID]) print() {
-	if len(m.want) > maxPrinted {
+	v, r := m.view()
+	if len(m.want.within(r)) > maxPrinted {
 		return
 	}
 	l := newListing[K, []ID]()
 	var key K
 	var ids []ID
-	follow(&m.rig, m.ix.All(), everything, false, math.MaxInt, func(k K, id ID, e entry) {
+	follow(&m.rig, v.All(), r, false, math.MaxInt, func(k K, id ID, e entry) {
 		if m.expectPair(k, id, e); ids == nil {
 			key = k
 		}
-		if ids = append(ids, id); len(ids) == len(m.want.within(m.pairsOf(e.key))) {
+		if ids = append(ids, id); len(ids) == len(m.want.within(r.and(m.pairsOf(e.key)))) {
 			l.add(key, ids)
 			ids = nil
 		}
 	}, nil)
-	if err := l.check(m.ix); err != nil {
+	if err := l.check(v); err != nil {
 		m.failf("%v", err)
 	}
 }

@@ -10,6 +10,21 @@ import (
 	. "github.com/bli/bli/internal/testkit"
 )
 
+// distrustSwitch points to the switch that sends reads down their careful paths. It is nil
+// except during TestCarefulPaths.
+var distrustSwitch *bool
+
+// distrust sets the switch, if there is one, and returns a function that sets it back. Writes
+// use the readers' code too, so the switch must be off during each of them.
+func distrust(on bool) (restore func()) {
+	if distrustSwitch == nil {
+		return func() {}
+	}
+	before := *distrustSwitch
+	*distrustSwitch = on
+	return func() { *distrustSwitch = before }
+}
+
 // A replica is an index or a Multi, and what it should hold.
 type replica[T any] struct {
 	ix   T
@@ -188,6 +203,7 @@ func follow[T transactor[T], K, V any](r *rig[T], seq func(func(K, V) bool), spa
 ) {
 	stand := r.newStand()
 	defer r.leave(stand)
+	defer distrust(true)()
 	for k, v := range seq {
 		want, ok := r.want.first(span, backward)
 		if !ok {
@@ -200,7 +216,9 @@ func follow[T transactor[T], K, V any](r *rig[T], seq func(func(K, V) bool), spa
 		}
 		span = span.after(want.key, backward)
 		if body != nil {
+			restore := distrust(false)
 			body(want.key)
+			restore()
 		}
 	}
 	r.expectCount("entries that the scan left out", len(r.want.within(span)), 0)

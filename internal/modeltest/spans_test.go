@@ -24,12 +24,16 @@ type view[K, V any] interface {
 	PopMin() (K, V, bool)
 	PopMax() (K, V, bool)
 	DeleteFunc(func(K, V) bool) int
+	String() string
 }
 
 // span returns a span that is bounded by keys, by probes, or by both.
 func (m *machine[K, V]) span(width int, closed bool) (bli.Span[K, V], interval) {
 	at, choice := m.pick(), m.src.IntN(8)
 	var from bounder[K, bli.Span[K, V]] = m.ix
+	if choice == 3 {
+		from = m.ix.Span()
+	}
 	outer := everything
 	if choice >= 5 {
 		probe, r := m.probe(at, width)
@@ -63,13 +67,17 @@ func (m *machine[K, V]) probe(at, width int) (func(K) int, interval) {
 }
 
 func (m *machine[K, V]) view() (view[K, V], interval) {
-	if OneIn(m.src, 4) {
+	switch m.src.IntN(12) {
+	case 8:
+		return m.ix.Span(), everything
+	case 9, 10, 11:
 		return m.ix, everything
 	}
 	return m.span(Length(m.src, 10), OneIn(m.src, 2))
 }
 
 func (m *machine[K, V]) expectSummary(v view[K, V], r interval) {
+	defer distrust(true)()
 	m.expectCount("Len", v.Len(), len(m.want.within(r)))
 	m.expectFirst("Min", r, false)(v.Min())
 	m.expectFirst("Max", r, true)(v.Max())
@@ -83,6 +91,7 @@ func (m *machine[K, V]) expectSummary(v view[K, V], r interval) {
 func (m *machine[K, V]) readSpan() {
 	s, r := m.span(Length(m.src, 14), OneIn(m.src, 2))
 	m.step() // a span is live
+	defer distrust(true)()
 	keys := make([]K, Length(m.src, 10))
 	var vals []V
 	if !OneIn(m.src, 3) {
@@ -165,12 +174,22 @@ func paired[T any](seq iter.Seq[T]) iter.Seq2[T, struct{}] {
 
 // walk moves a cursor about, with writes between the moves.
 func (m *machine[K, V]) walk() {
-	const beforeFirst, afterLast = -1, math.MaxInt - 1
 	v, r := m.view()
+	m.moveCursor(v, r, 1+Length(m.src, 6), func(at int) {
+		if OneIn(m.src, 3) {
+			m.meddle(at)
+		}
+	})
+}
+
+// moveCursor makes so many moves with a new cursor of v, and calls body after each.
+func (m *machine[K, V]) moveCursor(v view[K, V], r interval, moves int, body func(at int)) {
+	const beforeFirst, afterLast = -1, math.MaxInt - 1
 	c, at, backward := v.Cursor(), beforeFirst, false
 	stand := m.newStand()
 	defer m.leave(stand)
-	for range 1 + Length(m.src, 6) {
+	for range moves {
+		restore := distrust(true)
 		var ok bool
 		var ahead interval // the cursor should land on the first of these
 		switch m.src.IntN(16) {
@@ -194,6 +213,7 @@ func (m *machine[K, V]) walk() {
 				ok = c.Next()
 			}
 		}
+		restore()
 		m.expectFirst("Cursor", ahead, backward)(c.Key(), c.Value(), ok)
 		if c.Valid() != ok {
 			m.failf("Valid = %t after a move that returned %t", !ok, ok)
@@ -207,8 +227,6 @@ func (m *machine[K, V]) walk() {
 			at = afterLast
 		}
 		m.move(stand, at)
-		if OneIn(m.src, 3) {
-			m.meddle(m.u.clamp(at))
-		}
+		body(m.u.clamp(at))
 	}
 }

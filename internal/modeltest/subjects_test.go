@@ -130,6 +130,15 @@ var subjects = slices.Concat(mainSubjects, []subject{
 	viaNewFunc("pointers, Compare alone first", ordered(records, byTenantAlone.Then(byID))),
 	viaNewFunc("pointers, Compare alone last", ordered(records, byTenant.Then(bli.Order[*record]{Compare: byID.Compare}))),
 	viaNewFunc("pointers, edited Then", edited(records, descending(records).compare, nil, nil)),
+
+	viaNewFunc("LessOrder", byLess(uint64s)),
+	viaNewFunc("LessOrder that ignores case", byLess(caseless)),
+	viaNewFunc("LessOrder of pointers", byLess(records)),
+	viaNewFunc("Descending LessOrder", descending(byLess(texts[string]()))),
+	viaNewFunc("OrderBy of LessOrder", ordered(recordsByID, bli.OrderBy(func(r *record) int64 { return r.live().id }, byLess(integers[int64]()).order))),
+	viaNewFunc("Then of LessOrders", byFields(byLess(texts[string]()), byLess(integers[int64]()))),
+	viaNewFunc("Pair ended by LessOrder", pairs(texts[string](), byLess(integers[int64]()))),
+	viaNewFunc("edited LessOrder", edited(byLess(uint64s), backwards.compare, nil, nil)),
 })
 
 func multiViaNew[K, ID cmp.Ordered](name string, keys kind[K], ids kind[ID]) multiSubject {
@@ -152,4 +161,5 @@ var multiSubjects = []multiSubject{
 	multiViaNewFunc("edited", byTens, backwards),
 	multiViaNewFunc("pointer to slice", records, byteSlices),
 	multiViaNewFunc("pointer to slice under Compare alone", custom(records, nil, nil), watchedSlices(false)),
+	multiViaNewFunc("LessOrder", byLess(uint64s), descending(byLess(uint64s))),
 }
