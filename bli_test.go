@@ -126,6 +126,31 @@ func TestDiffListsChangesInKeyOrder(t *testing.T) {
 	}, slices.Collect(bli.Diff(old, ix)))
 }
 
+func TestPatchMakesItsChangesInOrder(t *testing.T) {
+	type change = bli.Change[string, int]
+	ix := letters()
+	replica := ix.Clone()
+	ix.Patch(
+		change{Kind: bli.Removed, Key: "h"},
+		change{Kind: bli.Added, Key: "d", New: 0},
+		change{Kind: bli.Changed, Key: "a", New: 1},
+		change{Kind: bli.Added, Key: "c", New: 3},
+		change{Kind: bli.Removed, Key: "c"},
+	)
+	require.Equal(t, contents{"a": 1, "b": 2, "d": 0, "f": 6}, maps.Collect(ix.All()))
+
+	replica.Patch(slices.Collect(bli.Diff(replica, ix))...)
+	require.Equal(t, ix.String(), replica.String())
+}
+
+func TestSpansPrintAsMaps(t *testing.T) {
+	ix := letters()
+	require.Equal(t, ix.String(), ix.Span().String())
+	data, err := json.Marshal(ix.Span().Above("b").To("f"))
+	require.NoError(t, err)
+	require.Equal(t, `{"d":4,"f":6}`, string(data))
+}
+
 func TestJSONAndStringAreThoseOfAMap(t *testing.T) {
 	ix := letters()
 	require.NoError(t, json.Unmarshal([]byte(`{"h": 0, "a": 1}`), ix))
@@ -141,4 +166,11 @@ func TestMultiHoldsEachPairOnce(t *testing.T) {
 	require.Equal(t, results(true, true, false), results(m.Add("a", 7), m.Add("a", 2), m.Add("a", 7)))
 	require.Equal(t, []int32{2, 7}, slices.Collect(m.Get("a")))
 	require.Equal(t, 2, m.RemoveAll("a"))
+}
+
+func TestMoveTakesAnIDToAnotherKey(t *testing.T) {
+	var m bli.Multi[string, int32]
+	m.Add("a", 7)
+	require.Equal(t, results(true, false), results(m.Move("a", "b", 7), m.Move("a", "c", 7)))
+	require.Equal(t, "map[b:[7]]", m.String())
 }

@@ -70,6 +70,25 @@ func TestWorkFollowsBucketsNotKeys(t *testing.T) {
 }
 
 func TestCompareAloneComparesLikeABinarySearch(t *testing.T) {
+	checkComparesLikeABinarySearch(t, func(m *Meter) bli.Order[int] { return m.Order(nil, nil) })
+}
+
+func TestLessOrderComparesLikeABinarySearch(t *testing.T) {
+	less := func(m *Meter) bli.Order[int] {
+		compare := m.Order(nil, nil).Compare
+		return bli.LessOrder(func(a, b int) bool { return compare(a, b) < 0 })
+	}
+	for name, order := range map[string]func(m *Meter) bli.Order[int]{
+		"alone":      less,
+		"Descending": func(m *Meter) bli.Order[int] { return bli.Descending(less(m)) },
+		"OrderBy":    func(m *Meter) bli.Order[int] { return bli.OrderBy(func(k int) int { return k }, less(m)) },
+	} {
+		t.Run(name, func(t *testing.T) { checkComparesLikeABinarySearch(t, order) })
+	}
+}
+
+// checkComparesLikeABinarySearch holds each kind of operation to log2(n) + 4 calls on average.
+func checkComparesLikeABinarySearch(t *testing.T, order func(m *Meter) bli.Order[int]) {
 	t.Parallel()
 	for _, n := range []int{1000, 30_000, Scaled(300_000, 5000)} {
 		for how, fill := range map[string]func(*bli.Index[int, int], []int){
@@ -78,7 +97,7 @@ func TestCompareAloneComparesLikeABinarySearch(t *testing.T) {
 			"loaded":   func(ix *bli.Index[int, int], keys []int) { require.NoError(t, ix.BulkLoad(keys, keys)) },
 		} {
 			var m Meter
-			ix, limit := bli.NewFunc[int, int](m.Order(nil, nil)), log2(n)+4
+			ix, limit := bli.NewFunc[int, int](order(&m)), log2(n)+4
 			filling := m.During(func() { fill(ix, Progression(0, 2, n)) })
 			assert.LessOrEqual(t, float64(filling)/float64(n), limit, "filling, %d keys %s", n, how)
 			for _, op := range []struct {

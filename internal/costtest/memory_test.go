@@ -101,6 +101,14 @@ func TestHeapAfterRandomInsertsAndAScan(t *testing.T) {
 	runtime.KeepAlive(keys)
 }
 
+func TestHeapAfterAMillionRandomInserts(t *testing.T) {
+	keys := Pattern(t, "random", 1_000_000)
+	before := LiveHeap()
+	ix := Grown(keys)
+	require.LessOrEqual(t, float64(LiveHeap()-before)/float64(ix.Len()), bytesRandom, "bytes an entry")
+	runtime.KeepAlive(keys)
+}
+
 func TestLargeValuesDoNotPileUp(t *testing.T) {
 	const large, size = 20, 256 << 10
 	keys := keygen.URLs(10_000, 1)

@@ -68,6 +68,9 @@ func TestDeadEntriesAreLetGo(t *testing.T) {
 		"Span.Clear": func(ix *trackedIndex, i int) {
 			ix.From(&Wide{uint64(order[i])}).Below(&Wide{uint64(order[i] + 3)}).Clear()
 		},
+		"Patch": func(ix *trackedIndex, i int) {
+			ix.Patch(bli.Change[*Wide, *Wide]{Kind: bli.Removed, Key: ix.keys.new(order[i])})
+		},
 		"overwrite all":     func(ix *trackedIndex, i int) { ix.set(order[i]) },
 		"delete and re-add": func(ix *trackedIndex, i int) { ix.Delete(&Wide{uint64(i)}); ix.set(i) },
 	} {
@@ -144,6 +147,7 @@ func (g *letGo[K, V]) value() V { return g.wrap(g.vals.new(0)) }
 // writes returns writes that each remove or replace values from key i on.
 func (g *letGo[K, V]) writes(t *testing.T) map[string]func(ix *bli.Index[K, V], i int) {
 	type index = bli.Index[K, V]
+	type change = bli.Change[K, V]
 	key, value := g.key, g.value
 	everyOther := func() func(K, V) bool {
 		del := false
@@ -178,6 +182,17 @@ func (g *letGo[K, V]) writes(t *testing.T) map[string]func(ix *bli.Index[K, V], 
 				tx.Delete(key(i + 1))
 				return nil
 			}))
+		},
+		"Patch": func(ix *index, i int) {
+			ix.Patch(change{Kind: bli.Removed, Key: key(i), Old: value(), New: value()}, change{Kind: bli.Changed, Key: key(i + 1), New: value()})
+		},
+		"Patch of one key twice": func(ix *index, i int) {
+			ix.Patch(change{Kind: bli.Added, Key: key(i), New: value()}, change{Kind: bli.Added, Key: key(i), New: value()})
+		},
+		"Patch of many keys": func(ix *index, i int) {
+			ix.Patch(Tabulate(10+i%20, func(j int) change {
+				return change{Kind: bli.Added + bli.ChangeKind(j%3), Key: key(i + j), New: value()}
+			})...)
 		},
 		"Delete after growth": func(ix *index, i int) {
 			for j := range 300 {

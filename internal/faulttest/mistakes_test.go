@@ -113,6 +113,13 @@ func (o *ordeal[K]) reads() {
 	o.scans()
 }
 
+// changes returns n changes of every kind, to the eight keys from the given one on.
+func (o *ordeal[K]) changes(first, n int) []bli.Change[K, int] {
+	return Tabulate(n, func(i int) bli.Change[K, int] {
+		return bli.Change[K, int]{Kind: bli.Added + bli.ChangeKind((first+i)%3), Key: o.keys[first+i%8], New: i}
+	})
+}
+
 func (o *ordeal[K]) writes() {
 	ix, before := o.ix, o.ix.Clone()
 	for i := 8; i < len(o.keys); i += 1 + len(o.keys)/200 {
@@ -121,6 +128,8 @@ func (o *ordeal[K]) writes() {
 		o.call("SetEntry", func() { ix.SetEntry(a, i) })
 		o.call("GetOrSet", func() { ix.GetOrSet(b, i) })
 		o.call("SetBatch", func() { ix.SetBatch(o.keys[i-8:i], make([]int, 8)) })
+		o.call("Patch", func() { ix.Patch(o.changes(i-2, 2)...) })
+		o.call("Patch of many keys", func() { ix.Patch(o.changes(i-8, 3+i%20)...) })
 		o.call("pops", func() { ix.PopMin(); ix.PopMax(); ix.From(a).PopMin(); ix.To(b).PopMax() })
 		o.call("Apply", func() { _ = ix.Apply(func(tx *bli.Index[K, int]) error { tx.Delete(b); return nil }) })
 		o.call("Span.Clear", func() { ix.Clone().From(a).To(b).Clear() })
@@ -154,6 +163,12 @@ func (o *ordeal[K]) teardowns() {
 			for k := range ix.Keys() {
 				step()
 				ix.Delete(k)
+			}
+		},
+		"Patch in a loop": func(ix *bli.Index[K, int], step func()) {
+			for k := range ix.Keys() {
+				step()
+				ix.Patch(bli.Change[K, int]{Kind: bli.Removed, Key: k}, bli.Change[K, int]{Kind: bli.Removed, Key: o.keys[0]})
 			}
 		},
 		"DeleteFunc": func(ix *bli.Index[K, int], step func()) {
@@ -236,6 +251,9 @@ func TestInconsistentOrdersEndWell(t *testing.T) {
 				return bli.Order[int]{Compare: compare, Rank: f, Hash: f}, randomInts(1500), nil
 			})
 		}
+		eachOrdeal(t, name+", as LessOrder", func() (bli.Order[int], []int, func()) {
+			return bli.LessOrder(func(a, b int) bool { return compare(a, b) < 0 }), randomInts(1500), nil
+		})
 	}
 	for name, order := range map[string]bli.Order[int]{
 		"Rank runs backwards": {Rank: func(k int) uint64 { return ^ordinal(k) }, Hash: ordinal},
