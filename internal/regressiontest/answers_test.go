@@ -1,0 +1,180 @@
+package regressiontest
+
+// These tests hold inputs that got wrong answers.
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/bli/bli"
+	. "github.com/bli/bli/internal/testkit"
+)
+
+// A heckler makes a write in each call of an order, so that a read never finds the index at rest.
+type heckler struct {
+	write func()
+	left  int // writes; the limit lets a read end that must start again after each
+	busy  bool
+}
+
+func (h *heckler) compare(a, b int) int {
+	if h.left > 0 && !h.busy {
+		h.left--
+		h.busy = true
+		h.write()
+		h.busy = false
+	}
+	return cmp.Compare(a, b)
+}
+
+// during returns the result of read, with the heckler at work.
+func (h *heckler) during(read func() int) int {
+	h.left = 2000
+	defer func() { h.left = 0 }()
+	return read()
+}
+
+func keyOf(key, _ int, _ bool) int { return key }
+
+// The open end of a span has no key. A read that falls back on comparing keys must not take
+// the zero key for it.
+func TestOpenEndsBesideApply(t *testing.T) {
+	keys := Progression(-5, 1, 1005)
+	t.Run("Index", func(t *testing.T) {
+		var h heckler
+		ix := bli.NewFunc[int, int](bli.Order[int]{Compare: h.compare})
+		SetAll(ix, keys)
+		h.write = func() {
+			_ = ix.Apply(func(tx *index) error {
+				tx.Set(-5, 0)
+				return nil
+			})
+		}
+		out := make([]int, len(keys))
+		assert.Equal(t, 1001, h.during(ix.From(-1).Len))
+		assert.Equal(t, 505, h.during(ix.Below(500).Len))
+		assert.Equal(t, 899, h.during(func() int { return keyOf(ix.From(-1).At(900)) }))
+		assert.Equal(t, -3, h.during(func() int { return keyOf(ix.Below(500).At(2)) }))
+		assert.Equal(t, 1001, h.during(func() int { return ix.From(-1).CopyTo(out, nil) }))
+		assert.Equal(t, 505, h.during(func() int { return ix.Below(500).CopyTo(out, nil) }))
+	})
+	t.Run("Multi", func(t *testing.T) {
+		checkOpenEndsOfMulti(t, keys, func(k int) int { return k }, func(k int) int { return k })
+	})
+	t.Run("Multi of pointers", func(t *testing.T) {
+		checkOpenEndsOfMulti(t, keys, func(k int) *int { return &k }, func(k *int) int { return *k })
+	})
+}
+
+func checkOpenEndsOfMulti[K any](t *testing.T, numbers []int, key func(int) K, number func(K) int) {
+	var h heckler
+	order := bli.Order[K]{Compare: func(a, b K) int { return h.compare(number(a), number(b)) }}
+	m := bli.NewMultiFunc(order, bli.NaturalOrder[int]())
+	for _, k := range numbers {
+		m.Add(key(k), k)
+	}
+	h.write = func() {
+		_ = m.Apply(func(tx *bli.Multi[K, int]) error {
+			tx.Remove(key(-5), -5)
+			tx.Add(key(-5), -5)
+			return nil
+		})
+	}
+	idAt := func(s bli.MultiSpan[K, int], i int) func() int {
+		return func() int {
+			_, id, _ := s.At(i)
+			return id
+		}
+	}
+	require.NotPanics(t, func() {
+		assert.Equal(t, 1001, h.during(m.From(key(-1)).Len))
+		assert.Equal(t, 1000, h.during(m.After(key(-1), -1).Len))
+		assert.Equal(t, 505, h.during(m.Below(key(500)).Len))
+		assert.Equal(t, 505, h.during(m.Before(key(500), 500).Len))
+		assert.Equal(t, 1, h.during(func() int { return m.Count(key(7)) }))
+		assert.Equal(t, 899, h.during(idAt(m.From(key(-1)), 900)))
+		assert.Equal(t, -3, h.during(idAt(m.Below(key(500)), 2)))
+	})
+}
+
+// No read may find a key that lies outside its span, whatever is written there. The span is of
+// one key that is never stored, and a neighbour of that is set at each call of the probe in turn.
+func TestReadsIgnoreWritesOutsideTheSpan(t *testing.T) {
+	const gap, n = 1000, 600
+	base := Grown(Progression(0, gap, n))
+	count := func(_, _ int, found bool) int {
+		if found {
+			return 1
+		}
+		return 0
+	}
+	for name, read := range map[string]func(s span) int{
+		"Len":    span.Len,
+		"At":     func(s span) int { return count(s.At(0)) },
+		"Min":    func(s span) int { return count(s.Min()) },
+		"Max":    func(s span) int { return count(s.Max()) },
+		"Keys":   func(s span) int { return len(slices.Collect(s.Keys())) },
+		"CopyTo": func(s span) int { return s.CopyTo(make([]int, 4), nil) },
+		"Cursor": func(s span) int { return count(0, 0, s.Cursor().Last()) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			for k := gap; k < n*gap; k += Scaled(1, 7) * gap {
+				for when := 1; when < 25; when++ {
+					for _, neighbour := range []int{k - 3, k - 1} {
+						ix, calls := base.Clone(), 0
+						ix.Delete(k + gap) // This makes room, and gives the clone its own bucket.
+						got := read(ix.Where(func(key int) int {
+							calls++
+							if calls == when {
+								ix.Set(neighbour, 0)
+							}
+							return key - (k - 2)
+						}))
+						if got != 0 {
+							t.Fatalf("the span of key %d has %d entries beside Set(%d)", k-2, got, neighbour)
+						}
+					}
+				}
+			}
+		})
+	}
+}
+
+func TestDiffPassesOverNaNsThatNobodyWrote(t *testing.T) {
+	const n = 5000
+	type floats = bli.Index[int, float64]
+	for name, c := range map[string]struct {
+		write   func(ix *floats)
+		changes int
+	}{
+		"nothing":    {func(*floats) {}, 0},
+		"Set":        {func(ix *floats) { ix.Set(2000, 1) }, 1},
+		"Delete":     {func(ix *floats) { ix.Delete(2000) }, 1},
+		"Compact":    {(*floats).Compact, 0},
+		"Span.Clear": {func(ix *floats) { ix.From(1000).Below(3000).Clear() }, 1000},
+		"splits":     {func(ix *floats) { ix.SetBatch(Progression(1, 2, 1000), make([]float64, 1000)) }, 1000},
+		"merges":     {func(ix *floats) { ix.DeleteFunc(func(k int, _ float64) bool { return k%20 != 0 }) }, n - n/10},
+		"Apply": {func(ix *floats) {
+			_ = ix.Apply(func(tx *floats) error {
+				tx.Set(1, 1)
+				return nil
+			})
+		}, 1},
+	} {
+		t.Run(name, func(t *testing.T) {
+			BothSizes(t, func(t *testing.T, opts ...bli.Option) {
+				ix := bli.New[int, float64](opts...)
+				ix.SetBatch(Progression(0, 2, n), slices.Repeat([]float64{math.NaN()}, n))
+				before := ix.Clone()
+				c.write(ix)
+				require.Equal(t, c.changes, len(slices.Collect(bli.Diff(before, ix))))
+				require.Equal(t, c.changes, len(slices.Collect(bli.Diff(ix.Clone(), before))))
+			})
+		})
+	}
+}

@@ -1,0 +1,158 @@
+package regressiontest
+
+// These tests check that no read hides a pointer from the collector. A value that passes
+// through a vector register can, because Go does not scan those in a preempted goroutine.
+
+import (
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/bli/bli"
+	. "github.com/bli/bli/internal/testkit"
+)
+
+type (
+	object      = [8]int
+	sixPointers struct{ A, B, C, D, E, F *object }
+)
+
+// sceneKeys is the number of keys in the index that the reader and the writer share.
+const sceneKeys = 200
+
+var garbage []byte
+
+// collectorPauses is odd while the collector marks.
+func collectorPauses() (n uint64) {
+	sample := []metrics.Sample{{Name: "/sched/pauses/total/gc:seconds"}}
+	metrics.Read(sample)
+	for _, c := range sample[0].Value.Float64Histogram().Counts {
+		n += c
+	}
+	return n
+}
+
+// playScene repeats read for the given time. Whenever the reader is preempted, replace gives
+// every key a new value, one collection ends, and the next begins. If the reader held a pointer
+// where the collector could not see it, the runtime then ends the process.
+func playScene(d time.Duration, read, replace func()) {
+	var stop atomic.Bool
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		for !stop.Load() {
+			read()
+		}
+	}()
+	for start := time.Now(); time.Since(start) < d; {
+		for collectorPauses()%2 == 1 {
+			garbage = make([]byte, 64<<10)
+		}
+		runtime.Gosched() // The reader runs until it is preempted.
+		before := collectorPauses()
+		replace()
+		for collectorPauses() < before+3 {
+			garbage = make([]byte, 64<<10)
+		}
+		runtime.Gosched()
+	}
+	stop.Store(true)
+	<-done
+}
+
+// readsInto returns every kind of read, each of which stores the value of key k in vals[k].
+func readsInto[V any](ix *bli.Index[int, V], vals []V) map[string]func() {
+	keys, copied := UpTo(sceneKeys), make([]int, sceneKeys)
+	return map[string]func(){
+		"Get": func() {
+			for k := range vals {
+				vals[k], _ = ix.Get(k)
+			}
+		},
+		"GetEntry": func() {
+			for k := range vals {
+				_, vals[k], _ = ix.GetEntry(k)
+			}
+		},
+		"GetBatch": func() { ix.GetBatch(keys, vals, nil) },
+		"seeks": func() {
+			for k := 0; k < sceneKeys; k += 4 {
+				_, vals[k], _ = ix.Floor(k)
+				_, vals[k+1], _ = ix.Ceil(k + 1)
+				_, vals[k+2], _ = ix.From(k + 2).Min()
+				_, vals[k+3], _ = ix.To(k + 3).Max()
+				_, vals[0], _ = ix.Min()
+				_, vals[sceneKeys-1], _ = ix.Max()
+			}
+		},
+		"At": func() {
+			for k := range vals {
+				_, vals[k], _ = ix.At(k)
+			}
+		},
+		"iterators": func() {
+			for k, v := range ix.All() {
+				vals[k] = v
+			}
+			for k, v := range ix.From(0).Backward() {
+				vals[k] = v
+			}
+		},
+		"cursors": func() {
+			c := ix.Cursor()
+			for c.Next() {
+				vals[c.Key()] = c.Value()
+			}
+			for c.Prev() {
+				vals[c.Key()] = c.Value()
+			}
+		},
+		"CopyTo": func() { ix.From(0).CopyTo(copied, vals) },
+	}
+}
+
+func checkReadsSurvive[V comparable](t *testing.T, newValue func() V) {
+	ix, vals := bli.New[int, V](), make([]V, sceneKeys)
+	replace := func() {
+		for k := range sceneKeys {
+			ix.Set(k, newValue())
+		}
+	}
+	replace()
+	for name, read := range readsInto(ix, vals) {
+		d := Scaled(500*time.Millisecond, 120*time.Millisecond)
+		if name == "CopyTo" || name == "GetBatch" { // These write straight to the caller's memory.
+			d *= 3
+		}
+		t.Run(name, func(t *testing.T) {
+			playScene(d, func() {
+				var zero V
+				read()
+				if vals[sceneKeys-1] == zero {
+					t.Error("a read missed a key that was always there")
+				}
+				clear(vals)
+			}, replace)
+		})
+	}
+}
+
+// On one CPU (taskset -c 0), preemption falls inside a copy far more often.
+func TestReadsSurviveTheCollector(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	defer debug.SetGCPercent(debug.SetGCPercent(20))
+	live := make([]*int, 500_000) // makes each collection last
+	defer runtime.KeepAlive(live)
+
+	t.Run("six pointers", func(t *testing.T) {
+		checkReadsSurvive(t, func() sixPointers {
+			return sixPointers{new(object), new(object), new(object), new(object), new(object), new(object)}
+		})
+	})
+	t.Run("array of two pointers", func(t *testing.T) {
+		checkReadsSurvive(t, func() [2]*object { return [2]*object{new(object), new(object)} })
+	})
+}
