@@ -22,14 +22,27 @@ type heckler struct {
 	busy  bool
 }
 
-func (h *heckler) compare(a, b int) int {
+func (h *heckler) heckle() {
 	if h.left > 0 && !h.busy {
 		h.left--
 		h.busy = true
 		h.write()
 		h.busy = false
 	}
-	return cmp.Compare(a, b)
+}
+
+// hecklingOrders returns orders of keys by their numbers, each of which calls h.
+func hecklingOrders[K any](h *heckler, number func(K) int) map[string]bli.Order[K] {
+	field := func(k K) int {
+		h.heckle()
+		return number(k)
+	}
+	compare := func(a, b K) int { return cmp.Compare(field(a), number(b)) }
+	return map[string]bli.Order[K]{
+		"Compare alone": {Compare: compare},
+		"with Rank":     {Compare: compare, Rank: func(k K) uint64 { return uint64(field(k) + 5) }},
+		"OrderBy":       bli.OrderBy(field, bli.NaturalOrder[int]()),
+	}
 }
 
 // during returns the result of read, with the heckler at work.
@@ -44,38 +57,40 @@ func keyOf(key, _ int, _ bool) int { return key }
 // The open end of a span has no key. A read that falls back on comparing keys must not take
 // the zero key for it.
 func TestOpenEndsBesideApply(t *testing.T) {
-	keys := Progression(-5, 1, 1005)
-	t.Run("Index", func(t *testing.T) {
-		var h heckler
-		ix := bli.NewFunc[int, int](bli.Order[int]{Compare: h.compare})
-		SetAll(ix, keys)
-		h.write = func() {
-			_ = ix.Apply(func(tx *index) error {
-				tx.Set(-5, 0)
-				return nil
-			})
-		}
-		out := make([]int, len(keys))
-		assert.Equal(t, 1001, h.during(ix.From(-1).Len))
-		assert.Equal(t, 505, h.during(ix.Below(500).Len))
-		assert.Equal(t, 899, h.during(func() int { return keyOf(ix.From(-1).At(900)) }))
-		assert.Equal(t, -3, h.during(func() int { return keyOf(ix.Below(500).At(2)) }))
-		assert.Equal(t, 1001, h.during(func() int { return ix.From(-1).CopyTo(out, nil) }))
-		assert.Equal(t, 505, h.during(func() int { return ix.Below(500).CopyTo(out, nil) }))
-	})
-	t.Run("Multi", func(t *testing.T) {
-		checkOpenEndsOfMulti(t, keys, func(k int) int { return k }, func(k int) int { return k })
-	})
-	t.Run("Multi of pointers", func(t *testing.T) {
-		checkOpenEndsOfMulti(t, keys, func(k int) *int { return &k }, func(k *int) int { return *k })
-	})
+	h, same := new(heckler), func(k int) int { return k }
+	for name, order := range hecklingOrders(h, same) {
+		t.Run("Index/"+name, func(t *testing.T) { checkOpenEndsOfIndex(t, h, order) })
+		t.Run("Multi/"+name, func(t *testing.T) { checkOpenEndsOfMulti(t, h, order, same) })
+	}
+	for name, order := range hecklingOrders(h, func(k *int) int { return *k }) {
+		t.Run("Multi of pointers/"+name, func(t *testing.T) { checkOpenEndsOfMulti(t, h, order, func(k int) *int { return &k }) })
+	}
 }
 
-func checkOpenEndsOfMulti[K any](t *testing.T, numbers []int, key func(int) K, number func(K) int) {
-	var h heckler
-	order := bli.Order[K]{Compare: func(a, b K) int { return h.compare(number(a), number(b)) }}
+// aroundZero is the keys from -5 to 999.
+var aroundZero = Progression(-5, 1, 1005)
+
+func checkOpenEndsOfIndex(t *testing.T, h *heckler, order bli.Order[int]) {
+	ix := bli.NewFunc[int, int](order)
+	SetAll(ix, aroundZero)
+	h.write = func() {
+		_ = ix.Apply(func(tx *index) error {
+			tx.Set(-5, 0)
+			return nil
+		})
+	}
+	out := make([]int, len(aroundZero))
+	assert.Equal(t, 1001, h.during(ix.From(-1).Len))
+	assert.Equal(t, 505, h.during(ix.Below(500).Len))
+	assert.Equal(t, 899, h.during(func() int { return keyOf(ix.From(-1).At(900)) }))
+	assert.Equal(t, -3, h.during(func() int { return keyOf(ix.Below(500).At(2)) }))
+	assert.Equal(t, 1001, h.during(func() int { return ix.From(-1).CopyTo(out, nil) }))
+	assert.Equal(t, 505, h.during(func() int { return ix.Below(500).CopyTo(out, nil) }))
+}
+
+func checkOpenEndsOfMulti[K any](t *testing.T, h *heckler, order bli.Order[K], key func(int) K) {
 	m := bli.NewMultiFunc(order, bli.NaturalOrder[int]())
-	for _, k := range numbers {
+	for _, k := range aroundZero {
 		m.Add(key(k), k)
 	}
 	h.write = func() {
@@ -93,6 +108,7 @@ func checkOpenEndsOfMulti[K any](t *testing.T, numbers []int, key func(int) K, n
 	}
 	require.NotPanics(t, func() {
 		assert.Equal(t, 1001, h.during(m.From(key(-1)).Len))
+		assert.Equal(t, 1000, h.during(m.From(key(0)).Len))
 		assert.Equal(t, 1000, h.during(m.After(key(-1), -1).Len))
 		assert.Equal(t, 505, h.during(m.Below(key(500)).Len))
 		assert.Equal(t, 505, h.during(m.Before(key(500), 500).Len))

@@ -122,11 +122,10 @@ func checkReadsSurvive[V comparable](t *testing.T, newValue func() V) {
 		}
 	}
 	replace()
+	// The reads that write straight to the caller's memory get more time.
+	longer := map[string]time.Duration{"GetBatch": 3, "CopyTo": 10}
 	for name, read := range readsInto(ix, vals) {
-		d := Scaled(500*time.Millisecond, 120*time.Millisecond)
-		if name == "CopyTo" || name == "GetBatch" { // These write straight to the caller's memory.
-			d *= 3
-		}
+		d := Scaled(350*time.Millisecond, 80*time.Millisecond) * max(1, longer[name])
 		t.Run(name, func(t *testing.T) {
 			playScene(d, func() {
 				var zero V
@@ -140,8 +139,8 @@ func checkReadsSurvive[V comparable](t *testing.T, newValue func() V) {
 	}
 }
 
-// On one CPU (taskset -c 0), preemption falls inside a copy far more often.
 func TestReadsSurviveTheCollector(t *testing.T) {
+	pinToOneCPU(t) // There, preemption falls inside a copy far more often.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	defer debug.SetGCPercent(debug.SetGCPercent(20))
 	live := make([]*int, 500_000) // makes each collection last
