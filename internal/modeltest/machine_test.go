@@ -17,6 +17,7 @@ type driver interface {
 	stepper
 	sweep()
 	lifeCycle(size int) (height int)
+	descent() (height int)
 	outlive(rounds int)
 }
 
@@ -130,6 +131,39 @@ func (m *machine[K, V]) lifeCycle(size int) (height int) {
 	m.focus = interval{0, n}
 	m.reload(m.spread(size))
 	drain()
+	return height
+}
+
+// descent is a life cycle for a universe that is too large for the usual one. It loads every key,
+// runs random operations, and then deletes from the top, which is cheap for the oracle, until the
+// tree has lost a level. It returns the height at the start.
+func (m *machine[K, V]) descent() (height int) {
+	m.gentle = true
+	m.reload(m.spread(len(m.u.keys)))
+	height = m.ix.Stats().Height
+	tall := &replica[*bli.Index[K, V]]{m.ix.Clone(), slices.Clone(m.want)}
+	for range 150 {
+		m.step()
+	}
+	for len(m.want) > 0 && m.ix.Stats().Height >= height {
+		for range 1 + len(m.want)/2 {
+			m.delete(m.want[len(m.want)-1].key)
+		}
+		m.someSteps()
+	}
+	m.verify()
+
+	// A loop that began in the tall tree must go on in one that has a single bucket.
+	m.replica = tall
+	m.scanAll(m.ix, everything, false, math.MaxInt, func(at int) {
+		if at == 1000 {
+			m.ix.Below(m.u.at(at)).Clear()
+			m.ix.Above(m.u.at(at + 5)).Clear()
+			m.drop(everything.below(at))
+			m.drop(everything.from(at + 6))
+		}
+	})
+	m.verify()
 	return height
 }
 

@@ -86,8 +86,13 @@ var sparse = Tiny.With("fill=0.3", bli.WithFillRatio(0.3))
 func TestModelTallTrees(t *testing.T) {
 	eachSubject(t, mainSubjects, func(t *testing.T, _ int, s subject) {
 		require.GreaterOrEqual(t, runModel(t, s, Scaled(30_000, 4000), Tiny.Opts), 2, "height")
-		t.Run("sparse", func(t *testing.T) {
-			require.GreaterOrEqual(t, runModel(t, s, Scaled(30_000, 2000), sparse.Opts), Scaled(3, 2), "height")
+		t.Run("three levels", func(t *testing.T) {
+			if Scaled(false, true) {
+				t.Skip("a third level takes up to half a million distinct keys")
+			}
+			defer failOnPanic(t)
+			m := s.start(t, NewRand(seedOf(t)), mixedWords(800_000, seedOf(t)), sparse.Opts)
+			require.GreaterOrEqual(t, m.descent(), 3, "height")
 		})
 	})
 }

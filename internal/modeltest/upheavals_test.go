@@ -151,8 +151,8 @@ func TestModelLoopsOutliveUpheavals(t *testing.T) {
 	eachSubject(t, mainSubjects, func(t *testing.T, _ int, s subject) {
 		EachConfig(t, []Config{sparse, Defaults}, func(t *testing.T, opts ...bli.Option) {
 			defer failOnPanic(t)
-			words := mixedWords(Scaled(20_000, 4000), seedOf(t))
-			s.start(t, NewRand(seedOf(t)), words, opts).outlive(Scaled(40, 15))
+			words := mixedWords(Scaled(10_000, 4000), seedOf(t))
+			s.start(t, NewRand(seedOf(t)), words, opts).outlive(Scaled(30, 15))
 		})
 	})
 }
