@@ -30,7 +30,7 @@ func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 	for start := 0; start < len(keys); start += batchSize {
 		some := keys[start:min(start+batchSize, len(keys))]
 		epoch := ix.loadEpoch()
-		ix.routeAll(root, &b, some)
+		ix.guessAll(root, &b, some)
 		hits += ix.takeAll(root, epoch, &b, some, vals[start:])
 		if found != nil {
 			copy(found[start:], b.found[:len(some)])
@@ -43,23 +43,25 @@ func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 func (ix *Index[K, V]) takeAll(root *node, epoch uint64, b *batch, some []K, vals []V) (hits int) {
 	direct, compare := mayBeNumber(some[0]) && ix.direct, ix.order.Load().Compare
 	for i, key := range some {
-		l := &b.lookups[i%batchSize]
+		g := &b.guesses[i%batchSize]
 		var val V
-		var found bool
-		if l.slot != spareSlot {
-			e := entryAt[K, V](l.bucket, l.slot)
+		found, sure := false, false
+		if v := (view{g.bucket, g.state}); g.slot < 0 {
+			sure = !g.bucket.overflowed(^g.slot) && v.holds() && ix.still(epoch)
+		} else if g.slot != spareSlot {
+			e := entryAt[K, V](g.bucket, g.slot)
 			stored := shared.Load(&e.key)
 			val = shared.Load(&e.val)
 			switch {
-			case shared.Load64(&l.bucket.state) != l.state:
+			case !v.holds():
 			case direct:
 				found = rank.Bits(stored) == rank.Bits(key)
 			default:
 				found = compare(key, stored) == 0
 			}
 		}
-		if !found {
-			_, val, found = ix.probe(root, epoch, l.lookup, key)
+		if !found && !sure {
+			_, val, found = ix.getListed(root, epoch, g.bucket, key)
 		}
 		vals[i], b.found[i%batchSize] = val, found
 		if found {
@@ -92,8 +94,8 @@ func (ix *Index[K, V]) SetBatch(keys []K, vals []V) (added int) {
 	for start := 0; start < len(keys); start += size {
 		some := keys[start:min(start+size, len(keys))]
 		if root := ix.loadRoot(); root != nil && root.isLarge() && ix.routesByRank() {
-			ix.routeAll(root, &b, some)
-			for _, l := range b.lookups[:len(some)] {
+			ix.guessAll(root, &b, some)
+			for _, l := range b.guesses[:len(some)] {
 				ix.layout.prefetchDirectory(l.bucket, root.shape)
 			}
 		}
@@ -116,65 +118,73 @@ const batchSize = 32
 
 // A batch has some lookups that are under way.
 type batch struct {
-	lookups [batchSize]guess
+	guesses [batchSize]guess
 	found   [batchSize]bool
 }
 
-// A guess is a lookup with the slot where its key is likely to be, if any, and the state of its bucket then.
+// A guess is a lookup with the slot where its key is likely to be, as probeNumber gives one, and the
+// state of its bucket then. If the order has no hash, the slot is the spare.
 type guess struct {
 	lookup
 	slot  int
 	state uint64
 }
 
-// routeAll takes each key to its D-Bucket, and starts to load what its lookup will need there.
-func (ix *Index[K, V]) routeAll(root *node, b *batch, some []K) {
-	lookups := b.lookups[:len(some)]
-	if mayBeNumber(some[0]) && ix.direct {
-		var way path
+// guessAll makes a guess for each key. In a large index it first loads the states and the tags of all,
+// then their slots, and then what their keys point to. Each round waits for memory only once.
+func (ix *Index[K, V]) guessAll(root *node, b *batch, some []K) {
+	l, guesses := ix.layout, b.guesses[:len(some)]
+	direct, large := mayBeNumber(some[0]) && ix.direct, root.isLarge()
+	if direct && !large {
 		for i, key := range some {
+			g := &guesses[i]
+			g.bucket, g.state, g.slot = probeNumber(root, ix.codec.Rank(rank.Bits(key)), ix.seed, l.entrySize)
+		}
+		return
+	}
+	l.prefetchPointees(unsafe.Pointer(&some[0]), unsafe.Sizeof(some[0]), len(some))
+	var way path
+	for i, key := range some {
+		g := &guesses[i]
+		if direct {
 			r := ix.codec.Rank(rank.Bits(key))
 			hash := rank.Mix(r, ix.seed)
-			lookups[i].lookup = lookup{descendByRank(root, r, &way), root.homeOf(hash), hash}
-		}
-	} else {
-		ix.layout.prefetchPointees(unsafe.Pointer(&some[0]), unsafe.Sizeof(some[0]), len(some))
-		for i, key := range some {
-			lookups[i].lookup = ix.route(root, key)
+			g.lookup = lookup{descendByRank(root, r, &way), root.homeOf(hash), hash}
+		} else {
+			g.lookup = ix.route(root, key)
 		}
 	}
 	if Hint(ix.hint) != noHash {
-		ix.layout.guessAll(root, lookups)
+		l.probeAll(root, guesses)
 	}
 }
 
-// guessAll makes the guess of each lookup. In a large index it first loads the states and the tags of
-// all, then their slots, and then what their keys point to. Each round waits for memory only once.
-func (l *layout) guessAll(root *node, lookups []guess) {
+// probeAll finishes guessAll, once each key has its bucket.
+func (l *layout) probeAll(root *node, guesses []guess) {
 	var lines [2 * batchSize]unsafe.Pointer
 	s, large := root.shape, root.isLarge()
 	if large {
-		for i := range lookups {
-			b := lookups[i].bucket
-			lines[2*i], lines[2*i+1] = unsafe.Pointer(s.tagsOf(b, lookups[i].home)), unsafe.Pointer(&b.state)
+		for i := range guesses {
+			b := guesses[i].bucket
+			lines[2*i], lines[2*i+1] = unsafe.Pointer(s.tagsOf(b, guesses[i].home)), unsafe.Pointer(&b.state)
 		}
-		cpu.PrefetchEach(lines[:2*len(lookups)])
+		cpu.PrefetchEach(lines[:2*len(guesses)])
 	}
-	for i := range lookups {
-		g := &lookups[i]
+	for i := range guesses {
+		g := &guesses[i]
 		b := g.bucket
-		g.state, g.slot = glance(b).state, spareSlot
+		g.state, g.slot = glance(b).state, ^g.home
 		if m := matching(shared.Load64(s.tagsOf(b, g.home)), fingerprint(g.hash)); m != 0 {
 			g.slot = m.slot(g.home)
 		} else if large && b.overflowed(g.home) {
 			l.prefetchDirectory(b, s)
 		}
-		lines[i] = unsafe.Add(b.slotAddress(g.slot, l.entrySize), l.keyPointer)
+		lines[i] = unsafe.Add(b.slotAddress(max(g.slot, spareSlot), l.entrySize), l.keyPointer)
 	}
 	if large {
-		cpu.PrefetchEach(lines[:len(lookups)])
+		cpu.PrefetchEach(lines[:len(guesses)])
 	}
 	if large && len(l.keyPointers) > 0 {
-		cpu.PrefetchIndirect(lines[:len(lookups)])
+		cpu.PrefetchIndirect(lines[:len(guesses)])
 	}
 }

@@ -130,7 +130,7 @@ func unmarshal(data []byte, key, val reflect.Value, add func()) error {
 		name, _ := token.(string) // valid JSON has nothing else here
 		key.SetZero()
 		val.SetZero()
-		if !isPlain || parsePlainName(name, key, dec.InputOffset()) != nil {
+		if !isPlain || !parsePlainName(name, key) {
 			err = parseName(bytes.TrimLeft(data[start:dec.InputOffset()], ", \t\r\n"), key)
 		}
 		if err != nil {
@@ -159,22 +159,18 @@ func parseName(quoted []byte, key reflect.Value) error {
 	return err
 }
 
-func parsePlainName(name string, key reflect.Value, offset int64) error {
-	t := key.Type()
+// parsePlainName is parseName for a plain key. It reports whether the name is the usual kind.
+func parsePlainName(name string, key reflect.Value) bool {
 	switch {
-	case t.Kind() == reflect.String:
-		key.SetString(name)
-		return nil
 	case key.CanInt():
-		if n, err := strconv.ParseInt(name, 10, t.Bits()); err == nil {
-			key.SetInt(n)
-			return nil
-		}
-	default:
-		if n, err := strconv.ParseUint(name, 10, t.Bits()); err == nil {
-			key.SetUint(n)
-			return nil
-		}
+		n, err := strconv.ParseInt(name, 10, key.Type().Bits())
+		key.SetInt(n)
+		return err == nil
+	case key.CanUint():
+		n, err := strconv.ParseUint(name, 10, key.Type().Bits())
+		key.SetUint(n)
+		return err == nil
 	}
-	return &json.UnmarshalTypeError{Value: "number " + name, Type: t, Offset: offset}
+	key.SetString(name)
+	return true
 }
