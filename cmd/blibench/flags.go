@@ -28,8 +28,8 @@ with -column; plain, gzip or zstd. The file - is standard input. The limits are
 
 const (
 	defaultWorkloads = "insert,get,get-chain,ceil,scan-100,absent-scan-10,delete,queue,scanned-bytes,beside-get"
-	defaultPeers     = "btree,google,map,skipmap,iradix"
-	quickPeers       = "btree,google,map" // with the default workloads; the others take long to load
+	defaultPeers     = "btree,cow,google,map,skipmap,iradix"
+	quickPeers       = "btree,cow,google,map" // with the default workloads; the others take long to load
 	defaultOps       = 50_000
 	defaultSize      = 1_000_000
 )
@@ -61,7 +61,7 @@ func parseSettings(args []string, help io.Writer) (*settings, error) {
 	fs.Var((*count)(&s.Ops), "ops", "`count` of point operations in a round")
 	fs.BoolVar(&s.Warm, "warm", false, "touch free heap before each large batch, so that it pays for no page faults")
 	fs.Var((*count)(&s.MaxInserts), "inserts", "insert at most this `count` of keys, and bulk-load the rest (default half)")
-	fs.Var((*count)(&degree), "degree", "`degree` of the B-trees (default: the better of 64 and 128)")
+	fs.Var((*count)(&degree), "degree", "`degree` of the B-trees (default: the best of 64 and 128; for cow, of 4, 16 and 64)")
 	fs.Uint64Var(&s.Seed, "seed", 1, "`seed` of the keys and the operations")
 	fs.BoolVar(&s.json, "json", false, "print JSON, with each round's figure")
 	fs.BoolVar(&s.list, "list", false, "list the workloads")

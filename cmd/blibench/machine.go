@@ -34,6 +34,7 @@ func procField(file, name string) string {
 
 var modules = map[bench.Impl]string{
 	bench.BTree:   "github.com/tidwall/btree",
+	bench.COW:     "github.com/tidwall/btree",
 	bench.Google:  "github.com/google/btree",
 	bench.SkipMap: "github.com/bytedance/gopkg",
 	bench.IRadix:  "github.com/hashicorp/go-immutable-radix/v2",

@@ -24,6 +24,7 @@ type Impl string
 const (
 	BLI     Impl = "bli"
 	BTree   Impl = "btree"   // tidwall/btree; some workloads put it behind a lock
+	COW     Impl = "cow"     // tidwall/btree, copied on write; only beside a writer
 	Google  Impl = "google"  // google/btree
 	GoMap   Impl = "map"     // Go's map, which has no order
 	SkipMap Impl = "skipmap" // bytedance/gopkg's skipmap; only beside a writer
@@ -35,7 +36,7 @@ const (
 const Loop = "loop"
 
 // Peers lists every implementation but bli.
-var Peers = []Impl{BTree, Google, GoMap, SkipMap, IRadix}
+var Peers = []Impl{BTree, COW, Google, GoMap, SkipMap, IRadix}
 
 // Hints gives bli's hints by name.
 var Hints = map[string]bli.Hint{
@@ -58,7 +59,7 @@ type Contender struct {
 	Name    string
 	Impl    Impl
 	Options []bli.Option // for BLI
-	Degree  int          // for BTree and Google; 0 is the better of [Degrees]
+	Degree  int          // for a B-tree; 0 is the best of its usual ones
 }
 
 // Contenders returns the implementations under their own names, with their
@@ -74,8 +75,9 @@ func Contenders(impls ...Impl) []Contender {
 // DefaultRounds is the usual number of rounds.
 const DefaultRounds = 5
 
-// Degrees are those at which a B-tree runs, unless its contender names one.
-var Degrees = []int{64, 128}
+// usualDegrees are those at which each B-tree runs, unless its contender names one.
+// A tree that is copied on write writes fastest with small nodes, and reads fastest with large ones.
+var usualDegrees = map[Impl][]int{BTree: {64, 128}, Google: {64, 128}, COW: {4, 16, 64}}
 
 // A Config says what to measure.
 type Config struct {

@@ -39,7 +39,7 @@ func find(t *testing.T, results []Result, measure string, impl Impl) Result {
 	return results[i]
 }
 
-// The model and six independent implementations must agree on every answer.
+// The model and all the implementations must agree on every answer.
 func TestEveryWorkloadOnEveryKindOfKey(t *testing.T) {
 	var names []string
 	for _, w := range Workloads() {

@@ -55,8 +55,11 @@ func besideGet[K key](s *session[K]) {
 	s.beside(store[K].get, 256, func(b *batch[K]) { b.get(s.storedRank()) })
 }
 
+// A follower is a peer that can scan beside a writer.
+type follower[K ordered] interface{ follow(*batch[K]) tally[K] }
+
 func besideScan[K ordered](s *session[K]) {
-	s.beside(versus(follow[K], (*lockedStore[K]).follow), 64, func(b *batch[K]) {
+	s.beside(versus(follow[K], follower[K].follow), 64, func(b *batch[K]) {
 		r := s.storedRank()
 		b.length = 100
 		b.add(opScan, s.probe(r), s.vals[r])

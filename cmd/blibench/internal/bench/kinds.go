@@ -57,6 +57,8 @@ func natural[K ordered](least, most K, between func(lo, hi K) K) kind[K] {
 			st = k.open(c)
 		case BTree:
 			st = &lockedStore[K]{tr: newBTreeStore[K](c).tr}
+		case COW:
+			st = &cowStore[K]{degree: c.Degree}
 		case SkipMap:
 			st = skipStore{skipmap.NewUint64()}
 		case IRadix:

@@ -51,11 +51,11 @@ func newSession[K key](set string, k kind[K], keys []K, n int, cfg Config) *sess
 	s := &session[K]{Config: cfg, set: set, n: n}
 	s.kind, s.keys = k, keys
 	for _, c := range cfg.Contenders {
-		degrees := []int{c.Degree}
-		if c.Impl != BTree && c.Impl != Google {
+		degrees := usualDegrees[c.Impl]
+		if degrees == nil {
 			degrees = []int{0}
-		} else if c.Degree == 0 {
-			degrees = Degrees
+		} else if c.Degree != 0 {
+			degrees = []int{c.Degree}
 		}
 		for _, c.Degree = range degrees {
 			s.entrants = append(s.entrants, &entrant[K]{Contender: c})
@@ -238,7 +238,7 @@ func (s *session[K]) recordBytes(measure string) {
 	}
 }
 
-// record reports the median of the samples. Of a B-tree's degrees, it keeps the better.
+// record reports the median of the samples. Of a B-tree's degrees, it keeps the best.
 func (s *session[K]) record(e *entrant[K], measure, unit string, samples ...float64) {
 	sorted, n := slices.Sorted(slices.Values(samples)), len(samples)
 	r := Result{

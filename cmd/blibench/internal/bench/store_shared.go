@@ -49,14 +49,67 @@ func (s *lockedStore[K]) remove(b *batch[K]) (t tally[K]) {
 
 func (s *lockedStore[K]) follow(b *batch[K]) (t tally[K]) {
 	for i, from := range b.keys {
-		tr := newTrail[K](b.vals[i])
 		s.mu.RLock()
-		s.tr.Ascend(from, func(k K, v uint64) bool {
-			tr = tr.step(k, v)
-			return tr.seen < b.length
-		})
+		t = t.point(0, brokenScan(s.tr, from, b.vals[i], b))
 		s.mu.RUnlock()
-		t = t.point(0, tr.broken(b))
+	}
+	return t
+}
+
+// brokenScan scans from a staying key with the value val, and reports whether the scan went wrong.
+func brokenScan[K ordered](tree *btree.Map[K, uint64], from K, val uint64, b *batch[K]) bool {
+	tr := newTrail[K](val)
+	tree.Ascend(from, func(k K, v uint64) bool {
+		tr = tr.step(k, v)
+		return tr.seen < b.length
+	})
+	return tr.broken(b)
+}
+
+// A cowStore is tidwall/btree, copied on write. The one writer changes a copy, which
+// shares all other nodes, and then publishes it. Nobody takes a lock.
+type cowStore[K ordered] struct {
+	tree   atomic.Pointer[btree.Map[K, uint64]]
+	degree int
+}
+
+func (s *cowStore[K]) len() int { return s.tree.Load().Len() }
+
+func (s *cowStore[K]) load(b *batch[K]) tally[K] {
+	loaded := btreeStore[K]{tr: btree.NewMap[K, uint64](s.degree)}
+	t := loaded.load(b)
+	s.tree.Store(loaded.tr)
+	return t
+}
+
+func (s *cowStore[K]) get(b *batch[K]) (t tally[K]) {
+	for _, k := range b.keys {
+		t = t.point(s.tree.Load().Get(k))
+	}
+	return t
+}
+
+func (s *cowStore[K]) set(b *batch[K]) (t tally[K]) {
+	for i, k := range b.keys {
+		next := s.tree.Load().Copy()
+		t = t.point(next.Set(k, b.vals[i]))
+		s.tree.Store(next)
+	}
+	return t
+}
+
+func (s *cowStore[K]) remove(b *batch[K]) (t tally[K]) {
+	for _, k := range b.keys {
+		next := s.tree.Load().Copy()
+		t = t.point(next.Delete(k))
+		s.tree.Store(next)
+	}
+	return t
+}
+
+func (s *cowStore[K]) follow(b *batch[K]) (t tally[K]) {
+	for i, from := range b.keys {
+		t = t.point(0, brokenScan(s.tree.Load(), from, b.vals[i], b))
 	}
 	return t
 }

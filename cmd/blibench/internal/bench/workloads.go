@@ -18,7 +18,7 @@ type workload[K key] struct {
 var (
 	allMaps     = []Impl{BLI, BTree, Google, GoMap}
 	orderedMaps = []Impl{BLI, BTree, Google}
-	sharedMaps  = []Impl{BLI, BTree, SkipMap, IRadix}
+	sharedMaps  = []Impl{BLI, BTree, COW, SkipMap, IRadix}
 	bliAndBTree = []Impl{BLI, BTree}
 	bliAlone    = []Impl{BLI}
 )
@@ -87,7 +87,7 @@ var clearLengths = []int{1, 2, 10, 100}
 // keyedNatural lists the workloads that run only on numbers and strings.
 func keyedNatural[K ordered]() []workload[K] {
 	ws := []workload[K]{
-		{"beside-scan", bliAndBTree, besideScan[K], "readers that scan 100 keys, alone and beside one busy writer"},
+		{"beside-scan", []Impl{BLI, BTree, COW}, besideScan[K], "readers that scan 100 keys, alone and beside one busy writer"},
 		{"clone", bliAndBTree, clone[K], "Clone; the B-tree's Copy"},
 		{"snapshot", bliAndBTree, snapshot[K](false), "an overwrite and a Clone, and the bytes of each one kept; the B-tree's Set and Copy"},
 		{"apply", bliAndBTree, snapshot[K](true), "Apply of one overwrite, and the bytes of each state kept; the B-tree's Copy and Set"},
