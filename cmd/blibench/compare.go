@@ -54,7 +54,7 @@ func compare(args []string, stdin io.Reader, stdout io.Writer, con console) erro
 	}
 	if !s.json {
 		con.status("")
-		if err := writeHead(stdout, out, s.Contenders); err != nil {
+		if err := s.writeHead(stdout, out); err != nil {
 			return err
 		}
 	}
@@ -71,11 +71,10 @@ func compare(args []string, stdin io.Reader, stdout io.Writer, con console) erro
 		enc.SetIndent("", "  ")
 		return enc.Encode(out)
 	}
-	if err := writeTable(stdout, out.Results, s.Contenders); err != nil {
-		return err
+	if s.overview {
+		return writeOverview(stdout, out.Results)
 	}
-	_, err = io.WriteString(stdout, summary(out.Results))
-	return err
+	return writeTable(stdout, out.Results, s.Contenders)
 }
 
 // piped reports whether r is a pipe or a file that holds something.

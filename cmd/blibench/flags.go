@@ -18,7 +18,8 @@ const usage = `Usage: blibench [flags] [file ...]
        blibench report [flags]
 
 Times bli beside other Go maps, and checks every answer. With no files and no
--gen, it runs on embedded real keys and on a lognormal set.
+-gen, it runs on embedded real keys and on a lognormal set. It prints an
+overview, or with -workloads or -peers a table of every contender.
 
 A file is a SOSD or GRE binary, text with one key a line, or a table or JSON
 with -column; plain, gzip or zstd. The file - is standard input. The limits are
@@ -27,7 +28,7 @@ with -column; plain, gzip or zstd. The file - is standard input. The limits are
 `
 
 const (
-	defaultWorkloads = "insert,get,get-chain,ceil,scan-100,absent-scan-10,delete,queue,scanned-bytes,beside-get"
+	defaultWorkloads = "insert,get,get-chain,ceil,scan-100,absent-scan-10,delete,queue,beside-get"
 	defaultPeers     = "btree,cow,google,map,skipmap,iradix"
 	quickPeers       = "btree,cow,google,map" // with the default workloads; the others take long to load
 	defaultOps       = 50_000
@@ -43,6 +44,7 @@ type settings struct {
 	generators []string
 	size       int // 0 if not given
 	json, list bool
+	overview   bool // print plain words in place of the full table
 	cpuProfile string
 }
 
@@ -61,7 +63,7 @@ func parseSettings(args []string, help io.Writer) (*settings, error) {
 	fs.Var((*count)(&s.Ops), "ops", "`count` of point operations in a round")
 	fs.BoolVar(&s.Warm, "warm", false, "touch free heap before each large batch, so that it pays for no page faults")
 	fs.Var((*count)(&s.MaxInserts), "inserts", "insert at most this `count` of keys, and bulk-load the rest (default half)")
-	fs.Var((*count)(&degree), "degree", "`degree` of the B-trees (default: the best of 64 and 128; for cow, of 4, 16 and 64)")
+	fs.Var((*count)(&degree), "degree", "`degree` of the B-trees (default: the best of 64 and 128; for cow, of 16, 32 and 64)")
 	fs.Uint64Var(&s.Seed, "seed", 1, "`seed` of the keys and the operations")
 	fs.BoolVar(&s.json, "json", false, "print JSON, with each round's figure")
 	fs.BoolVar(&s.list, "list", false, "list the workloads")
@@ -74,6 +76,8 @@ func parseSettings(args []string, help io.Writer) (*settings, error) {
 	}
 	s.Workloads, s.generators, s.reading.Kind = list(*workloads), list(*generators), keyfile.Kind(*kind)
 	s.Contenders = ours.contenders()
+	s.overview = !isSet(fs, "workloads") && !isSet(fs, "peers") && ours.swept == nil && !s.json
+	s.Brief = s.overview
 	if !isSet(fs, "peers") {
 		if *peers = quickPeers; isSet(fs, "workloads") {
 			*peers = defaultPeers

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -34,15 +35,12 @@ func TestEmbeddedKeysAreTheDefault(t *testing.T) {
 	if status != 0 || stderr != "" {
 		t.Fatalf("status %d: %s", status, stderr)
 	}
-	stdout = strings.Join(strings.Fields(stdout), " ")
-	for _, want := range []string{
-		"words.txt.gz: 90000 distinct string keys, 0 repeats (gzip, UTF-8 text)",
-		"set keys workload bli btree google map cities_lon.txt.gz 2,000 insert-bytes",
-		"lognormal 2,000 scan-100",
-		"lognormal 2,000 beside-get",
-		"Peers: btree is github.com/tidwall/btree",
-		"Against the best ordered peer:",
-	} {
+	lines := strings.Split(strings.TrimSpace(stdout), "\n")
+	tooWide := slices.ContainsFunc(lines[1:], func(line string) bool { return len(line) > 100 }) // The first names the CPU.
+	if len(lines) > 24 || tooWide || strings.Contains(stdout, " -\n") {
+		t.Errorf("the output lacks a figure, or does not fit one screen:\n%s", stdout)
+	}
+	for _, want := range []string{"2,000 longitudes", "2,000 words", "2,000 lognormal", "waiting for the last"} {
 		if !strings.Contains(stdout, want) {
 			t.Errorf("the output lacks %q:\n%s", want, stdout)
 		}
@@ -94,27 +92,12 @@ func TestAnUnreadPipeIsPointedOut(t *testing.T) {
 	}
 }
 
-func TestSummary(t *testing.T) {
-	var results []bench.Result
-	for i, set := range []string{"a", "b"} {
-		for _, m := range []struct {
-			measure string
-			btree   [2]float64
-		}{{"get", [2]float64{30, 50}}, {"ceil", [2]float64{10, 10}}, {"insert", [2]float64{5, 20}}, {"queue", [2]float64{5, 10}}} {
-			for contender, value := range map[string]float64{"bli": 10, "btree": m.btree[i], "google": 40} {
-				results = append(results, bench.Result{Set: set, Measure: m.measure, Contender: contender, Value: value})
-			}
+func TestVerdict(t *testing.T) {
+	for btree, want := range map[float64]string{50: "10 ns  4.0x faster", 10: "10 ns       level", 5: "10 ns  2.0x SLOWER"} {
+		rivals := []bench.Result{{Contender: "btree", Value: btree}, {Contender: "google", Value: 40}}
+		if got := verdict(rivals, bench.Result{Value: 10}, bench.Peers); strings.TrimSpace(got) != want {
+			t.Errorf("got %q, want %q", got, want)
 		}
-	}
-	want := `
-Against the best ordered peer:
-  bli wins: get 3.00-4.00x
-  It is level: ceil 1.00x
-  It depends on the keys: insert 0.50-2.00x
-  bli loses: queue 0.50-1.00x
-`
-	if got := summary(results); got != want {
-		t.Errorf("got%swant%s", got, want)
 	}
 }
 

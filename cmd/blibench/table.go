@@ -11,17 +11,18 @@ import (
 )
 
 // writeHead says what is about to be compared, on what, and with which files.
-func writeHead(w io.Writer, out outcome, contenders []bench.Contender) error {
+// It leaves out the embedded files, and the peers of an overview, which names its own.
+func (s *settings) writeHead(w io.Writer, out outcome) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "Machine: %s\nBuild:   %s\n", out.Machine, out.Build)
 	title := "Peers:"
-	for _, c := range contenders {
-		if c.Impl != bench.BLI {
+	for _, c := range s.Contenders {
+		if c.Impl != bench.BLI && !s.overview {
 			fmt.Fprintf(&b, "%-8s %s is %s\n", title, c.Name, source(c.Impl))
 			title = ""
 		}
 	}
-	for _, f := range out.Files {
+	for _, f := range out.Files[len(s.samples):] {
 		fmt.Fprintln(&b, f)
 	}
 	_, err := io.WriteString(w, b.String()+"\n")

@@ -76,8 +76,8 @@ func Contenders(impls ...Impl) []Contender {
 const DefaultRounds = 5
 
 // usualDegrees are those at which each B-tree runs, unless its contender names one.
-// A tree that is copied on write writes fastest with small nodes, and reads fastest with large ones.
-var usualDegrees = map[Impl][]int{BTree: {64, 128}, Google: {64, 128}, COW: {4, 16, 64}}
+// A tree that is copied on write gets smaller nodes too, since each write copies a path of them.
+var usualDegrees = map[Impl][]int{BTree: {64, 128}, Google: {64, 128}, COW: {16, 32, 64}}
 
 // A Config says what to measure.
 type Config struct {
@@ -87,6 +87,7 @@ type Config struct {
 	Ops        int // point operations in one round
 	Seed       uint64
 	Warm       bool // give each large batch a heap whose pages have been touched
+	Brief      bool // beside a writer, time one reader and leave out the other cases
 
 	// MaxInserts, if positive, limits the keys that are inserted one by one
 	// after the bulk load. Otherwise they are half of all keys.

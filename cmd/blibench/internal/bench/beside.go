@@ -101,6 +101,10 @@ func (s *session[K]) beside(read task[K], size int, add func(*batch[K])) {
 			}
 		}
 	}
+	if s.Brief {
+		measure(s.workload, 1, writes)
+		return
+	}
 	measure(s.workload+"-alone", 1, nil)
 	measure(s.workload, 1, writes)
 	for readers, most := 1, runtime.GOMAXPROCS(0)-1; readers < most; {
