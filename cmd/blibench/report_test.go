@@ -35,8 +35,10 @@ func TestWholeReportAtATinyScale(t *testing.T) {
 
 	benchmarks, err := os.ReadFile(filepath.Join(o.Docs, "benchmarks.md"))
 	check(err)
-	if page := string(benchmarks); strings.Contains(page, "Not measured") || !strings.Contains(page, "**at 1e-05 of the full sizes**") ||
-		strings.Contains(page, "AVX2 is not measured") != (build() != report.AVX2) {
+	const gaps = 2 // The rows of skipmap and iradix have no scans.
+	page := string(benchmarks)
+	incomplete := strings.Contains(page, "Not measured") || strings.Count(page, "| - |") != gaps
+	if incomplete || !strings.Contains(page, "**at 1e-05 of the full sizes**") {
 		t.Errorf("got the page\n%s", page)
 	}
 	paper, err := os.ReadFile(filepath.Join(o.Docs, "paper.md"))

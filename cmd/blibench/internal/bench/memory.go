@@ -83,3 +83,18 @@ func memory[K key](s *session[K]) {
 	})
 	s.recordBytes("compact-bytes")
 }
+
+// shape reports what the options do to an index. Unlike a time, these figures do
+// not depend on which path through the code an option selects.
+func shape[K key](s *session[K]) {
+	s.ensureGrown()
+	for _, e := range s.field() {
+		stats := e.store.(*bliStore[K]).ix.Stats()
+		if stats.MeanProbe > 0 { // An order without a Hash has no probes.
+			s.record(e, "shape-displaced", Percent, 100*(stats.MeanProbe-1))
+		}
+		s.record(e, "shape-segments", Things, float64(stats.Segments))
+		s.record(e, "shape-merges", Things, float64(stats.MergeNeighbors))
+		s.record(e, "shape-error", Things, float64(stats.MaxModelError))
+	}
+}

@@ -14,6 +14,7 @@ const (
 	Bytes       = "B"
 	AllocsPerOp = "allocs/op"
 	Percent     = "%"
+	Things      = "count"
 )
 
 // A Result is one figure for one contender.
@@ -32,6 +33,8 @@ type Result struct {
 // String gives the value with its unit. A lone time gets a unit that suits its size.
 func (r Result) String() string {
 	switch {
+	case r.Unit == Things:
+		return Count(int(r.Value))
 	case r.Unit == Nanoseconds && r.Value >= 1e6:
 		return Number(r.Value/1e6) + " ms"
 	case r.Unit == Nanoseconds && r.Value >= 1e3:

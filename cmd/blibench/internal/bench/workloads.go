@@ -40,6 +40,7 @@ func keyed[K key]() []workload[K] {
 		{"miss", allMaps, miss[K], "Get of a key between two stored ones"},
 		{"batch", allMaps, getBatch[K], "GetBatch of 256 keys; the peers loop over Get"},
 		{"get-batch", bliAlone, getBatchOrLoop[K], "GetBatch of 256 keys, against bli's own loop"},
+		{"shape", bliAlone, shape[K], "bli's displaced keys, Segments, merges and worst model error after the inserts"},
 		{"scan-first", orderedMaps, scanFirst[K], "the first full scan after the inserts"},
 		{"ceil", orderedMaps, seek[K](opCeil), "Ceil of a key between two stored ones"},
 		{"floor", orderedMaps, seek[K](opFloor), "Floor of a key between two stored ones"},

@@ -14,38 +14,30 @@ func (rec record) benchmarks() []figure {
 	figs := []figure{
 		{name: "hardware", title: "Hardware", text: rec.provenance()},
 		{name: "headline", title: "bli against tidwall/btree", panels: []panel{rec.headline()}},
-		{name: "losses", title: "Where a peer is better", text: rec.losses()},
 	}
 	for _, s := range benchmarkSections() {
-		g, cell := rec.gridOf(s), rec.duelCell
-		if s.Name == "beside" {
-			g.base, g.cols, cell = ref{job: "beside"}, byContender("bli btree skipmap iradix"), rec.cell
-		}
-		text := "Not measured yet.\n"
-		if g.rows != nil {
-			text = g.table(cell)
-			for _, j := range s.jobs {
-				if _, ran := rec[j.id]; !ran && j.build == AVX2 && rec.defaultBuild() == Go {
-					text += "\n" + j.build + " is not measured: the machine does not have it.\n"
-				}
-			}
-		}
-		figs = append(figs, figure{name: s.Name, title: sectionTitles[s.Name], text: text + "\n" + s.commands()})
+		figs = append(figs, figure{name: s.Name, title: s.Name, text: rec.tableOf(s) + "\n" + s.commands()})
 	}
 	return figs
 }
 
-// gridOf has a row for each measure of a section, and a column for each key set.
-func (rec record) gridOf(s Section) grid {
-	g := grid{cols: rec.sets(s.Jobs()...)}
-	for _, j := range s.jobs {
-		for _, r := range rec[j.id].Results {
-			if row := (heading{label(r.Measure) + " (`" + r.Measure + "`)", ref{measure: r.Measure}}); !slices.Contains(g.rows, row) {
-				g.rows = append(g.rows, row)
-			}
+// tableOf has a row for each key set of a section, and a column for each measure.
+func (rec record) tableOf(s Section) string {
+	const mostColumns = 9
+	g := grid{corner: s.rival, rows: rec.sets(s.Jobs()...), cols: byMeasure(strings.ReplaceAll(s.measures, ",", " "))}
+	switch {
+	case g.rows == nil:
+		return "Not measured yet.\n"
+	case s.Name == "beside":
+		g.base, g.rows = g.rows[0].ref, byContender("bli btree cow skipmap iradix")
+		for i, row := range g.rows {
+			g.rows[i].label = label(row.contender)
 		}
+		return g.table(rec.rivalCell)
+	case len(g.cols) > mostColumns:
+		g.rows, g.cols = g.cols, g.rows
 	}
-	return g
+	return g.table(rec.duelCell)
 }
 
 // A duel is bli's result beside that of its best rival.
@@ -54,9 +46,6 @@ type duel struct{ ours, rival bench.Result }
 func (d duel) ratio() float64 { return d.rival.Value / d.ours.Value }
 
 func (rec record) duel(r ref, rivals ...bench.Impl) (d duel, ok bool) {
-	if rivals == nil {
-		rivals = append([]bench.Impl{bench.Loop}, bench.Peers...)
-	}
 	d.ours, _ = rec.find(r)
 	d.rival, ok = bench.Best(rec[r.job].Results, d.ours, rivals...)
 	return d, ok
@@ -65,46 +54,30 @@ func (rec record) duel(r ref, rivals ...bench.Impl) (d duel, ok bool) {
 // lost is true of a ratio that is printed as less than 1.
 func (d duel) lost() bool { return d.ratio() < 0.995 }
 
-// duelCell gives bli's figure with its ratio, in bold if bli loses.
-func (rec record) duelCell(r ref) string {
-	d, ok := rec.duel(r)
-	switch {
-	case !ok:
-		return rec.cell(r)
-	case d.lost():
-		return fmt.Sprintf("%v (**%s×**)", d.ours, bench.Number(d.ratio()))
+// cell gives a figure with the duel's ratio, in bold if bli loses.
+func (d duel) cell(figure string) string {
+	text := fmt.Sprintf("%s (%s×)", figure, bench.Number(d.ratio()))
+	if d.lost() {
+		return "**" + text + "**"
 	}
-	return fmt.Sprintf("%v (%s×)", d.ours, bench.Number(d.ratio()))
+	return text
 }
 
-// losses names each row of the page in which a peer is better.
-func (rec record) losses() string {
-	var b strings.Builder
-	for _, s := range benchmarkSections() {
-		var rows []string
-		g := rec.gridOf(s)
-		for _, row := range g.rows {
-			var lost []string
-			everywhere := true
-			for _, col := range g.cols {
-				if d, ok := rec.duel(g.at(row, col), bench.Peers...); ok && d.lost() {
-					name, _, _ := strings.Cut(strings.TrimPrefix(col.label, "lognormal, "), ", ")
-					lost = append(lost, name)
-				} else if ok {
-					everywhere = false
-				}
-			}
-			if name := "`" + row.measure + "`"; !everywhere && lost != nil {
-				rows = append(rows, name+" ("+strings.Join(lost, "; ")+")")
-			} else if lost != nil {
-				rows = append(rows, name)
-			}
-		}
-		if rows != nil {
-			fmt.Fprintf(&b, "- **%s:** %s.\n", sectionTitles[s.Name], strings.Join(rows, ", "))
-		}
+// duelCell gives bli's figure, against its best rival's.
+func (rec record) duelCell(r ref) string {
+	if d, ok := rec.duel(r, bench.Peers...); ok {
+		return d.cell(rec.cell(r))
 	}
-	return cmp.Or(b.String(), "None is measured.\n")
+	return rec.cell(r)
+}
+
+// rivalCell gives the figure of r's contender, against bli's.
+func (rec record) rivalCell(r ref) string {
+	ours := ref{job: r.job, set: r.set, measure: r.measure}
+	if d, ok := rec.duel(ours, bench.Impl(r.contender)); ok && r.contender != string(bench.BLI) {
+		return d.cell(rec.cell(r))
+	}
+	return rec.cell(r)
 }
 
 // headline shows the common operations, and the times in which bli fares worst
@@ -116,12 +89,14 @@ func (rec record) headline() panel {
 		duel
 	}
 	var shown, others []bar
-	for _, pick := range strings.Fields(`beside/beside-get 20M/get 20M/insert 20M/delete 20M/ceil 20M/first-scan-10 20M/absent-scan-100
-		10k/get 10k/insert urls/get kinds/get queues-100k/timer-random store/snapshot`) {
+	for _, pick := range strings.Fields(`beside/beside-get beside/beside-get-write 1M/get 1M/get-chain 1M/insert 1M/delete 1M/ceil
+		1M/absent-scan-100 20M/get-chain 10k/get-chain 10k/insert urls/get-chain queues-100k/timer-random store/snapshot`) {
 		job, measure, _ := strings.Cut(pick, "/")
 		r := ref{job: job, measure: measure}
-		if d, ok := rec.duel(r, bench.BTree); ok {
-			shown = append(shown, bar{r, d})
+		for _, rival := range []bench.Impl{bench.BTree, bench.COW} {
+			if d, ok := rec.duel(r, rival); ok {
+				shown = append(shown, bar{r, d})
+			}
 		}
 	}
 	for _, s := range benchmarkSections() {
@@ -151,7 +126,9 @@ func (rec record) headline() panel {
 	}
 	for _, b := range slices.Backward(shown) {
 		tick := label(b.measure)
-		if jobNamed(b.job).title == "" {
+		if b.job == "beside" {
+			tick += " (" + label(b.rival.Contender) + ")"
+		} else if jobNamed(b.job).title == "" {
 			tick += " (" + setLabel(b.ours) + ")"
 		}
 		p.ticks, p.series[0].values = append(p.ticks, tick), append(p.series[0].values, b.ratio())

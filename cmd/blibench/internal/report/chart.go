@@ -108,23 +108,7 @@ func (p panel) plot() (*plot.Plot, error) {
 		pl.Y.Min, pl.Y.Max = lo, lo*math.Pow(hi/lo, stretch)
 		pl.Y.Scale, pl.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 	}
-	if p.note != "" {
-		return pl, p.addNote(pl)
-	}
 	return pl, nil
-}
-
-// addNote sets the last tick off with a dashed line.
-func (p panel) addNote(pl *plot.Plot) error {
-	x := float64(len(p.ticks)) - 1.5
-	line, err := plotter.NewLine(plotter.XYs{{X: x, Y: pl.Y.Min}, {X: x, Y: pl.Y.Max}})
-	if err != nil {
-		return err
-	}
-	line.Color, line.Dashes = color.Gray{110}, []vg.Length{3, 3}
-	pl.Add(line)
-	pl.X.Label.Text += "\nPast the dashes: " + p.note
-	return nil
 }
 
 func (p panel) addLine(pl *plot.Plot, i int, s series) error {

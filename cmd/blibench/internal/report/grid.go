@@ -48,7 +48,7 @@ func cross(a, b []heading) (hs []heading) {
 
 func (rec record) cell(r ref) string {
 	if result, ok := rec.find(r); ok {
-		return result.String()
+		return strings.TrimSuffix(result.String(), "/op")
 	}
 	return missing
 }

@@ -41,20 +41,21 @@ func updatePage(o Options, file string, figs []figure) error {
 		case !hasEnd:
 			return fmt.Errorf("%s has no %s after its %s", path, end, begin)
 		default:
-			page = before + begin + "\n\n" + f.body() + end + after
+			page = before + begin + "\n" + f.body() + end + after
 		}
 	}
 	return replaceFile(path, []byte(page))
 }
 
-func (f figure) body() (s string) {
-	if len(f.drawn()) > 0 {
-		s = fmt.Sprintf("![%s](%s/%s.svg)\n\n", f.title, chartDir, f.name)
+func (f figure) body() string {
+	if len(f.drawn()) == 0 {
+		return f.text
 	}
-	if f.text != "" {
-		s += f.text + "\n"
+	image := fmt.Sprintf("![%s](%s/%s.svg)\n", f.title, chartDir, f.name)
+	if f.text == "" {
+		return image
 	}
-	return s
+	return image + "\n" + f.text
 }
 
 func skeleton(figs []figure) string {

@@ -17,9 +17,6 @@ type panel struct {
 	title, xLabel, yLabel string
 	ticks                 []string
 	series                []series
-
-	// If not empty, note marks that the last tick was measured in another way.
-	note string
 }
 
 // A series has a value for each tick; 0 where there is no result.

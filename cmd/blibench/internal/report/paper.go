@@ -16,6 +16,8 @@ func (rec record) paper() []figure {
 		rec.sweep("dbucket", "D-Bucket size", "Slots", dbucketSizes, "get miss insert ceil scan-100", "insert-bytes"),
 		rec.sweep("sbucket", "S-Bucket size", "Entries", sbucketSizes, "get miss insert ceil scan-100", "insert-bytes"),
 		rec.sweep("fill", "Fill ratio", "Fill ratio", fillRatios, "mix-10:0 mix-5:5 insert", "load-bytes insert-bytes"),
+		rec.modelSweep("error-bound", "Error bound", errorBounds),
+		rec.modelSweep("merge-threshold", "Merge threshold", mergeThresholds),
 		rec.hints(),
 		rec.scans(),
 		{name: "load", title: "Bulk load", text: grid{
@@ -84,9 +86,19 @@ func (rec record) sweep(option, title, corner, values, times, bytes string) figu
 	}}
 }
 
+// modelSweep shows a job that tries the values of an option for the Segments.
+func (rec record) modelSweep(option, title, values string) figure {
+	g := grid{ref{job: option}, title, byValue(option, values), byMeasure("shape-segments shape-merges shape-error get ceil insert")}
+	return figure{name: option, title: title, text: g.table(rec.cell)}
+}
+
+// hints charts the displaced keys alone, since the times also depend on which path a hint takes.
 func (rec record) hints() figure {
-	g := grid{corner: "Hint", rows: byValue("hint", hints), cols: byMeasure("get miss insert")}
-	return rec.perSet(figure{name: "hints", title: "Hints"}, bars, g)
+	g := grid{corner: "Hint", rows: byValue("hint", hints), cols: byMeasure("shape-displaced")}
+	f := rec.perSet(figure{name: "hints", title: "Hints"}, bars, g)
+	g.cols = cross(rec.sets(f.name), byMeasure("shape-displaced get insert"))
+	f.text = g.table(rec.cell)
+	return f
 }
 
 func (rec record) scans() figure {
@@ -100,7 +112,7 @@ func (rec record) scans() figure {
 }
 
 func (rec record) breakdown() figure {
-	rows := [][]string{{rec.keys("breakdown"), label("get"), label("insert")}}
+	rows := [][]string{{rec.keys("breakdown"), "Get", label("insert")}}
 	for _, part := range bench.Parts {
 		rows = append(rows, []string{
 			label(part), rec.cell(ref{job: "breakdown", measure: "get-" + part}), rec.cell(ref{job: "breakdown", measure: "insert-" + part}),
@@ -112,16 +124,13 @@ func (rec record) breakdown() figure {
 func (rec record) growth() figure {
 	f := figure{name: "growth", title: "Growth"}
 	g := grid{corner: "Keys", cols: duo}
-	jobs := sectionNamed(f.name).jobs
-	for _, j := range jobs {
+	for _, j := range sectionNamed(f.name).jobs {
 		g.rows = append(g.rows, heading{short(j.n), ref{job: j.id}})
 	}
 	measures := byMeasure("get insert insert-bytes")
 	for _, m := range measures {
 		g.base = m.ref
-		p := rec.panel(lines, m.label, g)
-		p.note = short(jobs[len(jobs)-1].inserts) + " inserts"
-		f.panels = append(f.panels, p)
+		f.panels = append(f.panels, rec.panel(lines, m.label, g))
 	}
 	g.cols = cross(measures, duo)
 	f.text = g.table(rec.cell)

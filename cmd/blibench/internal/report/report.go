@@ -47,6 +47,9 @@ func Measure(o Options) error {
 			return fmt.Errorf("the directory of keys: %w", err)
 		}
 	}
+	if len(o.Only) == 0 {
+		clear(rec) // A job that is skipped must not keep the results of an older run.
+	}
 	for _, s := range Sections() {
 		for _, j := range s.jobs {
 			if len(o.Only) > 0 && !slices.Contains(o.Only, s.Name) && !slices.Contains(o.Only, j.id) {

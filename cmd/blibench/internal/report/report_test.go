@@ -50,24 +50,27 @@ func TestOnlyKeepsOtherResults(t *testing.T) {
 			t.Errorf("the log %q lacks %q", log, want)
 		}
 	}
+	check(t, record{"real": old["urls"]}.save(o.Docs))
+	o.Only = nil
+	check(t, Measure(o))
+	if strings.Contains(contents(t, o.Docs, recordFile), "a machine") {
+		t.Error("a full run kept the old result of a job that it skipped")
+	}
 }
 
-func TestLossesAreShownAndListed(t *testing.T) {
+func TestLossesAreShown(t *testing.T) {
 	rec := record{}
 	for job, btree := range map[string]float64{"10k": 50, "1M": 300} {
 		result := func(contender string, v float64) bench.Result {
-			return bench.Result{Set: "lognormal", Keys: jobNamed(job).n, Measure: "floor", Contender: contender, Value: v, Unit: bench.NsPerOp}
+			return bench.Result{Set: "lognormal", Keys: jobNamed(job).n, Measure: "miss", Contender: contender, Value: v, Unit: bench.NsPerOp}
 		}
 		rec[job] = run{Results: []bench.Result{result("bli", 100), result("btree", btree)}}
 	}
-	want := "| Floor (`floor`) | 100 ns/op (**0.50×**) | 100 ns/op (3.00×) |\n"
-	if got := rec.gridOf(sectionNamed("sizes")).table(rec.duelCell); !strings.HasSuffix(got, want) {
+	want := "| Get of an absent key | **100 ns (0.50×)** | 100 ns (3.00×) |\n"
+	if got := rec.tableOf(sectionNamed("sizes")); !strings.Contains(got, want) {
 		t.Errorf("got\n%swant\n%s", got, want)
 	}
-	if got := rec.losses(); !strings.HasSuffix(got, "** `floor` (10,000).\n") {
-		t.Errorf("got the losses %q", got)
-	}
-	if got := rec.headline().ticks; !slices.Equal(got, []string{"Floor (lognormal, 10,000)"}) {
+	if got := rec.headline().ticks; !slices.Equal(got, []string{"Get of an absent key (lognormal, 10,000)"}) {
 		t.Errorf("the headline shows %q", got)
 	}
 }
@@ -78,7 +81,7 @@ func TestUpdatePageKeepsProse(t *testing.T) {
 	figs := []figure{{name: "x", text: "new\n"}, {name: "absent", text: "no\n"}}
 	check(t, os.WriteFile(path, []byte("Before.\n<!-- begin x -->\nold\n<!-- end x -->\nAfter.\n"), 0o600))
 	check(t, updatePage(o, "page.md", figs))
-	if got, want := contents(t, path), "Before.\n<!-- begin x -->\n\nnew\n\n<!-- end x -->\nAfter.\n"; got != want {
+	if got, want := contents(t, path), "Before.\n<!-- begin x -->\nnew\n<!-- end x -->\nAfter.\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	const unclosed = "<!-- begin x -->\nProse.\n"
