@@ -40,7 +40,7 @@ func TestEmbeddedKeysAreTheDefault(t *testing.T) {
 	if len(lines) > 24 || tooWide || strings.Contains(stdout, " -\n") {
 		t.Errorf("the output lacks a figure, or does not fit one screen:\n%s", stdout)
 	}
-	for _, want := range []string{"2,000 longitudes", "2,000 words", "2,000 lognormal", "waiting for the last"} {
+	for _, want := range []string{"2,000 longitudes", "2,000 words", "2,000 numbers", "waiting for the last"} {
 		if !strings.Contains(stdout, want) {
 			t.Errorf("the output lacks %q:\n%s", want, stdout)
 		}
@@ -110,7 +110,7 @@ func TestMistakes(t *testing.T) {
 		{[]string{keyFile(t, "1\n2\nthree\n")}, 1, `ids.txt:3: "three" is not a number`},
 		{[]string{"--", "-absent"}, 1, "-absent"},
 		{[]string{"-workloads", "gte"}, 2, `no workload matches "gte"`},
-		{[]string{"-peers", "avl"}, 2, `unknown peer "avl"; choose from btree, google`},
+		{[]string{"-peers", "avl"}, 2, `unknown peer "avl"; choose from btree, cow`},
 		{[]string{"-gen", "zipf"}, 2, `unknown generator "zipf"`},
 		{[]string{"-kind", "text"}, 2, `unknown kind "text"`},
 		{[]string{"-hint", "md5"}, 2, `unknown hint "md5"`},

@@ -41,7 +41,7 @@ var overviewParts = []struct {
 }
 
 // plainNames say what the default key sets hold.
-var plainNames = map[string]string{"cities_lon.txt.gz": "longitudes", "words.txt.gz": "words", "lognormal": "lognormal numbers"}
+var plainNames = map[string]string{"cities_lon.txt.gz": "longitudes", "words.txt.gz": "words", "lognormal": "numbers"}
 
 // writeOverview writes a line for each everyday operation, and a column for each key set.
 func writeOverview(w io.Writer, results []bench.Result) error {

@@ -47,7 +47,7 @@ func TestWholeReportAtATinyScale(t *testing.T) {
 		t.Errorf("a result is missing in\n%s", paper)
 	}
 	charts, err := filepath.Glob(filepath.Join(o.Docs, "charts", "*.svg"))
-	if check(err); len(charts) != 8 {
+	if check(err); len(charts) != 7 {
 		t.Errorf("got the charts %q", charts)
 	}
 	for _, chart := range charts {

@@ -44,38 +44,6 @@ func scan[K key](o op, length int, absent bool) func(*session[K]) {
 	}
 }
 
-// firstScan starts at absent keys of stores that have just grown. The scans lie so
-// far apart that each is the first in its buckets, so each round of a small set
-// needs new stores. A huge set keeps no trace of other workloads in the cache.
-func firstScan[K key](o op, length int) func(*session[K]) {
-	const apart, large, huge = 512, 1_000_000, 10_000_000
-	return func(s *session[K]) {
-		var places []int
-		offset := s.rand.IntN(min(apart, max(1, s.n-length)))
-		for range s.Rounds {
-			all := max(1, s.n/(apart+length))
-			if len(places) == 0 {
-				s.grown = s.grown && s.n >= huge
-				s.ensureGrown()
-				places = s.rand.Perm(all)
-			}
-			if s.n >= large {
-				all = (all + s.Rounds - 1) / s.Rounds
-			}
-			s.race(s.batchOf(min(all, len(places)), func(b *batch[K]) {
-				from := places[0]*(apart+length) + offset
-				if o == opBack {
-					from += length - 1
-				}
-				b.length, places = length, places[1:]
-				b.seek(o, min(from, s.n-1), length)
-			}), mix[K])
-			s.endRound()
-		}
-		s.recordTime(s.workload, NsPerOp)
-	}
-}
-
 func (s *session[K]) fullScans(n int) *batch[K] {
 	b := s.batchOf(n, func(b *batch[K]) {
 		b.length = s.n

@@ -85,25 +85,19 @@ func (s *btreeStore[K]) mix(b *batch[K]) (t tally[K]) {
 			t = t.point(tr.Get(k))
 		case opSet:
 			t = t.point(tr.Set(k, b.vals[i]))
-		case opCeil:
-			end = t.found + 1
-			tr.Ascend(k, visit)
 		case opRemove:
 			t = t.point(tr.Delete(k))
-		case opFloor:
-			end = t.found + 1
-			tr.Descend(k, visit)
 		case opMin:
 			t = t.maybe(tr.Min())
 		case opExpire:
 			t = t.point(s.expire(k), true)
 		case opPopMin:
 			t = t.maybe(tr.PopMin())
-		case opScan:
-			end = t.found + b.length
+		case opCeil, opScan:
+			end = t.found + max(b.length, 1)
 			tr.Ascend(k, visit)
-		case opBack:
-			end = t.found + b.length
+		case opFloor, opBack:
+			end = t.found + max(b.length, 1)
 			tr.Descend(k, visit)
 		case opAll:
 			tr.Scan(func(k K, v uint64) bool {

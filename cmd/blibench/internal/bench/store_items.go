@@ -74,20 +74,14 @@ func (s *itemStore[K]) mix(b *batch[K]) (t tally[K]) {
 		case opSet:
 			old, found := tr.Set(at)
 			t = t.point(old.val, found)
-		case opCeil:
-			end = t.found + 1
-			tr.Ascend(at, visit)
-		case opFloor:
-			end = t.found + 1
-			tr.Descend(at, visit)
 		case opPopMin:
 			it, found := tr.PopMin()
 			t = t.maybe(it.key, it.val, found)
-		case opScan:
-			end = t.found + b.length
+		case opCeil, opScan:
+			end = t.found + max(b.length, 1)
 			tr.Ascend(at, visit)
-		case opBack:
-			end = t.found + b.length
+		case opFloor, opBack:
+			end = t.found + max(b.length, 1)
 			tr.Descend(at, visit)
 		case opAll:
 			end = -1

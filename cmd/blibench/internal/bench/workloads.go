@@ -45,20 +45,20 @@ func keyed[K key]() []workload[K] {
 		{"ceil", orderedMaps, seek[K](opCeil), "Ceil of a key between two stored ones"},
 		{"floor", orderedMaps, seek[K](opFloor), "Floor of a key between two stored ones"},
 	}
-	scans := func(prefix string, lengths []int, from string, run func(op, int) func(*session[K])) {
+	scans := func(prefix string, lengths []int, from string, absent bool) {
 		for _, n := range lengths {
 			ws = append(ws,
-				workload[K]{fmt.Sprint(prefix, "scan-", n), orderedMaps, run(opScan, n), fmt.Sprintf("ascending scan of %d keys, %s", n, from)},
-				workload[K]{fmt.Sprint(prefix, "back-", n), orderedMaps, run(opBack, n), fmt.Sprintf("descending scan of %d keys, %s", n, from)})
+				workload[K]{fmt.Sprint(prefix, "scan-", n), orderedMaps, scan[K](opScan, n, absent), fmt.Sprintf("ascending scan of %d keys, %s", n, from)},
+				workload[K]{fmt.Sprint(prefix, "back-", n), orderedMaps, scan[K](opBack, n, absent), fmt.Sprintf("descending scan of %d keys, %s", n, from)})
 		}
 	}
-	scans("", ScanLengths, "from a stored key", func(o op, n int) func(*session[K]) { return scan[K](o, n, false) })
-	scans("absent-", ScanLengths[:3], "from an absent key", func(o op, n int) func(*session[K]) { return scan[K](o, n, true) })
+	scans("", ScanLengths, "from a stored key", false)
+	scans("absent-", ScanLengths[:3], "from an absent key", true)
 	ws = append(ws, []workload[K]{
 		{"scan-all", orderedMaps, scanAll[K], "full scan"},
 		{"copy", orderedMaps, copyOut[K], "CopyTo of up to 1M entries; the peers scan into slices"},
 	}...)
-	scans("first-", ScanLengths[:2], "from an absent key, the first there since the inserts", firstScan[K])
+	scans("first-", ScanLengths[:2], "the same as absent-, since no read changes a store", true)
 	ws = append(ws, []workload[K]{
 		{"overwrite", allMaps, overwrite[K], "Set of a random stored key"},
 		{"delete", allMaps, remove[K], "Delete of up to half of the keys, in random order"},

@@ -87,11 +87,7 @@ func (p panel) plot() (*plot.Plot, error) {
 	rules.Vertical.Color, rules.Horizontal.Color = nil, color.Gray{225}
 	pl.Add(rules)
 	for i, s := range p.series {
-		add := p.addLine
-		if p.style == bars {
-			add = p.addBars
-		}
-		if err := add(pl, i, s); err != nil {
+		if err := p.addLine(pl, i, s); err != nil {
 			return nil, err
 		}
 	}
@@ -102,7 +98,7 @@ func (p panel) plot() (*plot.Plot, error) {
 	// The top of the plot is left free for the legend.
 	lo, hi := p.extent()
 	stretch := 1 / (0.96 - 0.07*float64(len(p.series)))
-	pl.Y.Min, pl.Y.Max, pl.Y.Tick.Marker = 0, hi*stretch, plot.TickerFunc(roundTicks)
+	pl.Y.Min, pl.Y.Max = 0, hi*stretch
 	if p.style == logLines {
 		lo /= 1.5
 		pl.Y.Min, pl.Y.Max = lo, lo*math.Pow(hi/lo, stretch)
@@ -129,19 +125,6 @@ func (p panel) addLine(pl *plot.Plot, i int, s series) error {
 	marks.Color, marks.Shape = line.Color, plotutil.Shape(i)
 	pl.Add(line, marks)
 	pl.Legend.Add(s.name, line, marks)
-	return nil
-}
-
-func (p panel) addBars(pl *plot.Plot, i int, s series) error {
-	const width = 14
-	b, err := plotter.NewBarChart(plotter.Values(s.values), width)
-	if err != nil {
-		return err
-	}
-	b.Color, b.LineStyle.Width = palette[i%len(palette)], 0
-	b.Offset = width * vg.Length(2*i-len(p.series)+1) / 2
-	pl.Add(b)
-	pl.Legend.Add(s.name, b)
 	return nil
 }
 

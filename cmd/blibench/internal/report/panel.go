@@ -7,7 +7,6 @@ type style int
 const (
 	lines style = iota
 	logLines
-	bars
 	ratioBars // horizontal, from 1, on a scale of logarithms
 )
 
@@ -41,18 +40,6 @@ func (rec record) panel(st style, title string, g grid) panel {
 		p.series = append(p.series, s)
 	}
 	return p
-}
-
-// convert changes the unit of the values.
-func (p *panel) convert(yLabel string, f func(tick int, value float64) float64) {
-	p.yLabel = yLabel
-	for _, s := range p.series {
-		for i, v := range s.values {
-			if v > 0 {
-				s.values[i] = f(i, v)
-			}
-		}
-	}
 }
 
 // extent returns the least and the greatest value; hi is 0 if there is none.

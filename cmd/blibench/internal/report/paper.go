@@ -92,13 +92,10 @@ func (rec record) modelSweep(option, title, values string) figure {
 	return figure{name: option, title: title, text: g.table(rec.cell)}
 }
 
-// hints charts the displaced keys alone, since the times also depend on which path a hint takes.
+// hints shows the displaced keys too, since the times also depend on which path a hint takes.
 func (rec record) hints() figure {
-	g := grid{corner: "Hint", rows: byValue("hint", hints), cols: byMeasure("shape-displaced")}
-	f := rec.perSet(figure{name: "hints", title: "Hints"}, bars, g)
-	g.cols = cross(rec.sets(f.name), byMeasure("shape-displaced get insert"))
-	f.text = g.table(rec.cell)
-	return f
+	g := grid{corner: "Hint", rows: byValue("hint", hints), cols: cross(rec.sets("hints"), byMeasure("shape-displaced get insert"))}
+	return figure{name: "hints", title: "Hints", text: g.table(rec.cell)}
 }
 
 func (rec record) scans() figure {
@@ -107,7 +104,12 @@ func (rec record) scans() figure {
 		g.rows = append(g.rows, heading{bench.Count(n), ref{measure: fmt.Sprint("scan-", n)}})
 	}
 	p := rec.panel(logLines, "Scans: "+rec.keys("scans"), g)
-	p.convert("ns/key (less is better)", func(tick int, ns float64) float64 { return ns / float64(bench.ScanLengths[tick]) })
+	p.yLabel = "ns/key (less is better)"
+	for _, s := range p.series {
+		for i, length := range bench.ScanLengths {
+			s.values[i] /= float64(length)
+		}
+	}
 	return figure{"scans", "Scan lengths", g.table(rec.cell), []panel{p}}
 }
 

@@ -27,19 +27,6 @@ func logTicks(lo, hi float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-// roundTicks marks an axis that starts at 0.
-func roundTicks(_, hi float64) (ticks []plot.Tick) {
-	for step := range oneTwoFive {
-		if hi/step < 8 {
-			for i := 0.0; i*step <= hi; i++ {
-				ticks = append(ticks, tick(i*step))
-			}
-			break
-		}
-	}
-	return ticks
-}
-
 // doublingTicks marks an axis of binary logarithms with the numbers themselves.
 func doublingTicks(lo, hi float64) (ticks []plot.Tick) {
 	for x := math.Ceil(lo); x <= hi; x++ {
