@@ -87,31 +87,6 @@ func (ix *Index[K, V]) Len() int {
 	return ix.loadCount()
 }
 
-// Set gives key the value val. It returns the value that key had, if any. If an equal
-// key is present, the index keeps that one; [Index.SetEntry] stores the new one.
-func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
-	ix.mutex.Lock()
-	ix.heedHolds()
-	if mayBeNumber(key) && ix.direct && ix.root != nil {
-		return ix.setNumber(key, val)
-	}
-	return ix.set(key, val)
-}
-
-// set is Set for any key. It releases the lock.
-func (ix *Index[K, V]) set(key K, val V) (old V, replaced bool) {
-	defer ix.unlock()
-	var room place
-	p := ix.find(&room, key, true)
-	if !p.found {
-		ix.insert(p, key, val)
-		return old, false
-	}
-	old = entryAt[K, V](p.bucket, p.slot).val.V
-	ix.overwrite(p, val)
-	return old, true
-}
-
 // SetEntry is like Set, but it stores key even if an equal one is present, and
 // returns that too.
 func (ix *Index[K, V]) SetEntry(key K, val V) (oldKey K, old V, replaced bool) {
@@ -141,29 +116,6 @@ func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
 		ix.insert(p, key, val)
 	}
 	return val, p.found
-}
-
-// Delete removes key. It returns the value that key had, if any.
-func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
-	ix.mutex.Lock()
-	ix.heedHolds()
-	if mayBeNumber(key) && ix.direct && ix.root != nil {
-		return ix.deleteNumber(key)
-	}
-	return ix.delete(key)
-}
-
-// delete is Delete for any key. It releases the lock.
-func (ix *Index[K, V]) delete(key K) (old V, deleted bool) {
-	defer ix.unlock()
-	var room place
-	p := ix.find(&room, key, false)
-	if !p.found {
-		return old, false
-	}
-	old = entryAt[K, V](p.bucket, p.slot).val.V
-	ix.remove(&p.path, p.bucket, p.position())
-	return old, true
 }
 
 // Update calls f once with the value of key, and in the same atomic step stores

@@ -82,11 +82,15 @@ func (ix *Index[K, V]) placeAll(b *bucket, all []K, listings []uint32) {
 	for start := 0; start < len(all); start += chunkSize {
 		some := all[start:min(start+chunkSize, len(all))]
 		ix.measureAll(&m, b, some)
+		b.setDigits(m.ranks[:len(some)], listings[start:])
+		if Hint(ix.hint) == noHash {
+			b.placeInOrder(listings[start:][:len(some)], int(b.n)+start)
+			continue
+		}
 		for i := 0; i < len(some) && Hint(ix.hint) != HintHash; i++ {
-			home := ix.hintedHome(b, ix.hintWord(some[i], m.hashes[i]), int(b.n)+start+i)
+			home := ix.hintedHome(b, ix.hintWord(some[i], m.hashes[i]), 0)
 			m.hashes[i] = b.hashWithHome(m.hashes[i], home)
 		}
-		b.setDigits(m.ranks[:len(some)], listings[start:])
 		homeless = b.placeAtHome(m.hashes[:len(some)], listings, start, homeless)
 	}
 	group := 0 // all before it are full
@@ -105,6 +109,17 @@ func (b *bucket) setDigits(ranks []uint64, listings []uint32) {
 	listings = listings[:len(ranks)]
 	for i, r := range ranks {
 		listings[i] = b.digit(r)
+	}
+}
+
+// placeInOrder adds the next slots to some listings, after the n that are filled. It is for keys
+// without a hash, which have no home.
+func (b *bucket) placeInOrder(listings []uint32, n int) {
+	tags := b.tagsOf(b, 0)
+	for i := range listings {
+		slot := spareSlot + 1 + n + i
+		shared.InitByte(tags, slot, atHome)
+		listings[i] |= uint32(slot)
 	}
 }
 
@@ -239,13 +254,21 @@ func (ix *Index[K, V]) resized(s stretch, class uint8) *bucket {
 
 // joined returns a new bucket with the entries of two neighbours, of which neither is empty.
 func (ix *Index[K, V]) joined(left, right *bucket) *bucket {
-	b := ix.newBucketFor(left.class, ix.keyAt(left, 0), ix.keyAt(right, int(right.n)-1))
 	larger, largerAt, smaller, smallerAt := left, 0, right, int(left.n)
 	if left.n < right.n {
 		larger, largerAt, smaller, smallerAt = right, int(left.n), left, 0
 	}
-	ix.keepAll(b, largerAt, larger.whole())
-	ix.renewDigits(stretch{b, largerAt, largerAt + int(larger.n)})
+	first, last := ix.keyAt(left, 0), ix.keyAt(right, int(right.n)-1)
+	var b *bucket
+	if ix.keepsHomes() && ix.covers(larger, first) && ix.covers(larger, last) {
+		b = ix.newBucket(larger.class)
+		b.copyScale(larger)
+		ix.keepAll(b, largerAt, larger.whole())
+	} else {
+		b = ix.newBucketFor(larger.class, first, last)
+		ix.keepAll(b, largerAt, larger.whole())
+		ix.renewDigits(stretch{b, largerAt, largerAt + int(larger.n)})
+	}
 	ix.moveIn(b, smaller, smaller.whole().listings(), b.directory()[smallerAt:])
 	return b
 }

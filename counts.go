@@ -41,7 +41,7 @@ func (p *path) add(delta int) {
 // addAbove changes the counts on p above a level.
 func (p *path) addAbove(level, delta int) {
 	for ; level < p.height; level++ {
-		at := element(&p.steps[0], level)
+		at := &p.steps[level]
 		shared.Add64(element((*uint64)(at.segment.counts), at.lane), delta)
 	}
 }

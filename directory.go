@@ -27,7 +27,7 @@ const (
 	maxTies = 16
 
 	// Fitted digits leave 2^roomBits times their own range for the keys that come later.
-	roomBits = 3
+	roomBits = 2
 )
 
 // unlisted fills the end of the directory. It is above every digit, and names the spare slot.
@@ -155,7 +155,7 @@ func (b *bucket) middle() int {
 // needsRefit reports whether b has keys beyond the range of its digits, or takes so little of
 // that range that new digits would be much finer.
 func (b *bucket) needsRefit() bool {
-	const worthwhile = 16 // times as fine
+	const worthwhile = 4 // times as fine
 	n := int(b.n)
 	if n < 3 {
 		return false
@@ -164,6 +164,12 @@ func (b *bucket) needsRefit() bool {
 	beyond := digit(1) == 0 && (b.base > 0 || b.depth > 0) || digit(n-2) == b.maxDigit()
 	coarse := b.shift > 0 && digit(n-1)-digit(0) < b.maxDigit()>>roomBits/worthwhile
 	return beyond || coarse
+}
+
+// covers reports whether a key has the prefix of b, and lies within the range of its digits.
+func (ix *Index[K, V]) covers(b *bucket, key K) bool {
+	digit := uint64(b.digit(ix.rankIn(b, &cut[K]{key: key, side: beforeKey})) >> b.slotBits)
+	return digit > 0 && digit < b.maxDigit()
 }
 
 // copyScale gives a new bucket the digits of another of its class.

@@ -30,13 +30,13 @@ func (p *path) start(root *node, dir direction) *bucket {
 // edge is start for a node of a level on p.
 func (p *path) edge(n *node, level int, dir direction) *bucket {
 	for ; level > 0; level-- {
-		s, lane := n.segment(), 0
+		at := element(&p.steps[0], level-1)
+		at.segment, at.lane = n.segment(), 0
 		if dir == forward {
-			n = s.child(0)
+			n = at.segment.child(0)
 		} else {
-			n, lane = s.edge(int(s.sbuckets)-1, backward)
+			n, at.lane = at.segment.edge(int(at.segment.sbuckets)-1, backward)
 		}
-		p.steps[level-1] = step{s, lane}
 	}
 	return n.bucket()
 }

@@ -12,7 +12,10 @@ import (
 
 // cacheSize is how many bytes of entries are likely to stay in the second cache, with all that
 // goes with them. In a smaller index, prefetching costs more than it saves.
-const cacheSize = 512 << 10
+const cacheSize = 256 << 10
+
+// lookAheadSize is how many bytes of entries make it pay for a scan to load its next bucket early.
+const lookAheadSize = 1 << 20
 
 // fewEntries cost less to load one by one than their whole bucket does.
 const fewEntries = 16

@@ -26,7 +26,7 @@ type progress struct {
 	pause int  // that, or an earlier one at which it loads some of the next bucket
 	final bool // the range ends in this bucket
 
-	crossed, fetched int32 // buckets that it has left, and bytes of the next that it has loaded
+	crossed, fetched int32 // buckets that it has left in a huge index, and bytes of the next that it has loaded
 
 	seeks, keys, added uint64 // see countSeek
 }
@@ -83,6 +83,10 @@ func (sc *scanner[K, V]) seek(c *cut[K]) bool {
 	sc.crossed, sc.fetched = 0, 0
 	sc.state &^= writing // a private copy does not show when the writer goes on
 	pos, _ := sc.nearest(sc.dir)
+	if sc.end.side == afterAll && sc.dir == forward { // the usual case of take
+		sc.key, sc.val, sc.pos, sc.stop, sc.pause, sc.final = key, val, pos, sc.n, sc.n, false
+		return true
+	}
 	return sc.take(key, val, pos, sc.n)
 }
 
@@ -150,7 +154,9 @@ func (sc *scanner[K, V]) cross() (more, sure bool) {
 	if sc.large && (sc.wantsAll || sc.crossed >= longScan) {
 		ix.layout.prefetchPart(b, sc.path.steps[0].segment.shape, int(sc.fetched), mostPrefetched)
 	}
-	sc.crossed, sc.fetched = min(sc.crossed+1, longScan), 0
+	if sc.path.steps[sc.path.height-1].segment.huge {
+		sc.crossed, sc.fetched = min(sc.crossed+1, longScan), 0
+	}
 	entered, n, pos := glance(b), b.len(), 0
 	if sc.dir == backward {
 		pos = max(n-1, 0)
@@ -194,7 +200,7 @@ func (sc *scanner[K, V]) take(key K, val V, pos, n int) bool {
 	}
 	sc.key, sc.val = key, val
 	sc.pos, sc.stop, sc.pause, sc.final = pos, stop, stop, final
-	if sc.large && sc.crossed >= longScan && !final {
+	if sc.crossed >= longScan && !final {
 		sc.pause = pos + int(dir)
 	}
 	return true

@@ -35,7 +35,20 @@ func (ix *Index[K, V]) seek(p *place, c *cut[K], dir direction) (key K, val V, f
 		ix.keyOrder()
 		return key, val, false
 	}
-	ix.locate(root, p, c, dir)
+	if mayBeNumber(c.key) && ix.kind == keys.Number && c.by == nil && !c.side.atEnd() { // locate, written out
+		p.rank, p.large = ix.codec.Rank(rank.Bits(c.key)), root.isLarge()
+		b := descendByRank(root, p.rank, &p.path)
+		if p.wantsAll && p.large {
+			ix.layout.prefetchBucket(b, root.shape)
+		}
+		p.view = glance(b)
+		searchDigits(p)
+		if p.tied {
+			ix.bisectNumbers(p, c.side, p.pos, b.endOfTies(p.pos, p.n, p.digit))
+		}
+	} else {
+		ix.locate(root, p, c, dir)
+	}
 	if pos, ok := p.nearest(dir); ok {
 		e := entryAt[K, V](p.bucket, p.bucket.slotAt(pos))
 		k, v := shared.Load(&e.key), shared.Load(&e.val)
@@ -49,20 +62,6 @@ func (ix *Index[K, V]) seek(p *place, c *cut[K], dir direction) (key K, val V, f
 // locate moves p to the place of c under root by the quick way, for a search in dir. That is right
 // if p holds afterwards, and the epoch stands still.
 func (ix *Index[K, V]) locate(root *node, p *place, c *cut[K], dir direction) {
-	if mayBeNumber(c.key) && ix.kind == keys.Number && c.by == nil && !c.side.atEnd() {
-		p.rank = ix.codec.Rank(rank.Bits(c.key))
-		b := descendByRank(root, p.rank, &p.path)
-		p.large = root.isLarge()
-		if p.wantsAll && p.large {
-			ix.layout.prefetchBucket(b, root.shape)
-		}
-		p.view = glance(b)
-		searchDigits(p)
-		if p.tied {
-			ix.breakTie(p, c)
-		}
-		return
-	}
 	b := ix.descend(root, c, p, needsRank)
 	if dir == backward {
 		b = ix.passProbe(c, &p.path, b)

@@ -33,6 +33,7 @@ type segment struct {
 	laneBits  uint8 // log2 of the lanes in an S-Bucket
 	entry     entrance
 	large     bool  // its entries took more than cacheSize when it was made
+	huge      bool  // or more than lookAheadSize
 	children  int32 // the writer's
 	counts    unsafe.Pointer
 	prefix    string         // that its codes shared when the model was fitted; ranks skip it
@@ -93,7 +94,7 @@ func (t *tree) newSegment(level, sbuckets int) *segment {
 func (s *segment) clone(gen uint64) *segment {
 	c := &segment{
 		node: s.node, model: s.model, bounds: s.bounds, ranks: s.ranks, keys: s.keys,
-		sbuckets: s.sbuckets, laneBits: s.laneBits, entry: s.entry, large: s.large, head: s.head, children: s.children,
+		sbuckets: s.sbuckets, laneBits: s.laneBits, entry: s.entry, large: s.large, huge: s.huge, head: s.head, children: s.children,
 		prefix: s.prefix, smos: s.smos, codeBytes: s.codeBytes,
 	}
 	c.gen = gen

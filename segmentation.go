@@ -127,7 +127,8 @@ func (t *tree) carryOut(p *plan, smos int32) []child {
 			s.pack()
 		}
 		count := s.total(0, piece.sbuckets)
-		s.large = count > cacheSize/max(int(t.layout.entrySize), wordSize)
+		size := uint64(count) * uint64(max(t.layout.entrySize, wordSize))
+		s.large, s.huge = size > cacheSize, size > lookAheadSize
 		segments[i] = child{p.children[starts[0]].pivot, &s.node, count}
 	}
 	t.counts().Moved += uint64(len(p.children))

@@ -6,12 +6,18 @@ import (
 	"github.com/bli/bli/internal/rank"
 )
 
-// This file has Set and Delete for numbers under HintHash. They take the steps of write.go, each in
-// one function. No code of the caller's runs in them, so they need no defer either. Together that
-// makes an append half as fast again, and the other writes a fifth faster.
+// This file has Set and Delete. For a number under HintHash, each takes the steps of write.go in one
+// function. No code of the caller's runs then, so they need no defer either. Together that makes an
+// append half as fast again, and the other writes a fifth faster.
 
-// setNumber is Set in an index that has a root. It releases the lock.
-func (ix *Index[K, V]) setNumber(key K, val V) (old V, replaced bool) {
+// Set gives key the value val. It returns the value that key had, if any. If an equal
+// key is present, the index keeps that one; [Index.SetEntry] stores the new one.
+func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
+	ix.mutex.Lock()
+	ix.heedHolds()
+	if !mayBeNumber(key) || !ix.direct || ix.root == nil {
+		return ix.set(key, val)
+	}
 	r := ix.codec.Rank(rank.Bits(key))
 	hash := rank.Mix(r, ix.seed)
 	var p *place
@@ -71,8 +77,27 @@ func (ix *Index[K, V]) setNumber(key K, val V) (old V, replaced bool) {
 	return old, false
 }
 
-// deleteNumber is Delete in an index that has a root. It releases the lock.
-func (ix *Index[K, V]) deleteNumber(key K) (old V, deleted bool) {
+// set is Set for any key. It releases the lock.
+func (ix *Index[K, V]) set(key K, val V) (old V, replaced bool) {
+	defer ix.unlock()
+	var room place
+	p := ix.find(&room, key, true)
+	if !p.found {
+		ix.insert(p, key, val)
+		return old, false
+	}
+	old = entryAt[K, V](p.bucket, p.slot).val.V
+	ix.overwrite(p, val)
+	return old, true
+}
+
+// Delete removes key. It returns the value that key had, if any.
+func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
+	ix.mutex.Lock()
+	ix.heedHolds()
+	if !mayBeNumber(key) || !ix.direct || ix.root == nil {
+		return ix.delete(key)
+	}
 	var p place
 	root := ix.root
 	p.rank = ix.codec.Rank(rank.Bits(key))
@@ -95,4 +120,17 @@ func (ix *Index[K, V]) deleteNumber(key K) (old V, deleted bool) {
 	}
 	ix.unlock()
 	return old, p.found
+}
+
+// delete is Delete for any key. It releases the lock.
+func (ix *Index[K, V]) delete(key K) (old V, deleted bool) {
+	defer ix.unlock()
+	var room place
+	p := ix.find(&room, key, false)
+	if !p.found {
+		return old, false
+	}
+	old = entryAt[K, V](p.bucket, p.slot).val.V
+	ix.remove(&p.path, p.bucket, p.position())
+	return old, true
 }
