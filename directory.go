@@ -161,15 +161,15 @@ func (b *bucket) needsRefit() bool {
 		return false
 	}
 	digit := func(pos int) uint64 { return uint64(b.digitAt(pos) >> b.slotBits) }
-	beyond := digit(1) == 0 && (b.base > 0 || b.depth > 0) || digit(n-2) == b.maxDigit()
+	beyond := digit(1) == 0 && (b.base > 0 || b.depth > 0) || b.digitAt(n-2) == b.digit(math.MaxUint64)
 	coarse := b.shift > 0 && digit(n-1)-digit(0) < b.maxDigit()>>roomBits/worthwhile
 	return beyond || coarse
 }
 
 // covers reports whether a key has the prefix of b, and lies within the range of its digits.
 func (ix *Index[K, V]) covers(b *bucket, key K) bool {
-	digit := uint64(b.digit(ix.rankIn(b, &cut[K]{key: key, side: beforeKey})) >> b.slotBits)
-	return digit > 0 && digit < b.maxDigit()
+	digit := b.digit(ix.rankIn(b, &cut[K]{key: key, side: beforeKey}))
+	return digit > b.digit(0) && digit < b.digit(math.MaxUint64)
 }
 
 // copyScale gives a new bucket the digits of another of its class.
