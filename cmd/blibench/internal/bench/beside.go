@@ -79,7 +79,9 @@ func (s *session[K]) beside(read task[K], size int, add func(*batch[K])) {
 		return
 	}
 	writes := s.loadStaying()
-	reads := make([]job[K], 1+s.Ops/size)
+	const mostProbes = 2_000_000 // more than any reader makes in a round
+	// A short list, read over and over, would stay in the cache, and the fastest reader would gain most.
+	reads := make([]job[K], 1+max(s.Ops, min(s.n, mostProbes))/size)
 	for i := range reads {
 		reads[i] = job[K]{s.batchOf(size, add), read}
 	}
