@@ -61,7 +61,11 @@ func (ix *Index[K, V]) takeAll(root *node, epoch uint64, b *batch, some []K, val
 			}
 		}
 		if !found && !sure {
-			_, val, found = ix.getListed(root, epoch, g.bucket, key)
+			if direct { // probeNumber keeps the hash to itself
+				g.hash = rank.Mix(ix.codec.Rank(rank.Bits(key)), ix.seed)
+				g.home = root.homeOf(g.hash)
+			}
+			_, val, found = ix.probe(root, epoch, g.lookup, key)
 		}
 		vals[i], b.found[i%batchSize] = val, found
 		if found {
@@ -173,10 +177,9 @@ func (l *layout) probeAll(root *node, guesses []guess) {
 	for i := range guesses {
 		g := &guesses[i]
 		b := g.bucket
-		g.state, g.slot = glance(b).state, ^g.home
-		if m := matching(shared.Load64(s.tagsOf(b, g.home)), fingerprint(g.hash)); m != 0 {
-			g.slot = m.slot(g.home)
-		} else if large && b.overflowed(g.home) {
+		g.state = glance(b).state
+		g.slot = s.guess(b, g.home, g.hash)
+		if g.slot < 0 && large && b.overflowed(g.home) {
 			l.prefetchDirectory(b, s)
 		}
 		lines[i] = unsafe.Add(b.slotAddress(max(g.slot, spareSlot), l.entrySize), l.keyPointer)

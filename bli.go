@@ -60,7 +60,8 @@ func (ix *Index[K, V]) Get(key K) (val V, found bool) {
 	} else if !b.overflowed(^slot) && v.holds() && ix.still(epoch) {
 		return val, false
 	}
-	_, val, found = ix.getListed(root, epoch, b, key)
+	hash := rank.Mix(ix.codec.Rank(rank.Bits(key)), ix.seed)
+	_, val, found = ix.probe(root, epoch, lookup{b, root.homeOf(hash), hash}, key)
 	return val, found
 }
 

@@ -73,12 +73,18 @@ func (ix *Index[K, V]) measureAll(m *measures, b *bucket, some []K) {
 	}
 }
 
+// A stray is a key whose home is full: its index among those that are being placed, and its hash.
+type stray struct {
+	i    int
+	hash uint64
+}
+
 // placeAll gives some keys slots in the new bucket b, and counts them. It sets their listings. Those
 // whose home is full come last, so that they take no slot from a key that belongs there.
 func (ix *Index[K, V]) placeAll(b *bucket, all []K, listings []uint32) {
 	var m measures
-	var room [chunkSize]uint16
-	homeless := room[:0]
+	var room [chunkSize]stray
+	strays := room[:0]
 	for start := 0; start < len(all); start += chunkSize {
 		some := all[start:min(start+chunkSize, len(all))]
 		ix.measureAll(&m, b, some)
@@ -91,15 +97,16 @@ func (ix *Index[K, V]) placeAll(b *bucket, all []K, listings []uint32) {
 			home := ix.hintedHome(b, ix.hintWord(some[i], m.hashes[i]), 0)
 			m.hashes[i] = b.hashWithHome(m.hashes[i], home)
 		}
-		homeless = b.placeAtHome(m.hashes[:len(some)], listings, start, homeless)
+		strays = b.placeAtHome(m.hashes[:len(some)], listings, start, strays)
 	}
 	group := 0 // all before it are full
-	for _, i := range homeless {
-		home := listings[i] & uint32(b.slotMask)
-		slot, t := b.displace(int(home), group)
-		group = slot / groupSize
+	for _, s := range strays {
+		slot, t := b.displace(b.homeOf(s.hash), s.hash, group)
+		if t < near {
+			group = slot / groupSize
+		}
 		shared.InitByte(b.tagsOf(b, 0), slot, t)
-		listings[i] ^= home ^ uint32(slot)
+		listings[s.i] |= uint32(slot)
 	}
 	b.n += uint32(len(all))
 }
@@ -124,21 +131,20 @@ func (b *bucket) placeInOrder(listings []uint32, n int) {
 }
 
 // placeAtHome adds a slot of its home group to the listing of each hash, from start on. Where there is
-// none, it adds the group's number instead, and appends the listing's index to homeless.
-func (b *bucket) placeAtHome(hashes []uint64, listings []uint32, start int, homeless []uint16) []uint16 {
+// none, it appends to strays.
+func (b *bucket) placeAtHome(hashes []uint64, listings []uint32, start int, strays []stray) []stray {
 	tags, s := b.tagsOf(b, 0), b.shape
 	for i, hash := range hashes {
-		home, listing := s.homeOf(hash), element(&listings[start], i)
+		home := s.homeOf(hash)
 		word := element(tags, home)
 		if m := matching(*word, free); m != 0 {
 			*word |= uint64(m&-m) / atHome * fingerprint(hash) // a store of one byte would stall the next load of the word
-			*listing |= uint32(m.slot(home))
+			*element(&listings[start], i) |= uint32(m.slot(home))
 		} else {
-			*listing |= uint32(home)
-			homeless = append(homeless, uint16(start+i))
+			strays = append(strays, stray{start + i, hash})
 		}
 	}
-	return homeless
+	return strays
 }
 
 // build returns a D-Bucket of a class that holds sorted, which is not empty, and vals.

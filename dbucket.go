@@ -12,17 +12,17 @@ import (
 )
 
 // A bucket is a D-Bucket: a small hash table for one range of keys. Its slots come in groups, and
-// the hint gives each key a home group. There is no probing. A key that finds its home full takes
-// any free slot, and lookups find that displaced key through the directory (directory.go), which
-// lists all the slots in key order.
+// the hint gives each key a home group. A key that finds its home full is displaced. It stays near,
+// in the same block of four groups, if that has room, and otherwise takes any free slot. Lookups find
+// such a far key through the directory (directory.go), which lists all the slots in key order.
 //
 // This struct is only the header. layout.go says where the other parts lie.
 type bucket struct {
 	_ [0]atomic.Uint64
 	node
 	state     uint64 // see rcu.go
-	overflows uint64 // a bit for each group that has a displaced key; in a large bucket, groups share them
 	base      uint64 // the rank of the least digit
+	overflows uint32 // a bit for each group that has a far key; in a large bucket, groups share them
 	n         uint32 // entries
 	replacing uint32 // the slot that is being overwritten, or 0
 	recent    uint32 // the writer's: the positions of the last two inserts, 16 bits each
@@ -54,6 +54,7 @@ func (e *entry[K, V]) wipe(l *layout) {
 
 const (
 	groupSize = 8 // slots, whose tags fill one word
+	blockSize = 4 // groups, whose tags fill one vector. Near keys make large lookups a tenth faster.
 
 	// spareSlot never holds an entry of its own. During an overwrite it holds the old one.
 	spareSlot = 0
@@ -65,16 +66,27 @@ const (
 type tag = uint64
 
 const (
-	free      tag = 0
-	reserved  tag = 1    // no entry, but not to be claimed: the spare, or a slot that a Patch is filling
-	displaced tag = 0x40 // a key away from home; the low bits are the number of its overflow bit
-	atHome    tag = 0x80 // a key in its home group; the low bits are of its hash
+	free     tag = 0
+	reserved tag = 1    // no entry, but not to be claimed: the spare, or a slot that a Patch is filling
+	far      tag = 0x20 // a key outside its block; the low bits are the number of its overflow bit
+	near     tag = 0x40 // a key elsewhere in its block; two bits name its home, and four are of its hash
+	atHome   tag = 0x80 // a key in its home group; the low bits are of its hash
 
-	tagMask = 0xff
+	tagMask      = 0xff
+	nearHashBits = 4
+	overflowBits = 32
 )
 
 // fingerprint returns the tag of a key in its home group. The top of the hash names the group.
 func fingerprint(hash uint64) tag { return hash&tagMask | atHome }
+
+// nearTag returns the tag of a key in another group of its block.
+func nearTag(home int, hash uint64) tag {
+	return near | tag(home&(blockSize-1))<<nearHashBits | hash&(1<<nearHashBits-1)
+}
+
+// farTag returns the tag of a key outside its block.
+func farTag(home int) tag { return far | tag(home&(overflowBits-1)) }
 
 // marks has the top bit of some bytes of a word of tags.
 type marks uint64
@@ -90,13 +102,20 @@ func matching(tags uint64, t tag) marks {
 // slot returns the first marked slot, if m is of the tags of a group.
 func (m marks) slot(group int) int { return group*groupSize + bits.TrailingZeros64(uint64(m))>>3 }
 
-func displacedFrom(group int) tag { return displaced | tag(group&63) }
+func overflowBit(group int) uint32 { return 1 << (group & (overflowBits - 1)) }
 
-func overflowBit(group int) uint64 { return 1 << (group & 63) }
+// reach returns in how many groups the tags can find a key: home^0, home^1 and so on. That is its
+// whole block, unless a small bucket has only a part of that.
+func (s *shape) reach(home int) int {
+	if home|(blockSize-1) < int(s.groups) {
+		return blockSize
+	}
+	return 1
+}
 
-// overflowed reports whether a key of a group may be displaced.
+// overflowed reports whether a key of a group may be far.
 func (b *bucket) overflowed(group int) bool {
-	return shared.Load64(&b.overflows)&overflowBit(group) != 0
+	return shared.Load32(&b.overflows)&overflowBit(group) != 0
 }
 
 func (b *bucket) len() int { return int(shared.Load32(&b.n)) }
@@ -122,30 +141,35 @@ func (b *bucket) claim(home int, hash uint64) (slot int, t tag) {
 	if m := b.vacancies(home); m != 0 {
 		return m.slot(home), fingerprint(hash)
 	}
-	return b.displace(home, home)
+	return b.displace(home, hash, home)
 }
 
-// displace is claim for a key whose home is full. It looks from a group on.
-func (b *bucket) displace(home, group int) (slot int, t tag) {
-	shared.Store64(&b.overflows, b.overflows|overflowBit(home)) // sends lookups on to the directory
+// displace is claim for a key whose home is full. If the block is too, it looks from a group on.
+func (b *bucket) displace(home int, hash uint64, group int) (slot int, t tag) {
+	for i := 1; i < b.reach(home); i++ {
+		if m := b.vacancies(home ^ i); m != 0 {
+			return m.slot(home ^ i), nearTag(home, hash)
+		}
+	}
+	shared.Store32(&b.overflows, b.overflows|overflowBit(home)) // sends lookups on to the directory
 	pause.At("overflow")
 	for ; ; group++ {
 		if group == int(b.groups) {
 			group = 0
 		}
 		if m := b.vacancies(group); m != 0 {
-			return m.slot(group), displacedFrom(home)
+			return m.slot(group), farTag(home)
 		}
 	}
 }
 
-// vacate frees a slot. With the last displaced key of a group goes its overflow bit, so that
+// vacate frees a slot. With the last far key of a group goes its overflow bit, so that
 // lookups of absent keys do not grow slower as keys come and go.
 func (b *bucket) vacate(slot int) {
 	was := b.tag(slot)
 	b.setTag(slot, free)
-	if was < atHome && !b.hasTag(was) {
-		shared.Store64(&b.overflows, b.overflows&^overflowBit(int(was)))
+	if was < near && !b.hasTag(was) {
+		shared.Store32(&b.overflows, b.overflows&^overflowBit(int(was)))
 	}
 }
 

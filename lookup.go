@@ -8,21 +8,34 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
-// This file has the H-lookup. It probes one group, the key's home. The first slot there with the key's
-// fingerprint is nearly always the key's. A hit is right whichever way led to it, so only a miss looks
-// at the epoch. Whatever the probe leaves open goes to getListed.
+// This file has the H-lookup. It probes the key's home group, where the first slot with the key's
+// fingerprint is nearly always the key's, and then the rest of the block. A hit is right whichever way
+// led to it, so only a miss looks at the epoch. Whatever the probe leaves open goes to getListed.
 
-// probeNumberGo is probeNumber: the descent and the probe for a number under HintHash. If no slot has
-// the fingerprint, it returns the complement of the home group instead.
+// guess returns the first slot of b whose tag suits a key. If there is none, it returns the complement
+// of the home group instead.
+func (s *shape) guess(b *bucket, home int, hash uint64) (slot int) {
+	if m := matching(shared.Load64(s.tagsOf(b, home)), fingerprint(hash)); m != 0 {
+		return m.slot(home)
+	}
+	if s.reach(home) == blockSize {
+		t, first := nearTag(home, hash), home&^(blockSize-1)
+		for group := first; group < first+blockSize; group++ {
+			if m := matching(shared.Load64(s.tagsOf(b, group)), t); m != 0 {
+				return m.slot(group)
+			}
+		}
+	}
+	return ^home
+}
+
+// probeNumberGo is probeNumber: the descent and the guess for a number under HintHash.
 func probeNumberGo(root *node, r, seed uint64, entrySize uintptr) (b *bucket, state uint64, slot int) {
 	b = descendGo(root, r, new(path))
 	hash := rank.Mix(r, seed)
 	v, home := glance(b), root.homeOf(hash)
 	b.touchGroup(home, entrySize)
-	if m := matching(shared.Load64(root.tagsOf(b, home)), fingerprint(hash)); m != 0 {
-		return b, v.state, m.slot(home)
-	}
-	return b, v.state, ^home
+	return b, v.state, root.guess(b, home, hash)
 }
 
 // A lookup is a key's D-Bucket, with its home group there and its hash. If the order has no hash, the
@@ -39,13 +52,19 @@ func (ix *Index[K, V]) probe(root *node, epoch uint64, l lookup, key K) (stored 
 	if l.home >= 0 {
 		v := glance(b)
 		b.touchGroup(l.home, unsafe.Sizeof(entry[K, V]{}))
-		if m := matching(shared.Load64(root.tagsOf(b, l.home)), fingerprint(l.hash)); m != 0 {
-			e := entryAt[K, V](b, m.slot(l.home))
-			k, value := shared.Load(&e.key), shared.Load(&e.val)
-			if v.holds() && ix.order.Load().Compare(key, k) == 0 {
-				return k, value, true
+		t := fingerprint(l.hash)
+		for i := range root.reach(l.home) {
+			group := l.home ^ i
+			for m := matching(shared.Load64(root.tagsOf(b, group)), t); m != 0; m &= m - 1 {
+				e := entryAt[K, V](b, m.slot(group))
+				k, value := shared.Load(&e.key), shared.Load(&e.val)
+				if v.holds() && ix.order.Load().Compare(key, k) == 0 {
+					return k, value, true
+				}
 			}
-		} else if !b.overflowed(l.home) && v.holds() && ix.still(epoch) {
+			t = nearTag(l.home, l.hash)
+		}
+		if !b.overflowed(l.home) && v.holds() && ix.still(epoch) {
 			return stored, val, false
 		}
 	}
@@ -73,7 +92,7 @@ func (ix *Index[K, V]) route(root *node, key K) lookup {
 	return lookup{b, ix.hintedHome(b, ix.hintWord(key, p.hash), 0), p.hash}
 }
 
-// getListed is the careful path of a lookup, for a displaced key or beside the writer. It allocates
+// getListed is the careful path of a lookup, for a far key or beside the writer. It allocates
 // nothing. It keeps to its root, so that a batch sees all of a transaction or none.
 func (ix *Index[K, V]) getListed(root *node, epoch uint64, b *bucket, key K) (stored K, val V, found bool) {
 	c := cut[K]{key: key, side: beforeKey}

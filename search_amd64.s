@@ -218,20 +218,48 @@ bucket:
 	PREFETCHT0 (SI)(CX*1)
 	PREFETCHT0 -64(SI)(CX*1)
 
-	MOVQ      bucket_state(SI), DX
-	MOVWLZX   (node_shape+shape_tagsAt)(DI), CX
-	ADDL      AX, CX
-	VMOVQ     (SI)(CX*8), X2
+	MOVQ      bucket_state(SI), R8
+	ANDQ      $~const_writing, R8
+	MOVQ      SI, b+32(FP)
+	MOVQ      R8, state+40(FP)
+	MOVWLZX   (node_shape+shape_tagsAt)(DI), R8
+	ADDL      AX, R8
+	VMOVQ     (SI)(R8*8), X2
 	VPCMPEQB  X1, X2, X2
 	VPMOVMSKB X2, CX
-	ANDQ      $~const_writing, DX
-	NOTQ      AX
-	BSFL      CX, CX
-	LEAQ      (BX)(CX*1), CX
-	CMOVQNE   CX, AX
-	MOVQ      SI, b+32(FP)
-	MOVQ      DX, state+40(FP)
-	MOVQ      AX, slot+48(FP)
+	TESTL     CX, CX
+	JEQ       block
+
+match:
+	TZCNTL CX, CX
+	ADDL   BX, CX
+	MOVQ   CX, slot+48(FP)
+	RET
+
+block:
+	// The near tag goes to each byte of Y1. R8 and BX move back to the start of the block.
+	MOVL         AX, CX
+	ORL          $(const_blockSize-1), CX
+	CMPW         CX, (node_shape+shape_groups)(DI)
+	JCC          none
+	MOVL         AX, CX
+	ANDL         $(const_blockSize-1), CX
+	SUBL         CX, R8
+	ANDL         $~(const_blockSize*const_groupSize-1), BX
+	SHLL         $const_nearHashBits, CX
+	ANDL         $((1<<const_nearHashBits)-1), DX
+	LEAL         const_near(CX)(DX*1), DX
+	VMOVD        DX, X1
+	VPBROADCASTB X1, Y1
+	VPCMPEQB     (SI)(R8*8), Y1, Y2
+	VPMOVMSKB    Y2, CX
+	VZEROUPPER
+	TESTL        CX, CX
+	JNE          match
+
+none:
+	NOTQ AX
+	MOVQ AX, slot+48(FP)
 	RET
 
 unusual:

@@ -56,8 +56,10 @@ func (ix *Index[K, V]) misplaced(b *bucket, pos int, key K) string {
 	}
 	slot, home := b.slotAt(pos), ix.findHome(b, &p, key)
 	isHome := slot/groupSize == home && b.tag(slot) == fingerprint(p.hash)
-	isDisplaced := b.tag(slot) == displacedFrom(home) && b.overflowed(home)
-	if !isHome && !isDisplaced {
+	away := slot/groupSize ^ home
+	isNear := away > 0 && away < b.reach(home) && b.tag(slot) == nearTag(home, p.hash)
+	isFar := b.tag(slot) == farTag(home) && b.overflowed(home)
+	if !isHome && !isNear && !isFar {
 		return "is not where its Hash leads: a key was changed, or Hash disagrees with Compare"
 	}
 	return ""
