@@ -39,14 +39,12 @@ func (ix *Index[K, V]) descend(root *node, c *cut[K], p *place, n needs) (b *buc
 			p.rank = math.MaxUint64
 			return p.path.start(root, backward)
 		}
-		b = descendByCode(root, code, &p.path)
-		if n&needsRank != 0 {
-			ix.approach(root, b, p.wantsAll)
-		}
 		if n&needsHash != 0 {
 			p.hash = rank.Hash(code, ix.seed)
 		}
+		b = descendByCode(root, code, &p.path)
 		if n&needsRank != 0 {
+			ix.approachFor(root, b, p, n)
 			p.rank = b.rankOf(code)
 		}
 		buf.Release()
@@ -60,11 +58,11 @@ func (ix *Index[K, V]) descend(root *node, c *cut[K], p *place, n needs) (b *buc
 	default:
 		b = ix.descendCarefully(root, c, &p.path)
 	}
-	if n&needsRank != 0 {
-		ix.approach(root, b, p.wantsAll)
-	}
 	if n&needsHash != 0 && order.Hash != nil {
 		p.hash = order.Hash(c.key, ix.seed)
+	}
+	if n&needsRank != 0 {
+		ix.approachFor(root, b, p, n)
 	}
 	return b
 }

@@ -86,6 +86,11 @@ func (b *bucket) slotAddress(slot int, size uintptr) unsafe.Pointer {
 	return unsafe.Add(unsafe.Pointer(b), ^slot*int(size))
 }
 
+// endOfGroup returns the address just after the first slot of a group. The others lie below that.
+func (b *bucket) endOfGroup(group int, size uintptr) unsafe.Pointer {
+	return unsafe.Add(unsafe.Pointer(b), -group*groupSize*int(size))
+}
+
 func entryAt[K, V any](b *bucket, slot int) *entry[K, V] {
 	return (*entry[K, V])(unsafe.Add(unsafe.Pointer(b), ^slot*int(unsafe.Sizeof(entry[K, V]{}))))
 }

@@ -24,15 +24,12 @@ const fewEntries = 16
 // first cache.
 const mostPrefetched = 16 << 10
 
-// touchGroup starts to load the first slots of a group, so that they arrive with its tags.
-func (b *bucket) touchGroup(group int, entrySize uintptr) {
-	first := b.slotAddress(group*groupSize, entrySize)
-	cpu.Touch(first)
-	if entrySize > 8 {
-		cpu.Touch(unsafe.Add(first, -cpu.Line))
-	}
-	if entrySize > 16 {
-		cpu.Touch(unsafe.Add(first, -2*cpu.Line))
+// prefetchHome starts to load the first slots of a group of b, if that lies under a large root. They
+// then arrive with the tags. An insert, which only stores there, does not wait for them.
+func prefetchHome(root *node, b *bucket, home int, entrySize uintptr) {
+	if root.isLarge() {
+		size := min(groupSize*entrySize, 3*cpu.Line)
+		cpu.Prefetch(unsafe.Add(b.endOfGroup(home, entrySize), -int(size)), size)
 	}
 }
 
@@ -71,6 +68,14 @@ func (s *settings) approach(root *node, b *bucket, all bool) {
 	default:
 		s.layout.prefetchFilled(b, root.shape)
 	}
+}
+
+// approachFor is approach at the end of a descent to p. A write loads the key's home group too.
+func (s *settings) approachFor(root *node, b *bucket, p *place, n needs) {
+	if n&needsHash != 0 && Hint(s.hint) == HintHash {
+		prefetchHome(root, b, root.homeOf(p.hash), s.layout.entrySize)
+	}
+	s.approach(root, b, p.wantsAll)
 }
 
 // prefetchFilled is prefetchBucket for an order with Compare alone, whose entries fill the first slots.

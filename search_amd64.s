@@ -210,13 +210,14 @@ bucket:
 	VMOVD        DX, X1
 	VPBROADCASTB X1, X1
 
-	// The first slots of the group are loaded together with its tags.
+	// The first slots of the group are loaded together with its tags. Their 128 bytes may lie in three lines.
 	LEAQ       (AX*8), BX
 	MOVQ       BX, CX
-	NOTQ       CX
+	NEGQ       CX
 	IMULQ      entrySize+24(FP), CX
-	PREFETCHT0 (SI)(CX*1)
-	PREFETCHT0 -64(SI)(CX*1)
+	PREFETCHT0 -1(SI)(CX*1)
+	PREFETCHT0 -65(SI)(CX*1)
+	PREFETCHT0 -128(SI)(CX*1)
 
 	MOVQ      bucket_state(SI), R8
 	ANDQ      $~const_writing, R8

@@ -54,7 +54,7 @@ func (ix *Index[K, V]) misplaced(b *bucket, pos int, key K) string {
 	if Hint(ix.hint) == noHash {
 		return ""
 	}
-	slot, home := b.slotAt(pos), ix.findHome(b, &p, key)
+	slot, home := b.slotAt(pos), ix.findHome(ix.root, b, &p, key)
 	isHome := slot/groupSize == home && b.tag(slot) == fingerprint(p.hash)
 	away := slot/groupSize ^ home
 	isNear := away > 0 && away < b.reach(home) && b.tag(slot) == nearTag(home, p.hash)

@@ -33,14 +33,14 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 		p.rank = ix.codec.Rank(rank.Bits(key))
 		p.hash = rank.Mix(p.rank, ix.seed)
 		b, home = descendByRank(root, p.rank, &p.path), root.homeOf(p.hash)
+		prefetchHome(root, b, home, unsafe.Sizeof(entry[K, V]{}))
 	} else {
 		b = ix.descend(root, &c, p, needsHash|needsRank)
-		home = ix.findHome(b, p, key)
+		home = ix.findHome(root, b, p, key)
 	}
 	p.view, p.home = view{b, b.state}, home
 	var m marks
 	if Hint(ix.hint) != noHash {
-		b.touchGroup(home, unsafe.Sizeof(entry[K, V]{}))
 		m = matching(*root.tagsOf(b, home), fingerprint(p.hash))
 	} else if p.large {
 		b.prefetchTags()
@@ -75,10 +75,11 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 	return p
 }
 
-// findHome returns the home group in b of the key of p, and notes what its hint works on.
-func (ix *Index[K, V]) findHome(b *bucket, p *place, key K) int {
+// findHome returns the home group in b of the key of p, and notes what its hint works on. It takes the
+// shape from a node that is already in the cache.
+func (ix *Index[K, V]) findHome(n *node, b *bucket, p *place, key K) int {
 	if Hint(ix.hint) == HintHash {
-		return b.homeOf(p.hash)
+		return n.homeOf(p.hash)
 	}
 	p.word = ix.hintWord(key, p.hash)
 	return ix.hintedHome(b, p.word, int(b.n))
@@ -95,7 +96,7 @@ func (ix *Index[K, V]) findAtEnd(key K) bool {
 		return false
 	}
 	tail.rank, tail.hash = ix.measure(b, key)
-	tail.pos, tail.digit, tail.home = n, b.digit(tail.rank), ix.findHome(b, tail, key)
+	tail.pos, tail.digit, tail.home = n, b.digit(tail.rank), ix.findHome(&b.node, b, tail, key)
 	return true
 }
 
