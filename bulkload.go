@@ -54,7 +54,7 @@ func (ix *Index[K, V]) Compact() {
 	ld := next.newLoader(1)
 	var p path
 	for b := p.start(ix.root, forward); b != nil; b = p.next(forward) {
-		ix.layout.prefetchBucket(b, b.shape)
+		ix.layout.loadBucket(b)
 		for _, listing := range b.whole().listings() {
 			e := entryAt[K, V](b, int(listing)&int(b.slotMask))
 			ld.keys, ld.vals = append(ld.keys, e.key.V), append(ld.vals, e.val.V)

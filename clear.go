@@ -95,7 +95,7 @@ func (s Span[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
 	left, _ := ix.countWithin(ix.root, &s.limits, &from)
 	for p, i := &from.path, from.path.before()+from.pos; left > 0; {
 		b, pos := p.toPosition(ix.root, i)
-		ix.layout.prefetchBucket(b, b.shape)
+		ix.layout.loadBucket(b)
 		for epoch := ix.epoch; ix.epoch == epoch && pos < int(b.n) && left > 0; left-- {
 			ix.park()
 			if del(ix.listed(b, pos).load()) {

@@ -87,7 +87,7 @@ func (out *output[K, V]) copy(w walker[K, V], bounds *limits[K], start, end int)
 		b, keys, vals, at := in.bucket, out.keys, out.vals, start+before-lo
 		out.written = max(out.written, at+hi)
 		if w.root.isLarge() && hi-lo > fewEntries {
-			w.ix.layout.prefetchBucket(b, b.shape)
+			w.ix.layout.loadBucket(b)
 		}
 		for pos := lo; pos < hi; pos++ {
 			e := entryAt[K, V](b, b.slotAt(pos))

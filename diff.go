@@ -120,7 +120,7 @@ func (s *diffSide) slot() int { return int(s.left[0]) & int(s.bucket.slotMask) }
 func (s *diffSide) enter(b *bucket) {
 	s.bucket, s.left = b, nil
 	if b != nil {
-		s.layout.prefetchBucket(b, b.shape)
+		s.layout.loadBucket(b)
 		s.left = b.directory()[:b.n]
 	}
 }

@@ -23,10 +23,7 @@ type progress struct {
 	place // whose position is that of the entry
 	dir   direction
 	stop  int  // the position after the last that it may take from this bucket
-	pause int  // that, or an earlier one at which it loads some of the next bucket
 	final bool // the range ends in this bucket
-
-	crossed, fetched int32 // buckets that it has left in a huge index, and bytes of the next that it has loaded
 
 	seeks, keys, added uint64 // see countSeek
 }
@@ -44,7 +41,7 @@ func scan[K, V any](s Span[K, V], dir direction) iter.Seq2[K, V] {
 				if !yield(key, val) {
 					return
 				}
-				if pos == sc.pause {
+				if pos == sc.stop {
 					break
 				}
 				e := entryAt[K, V](b, int(shared.Peek32(b.at(pos)))&mask)
@@ -80,20 +77,28 @@ func (sc *scanner[K, V]) seek(c *cut[K]) bool {
 	if !found {
 		return false
 	}
-	sc.crossed, sc.fetched = 0, 0
 	sc.state &^= writing // a private copy does not show when the writer goes on
+	if sc.wantsAll && sc.path.isHuge() {
+		sc.ix.layout.prefetchAgain(sc.bucket)
+	}
 	pos, _ := sc.nearest(sc.dir)
 	if sc.end.side == afterAll && sc.dir == forward { // the usual case of take
-		sc.key, sc.val, sc.pos, sc.stop, sc.pause, sc.final = key, val, pos, sc.n, sc.n, false
+		sc.key, sc.val, sc.pos, sc.stop, sc.final = key, val, pos, sc.n, false
 		return true
 	}
-	return sc.take(key, val, pos, sc.n)
+	if !sc.take(key, val, pos, sc.n) {
+		return false
+	}
+	if sc.large && !sc.wantsAll && (sc.stop-pos)*int(sc.dir) > fewEntries {
+		sc.ix.layout.prefetchBucket(sc.bucket, sc.bucket.shape)
+	}
+	return true
 }
 
 // step moves sc to the next entry of its D-Bucket, unless it has none or the writer has been in the way.
 func (sc *scanner[K, V]) step() bool {
 	pos := sc.pos + int(sc.dir)
-	if pos == sc.pause {
+	if pos == sc.stop {
 		return false
 	}
 	e := entryAt[K, V](sc.bucket, sc.bucket.slotAt(pos))
@@ -109,11 +114,6 @@ func (sc *scanner[K, V]) step() bool {
 func (sc *scanner[K, V]) next() bool {
 	switch {
 	case !sc.holds() || !sc.ix.still(sc.epoch):
-	case sc.pause != sc.stop:
-		sc.lookAhead(sc.ix.layout)
-		if sc.step() {
-			return true
-		}
 	case sc.final:
 		return false
 	default:
@@ -124,25 +124,6 @@ func (sc *scanner[K, V]) next() bool {
 	return sc.seekAgain()
 }
 
-// A long scan of a large index loads its next D-Bucket a little at a time, while it reads the present
-// one. A burst of loads would hold it up.
-const (
-	entriesPerPause = 32
-	longScan        = 2 // buckets crossed
-)
-
-// lookAhead loads some more of the next D-Bucket, and sets the next pause.
-func (p *progress) lookAhead(l *layout) {
-	const bytesPerSlot = 5 // beyond its entry: a tag, and an element of the directory
-	at := p.path.steps[0]
-	if next, _ := at.segment.beside(at.lane, p.dir); next != nil {
-		n := entriesPerPause * (int(l.entrySize) + bytesPerSlot) * 3 / 2 // a third of the slots are free
-		l.prefetchPart(next.bucket(), at.segment.shape, int(p.fetched), n)
-		p.fetched += int32(n)
-	}
-	p.pause += min((p.stop-p.pause)*int(p.dir), entriesPerPause) * int(p.dir)
-}
-
 // cross moves sc from the end of its D-Bucket to the first entry of the next. It is not sure if the
 // writer has been in the way.
 func (sc *scanner[K, V]) cross() (more, sure bool) {
@@ -151,11 +132,11 @@ func (sc *scanner[K, V]) cross() (more, sure bool) {
 	if b == nil {
 		return false, ix.still(sc.epoch)
 	}
-	if sc.large && (sc.wantsAll || sc.crossed >= longScan) {
-		ix.layout.prefetchPart(b, sc.path.steps[0].segment.shape, int(sc.fetched), mostPrefetched)
+	if sc.large {
+		ix.layout.prefetchBucket(b, sc.path.steps[0].segment.shape)
 	}
-	if sc.path.steps[sc.path.height-1].segment.huge {
-		sc.crossed, sc.fetched = min(sc.crossed+1, longScan), 0
+	if sc.path.isHuge() {
+		ix.layout.prefetchAgain(b)
 	}
 	entered, n, pos := glance(b), b.len(), 0
 	if sc.dir == backward {
@@ -172,7 +153,7 @@ func (sc *scanner[K, V]) cross() (more, sure bool) {
 }
 
 // forget makes the next step of p seek again.
-func (p *progress) forget() { p.state, p.pause = ^uint64(0), p.pos+int(p.dir) }
+func (p *progress) forget() { p.state, p.stop = ^uint64(0), p.pos+int(p.dir) }
 
 // take moves sc to an entry that it has found at a position among the n of its bucket, unless that
 // is beyond its end. It notes how far it may go on there.
@@ -195,14 +176,8 @@ func (sc *scanner[K, V]) take(key K, val V, pos, n int) bool {
 	if ahead <= 0 {
 		return false
 	}
-	if sc.large && !sc.wantsAll && ahead > fewEntries && sc.crossed < longScan {
-		ix.layout.prefetchBucket(v.bucket, v.bucket.shape)
-	}
 	sc.key, sc.val = key, val
-	sc.pos, sc.stop, sc.pause, sc.final = pos, stop, stop, final
-	if sc.crossed >= longScan && !final {
-		sc.pause = pos + int(dir)
-	}
+	sc.pos, sc.stop, sc.final = pos, stop, final
 	return true
 }
 

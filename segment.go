@@ -33,7 +33,7 @@ type segment struct {
 	laneBits  uint8 // log2 of the lanes in an S-Bucket
 	entry     entrance
 	large     bool  // its entries took more than cacheSize when it was made
-	huge      bool  // or more than lookAheadSize
+	huge      bool  // or more than hugeSize
 	children  int32 // the writer's
 	counts    unsafe.Pointer
 	prefix    string         // that its codes shared when the model was fitted; ranks skip it

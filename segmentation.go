@@ -128,7 +128,7 @@ func (t *tree) carryOut(p *plan, smos int32) []child {
 		}
 		count := s.total(0, piece.sbuckets)
 		size := uint64(count) * uint64(max(t.layout.entrySize, wordSize))
-		s.large, s.huge = size > cacheSize, size > lookAheadSize
+		s.large, s.huge = size > cacheSize, size > hugeSize
 		segments[i] = child{p.children[starts[0]].pivot, &s.node, count}
 	}
 	t.counts().Moved += uint64(len(p.children))

@@ -53,7 +53,7 @@ func (ix *Index[K, V]) makeRoom(p *place, key K) *bucket {
 func (ix *Index[K, V]) split(p *path, b *bucket, mid int) (between pivot, start int) {
 	between = pivotBetween(ix.order.Load(), ix.keyAt(b, mid-1), ix.keyAt(b, mid))
 	if ix.root.isLarge() {
-		ix.layout.prefetchBucket(b, b.shape)
+		ix.layout.loadBucket(b)
 	}
 	left, right := ix.part(stretch{b, 0, mid}), ix.part(stretch{b, mid, int(b.n)})
 	start = p.before()
@@ -183,8 +183,8 @@ func (ix *Index[K, V]) merge(p *path, first, second int) {
 	if left.n == 0 {
 		merged = right
 	} else if right.n > 0 {
-		ix.layout.prefetchBucket(left, s.shape)
-		ix.layout.prefetchBucket(right, s.shape)
+		ix.layout.loadBucket(left)
+		ix.layout.loadBucket(right)
 		merged = ix.joined(left, right)
 		ix.counts().Moved += uint64(merged.n)
 	}

@@ -1,6 +1,8 @@
 // Package cpu gives access to the processor's features, each with a portable twin.
 package cpu
 
+import "unsafe"
+
 // Line is the size of a cache line.
 const Line = 64
 
@@ -12,4 +14,12 @@ func clmulPortable(a, b uint64) (hi, lo uint64) {
 		hi ^= a >> (64 - i) & take
 	}
 	return hi, lo
+}
+
+// TouchAll is Touch for the size bytes at p, which must be inside one object. Unlike a prefetch it is
+// never dropped, but the caller soon has to wait for it.
+func TouchAll(p unsafe.Pointer, size uintptr) {
+	for i := uintptr(0); i < size; i += Line {
+		Touch(unsafe.Add(p, i))
+	}
 }

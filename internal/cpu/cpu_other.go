@@ -10,9 +10,7 @@ func CLMul(a, b uint64) (hi, lo uint64) { return clmulPortable(a, b) }
 // Prefetch starts to load the size bytes at p, which must be at least 4, aligned,
 // and inside one object.
 func Prefetch(p unsafe.Pointer, size uintptr) {
-	for i := uintptr(0); i < size; i += Line {
-		Touch(unsafe.Add(p, i))
-	}
+	TouchAll(p, size)
 	Touch(unsafe.Add(p, size-4))
 }
 
