@@ -93,7 +93,7 @@ func (ix *Index[K, V]) SetBatch(keys []K, vals []V) (added int) {
 	if len(keys) != len(vals) {
 		panic(fmt.Sprintf("bli: SetBatch: %d keys but %d values", len(keys), len(vals)))
 	}
-	const size = batchSize / 2 // each loads a directory too
+	const size = batchSize / 4 // each loads a directory too
 	var b batch
 	for start := 0; start < len(keys); start += size {
 		some := keys[start:min(start+size, len(keys))]
@@ -118,7 +118,7 @@ func (s *settings) routesByRank() bool { return s.kind != keys.Opaque }
 
 // batchSize is how many lookups are under way at once: enough to cover the latency of memory, and few
 // enough for what they load to stay in the first cache.
-const batchSize = 32
+const batchSize = 64
 
 // A batch has some lookups that are under way.
 type batch struct {
@@ -138,8 +138,8 @@ type guess struct {
 // then their slots, and then what their keys point to. Each round waits for memory only once.
 func (ix *Index[K, V]) guessAll(root *node, b *batch, some []K) {
 	l, guesses := ix.layout, b.guesses[:len(some)]
-	direct, large := mayBeNumber(some[0]) && ix.direct, root.isLarge()
-	if direct && !large {
+	direct := mayBeNumber(some[0]) && ix.direct
+	if direct && !root.isHuge() {
 		for i, key := range some {
 			g := &guesses[i]
 			g.bucket, g.state, g.slot = probeNumber(root, ix.codec.Rank(rank.Bits(key)), ix.seed, l.entrySize)

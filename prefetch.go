@@ -14,7 +14,7 @@ import (
 // goes with them. In a smaller index, prefetching costs more than it saves.
 const cacheSize = 256 << 10
 
-// hugeSize is how many bytes of entries are so many that a bucket is slow to arrive.
+// hugeSize is how many bytes of entries leave hardly any bucket in the second cache.
 const hugeSize = 1 << 20
 
 // fewEntries cost less to load one by one than their whole bucket does.

@@ -79,6 +79,9 @@ func (n *node) segment() *segment { return (*segment)(unsafe.Pointer(n)) }
 // isLarge reports whether the tree under a root is likely to exceed the processor's caches.
 func (n *node) isLarge() bool { return n.level > 0 && n.segment().large }
 
+// isHuge reports whether that tree is so large that a bucket is slow to arrive.
+func (n *node) isHuge() bool { return n.level > 0 && n.segment().huge }
+
 // element is first[i], without a check.
 func element[T any](first *T, i int) *T {
 	return (*T)(unsafe.Add(unsafe.Pointer(first), i*int(unsafe.Sizeof(*first))))
