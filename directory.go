@@ -354,11 +354,11 @@ func (ix *Index[K, V]) bisect(p *place, c *cut[K], lo, hi int) {
 	}
 }
 
-// bisectNumbers is bisect for a number, which its rank identifies.
+// bisectNumbers is bisect for a number, which its rank identifies. It tries the last position first,
+// since a run of inserts that tie comes after that.
 func (ix *Index[K, V]) bisectNumbers(p *place, s side, lo, hi int) {
 	b := p.bucket
-	for lo < hi {
-		mid := (lo + hi) >> 1
+	for mid := hi - 1; lo < hi; mid = (lo + hi) >> 1 {
 		switch stored := ix.codec.Rank(rank.Bits(shared.Load(&entryAt[K, V](b, b.slotAt(mid)).key))); {
 		case stored == p.rank:
 			p.hit(mid, s)

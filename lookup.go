@@ -34,7 +34,7 @@ func probeNumberGo(root *node, r, seed uint64, entrySize uintptr) (b *bucket, st
 	b = descendGo(root, r, new(path))
 	hash := rank.Mix(r, seed)
 	v, home := glance(b), root.homeOf(hash)
-	prefetchHome(root, b, home, entrySize)
+	b.prefetchGroup(home, entrySize)
 	return b, v.state, root.guess(b, home, hash)
 }
 
@@ -51,7 +51,7 @@ func (ix *Index[K, V]) probe(root *node, epoch uint64, l lookup, key K) (stored 
 	b := l.bucket
 	if l.home >= 0 {
 		v := glance(b)
-		prefetchHome(root, b, l.home, unsafe.Sizeof(entry[K, V]{}))
+		b.prefetchGroup(l.home, unsafe.Sizeof(entry[K, V]{}))
 		t := fingerprint(l.hash)
 		for i := range root.reach(l.home) {
 			group := l.home ^ i

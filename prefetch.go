@@ -24,13 +24,11 @@ const fewEntries = 16
 // first cache.
 const mostPrefetched = 16 << 10
 
-// prefetchHome starts to load the first slots of a group of b, if that lies under a large root. They
-// then arrive with the tags. An insert, which only stores there, does not wait for them.
-func prefetchHome(root *node, b *bucket, home int, entrySize uintptr) {
-	if root.isLarge() {
-		size := min(groupSize*entrySize, 3*cpu.Line)
-		cpu.Prefetch(unsafe.Add(b.endOfGroup(home, entrySize), -int(size)), size)
-	}
+// prefetchGroup starts to load the first slots of a group, so that they arrive with its tags. An
+// insert, which only stores there, then does not wait for them.
+func (b *bucket) prefetchGroup(group int, entrySize uintptr) {
+	size := min(groupSize*entrySize, 3*cpu.Line)
+	cpu.Prefetch(unsafe.Add(b.endOfGroup(group, entrySize), -int(size)), size)
 }
 
 // prefetchTags starts to load the first tags of b, which in most buckets are all.
@@ -86,7 +84,7 @@ func (s *settings) approach(root *node, b *bucket, all bool) {
 // approachFor is approach at the end of a descent to p. A write loads the key's home group too.
 func (s *settings) approachFor(root *node, b *bucket, p *place, n needs) {
 	if n&needsHash != 0 && Hint(s.hint) == HintHash {
-		prefetchHome(root, b, root.homeOf(p.hash), s.layout.entrySize)
+		b.prefetchGroup(root.homeOf(p.hash), s.layout.entrySize)
 	}
 	s.approach(root, b, p.wantsAll)
 }

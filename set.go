@@ -34,7 +34,9 @@ func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 		p.rank, ix.appending = r, false
 		b, home = descendByRank(root, r, &p.path), root.homeOf(hash)
 		p.bucket = b
-		prefetchHome(root, b, home, unsafe.Sizeof(entry[K, V]{}))
+		if root.isLarge() {
+			b.prefetchGroup(home, unsafe.Sizeof(entry[K, V]{}))
+		}
 		if m := matching(*root.tagsOf(b, home), fingerprint(hash)); m != 0 {
 			p.slot = m.slot(home)
 			p.found = rank.Bits(entryAt[K, V](b, p.slot).key.V) == rank.Bits(key)
@@ -102,7 +104,7 @@ func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 	root := ix.root
 	p.rank = ix.codec.Rank(rank.Bits(key))
 	b := descendByRank(root, p.rank, &p.path)
-	prefetchHome(root, b, root.homeOf(rank.Mix(p.rank, ix.seed)), unsafe.Sizeof(entry[K, V]{}))
+	b.prefetchGroup(root.homeOf(rank.Mix(p.rank, ix.seed)), unsafe.Sizeof(entry[K, V]{}))
 	p.bucket = b
 	searchDigits(&p)
 	if p.tied {

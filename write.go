@@ -33,7 +33,7 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 		p.rank = ix.codec.Rank(rank.Bits(key))
 		p.hash = rank.Mix(p.rank, ix.seed)
 		b, home = descendByRank(root, p.rank, &p.path), root.homeOf(p.hash)
-		prefetchHome(root, b, home, unsafe.Sizeof(entry[K, V]{}))
+		b.prefetchGroup(home, unsafe.Sizeof(entry[K, V]{}))
 	} else {
 		b = ix.descend(root, &c, p, needsHash|needsRank)
 		home = ix.findHome(root, b, p, key)
