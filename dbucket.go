@@ -148,6 +148,7 @@ func (b *bucket) claim(home int, hash uint64) (slot int, t tag) {
 func (b *bucket) displace(home int, hash uint64, group int) (slot int, t tag) {
 	for i := 1; i < b.reach(home); i++ {
 		if m := b.vacancies(home ^ i); m != 0 {
+			pause.At("near")
 			return m.slot(home ^ i), nearTag(home, hash)
 		}
 	}

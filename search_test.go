@@ -3,6 +3,7 @@ package bli
 // These tests hold the assembly to its twins in Go, and the rosters to their rules.
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -66,6 +67,39 @@ func TestProbesAgree(t *testing.T) {
 			t.Fatalf("the probes for %d give the slots %d and %d", r, slot, twinSlot)
 		}
 	})
+}
+
+// The directory would find these keys all the same, so no test of the answers sees a probe that fails to.
+func TestTheTagsFindNearlyEveryKey(t *testing.T) {
+	const n = 50_000
+	rng, ranks := rand.New(rand.NewPCG(5, 6)), 0
+	ix := New[uint64, uint64]()
+	ranked := NewFunc[uint64, uint64](Order[uint64]{
+		Compare: cmp.Compare[uint64],
+		Hash:    func(key uint64) uint64 { return key },
+		Rank: func(key uint64) uint64 { // a descent calls it once, and a search of the directory again
+			ranks++
+			return key
+		},
+	})
+	for range n {
+		key := rng.Uint64()
+		ix.Set(key, 0)
+		ranked.Set(key, 0)
+	}
+	require.Greater(t, ix.Stats().MeanProbe, 1.03, "too few keys are displaced to show anything")
+
+	guessed := 0
+	ranks = 0
+	for key := range ix.Keys() {
+		b, _, slot := probeNumber(ix.root, key, ix.seed, ix.layout.entrySize)
+		if slot >= 0 && entryAt[uint64, uint64](b, slot).key.V == key {
+			guessed++
+		}
+		require.True(t, ranked.Contains(key))
+	}
+	require.Greater(t, guessed, n*95/100, "keys in the first slot that was tried")
+	require.Less(t, ranks-n, n*2/100, "searches of the directory")
 }
 
 func TestSearchesOfTheDigitsAgree(t *testing.T) {

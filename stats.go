@@ -21,8 +21,8 @@ type Stats struct {
 	DBucketFill float64 // entries per D-Bucket slot
 	SBucketFill float64 // children per S-Bucket entry
 
-	// A lookup of a stored key probes its home group, and then the directory if the key
-	// is displaced from there. An order without a Hash has no probes.
+	// A lookup of a stored key probes its home group, and once more if the key is
+	// displaced from there. An order without a Hash has no probes.
 	MeanProbe float64
 	MaxProbe  int
 

@@ -24,7 +24,7 @@ func (th *theatre[K, V]) wander() {
 // stopTheWriter makes every kind of read at every stop of the writer.
 func stopTheWriter[K, V any](th *theatre[K, V]) {
 	unseen := append([]pause.Point{
-		"cell", "overflow", "spare", "begin", "move", "directory", "commit", "tag", "end", "count",
+		"cell", "spare", "begin", "move", "directory", "commit", "tag", "end", "count",
 		"smo: begin", "link", "pivot", "roster", "smo: end", "sweep", "announce", "settle",
 	}, th.points...)
 	for th.writes < 14000 || len(unseen) > 0 && th.writes < 100000 {
@@ -115,11 +115,16 @@ func numbers(order bli.Order[int], opts []bli.Option, points ...pause.Point) cod
 }
 
 func TestNumbersWithOneWordValues(t *testing.T) {
-	interleave(t, numbers(natural, []bli.Option{bli.WithDBucketSize(32)}))
+	interleave(t, numbers(natural, []bli.Option{bli.WithDBucketSize(32)}, "near"))
 }
 
 func TestCompareAlone(t *testing.T) {
-	interleave(t, numbers(compareAlone, tiny, "repivot", "own pivots"))
+	interleave(t, numbers(compareAlone, tiny, "overflow", "repivot", "own pivots"))
+}
+
+// Buckets of two blocks have both near keys and far ones.
+func TestNumbersInTwoBlocks(t *testing.T) {
+	interleave(t, numbers(natural, []bli.Option{bli.WithDBucketSize(64)}, "near", "overflow"))
 }
 
 func TestStringsWithWideValues(t *testing.T) {
@@ -141,6 +146,6 @@ func TestStringsWithWideValues(t *testing.T) {
 			}
 			return val[0]
 		},
-		tiny, []pause.Point{"merge neighbors"},
+		tiny, []pause.Point{"overflow", "merge neighbors"},
 	})
 }

@@ -89,7 +89,7 @@ func newTheatre[K, V any](t *testing.T, c codecs[K, V], seed uint64) *theatre[K,
 		switch {
 		case th.onWriter != nil && p != pause.Load:
 			th.onWriter(p)
-		case th.onWriter == nil && p == "overflow": // a reader is filling its private copy of a bucket
+		case th.onWriter == nil && (p == "near" || p == "overflow"): // a reader is filling its private copy of a bucket
 		case th.onWriter == nil:
 			if p != pause.Load {
 				t.Fatalf("a reader stopped at %q", p)
