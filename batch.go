@@ -134,8 +134,9 @@ type guess struct {
 	state uint64
 }
 
-// guessAll makes a guess for each key. In a large index it first loads the states and the tags of all,
-// then their slots, and then what their keys point to. Each round waits for memory only once.
+// guessAll makes a guess for each key. In a large index, or a huge one of numbers, it first loads the
+// states and the tags of all, then their slots, and then what their keys point to. Each round waits for
+// memory only once.
 func (ix *Index[K, V]) guessAll(root *node, b *batch, some []K) {
 	l, guesses := ix.layout, b.guesses[:len(some)]
 	direct := mayBeNumber(some[0]) && ix.direct

@@ -68,7 +68,7 @@ type tag = uint64
 const (
 	free     tag = 0
 	reserved tag = 1    // no entry, but not to be claimed: the spare, or a slot that a Patch is filling
-	far      tag = 0x20 // a key outside its block; the low bits are the number of its overflow bit
+	far      tag = 0x20 // a key beyond the reach of a probe; the low bits are the number of its overflow bit
 	near     tag = 0x40 // a key elsewhere in its block; two bits name its home, and four are of its hash
 	atHome   tag = 0x80 // a key in its home group; the low bits are of its hash
 
@@ -85,7 +85,7 @@ func nearTag(home int, hash uint64) tag {
 	return near | tag(home&(blockSize-1))<<nearHashBits | hash&(1<<nearHashBits-1)
 }
 
-// farTag returns the tag of a key outside its block.
+// farTag returns the tag of a key beyond the reach of a probe.
 func farTag(home int) tag { return far | tag(home&(overflowBits-1)) }
 
 // marks has the top bit of some bytes of a word of tags.

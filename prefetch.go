@@ -53,11 +53,7 @@ func (l *layout) whole(b *bucket, s shape) (start unsafe.Pointer, size uintptr) 
 }
 
 // prefetchBucket starts to load all of b, of which a scan may need only a little.
-func (l *layout) prefetchBucket(b *bucket, s shape) {
-	if start, size := l.whole(b, s); size > 0 {
-		cpu.Prefetch(start, size)
-	}
-}
+func (l *layout) prefetchBucket(b *bucket, s shape) { cpu.Prefetch(l.whole(b, s)) }
 
 // prefetchAgain follows prefetchBucket in a huge index. A processor may drop the prefetches that do not
 // fit in its queue, so this repeats them once the header, which has the shape, has arrived. That makes
@@ -81,7 +77,8 @@ func (s *settings) approach(root *node, b *bucket, all bool) {
 	}
 }
 
-// approachFor is approach at the end of a descent to p. A write loads the key's home group too.
+// approachFor is approach at the end of a descent to p. For a write under HintHash, it loads the
+// key's home group too.
 func (s *settings) approachFor(root *node, b *bucket, p *place, n needs) {
 	if n&needsHash != 0 && Hint(s.hint) == HintHash {
 		b.prefetchGroup(root.homeOf(p.hash), s.layout.entrySize)

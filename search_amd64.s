@@ -210,7 +210,7 @@ bucket:
 	VMOVD        DX, X1
 	VPBROADCASTB X1, X1
 
-	// The first slots of the group are loaded together with its tags. Their 128 bytes may lie in three lines.
+	// The first 128 bytes of the group, which may lie in three lines, are loaded together with its tags.
 	LEAQ       (AX*8), BX
 	MOVQ       BX, CX
 	NEGQ       CX

@@ -69,7 +69,7 @@ func TestProbesAgree(t *testing.T) {
 	})
 }
 
-// The directory would find these keys all the same, so no test of the answers sees a probe that fails to.
+// A lookup that needs the directory is slow, though its answer is right.
 func TestTheTagsFindNearlyEveryKey(t *testing.T) {
 	const n = 50_000
 	rng, ranks := rand.New(rand.NewPCG(5, 6)), 0

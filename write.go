@@ -41,6 +41,9 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 	p.view, p.home = view{b, b.state}, home
 	var m marks
 	if Hint(ix.hint) != noHash {
+		if Hint(ix.hint) != HintHash { // or else the descent has done so
+			b.prefetchGroup(home, unsafe.Sizeof(entry[K, V]{}))
+		}
 		m = matching(*root.tagsOf(b, home), fingerprint(p.hash))
 	} else if p.large {
 		b.prefetchTags()

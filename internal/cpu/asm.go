@@ -14,8 +14,7 @@ func CLMul(a, b uint64) (hi, lo uint64) {
 
 func clmul(a, b uint64) (hi, lo uint64)
 
-// Prefetch starts to load the size bytes at p, which must be at least 4, aligned,
-// and inside one object.
+// Prefetch starts to load the size bytes at p, which must be aligned to 4, and inside one object.
 //
 //go:noescape
 func Prefetch(p unsafe.Pointer, size uintptr)

@@ -22,4 +22,7 @@ func TouchAll(p unsafe.Pointer, size uintptr) {
 	for i := uintptr(0); i < size; i += Line {
 		Touch(unsafe.Add(p, i))
 	}
+	if size > 0 { // the end may lie in one more line
+		Touch(unsafe.Add(p, size-4))
+	}
 }

@@ -34,7 +34,7 @@ eight:
 
 test:
 	CMPQ AX, CX
-	JB   eight
+	JLT  eight // signed, since CX is negative for a nil p
 
 line:
 	PREFETCHT0 (AX)

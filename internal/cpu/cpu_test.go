@@ -17,3 +17,9 @@ func TestCLMulAgreesWithItsTwin(t *testing.T) {
 		require.Equal(t, product(clmulPortable(a, b)), product(CLMul(a, b)))
 	}
 }
+
+// The slots of a bucket have no size if its keys and values have none.
+func TestNothingIsLoadedForNoBytes(t *testing.T) {
+	require.NotPanics(t, func() { Prefetch(nil, 0) })
+	require.NotPanics(t, func() { TouchAll(nil, 0) })
+}
