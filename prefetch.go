@@ -63,17 +63,17 @@ func (l *layout) prefetchAgain(b *bucket) { l.prefetchBucket(b, b.shape) }
 // loadBucket loads all of b, for a caller that will read much of it.
 func (l *layout) loadBucket(b *bucket) { cpu.TouchAll(l.whole(b, b.shape)) }
 
-// approach starts to load what a search of b needs, if it lies under a large root. Without digits
-// that is the slots too.
+// approach starts to load what a search of b needs, if it lies under a large root. Without digits,
+// or for a caller that wants all entries, that is the slots too.
 func (s *settings) approach(root *node, b *bucket, all bool) {
 	switch {
 	case !root.isLarge():
-	case all:
-		s.layout.prefetchBucket(b, root.shape)
-	case s.ranked:
+	case s.ranked && !all:
 		s.layout.prefetchDirectory(b, root.shape)
-	default:
+	case Hint(s.hint) == noHash:
 		s.layout.prefetchFilled(b, root.shape)
+	default:
+		s.layout.prefetchBucket(b, root.shape)
 	}
 }
 
@@ -86,7 +86,7 @@ func (s *settings) approachFor(root *node, b *bucket, p *place, n needs) {
 	s.approach(root, b, p.wantsAll)
 }
 
-// prefetchFilled is prefetchBucket for an order with Compare alone, whose entries fill the first slots.
+// prefetchFilled is prefetchBucket for an order without a Hash, whose entries fill the first slots.
 // It loads half of the bucket at once, and the rest once the header has said how much there is.
 func (l *layout) prefetchFilled(b *bucket, s shape) {
 	half, size := s.capacity()/2, l.entrySize

@@ -78,7 +78,7 @@ func (sc *scanner[K, V]) seek(c *cut[K]) bool {
 		return false
 	}
 	sc.state &^= writing // a private copy does not show when the writer goes on
-	if sc.wantsAll && sc.path.isHuge() {
+	if sc.wantsAll && sc.path.isHuge() && Hint(sc.ix.hint) != noHash {
 		sc.ix.layout.prefetchAgain(sc.bucket)
 	}
 	pos, _ := sc.nearest(sc.dir)
