@@ -87,7 +87,7 @@ func (s *settings) approachFor(root *node, b *bucket, p *place, n needs) {
 }
 
 // prefetchFilled is prefetchBucket for an order without a Hash, whose entries fill the first slots.
-// It loads half of the bucket at once, and the rest once the header has said how much there is.
+// It asks for half of the bucket at once, and for all that is filled once the header has said how much that is.
 func (l *layout) prefetchFilled(b *bucket, s shape) {
 	half, size := s.capacity()/2, l.entrySize
 	if uintptr(half)*size > mostPrefetched/2 {
@@ -95,10 +95,8 @@ func (l *layout) prefetchFilled(b *bucket, s shape) {
 	}
 	cpu.Prefetch(unsafe.Pointer(b), uintptr(headerSize+4*half))
 	cpu.Prefetch(b.slotAddress(half, size), uintptr(half+1)*size)
-	if n := b.len(); n > half {
-		cpu.Prefetch(unsafe.Pointer(b.at(half)), uintptr(4*(n-half)))
-		cpu.Prefetch(b.slotAddress(n, size), uintptr(n-half)*size)
-	}
+	n := b.len()
+	cpu.Prefetch(b.slotAddress(n, size), uintptr(n+1)*size+uintptr(headerSize+4*n))
 }
 
 // keyAddress returns where the key at a position is, or its first pointer if it has any.
