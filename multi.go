@@ -84,10 +84,16 @@ func (m *Multi[K, ID]) Move(from, to K, id ID) bool {
 	pairs, old := m.load().pairs, Pair[K, ID]{from, id}
 	pairs.lock()
 	defer pairs.unlock()
+	changes := []Change[Pair[K, ID], struct{}]{{Kind: Removed, Key: old}, {Kind: Added, Key: Pair[K, ID]{to, id}}}
+	var edits [2]edit
+	edits[0].required = true
+	if pairs.patchInPlace(changes, edits[:]) {
+		return true
+	}
 	if !pairs.Contains(old) {
 		return false
 	}
-	pairs.patch([]Change[Pair[K, ID], struct{}]{{Kind: Removed, Key: old}, {Kind: Added, Key: Pair[K, ID]{to, id}}})
+	pairs.patchAside(changes)
 	return true
 }
 

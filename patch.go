@@ -26,14 +26,6 @@ func (ix *Index[K, V]) Patch(changes ...Change[K, V]) {
 	}
 	ix.lock()
 	defer ix.unlock()
-	ix.patch(changes)
-}
-
-// maxInPlace is the most changes that a Patch makes in place. Each pair of them is looked at once.
-const maxInPlace = 16
-
-// patch is Patch for the writer. What it cannot do in place, it does in a transaction.
-func (ix *Index[K, V]) patch(changes []Change[K, V]) {
 	var edits []edit
 	switch n := len(changes); {
 	case n <= 2: // spares the usual Patch the zeroing of the larger array
@@ -41,11 +33,26 @@ func (ix *Index[K, V]) patch(changes []Change[K, V]) {
 	case n <= maxInPlace:
 		edits = new([maxInPlace]edit)[:n]
 	}
-	if edits != nil && ix.prepare(changes, edits) {
-		ix.publishEdits(changes, edits)
-		ix.tidy(changes, edits)
-		return
+	if edits == nil || !ix.patchInPlace(changes, edits) {
+		ix.patchAside(changes)
 	}
+}
+
+// maxInPlace is the most changes that a Patch makes in place. Each pair of them is looked at once.
+const maxInPlace = 16
+
+// patchInPlace makes the changes with one new edit for each. If it cannot, it makes none, and returns false.
+func (ix *Index[K, V]) patchInPlace(changes []Change[K, V], edits []edit) bool {
+	if !ix.prepare(changes, edits) {
+		return false
+	}
+	ix.publishEdits(changes, edits)
+	ix.tidy(changes, edits)
+	return true
+}
+
+// patchAside makes the changes in a transaction.
+func (ix *Index[K, V]) patchAside(changes []Change[K, V]) {
 	tx := ix.share()
 	for i := range changes {
 		if c := &changes[i]; c.Kind == Removed {
@@ -60,10 +67,11 @@ func (ix *Index[K, V]) patch(changes []Change[K, V]) {
 // An edit is a Change that has found its place. If it removes the entry there, the place is found.
 type edit struct {
 	place
-	stores  bool   // it puts an entry in a new slot
-	follows uint32 // a bit for each edit of a lesser key in the same bucket
-	newSlot int
-	newTag  tag
+	required bool   // no change is made unless its key is present
+	stores   bool   // it puts an entry in a new slot
+	follows  uint32 // a bit for each edit of a lesser key in the same bucket
+	newSlot  int
+	newTag   tag
 }
 
 // growth returns what e adds to the number of entries.
@@ -112,7 +120,7 @@ func (ix *Index[K, V]) locateEdits(changes []Change[K, V], edits []edit) bool {
 	for i := range edits {
 		e, key := &edits[i], changes[i].Key
 		ix.find(&e.place, key, false)
-		if e.bucket == nil {
+		if e.bucket == nil || e.required && !e.found {
 			return false
 		}
 		e.pos, e.stores = e.position(), changes[i].Kind != Removed
