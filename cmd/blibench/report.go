@@ -17,7 +17,7 @@ const reportUsage = `Usage: blibench report [flags]
 
 Measures the figures of benchmarks.md and paper.md, keeps them in
 benchmarks.json, and regenerates the tables and charts. Run it from the root of
-a clone. At full size it needs 6 GiB of memory and about 5 minutes.
+a clone. At full size it needs 6 GiB of memory and 5 to 10 minutes.
 
 `
 
