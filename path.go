@@ -65,11 +65,15 @@ func (p *path) nextCarefully(b *bucket) *bucket {
 	}
 	was := *p
 	next := p.next(forward)
-	if now := loadLink(was.steps[0].link()); now != &b.node && now != nil {
-		*p = was
-		return now.bucket()
+	now := loadLink(was.steps[0].link())
+	if now == &b.node {
+		return next
 	}
-	return next
+	*p = was
+	if now == nil { // the lane has been dropped, so this goes back to the start of the S-Bucket
+		return p.next(forward)
+	}
+	return now.bucket()
 }
 
 // isLast reports whether p leads to the last D-Bucket.

@@ -52,6 +52,24 @@ func TestWalkBesideAMergeInPlace(t *testing.T) {
 	})
 }
 
+// One merge moves the next bucket's keys into the lane that a walk stands on, and a second drops that
+// lane. The walk must go back for them, whenever it learns of either.
+func TestWalkBesideTwoMergesInPlace(t *testing.T) {
+	stayed := func(ix *index) []int { return without(without(copied(ix.Span()), 0, 10), 300, 310) }
+	want := stayed(thinned(natural, 5, 4))
+	atAllLoads(func() (acts []func(), read func()) {
+		ix := thinned(natural, 5, 4)
+		for i, first := range []int{300, 0} {
+			acts = append(acts, func() {
+				ix.Delete(first)
+				ix.Delete(first + 10)
+				require.Equal(t, 4-i, ix.Stats().DBuckets)
+			})
+		}
+		return acts, func() { require.Equal(t, want, stayed(ix)) }
+	})
+}
+
 // A bucket takes over the lane of an empty one before it, and its own lane is dropped. A seek that
 // stands there must not skip the rest of the S-Bucket, even if that happens in each of its passes.
 func TestSeekFromADroppedLane(t *testing.T) {
