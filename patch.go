@@ -16,8 +16,8 @@ import (
 // or none. A read of many buckets (GetBatch, CopyTo, Span.Len, At) sees its changes as it sees
 // single writes. For more, write with [Index.Apply], or read from a [Index.Clone].
 //
-// Up to 16 changes cost about as much as the single writes would, and allocate only where those
-// would. More cost as much as Apply.
+// Up to 16 changes cost about as much as the single writes would. They copy no node, unless a bucket
+// is full, becomes sparse, or is shared with a clone. More cost as much as Apply.
 func (ix *Index[K, V]) Patch(changes ...Change[K, V]) {
 	for i := range changes {
 		if kind := changes[i].Kind; kind < Added || kind > Changed {
@@ -69,7 +69,7 @@ type edit struct {
 	place
 	required bool   // no change is made unless its key is present
 	stores   bool   // it puts an entry in a new slot
-	follows  uint32 // a bit for each edit of a lesser key in the same bucket
+	follows  uint32 // a bit for each earlier edit of a lesser key in the same bucket
 	newSlot  int
 	newTag   tag
 }
@@ -93,7 +93,7 @@ func (ix *Index[K, V]) prepare(changes []Change[K, V], edits []edit) bool {
 		if !ix.locateEdits(changes, edits) {
 			return false
 		}
-		cramped, stored, ok := ix.checkRoom(edits)
+		cramped, stored, ok := checkRoom(edits)
 		if !ok || cramped == nil {
 			return ok
 		}
@@ -136,12 +136,9 @@ func (ix *Index[K, V]) locateEdits(changes []Change[K, V], edits []edit) bool {
 			if order == 0 && !e.found {
 				order = ix.order.Load().Compare(key, changes[j].Key)
 			}
-			switch {
-			case order > 0:
+			if order > 0 {
 				e.follows |= 1 << j
-			case order < 0:
-				earlier.follows |= 1 << i
-			default: // the later change of a key wins
+			} else if order == 0 { // the later change of a key wins
 				earlier.stores, earlier.found = false, false
 			}
 		}
@@ -161,12 +158,11 @@ func (e *edit) order(other *edit) int {
 }
 
 // checkRoom returns an edit whose bucket lacks room for all that is to be stored there, if there is one.
-// It returns false for edits that an SMO would have to follow at once: those that empty a bucket, or
-// replace a key that is a pivot.
-func (t *tree) checkRoom(edits []edit) (cramped *edit, stored int, ok bool) {
+// It returns false for edits that empty a bucket, since a panic in the order could leave it so.
+func checkRoom(edits []edit) (cramped *edit, stored int, ok bool) {
 	for i := range edits {
 		e, n := &edits[i], int(edits[i].bucket.n)
-		if n > len(edits) && n+len(edits) <= e.bucket.capacity() && t.kind != keys.Opaque {
+		if n > len(edits) && n+len(edits) <= e.bucket.capacity() {
 			continue
 		}
 		stored, left := 0, n
@@ -180,8 +176,6 @@ func (t *tree) checkRoom(edits []edit) (cramped *edit, stored int, ok bool) {
 		}
 		switch {
 		case left == 0 && e.path.height > 0:
-			return nil, 0, false
-		case t.kind == keys.Opaque && e.found && e.pos == 0 && e.path.pivotLevel() > 0:
 			return nil, 0, false
 		case n+stored > e.bucket.capacity():
 			return e, stored, true
@@ -214,6 +208,9 @@ func (ix *Index[K, V]) publishEdits(changes []Change[K, V], edits []edit) {
 // tidy follows a Patch with the SMOs that its single writes would have made.
 func (ix *Index[K, V]) tidy(changes []Change[K, V], edits []edit) {
 	epoch := ix.epoch
+	if ix.kind == keys.Opaque {
+		ix.repivotEdits(edits)
+	}
 	for i := range edits {
 		switch e := &edits[i]; {
 		case e.growth() > 0 && e.tied && ix.epoch == epoch:
@@ -225,5 +222,19 @@ func (ix *Index[K, V]) tidy(changes []Change[K, V], edits []edit) {
 			}
 			ix.shrink(&e.path, e.bucket)
 		}
+	}
+}
+
+// repivotEdits renews the pivots whose keys the edits have removed or replaced. That may spoil their
+// paths, so it first notes the positions.
+func (ix *Index[K, V]) repivotEdits(edits []edit) {
+	starts := make([]int, 0, maxInPlace)
+	for i := range edits {
+		if e := &edits[i]; e.found && e.pos == 0 {
+			starts = append(starts, e.path.before())
+		}
+	}
+	for _, start := range starts {
+		ix.repivotAt(start)
 	}
 }

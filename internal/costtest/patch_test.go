@@ -36,6 +36,21 @@ func TestAFewChangesAllocateNothing(t *testing.T) {
 	}
 }
 
+// Under Compare alone, the least key of each bucket is a pivot. Replacing one copies that key, and no node.
+func TestAPatchOfAnyKeyCopiesNoNode(t *testing.T) {
+	const n = 2000
+	var m Meter
+	ix := bli.NewFunc[int, int](m.Order(nil, nil))
+	require.NoError(t, ix.BulkLoad(Progression(0, 2, n), UpTo(n)))
+	before := ix.Stats().SMOCounts
+	for _, k := range Progression(0, 2, n) {
+		ix.Patch(bli.Change[int, int]{Kind: bli.Changed, Key: k})
+		ix.Patch(bli.Change[int, int]{Kind: bli.Removed, Key: k}, bli.Change[int, int]{Kind: bli.Added, Key: k + 1})
+	}
+	require.Equal(t, before, ix.Stats().SMOCounts)
+	require.NoError(t, ix.Validate())
+}
+
 func TestChangesGivenAsArgumentsStayOnTheStack(t *testing.T) {
 	ix := Loaded(t, UpTo(1000))
 	require.Zero(t, testing.AllocsPerRun(100, func() {
