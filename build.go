@@ -189,6 +189,10 @@ func (ix *Index[K, V]) moveIn(b, from *bucket, old, listings []uint32) {
 // its slot, its tag and its digit, so only the displaced keys are read, to bring them home.
 func (ix *Index[K, V]) keepAll(b *bucket, pos int, s stretch) {
 	old, listings, mask := s.listings(), b.directory()[pos:], uint32(b.slotMask)
+	if Hint(ix.hint) == noHash {
+		lineUp[K, V](b, s.bucket, old, listings)
+		return
+	}
 	if !ix.keepsHomes() {
 		ix.moveIn(b, s.bucket, old, listings)
 		return
@@ -211,6 +215,19 @@ func (ix *Index[K, V]) keepAll(b *bucket, pos int, s stretch) {
 			listings[i] = was[j]&^mask | now[j]&mask
 		}
 	}
+}
+
+// lineUp is keepAll for keys without a hash. They keep their digits, and take the next slots in order.
+func lineUp[K, V any](to, from *bucket, old, listings []uint32) {
+	mask, tags, slot := uint32(to.slotMask), to.tagsOf(to, 0), spareSlot+int(to.n)
+	listings = listings[:len(old)]
+	for i, listing := range old {
+		slot++
+		*entryAt[K, V](to, slot) = *entryAt[K, V](from, int(listing&mask))
+		shared.InitByte(tags, slot, atHome)
+		listings[i] = listing&^mask | uint32(slot)
+	}
+	to.n += uint32(len(old))
 }
 
 // keepTags copies the tags of the listed slots of another bucket, if their keys are at home. It returns
@@ -242,7 +259,7 @@ func keepSlots[K, V any](to, from *bucket, listed []uint32) {
 
 // part returns a new bucket with a stretch, which is not empty.
 func (ix *Index[K, V]) part(s stretch) *bucket {
-	if !ix.keepsHomes() {
+	if ix.layout.hasLine {
 		return ix.resized(s, s.class)
 	}
 	b := ix.newBucket(s.class)

@@ -56,7 +56,7 @@ func (ix *Index[K, V]) descend(root *node, c *cut[K], p *place, n needs) (b *buc
 		p.rank = order.Rank(c.key)
 		b = descendByGuess(root, c.key, order.Compare, p)
 	default:
-		b = ix.descendCarefully(root, c, &p.path)
+		b = descendByPivots(root, c.key, order.Quickest(), &p.path)
 	}
 	if n&needsHash != 0 && order.Hash != nil {
 		p.hash = order.Hash(c.key, ix.seed)
@@ -200,6 +200,10 @@ func (ix *Index[K, V]) descendCarefully(n *node, c *cut[K], p *path) *bucket {
 		return p.start(n, backward)
 	}
 	order, code := ix.orderOf(c), ""
+	p.height = int(n.level)
+	if ix.kind == keys.Opaque {
+		return descendByPivots(n, c.key, order.Quickest(), p)
+	}
 	if order.Kind.Coded() {
 		var buf keys.Buffer
 		defer buf.Release()
@@ -208,16 +212,13 @@ func (ix *Index[K, V]) descendCarefully(n *node, c *cut[K], p *path) *bucket {
 			return p.start(n, backward)
 		}
 	}
-	p.height = int(n.level)
 	for level := p.height - 1; level >= 0; level-- {
 		s, at := n.segment(), &p.steps[level]
 		at.segment = s
-		switch {
-		case ix.kind == keys.Opaque:
-			n, at.lane = searchPivots(s, c.key, order.Quickest())
-		case order.Kind == keys.Number:
+		switch order.Kind {
+		case keys.Number:
 			n, at.lane = s.searchRank(order.Rank(c.key))
-		case order.Kind == keys.Probe:
+		case keys.Probe:
 			n, at.lane = ix.searchLeastKeys(s, c)
 		default:
 			n, at.lane = s.searchTies(int(s.sbuckets)-1, s.rankOf(code), code)
@@ -256,28 +257,38 @@ func (s *segment) searchRank(rank uint64) (*node, int) {
 	return s.search(0, int(s.sbuckets)-1, func(lane int) bool { return s.rank(lane) > rank })
 }
 
-// searchPivots is search under an Opaque order. It is written out, since it is the only way down
-// for an order with Compare alone. Like bisect, it looks one round ahead.
+// descendByPivots is the careful way under an Opaque order, and the only one if that has no Rank.
+func descendByPivots[K any](n *node, key K, compare func(a, b K) int, p *path) *bucket {
+	for level := int(n.level) - 1; level >= 0; level-- {
+		at := element(&p.steps[0], level)
+		at.segment = n.segment()
+		n, at.lane = searchPivots(at.segment, key, compare)
+	}
+	return n.bucket()
+}
+
+// searchPivots is search under an Opaque order. It is written out, which halves its instructions.
 func searchPivots[K any](s *segment, key K, compare func(a, b K) int) (*node, int) {
-	sbucket, n := 0, int(s.sbuckets)
-	for pivot := s.loadBox(s.firstLane(n / 2)); n > 1; {
-		half := n >> 1
-		n -= half
-		before, after := s.loadBox(s.firstLane(sbucket+n>>1)), s.loadBox(s.firstLane(sbucket+half+n>>1))
-		if compare(key, *(*K)(pivot)) < 0 {
-			pivot = before
-		} else {
-			pivot, sbucket = after, sbucket+half
+	first := 0 // lane of the S-Bucket
+	for n := int(s.sbuckets); n > 1; {
+		mid := first + s.firstLane(n>>1)
+		if compare(key, *(*K)(s.loadBox(mid))) >= 0 {
+			first, n = mid, n+1
 		}
+		n >>= 1
 	}
 	for {
-		r := s.roster(sbucket)
-		i := lastNotAbove(0, r.last(), func(i int) bool {
-			pivot := (*K)(s.loadBox(s.lane(sbucket, r, i)))
-			return pivot == nil || compare(key, *pivot) < 0
-		})
-		lane := s.lane(sbucket, r, i)
-		if child := s.child(lane); s.roster(sbucket) == r {
+		r := s.rosterAt(first)
+		lanes := r &^ 15 // those that are left start at the lowest nibble
+		for n := r.last() + 1; n > 1; n >>= 1 {
+			later := lanes >> (n >> 1 * 4 & 63)
+			pivot := (*K)(s.loadBox(first + int(later&15)))
+			if pivot != nil && compare(key, *pivot) >= 0 {
+				lanes, n = later, n+1
+			}
+		}
+		lane := first + int(lanes&15)
+		if child := s.child(lane); s.rosterAt(first) == r {
 			return child, lane
 		}
 	}

@@ -311,47 +311,53 @@ func (ix *Index[K, V]) searchByCompare(p *place, c *cut[K]) {
 	ix.bisect(p, c, 0, p.n)
 }
 
-// bisect is search by comparisons, between two positions. A directory that is half changed may name
-// an empty slot, so Compare gets a key only once the state has been checked.
+// bisect is search by comparisons, between two positions.
 func (ix *Index[K, V]) bisect(p *place, c *cut[K], lo, hi int) {
-	if mayBeNumber(c.key) && ix.kind == keys.Number && c.by == nil {
+	order := ix.orderOf(c)
+	if mayBeNumber(c.key) && order.Kind == keys.Number {
 		ix.bisectNumbers(p, c.side, lo, hi)
 		return
 	}
-	b, order, first := p.bucket, ix.orderOf(c), lo
-	compare := order.Quickest()
-	for lo < hi {
-		prepared := 0 // the keys that it needs are on their way until so few are left
-		if p.large && hi-lo > 2 {
-			prepared = ix.prefetchSearch(b, lo, hi)
+	pos, n := lo, hi-lo
+	for n > 0 {
+		left := 0
+		if p.large && n > 2 && (ix.ranked || len(ix.layout.keyPointers) > 0) { // or else approach has loaded them all
+			left = ix.layout.prefetchSearch(p.bucket, pos, pos+n)
 		}
-		// Compare is likely to mislead the processor, so both entries that the next round may want
-		// are found before it is called.
-		for slot := b.slotAt((lo + hi - 1) >> 1); hi-lo > prepared; {
-			mid, stored := (lo+hi-1)>>1, shared.Load(&entryAt[K, V](b, slot).key)
-			if !p.holds() {
-				p.pos = lo
-				return
-			}
-			before, after := b.slotAt(max(lo+mid-1, 0)>>1), b.slotAt((mid+hi)>>1)
-			switch d := compare(c.key, stored); {
-			case d < 0:
-				hi, slot = mid, before
-			case d > 0:
-				lo, slot = mid+1, after
-			default:
-				p.hit(mid, c.side)
-				return
-			}
-		}
+		pos, n = narrow[K, V](&p.view, c.key, order.Quickest(), pos, n, left)
 	}
-	p.pos = lo
-	if order.Less != nil && lo > first { // the search has gone past an equal key too
-		stored := shared.Load(&ix.listed(b, lo-1).key)
+	p.pos = pos
+	if n == hit {
+		p.hit(pos, c.side)
+	} else if order.Less != nil && pos > lo { // the search has gone past an equal key too
+		stored := shared.Load(&ix.listed(p.bucket, pos-1).key)
 		if p.holds() && !order.Less(stored, c.key) {
-			p.hit(lo-1, c.side)
+			p.hit(pos-1, c.side)
 		}
 	}
+}
+
+// hit stands for a count of positions once a search has met its key.
+const hit = -1
+
+// narrow halves the n positions from lo on, among which a key belongs, until only some are left. A
+// directory that is half changed may name an empty slot, so compare gets a key only once the state
+// has been checked.
+func narrow[K, V any](v *view, key K, compare func(a, b K) int, lo, n, left int) (int, int) {
+	for ; n > left; n >>= 1 {
+		mid := lo + n>>1
+		stored := shared.Load(&entryAt[K, V](v.bucket, v.bucket.slotAt(mid)).key)
+		if !v.holds() {
+			return lo, 0
+		}
+		switch d := compare(key, stored); {
+		case d > 0:
+			lo, n = mid+1, n-1
+		case d == 0:
+			return mid, hit
+		}
+	}
+	return lo, n
 }
 
 // bisectNumbers is bisect for a number, which its rank identifies. It tries the last position first,

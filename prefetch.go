@@ -31,11 +31,6 @@ func (b *bucket) prefetchGroup(group int, entrySize uintptr) {
 	cpu.Prefetch(unsafe.Add(b.endOfGroup(group, entrySize), -int(size)), size)
 }
 
-// prefetchTags starts to load the first tags of b, which in most buckets are all.
-func (b *bucket) prefetchTags() {
-	cpu.Prefetch(unsafe.Pointer(b.tagsOf(b, 0)), uintptr(min(b.slots(), 4*cpu.Line)))
-}
-
 // prefetchDirectory starts to load all of b but its slots.
 func (l *layout) prefetchDirectory(b *bucket, s shape) {
 	if size := l.wordsAfter(s) * wordSize; size <= mostPrefetched/8 {
@@ -107,12 +102,8 @@ func (l *layout) keyAddress(b *bucket, pos int) unsafe.Pointer {
 // prefetchSearch starts to load the keys that the next three rounds of bisect may compare, and what
 // they point to. Those rounds then wait for memory only once. It returns how many positions will
 // be left after them.
-func (s *settings) prefetchSearch(b *bucket, lo, hi int) (left int) {
+func (l *layout) prefetchSearch(b *bucket, lo, hi int) (left int) {
 	const parts = 8
-	l := s.layout
-	if !s.ranked && len(l.keyPointers) == 0 { // approach has loaded them all
-		return 0
-	}
 	var keys [parts - 1]unsafe.Pointer
 	n := min(hi-lo, len(keys))
 	if n < hi-lo {

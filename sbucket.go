@@ -69,9 +69,10 @@ func (s *segment) firstLane(sbucket int) int { return sbucket << (s.laneBits & 6
 
 // roster returns the roster of an S-Bucket. A reader that chooses a lane by it, loads the child, and
 // then finds the roster the same, has the right child.
-func (s *segment) roster(sbucket int) roster {
-	return roster(shared.Load64(element(s.ranks, s.firstLane(sbucket))))
-}
+func (s *segment) roster(sbucket int) roster { return s.rosterAt(s.firstLane(sbucket)) }
+
+// rosterAt is roster for the S-Bucket that starts at a lane.
+func (s *segment) rosterAt(first int) roster { return roster(shared.Load64(element(s.ranks, first))) }
 
 func (s *segment) publishRoster(sbucket int, r roster) {
 	shared.Store64(element(s.ranks, s.firstLane(sbucket)), uint64(r))

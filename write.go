@@ -45,8 +45,6 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 			b.prefetchGroup(home, unsafe.Sizeof(entry[K, V]{}))
 		}
 		m = matching(*root.tagsOf(b, home), fingerprint(p.hash))
-	} else if p.large {
-		b.prefetchTags()
 	}
 	if m != 0 {
 		p.slot = m.slot(home)
