@@ -35,23 +35,23 @@ func scan[K, V any](s Span[K, V], dir direction) iter.Seq2[K, V] {
 		var sc scanner[K, V]
 		ix := s.ix
 		for more := sc.start(ix, s.limits.lo, s.limits.hi, dir); more; more = sc.next() {
-			key, val, pos := sc.key, sc.val, sc.pos+int(dir)
-			b, mask := sc.bucket, int(sc.bucket.slotMask)
+			b, pos, versions := sc.bucket, sc.pos+int(dir), sc.state+sc.epoch
+			mask := int(b.slotMask)
 			for {
-				if !yield(key, val) {
+				if !yield(sc.key, sc.val) {
 					return
 				}
 				if pos == sc.stop {
 					break
 				}
 				e := entryAt[K, V](b, int(shared.Peek32(b.at(pos)))&mask)
-				k, v := shared.Load(&e.key), shared.Load(&e.val)
-				if (shared.Load64(&b.state)^sc.state)|(shared.Load64(&ix.epoch)^sc.epoch) != 0 {
+				key, val := shared.Load(&e.key), shared.Load(&e.val)
+				if shared.Load64(&b.state)+shared.Load64(&ix.epoch) != versions { // neither ever descends
 					break
 				}
-				key, val, pos = k, v, pos+int(dir)
+				sc.key, sc.val = key, val
+				pos += int(dir)
 			}
-			sc.key, sc.pos = key, pos-int(dir)
 		}
 	}
 }
