@@ -140,7 +140,7 @@ type guess struct {
 func (ix *Index[K, V]) guessAll(root *node, b *batch, some []K) {
 	l, guesses := ix.layout, b.guesses[:len(some)]
 	direct := mayBeNumber(some[0]) && ix.direct
-	if direct && !root.isHuge() {
+	if direct && root.size() < huge {
 		for i, key := range some {
 			g := &guesses[i]
 			g.bucket, g.state, g.slot = probeNumber(root, ix.codec.Rank(rank.Bits(key)), ix.seed, l.entrySize)
@@ -167,8 +167,8 @@ func (ix *Index[K, V]) guessAll(root *node, b *batch, some []K) {
 // probeAll finishes guessAll, once each key has its bucket.
 func (l *layout) probeAll(root *node, guesses []guess) {
 	var lines [2 * batchSize]unsafe.Pointer
-	s, large := root.shape, root.isLarge()
-	if large {
+	s, isLarge := root.shape, root.isLarge()
+	if isLarge {
 		for i := range guesses {
 			b := guesses[i].bucket
 			lines[2*i], lines[2*i+1] = unsafe.Pointer(s.tagsOf(b, guesses[i].home)), unsafe.Pointer(&b.state)
@@ -180,15 +180,15 @@ func (l *layout) probeAll(root *node, guesses []guess) {
 		b := g.bucket
 		g.state = glance(b).state
 		g.slot = s.guess(b, g.home, g.hash)
-		if g.slot < 0 && large && b.overflowed(g.home) {
+		if g.slot < 0 && isLarge && b.overflowed(g.home) {
 			l.prefetchDirectory(b, s)
 		}
 		lines[i] = unsafe.Add(b.slotAddress(max(g.slot, spareSlot), l.entrySize), l.keyPointer)
 	}
-	if large {
+	if isLarge {
 		cpu.PrefetchEach(lines[:len(guesses)])
 	}
-	if large && len(l.keyPointers) > 0 {
+	if isLarge && len(l.keyPointers) > 0 {
 		cpu.PrefetchIndirect(lines[:len(guesses)])
 	}
 }

@@ -59,7 +59,7 @@ func (c *Cursor[K, V]) step(dir direction) bool {
 		return dir != c.at.dir && c.start(c.span.limits, dir)
 	}
 	if dir != c.at.dir {
-		c.at.dir, c.at.end, c.at.seeks = dir, *c.span.limits.start(-dir), 0
+		c.at.aim(*c.span.limits.start(-dir), dir)
 		c.at.forget()
 	}
 	if c.at.step() {

@@ -25,6 +25,9 @@ const (
 // atEnd reports whether s is one of the two ends, which have no key.
 func (s side) atEnd() bool { return s&1 == 0 }
 
+// inward returns the direction of a search from s, which is one of the two ends.
+func (s side) inward() direction { return direction(s / beforeAll) }
+
 // precedes reports whether c lies before key.
 func (c *cut[K]) precedes(key K, order *keys.Order[K]) bool {
 	if c.side.atEnd() {
@@ -92,9 +95,9 @@ type place struct {
 	digit    uint32 // of the key
 	found    bool   // the key is there
 	tied     bool   // some entry has its digit
-	large    bool   // see isLarge
-	wantsAll bool   // a scan will read on from here, so the whole bucket is worth loading
-	isTail   bool   // it is extras.tail
+	size     treeSize
+	wantsAll bool // a scan has no end but that of the index, so the whole bucket is worth loading
+	isTail   bool // it is extras.tail
 
 	// Only the writer has these. If the hint has given it the slot, it has no position yet.
 	slot int
@@ -108,6 +111,14 @@ type place struct {
 func (p *place) nearest(dir direction) (pos int, ok bool) {
 	pos = p.pos + int(dir)>>1
 	return pos, uint(pos) < uint(p.n)
+}
+
+// moveToEnd ends the search for a cut at one of the two ends.
+func (p *place) moveToEnd(s side) {
+	p.n, p.pos, p.found = p.bucket.len(), 0, false
+	if s == afterAll {
+		p.pos = p.n
+	}
 }
 
 // hit ends the search for a cut on one side of the key at pos.

@@ -28,7 +28,7 @@ const (
 // it comes down to descendByRank, which the hottest callers call themselves.
 func (ix *Index[K, V]) descend(root *node, c *cut[K], p *place, n needs) (b *bucket) {
 	order := ix.orderOf(c)
-	p.path.height, p.large = int(root.level), root.isLarge()
+	p.path.height, p.size = int(root.level), root.size()
 	switch {
 	case c.side.atEnd() || order.Kind == keys.Probe:
 		return ix.descendCarefully(root, c, &p.path)
@@ -193,11 +193,8 @@ func descendByGuess[K any](n *node, key K, compare func(a, b K) int, p *place) *
 
 // descendCarefully is descend by the careful way. It notes only the path.
 func (ix *Index[K, V]) descendCarefully(n *node, c *cut[K], p *path) *bucket {
-	switch c.side {
-	case beforeAll:
-		return p.start(n, forward)
-	case afterAll:
-		return p.start(n, backward)
+	if c.side.atEnd() {
+		return p.start(n, c.side.inward())
 	}
 	order, code := ix.orderOf(c), ""
 	p.height = int(n.level)

@@ -239,6 +239,8 @@ func (ix *Index[K, V]) rankIn(b *bucket, c *cut[K]) uint64 {
 	switch order := ix.orderOf(c); {
 	case c.side.atEnd() || order.Rank == nil:
 		return 0
+	case mayBeNumber(c.key) && order.Kind == keys.Number:
+		return ix.codec.Rank(rank.Bits(c.key))
 	case order.Kind.Coded():
 		var buf keys.Buffer
 		r := uint64(math.MaxUint64)
@@ -261,13 +263,16 @@ func (ix *Index[K, V]) searchIn(v view, p *place, c *cut[K]) {
 // search finds the position of c in the directory of the bucket of p, and whether its key is there.
 // For a reader, that is right only if p still holds afterwards.
 func (ix *Index[K, V]) search(p *place, c *cut[K]) {
-	if ix.kind == keys.Opaque || c.side.atEnd() || c.probe() != nil {
+	switch {
+	case c.side.atEnd():
+		p.moveToEnd(c.side)
+	case ix.kind == keys.Opaque || c.probe() != nil:
 		ix.searchByCompare(p, c)
-		return
-	}
-	searchDigits(p)
-	if p.tied {
-		ix.breakTie(p, c)
+	default:
+		searchDigits(p)
+		if p.tied {
+			ix.breakTie(p, c)
+		}
 	}
 }
 
@@ -282,20 +287,17 @@ func searchDigitsGo(p *place) {
 
 // breakTie finishes a search whose digit ties.
 func (ix *Index[K, V]) breakTie(p *place, c *cut[K]) {
-	ix.bisect(p, c, p.pos, p.bucket.endOfTies(p.pos, p.n, p.digit))
+	if mayBeNumber(c.key) && ix.kind == keys.Number {
+		ix.breakTieOfNumbers(p, c.side)
+	} else {
+		ix.bisect(p, c, p.pos, p.bucket.endOfTies(p.pos, p.n, p.digit))
+	}
 }
 
 // searchByCompare is search for a cut whose digit, if it has one, is only a guess.
 func (ix *Index[K, V]) searchByCompare(p *place, c *cut[K]) {
 	p.n, p.found = p.bucket.len(), false
-	switch {
-	case c.side == beforeAll:
-		p.pos = 0
-		return
-	case c.side == afterAll:
-		p.pos = p.n
-		return
-	case ix.ranked && c.probe() == nil:
+	if ix.ranked && c.probe() == nil {
 		searchDigits(p)
 		start, end := p.pos, p.pos
 		if p.tied {
@@ -313,15 +315,10 @@ func (ix *Index[K, V]) searchByCompare(p *place, c *cut[K]) {
 
 // bisect is search by comparisons, between two positions.
 func (ix *Index[K, V]) bisect(p *place, c *cut[K], lo, hi int) {
-	order := ix.orderOf(c)
-	if mayBeNumber(c.key) && order.Kind == keys.Number {
-		ix.bisectNumbers(p, c.side, lo, hi)
-		return
-	}
-	pos, n := lo, hi-lo
+	order, pos, n := ix.orderOf(c), lo, hi-lo
 	for n > 0 {
 		left := 0
-		if p.large && n > 2 && (ix.ranked || len(ix.layout.keyPointers) > 0) { // or else approach has loaded them all
+		if p.size >= large && n > 2 && (ix.ranked || len(ix.layout.keyPointers) > 0) { // or else approach has loaded them all
 			left = ix.layout.prefetchSearch(p.bucket, pos, pos+n)
 		}
 		pos, n = narrow[K, V](&p.view, c.key, order.Quickest(), pos, n, left)
@@ -360,19 +357,23 @@ func narrow[K, V any](v *view, key K, compare func(a, b K) int, lo, n, left int)
 	return lo, n
 }
 
-// bisectNumbers is bisect for a number, which its rank identifies. It tries the last position first,
-// since a run of inserts that tie comes after that.
-func (ix *Index[K, V]) bisectNumbers(p *place, s side, lo, hi int) {
-	b := p.bucket
-	for mid := hi - 1; lo < hi; mid = (lo + hi) >> 1 {
-		switch stored := ix.codec.Rank(rank.Bits(shared.Load(&entryAt[K, V](b, b.slotAt(mid)).key))); {
+// breakTieOfNumbers is breakTie for a number, which its rank identifies. The first entry that ties is
+// most often the key's own. Next it tries the last, since a run of inserts comes after that.
+func (ix *Index[K, V]) breakTieOfNumbers(p *place, s side) {
+	b, lo, hi := p.bucket, p.pos, p.n
+	for mid := lo; lo < hi; {
+		stored := ix.codec.Rank(rank.Bits(shared.Load(&entryAt[K, V](b, b.slotAt(mid)).key)))
+		switch {
 		case stored == p.rank:
 			p.hit(mid, s)
 			return
-		case stored < p.rank:
-			lo = mid + 1
+		case stored > p.rank:
+			mid, hi = (lo+mid)>>1, mid
+		case mid == p.pos:
+			lo, hi = mid+1, b.endOfTies(mid, hi, p.digit)
+			mid = hi - 1
 		default:
-			hi = mid
+			lo, mid = mid+1, (mid+1+hi)>>1
 		}
 	}
 	p.pos = lo

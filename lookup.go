@@ -97,7 +97,7 @@ func (ix *Index[K, V]) route(root *node, key K) lookup {
 func (ix *Index[K, V]) getListed(root *node, epoch uint64, b *bucket, key K) (stored K, val V, found bool) {
 	c := cut[K]{key: key, side: beforeKey}
 	var p place
-	p.large = root.isLarge()
+	p.size = root.size()
 	if ix.kind != keys.Number {
 		ix.approach(root, b, false)
 	}

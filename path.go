@@ -88,9 +88,6 @@ func (p *path) isLast() bool {
 	return true
 }
 
-// isHuge reports whether p starts at the root of a huge tree.
-func (p *path) isHuge() bool { return p.height > 0 && p.steps[p.height-1].segment.huge }
-
 // pivotLevel returns the level that holds the pivot of the D-Bucket at the end of p, or 0 for the
 // first of all, which has none.
 func (p *path) pivotLevel() int {

@@ -10,12 +10,26 @@ import (
 // These functions start the loads that an operation will need before it knows exactly which.
 // None of them affects an answer.
 
-// cacheSize is how many bytes of entries are likely to stay in the second cache, with all that
-// goes with them. In a smaller index, prefetching costs more than it saves.
-const cacheSize = 256 << 10
+// A treeSize says how much of a tree is likely to be in the processor's second cache.
+type treeSize uint8
 
-// hugeSize is how many bytes of entries leave hardly any bucket in the second cache.
-const hugeSize = 1 << 20
+const (
+	small treeSize = iota // all of it, so prefetching costs more than it saves
+	large                 // a part
+	huge                  // hardly any bucket
+)
+
+// sizeOf returns the size of a tree of n entries.
+func (l *layout) sizeOf(n int) treeSize {
+	const mostSmall, mostLarge = 256 << 10, 1 << 20 // bytes of entries
+	switch bytes := uint64(n) * uint64(max(l.entrySize, wordSize)); {
+	case bytes <= mostSmall:
+		return small
+	case bytes <= mostLarge:
+		return large
+	}
+	return huge
+}
 
 // fewEntries cost less to load one by one than their whole bucket does.
 const fewEntries = 16
@@ -52,8 +66,15 @@ func (l *layout) prefetchBucket(b *bucket, s shape) { cpu.Prefetch(l.whole(b, s)
 
 // prefetchAgain follows prefetchBucket in a huge index. A processor may drop the prefetches that do not
 // fit in its queue, so this repeats them once the header, which has the shape, has arrived. That makes
-// a scan of 100 entries a third faster.
+// a scan of 100 entries a fourth faster.
 func (l *layout) prefetchAgain(b *bucket) { l.prefetchBucket(b, b.shape) }
+
+// prefetchHalf starts to load the first or the second half of b.
+func (l *layout) prefetchHalf(b *bucket, s shape, half int) {
+	start, size := l.whole(b, s)
+	size = size / 2 &^ (wordSize - 1)
+	cpu.Prefetch(unsafe.Add(start, half*int(size)), size)
+}
 
 // loadBucket loads all of b, for a caller that will read much of it.
 func (l *layout) loadBucket(b *bucket) { cpu.TouchAll(l.whole(b, b.shape)) }

@@ -35,18 +35,25 @@ func (ix *Index[K, V]) seek(p *place, c *cut[K], dir direction) (key K, val V, f
 		ix.keyOrder()
 		return key, val, false
 	}
-	if mayBeNumber(c.key) && ix.kind == keys.Number && c.by == nil && !c.side.atEnd() { // locate, written out
-		p.rank, p.large = ix.codec.Rank(rank.Bits(c.key)), root.isLarge()
+	switch { // the first two cases are locate, written out, which halves their instructions
+	case c.side.atEnd():
+		p.size, p.view = root.size(), glance(p.path.start(root, c.side.inward()))
+		p.moveToEnd(c.side)
+		if p.wantsAll {
+			ix.approach(root, p.bucket, true)
+		}
+	case mayBeNumber(c.key) && ix.kind == keys.Number && c.by == nil:
+		p.size, p.rank = root.size(), ix.codec.Rank(rank.Bits(c.key))
 		b := descendByRank(root, p.rank, &p.path)
-		if p.wantsAll && p.large {
+		if p.wantsAll && p.size >= large {
 			ix.layout.prefetchBucket(b, root.shape)
 		}
 		p.view = glance(b)
 		searchDigits(p)
 		if p.tied {
-			ix.bisectNumbers(p, c.side, p.pos, b.endOfTies(p.pos, p.n, p.digit))
+			ix.breakTieOfNumbers(p, c.side)
 		}
-	} else {
+	default:
 		ix.locate(root, p, c, dir)
 	}
 	if pos, ok := p.nearest(dir); ok {
@@ -147,7 +154,7 @@ func (ix *Index[K, V]) enterCarefully(p *place, c *cut[K], dir direction) *bucke
 	if root == nil {
 		return nil
 	}
-	p.large = root.isLarge()
+	p.size = root.size()
 	b := ix.descendCarefully(root, c, &p.path)
 	if dir == backward {
 		b = ix.passProbe(c, &p.path, b)

@@ -32,9 +32,8 @@ type segment struct {
 	sbuckets  uint16
 	laneBits  uint8 // log2 of the lanes in an S-Bucket
 	entry     entrance
-	large     bool  // its entries took more than cacheSize when it was made
-	huge      bool  // or more than hugeSize
-	children  int32 // the writer's
+	treeSize  treeSize // when it was made
+	children  int32    // the writer's
 	counts    unsafe.Pointer
 	prefix    string         // that its codes shared when the model was fitted; ranks skip it
 	head      uint64         // the first eight bytes of the prefix
@@ -94,7 +93,7 @@ func (t *tree) newSegment(level, sbuckets int) *segment {
 func (s *segment) clone(gen uint64) *segment {
 	c := &segment{
 		node: s.node, model: s.model, bounds: s.bounds, ranks: s.ranks, keys: s.keys,
-		sbuckets: s.sbuckets, laneBits: s.laneBits, entry: s.entry, large: s.large, huge: s.huge, head: s.head, children: s.children,
+		sbuckets: s.sbuckets, laneBits: s.laneBits, entry: s.entry, treeSize: s.treeSize, head: s.head, children: s.children,
 		prefix: s.prefix, smos: s.smos, codeBytes: s.codeBytes,
 	}
 	c.gen = gen

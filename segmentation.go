@@ -127,8 +127,7 @@ func (t *tree) carryOut(p *plan, smos int32) []child {
 			s.pack()
 		}
 		count := s.total(0, piece.sbuckets)
-		size := uint64(count) * uint64(max(t.layout.entrySize, wordSize))
-		s.large, s.huge = size > cacheSize, size > hugeSize
+		s.treeSize = t.layout.sizeOf(count)
 		segments[i] = child{p.children[starts[0]].pivot, &s.node, count}
 	}
 	t.counts().Moved += uint64(len(p.children))

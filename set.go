@@ -44,7 +44,7 @@ func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 		if !p.found {
 			searchDigits(p)
 			if p.tied {
-				ix.bisectNumbers(p, beforeKey, p.pos, b.endOfTies(p.pos, p.n, p.digit))
+				ix.breakTieOfNumbers(p, beforeKey)
 				p.slot = b.slotAt(min(p.pos, p.n-1))
 			}
 		}
@@ -108,10 +108,7 @@ func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 	p.bucket = b
 	searchDigits(&p)
 	if p.tied {
-		p.found = rank.Bits(entryAt[K, V](b, b.slotAt(p.pos)).key.V) == rank.Bits(key)
-		if !p.found {
-			ix.bisectNumbers(&p, beforeKey, p.pos, b.endOfTies(p.pos, p.n, p.digit))
-		}
+		ix.breakTieOfNumbers(&p, beforeKey)
 	}
 	if p.found {
 		old = entryAt[K, V](b, b.slotAt(p.pos)).val.V

@@ -76,11 +76,15 @@ type node struct {
 func (n *node) bucket() *bucket   { return (*bucket)(unsafe.Pointer(n)) }
 func (n *node) segment() *segment { return (*segment)(unsafe.Pointer(n)) }
 
-// isLarge reports whether the tree under a root is likely to exceed the processor's caches.
-func (n *node) isLarge() bool { return n.level > 0 && n.segment().large }
+// size returns that of the tree under a root.
+func (n *node) size() treeSize {
+	if n.level == 0 {
+		return small
+	}
+	return n.segment().treeSize
+}
 
-// isHuge reports whether that tree is so large that a bucket is slow to arrive.
-func (n *node) isHuge() bool { return n.level > 0 && n.segment().huge }
+func (n *node) isLarge() bool { return n.size() >= large }
 
 // element is first[i], without a check.
 func element[T any](first *T, i int) *T {
