@@ -141,11 +141,15 @@ func (b *bucket) claim(home int, hash uint64) (slot int, t tag) {
 	if m := b.vacancies(home); m != 0 {
 		return m.slot(home), fingerprint(hash)
 	}
-	return b.displace(home, hash, home)
+	return b.displace(home, hash)
 }
 
-// displace is claim for a key whose home is full. If the block is too, it looks from a group on.
-func (b *bucket) displace(home int, hash uint64, group int) (slot int, t tag) {
+// afterFilled returns the first group with a free slot, if the entries fill the first slots. So they do
+// if no key has a home, or all have the same.
+func (b *bucket) afterFilled() int { return (spareSlot + 1 + int(b.n)) / groupSize }
+
+// displace is claim for a key whose home is full.
+func (b *bucket) displace(home int, hash uint64) (slot int, t tag) {
 	for i := 1; i < b.reach(home); i++ {
 		if m := b.vacancies(home ^ i); m != 0 {
 			pause.At("near")
@@ -154,7 +158,7 @@ func (b *bucket) displace(home int, hash uint64, group int) (slot int, t tag) {
 	}
 	shared.Store32(&b.overflows, b.overflows|overflowBit(home)) // sends lookups on to the directory
 	pause.At("overflow")
-	for ; ; group++ {
+	for group := b.afterFilled(); ; group++ {
 		if group == int(b.groups) {
 			group = 0
 		}

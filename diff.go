@@ -50,53 +50,73 @@ func DiffFunc[K, V any](old, new *Index[K, V], equal func(a, b V) bool) iter.Seq
 		if old == new {
 			return
 		}
-		var a, b diffSide
-		a.start(&old.snapshot().tree)
-		b.start(&new.snapshot().tree)
-		compare := new.keyOrder().Compare
-		related := old.seed == new.seed && a.layout == b.layout
-		for a.refill(&b); len(a.left)+len(b.left) > 0; {
-			if related && a.skipSame(&b) {
-				continue
-			}
-			var from, to *entry[K, V]
-			order := 1
-			if len(b.left) > 0 {
-				to = entryAt[K, V](b.bucket, b.slot())
-			}
-			if len(a.left) > 0 {
-				from, order = entryAt[K, V](a.bucket, a.slot()), -1
-				if to != nil {
-					order = compare(from.key.V, to.key.V)
-				}
-			}
-			if order <= 0 {
-				a.left = a.left[1:]
-			}
-			if order >= 0 {
-				b.left = b.left[1:]
-			}
-			if len(a.left) == 0 || len(b.left) == 0 {
-				a.refill(&b)
-			}
-			if order == 0 && equal(from.val.V, to.val.V) {
-				continue
-			}
-			var c Change[K, V]
-			if order <= 0 {
-				c.Kind, c.Key, c.Old = Removed, from.key.V, from.val.V
-			}
-			if order >= 0 {
-				c.Kind, c.Key, c.New = Added, to.key.V, to.val.V
-			}
-			if order == 0 {
-				c.Kind = Changed
-			}
-			if !yield(c) {
-				return
-			}
+		d := differ[K, V]{compare: new.keyOrder().Compare, equal: equal}
+		d.start(&old.snapshot().tree, &new.snapshot().tree)
+		for d.next() && yield(d.change) {
 		}
 	}
+}
+
+// A differ walks two trees side by side.
+type differ[K, V any] struct {
+	diffSides
+	compare func(a, b K) int
+	equal   func(a, b V) bool
+	change  Change[K, V]
+}
+
+// next moves d to the next change, and reports whether there is one.
+func (d *differ[K, V]) next() bool {
+	a, b := &d.old, &d.new
+	for {
+		if len(a.left) == 0 || len(b.left) == 0 {
+			d.refill()
+		}
+		if d.related && d.skipSame() {
+			continue
+		}
+		var from, to *entry[K, V]
+		if len(a.left) > 0 {
+			from = entryAt[K, V](a.bucket, a.slot())
+		}
+		if len(b.left) > 0 {
+			to = entryAt[K, V](b.bucket, b.slot())
+		}
+		order := 0
+		if from != nil && to != nil {
+			order = d.compare(from.key.V, to.key.V)
+		}
+		switch {
+		case from == nil && to == nil:
+			return false
+		case to == nil || order < 0:
+			a.left = a.left[1:]
+			d.change = Change[K, V]{Kind: Removed, Key: from.key.V, Old: from.val.V}
+			return true
+		case from == nil || order > 0:
+			b.left = b.left[1:]
+			d.change = Change[K, V]{Kind: Added, Key: to.key.V, New: to.val.V}
+			return true
+		}
+		a.left, b.left = a.left[1:], b.left[1:]
+		if !d.equal(from.val.V, to.val.V) {
+			d.change = Change[K, V]{Kind: Changed, Key: to.key.V, Old: from.val.V, New: to.val.V}
+			return true
+		}
+	}
+}
+
+// diffSides are the part of a differ that needs no K or V.
+type diffSides struct {
+	old, new diffSide
+	related  bool // one is a clone of the other, or both are of a third
+}
+
+func (d *diffSides) start(old, new *tree) {
+	d.old.start(old)
+	d.new.start(new)
+	d.related = old.seed == new.seed && old.layout == new.layout
+	d.refill()
 }
 
 // A diffSide walks a tree that nobody writes.
@@ -127,8 +147,8 @@ func (s *diffSide) enter(b *bucket) {
 
 // skipSame moves two sides of one layout past the entries that have the same bits, and reports whether
 // there were any. A copy of a node leaves nearly all its entries so.
-func (s *diffSide) skipSame(other *diffSide) bool {
-	l, n := s.layout, 0
+func (d *diffSides) skipSame() bool {
+	s, other, l, n := &d.old, &d.new, d.old.layout, 0
 	for ; n < min(len(s.left), len(other.left)); n++ {
 		a := s.bucket.slotAddress(int(s.left[n])&int(s.bucket.slotMask), l.entrySize)
 		b := other.bucket.slotAddress(int(other.left[n])&int(other.bucket.slotMask), l.entrySize)
@@ -137,13 +157,13 @@ func (s *diffSide) skipSame(other *diffSide) bool {
 		}
 	}
 	s.left, other.left = s.left[n:], other.left[n:]
-	s.refill(other)
 	return n > 0
 }
 
 // refill moves each of two sides on from a bucket that it has finished, and then both past
 // the nodes that they have come to together.
-func (s *diffSide) refill(other *diffSide) {
+func (d *diffSides) refill() {
+	s, other := &d.old, &d.new
 	if len(s.left)+len(other.left) == 0 && s.bucket != nil && other.bucket != nil {
 		a, b := s.path.nextUnshared(&other.path)
 		s.enter(a)
@@ -156,6 +176,6 @@ func (s *diffSide) refill(other *diffSide) {
 	}
 	if s.bucket == other.bucket && s.bucket != nil && len(s.left) == len(other.left) {
 		s.left, other.left = nil, nil
-		s.refill(other)
+		d.refill()
 	}
 }

@@ -42,12 +42,6 @@ func (h Hint) String() string {
 // homeOf returns the home group of a key under HintHash.
 func (s *shape) homeOf(hash uint64) int { return rank.Scale(hash, int(s.groups)) }
 
-// hashWithHome returns a hash with the same fingerprint, for which homeOf gives home.
-func (s *shape) hashWithHome(hash uint64, home int) uint64 {
-	each := math.MaxUint64 / uint64(s.groups)
-	return (uint64(home)*each+each/2)&^tagMask | hash&tagMask
-}
-
 // hintWord returns what any other hint works on.
 func (ix *Index[K, V]) hintWord(key K, hash uint64) uint64 {
 	switch {
@@ -60,8 +54,8 @@ func (ix *Index[K, V]) hintWord(key K, hash uint64) uint64 {
 }
 
 // hintedHome returns the home group in b of a word, under any other hint. Without a hash a key
-// has no home, and goes near the slot with the number n.
-func (s *settings) hintedHome(b *bucket, word uint64, n int) int {
+// has no home, and goes after the slots that are filled.
+func (s *settings) hintedHome(b *bucket, word uint64) int {
 	switch Hint(s.hint) {
 	case HintCL:
 		hi, lo := cpu.CLMul(word, s.seed|1)
@@ -73,13 +67,10 @@ func (s *settings) hintedHome(b *bucket, word uint64, n int) int {
 		line := b.line(s.layout)
 		return b.homeOf((word - line.base) * line.step)
 	case noHash:
-		return (n + 1) / groupSize
+		return b.afterFilled()
 	}
 	return 0
 }
-
-// keepsHomes reports whether a key has the same home in all buckets of one class.
-func (s *settings) keepsHomes() bool { return Hint(s.hint) != HintLinear && Hint(s.hint) != noHash }
 
 // A line is the model of HintLinear. Keys beyond its two ends wrap around.
 type line struct{ base, step uint64 }

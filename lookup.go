@@ -89,7 +89,7 @@ func (ix *Index[K, V]) route(root *node, key K) lookup {
 	case noHash:
 		return lookup{b, -1, 0}
 	}
-	return lookup{b, ix.hintedHome(b, ix.hintWord(key, p.hash), 0), p.hash}
+	return lookup{b, ix.hintedHome(b, ix.hintWord(key, p.hash)), p.hash}
 }
 
 // getListed is the careful path of a lookup, for a far key or beside the writer. It allocates

@@ -65,7 +65,7 @@ func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 	if m := b.vacancies(home); m != 0 {
 		slot = m.slot(home)
 	} else {
-		slot, tag = b.displace(home, hash, home)
+		slot, tag = b.displace(home, hash)
 	}
 	entryAt[K, V](b, slot).store(ix.layout, key, val)
 	ix.publish(p, slot, tag)

@@ -43,7 +43,7 @@ func (ix *Index[K, V]) makeRoom(p *place, key K) *bucket {
 	}
 	p.digit, p.home = b.digit(p.rank), b.homeOf(p.hash)
 	if Hint(ix.hint) != HintHash {
-		p.home = ix.hintedHome(b, p.word, int(b.n))
+		p.home = ix.hintedHome(b, p.word)
 	}
 	return b
 }

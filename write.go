@@ -83,7 +83,7 @@ func (ix *Index[K, V]) findHome(n *node, b *bucket, p *place, key K) int {
 		return n.homeOf(p.hash)
 	}
 	p.word = ix.hintWord(key, p.hash)
-	return ix.hintedHome(b, p.word, int(b.n))
+	return ix.hintedHome(b, p.word)
 }
 
 // findAtEnd moves the tail to the place of a key, if that is greater than all others and the last
