@@ -69,17 +69,17 @@ type differ[K, V any] struct {
 func (d *differ[K, V]) next() bool {
 	a, b := &d.old, &d.new
 	for {
-		if len(a.left) == 0 || len(b.left) == 0 {
+		if a.left() == 0 || b.left() == 0 {
 			d.refill()
 		}
 		if d.related && d.skipSame() {
 			continue
 		}
 		var from, to *entry[K, V]
-		if len(a.left) > 0 {
+		if a.left() > 0 {
 			from = entryAt[K, V](a.bucket, a.slot())
 		}
-		if len(b.left) > 0 {
+		if b.left() > 0 {
 			to = entryAt[K, V](b.bucket, b.slot())
 		}
 		order := 0
@@ -90,15 +90,16 @@ func (d *differ[K, V]) next() bool {
 		case from == nil && to == nil:
 			return false
 		case to == nil || order < 0:
-			a.left = a.left[1:]
+			a.pos++
 			d.change = Change[K, V]{Kind: Removed, Key: from.key.V, Old: from.val.V}
 			return true
 		case from == nil || order > 0:
-			b.left = b.left[1:]
+			b.pos++
 			d.change = Change[K, V]{Kind: Added, Key: to.key.V, New: to.val.V}
 			return true
 		}
-		a.left, b.left = a.left[1:], b.left[1:]
+		a.pos++
+		b.pos++
 		if !d.equal(from.val.V, to.val.V) {
 			d.change = Change[K, V]{Kind: Changed, Key: to.key.V, Old: from.val.V, New: to.val.V}
 			return true
@@ -123,8 +124,8 @@ func (d *diffSides) start(old, new *tree) {
 type diffSide struct {
 	layout *layout
 	path   path
-	bucket *bucket  // nil at the end
-	left   []uint32 // of its directory
+	bucket *bucket // nil at the end
+	pos, n int     // of the next entry there, and how many it has
 }
 
 func (s *diffSide) start(t *tree) {
@@ -135,47 +136,46 @@ func (s *diffSide) start(t *tree) {
 }
 
 // slot returns that of the next entry.
-func (s *diffSide) slot() int { return int(s.left[0]) & int(s.bucket.slotMask) }
+func (s *diffSide) slot() int { return s.bucket.slotAt(s.pos) }
+
+func (s *diffSide) left() int { return s.n - s.pos }
 
 func (s *diffSide) enter(b *bucket) {
-	s.bucket, s.left = b, nil
+	s.bucket, s.pos, s.n = b, 0, 0
 	if b != nil {
 		s.layout.loadBucket(b)
-		s.left = b.directory()[:b.n]
+		s.n = int(b.n)
 	}
 }
 
 // skipSame moves two sides of one layout past the entries that have the same bits, and reports whether
 // there were any. A copy of a node leaves nearly all its entries so.
 func (d *diffSides) skipSame() bool {
-	s, other, l, n := &d.old, &d.new, d.old.layout, 0
-	for ; n < min(len(s.left), len(other.left)); n++ {
-		a := s.bucket.slotAddress(int(s.left[n])&int(s.bucket.slotMask), l.entrySize)
-		b := other.bucket.slotAddress(int(other.left[n])&int(other.bucket.slotMask), l.entrySize)
-		if !l.sameEntries(a, b) {
-			break
-		}
+	a, b, l, start := &d.old, &d.new, d.old.layout, d.old.pos
+	for a.left() > 0 && b.left() > 0 &&
+		l.sameEntries(a.bucket.slotAddress(a.slot(), l.entrySize), b.bucket.slotAddress(b.slot(), l.entrySize)) {
+		a.pos++
+		b.pos++
 	}
-	s.left, other.left = s.left[n:], other.left[n:]
-	return n > 0
+	return a.pos > start
 }
 
 // refill moves each of two sides on from a bucket that it has finished, and then both past
 // the nodes that they have come to together.
 func (d *diffSides) refill() {
 	s, other := &d.old, &d.new
-	if len(s.left)+len(other.left) == 0 && s.bucket != nil && other.bucket != nil {
+	if s.left()+other.left() == 0 && s.bucket != nil && other.bucket != nil {
 		a, b := s.path.nextUnshared(&other.path)
 		s.enter(a)
 		other.enter(b)
 	}
 	for _, side := range [...]*diffSide{s, other} {
-		if len(side.left) == 0 && side.bucket != nil {
+		if side.left() == 0 && side.bucket != nil {
 			side.enter(side.path.next(forward))
 		}
 	}
-	if s.bucket == other.bucket && s.bucket != nil && len(s.left) == len(other.left) {
-		s.left, other.left = nil, nil
+	if s.bucket == other.bucket && s.bucket != nil && s.left() == other.left() {
+		s.pos, other.pos = s.n, other.n
 		d.refill()
 	}
 }

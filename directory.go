@@ -100,18 +100,13 @@ func (b *bucket) rows() int { return int(b.groups+1) / 2 }
 // are n entries.
 func (b *bucket) endOfTies(pos, n int, digit uint32) int {
 	const short = 8 // most runs are
-	end := min(pos+short, n)
-	for pos++; pos < end; pos++ {
-		if b.digitAt(pos) != digit {
-			return pos
-		}
+	if pos+short < n && b.digitAt(pos+short) == digit {
+		next := digit + uint32(b.slotMask) + 1
+		return min(max(b.lowerBound(next), pos+short), n)
 	}
-	for n > pos {
-		if mid := (pos + n) >> 1; b.digitAt(mid) == digit {
-			pos = mid + 1
-		} else {
-			n = mid
-		}
+	pos++
+	for pos < n && b.digitAt(pos) == digit {
+		pos++
 	}
 	return pos
 }

@@ -73,6 +73,8 @@ func (ix *Index[K, V]) splitAround(p *place, code string) {
 		if ix.kind == keys.Opaque && mid > int(b.n)/2 {
 			mid-- // the gap before a stored pivot goes left, and a descending run would go with it
 		}
+	} else if b.nearEnd(p.pos) { // as times do that come nearly in order
+		mid = int(b.n) * 5 / 6
 	}
 	between, start := ix.split(&p.path, b, mid)
 	reaches := ix.kind == keys.Number && p.rank >= between.word || ix.kind.Coded() && code >= between.code()
