@@ -20,8 +20,8 @@ import (
 // The scale of a bucket never changes. To have new digits, it is replaced by a copy.
 
 const (
-	// row is the number of elements in a row of the directory. It is nearly a cache line.
-	row = 15
+	// row is the number of elements in a row of the directory. It is the size of a cache line.
+	row = 16
 
 	// maxTies is how many inserts may tie before the writer asks whether new digits would help.
 	maxTies = 16
@@ -36,7 +36,7 @@ func (b *bucket) unlisted() uint32 { return ^uint32(b.slotMask) }
 func (b *bucket) maxDigit() uint64 { return math.MaxUint32>>(b.slotBits&31) - 1 }
 
 // directory returns all the elements, for a bucket that is not being written.
-func (b *bucket) directory() []uint32 { return unsafe.Slice(b.at(0), classes[b.class].elements) }
+func (b *bucket) directory() []uint32 { return unsafe.Slice(b.at(0), elementsOf(int(b.groups))) }
 
 func (b *bucket) emptyDirectory() {
 	d := b.directory()
@@ -77,8 +77,8 @@ func below(n, x, limit uint64) uint64 {
 // on the digit. It counts the rows that end below it, which loads all their cache lines together,
 // and then the quarters of one row, and then the elements of one quarter.
 func (b *bucket) lowerBound(digit uint32) int {
-	x, pos, rows := uint64(digit), 0, b.rows()
-	for ; rows > 16; rows /= 2 { // a large directory is first halved
+	x, pos, rows := uint64(digit), 0, (b.capacity()+row-1)/row
+	for ; rows > 16; rows -= rows / 2 { // a large directory is first halved
 		half := rows / 2 * row
 		pos += half & -int(below(0, b.peek(pos+half-1), x))
 	}
@@ -88,13 +88,10 @@ func (b *bucket) lowerBound(digit uint32) int {
 	}
 	pos += int(n) * row
 	pos += 4 * int(below(below(below(0, b.peek(pos+3), x), b.peek(pos+7), x), b.peek(pos+11), x))
-	return pos + int(below(below(below(0, b.peek(pos), x), b.peek(pos+1), x), b.peek(pos+2), x))
+	return pos + int(below(below(below(below(0, b.peek(pos), x), b.peek(pos+1), x), b.peek(pos+2), x), b.peek(pos+3), x))
 }
 
 func (b *bucket) peek(pos int) uint64 { return uint64(shared.Peek32(b.at(pos))) }
-
-// rows returns how many rows of the directory can have entries.
-func (b *bucket) rows() int { return int(b.groups+1) / 2 }
 
 // endOfTies returns the position after the entries with the digit that the one at pos has. There
 // are n entries.

@@ -2,6 +2,7 @@ package bli
 
 import (
 	"encoding/binary"
+	"math/bits"
 	"reflect"
 	"slices"
 	"sync"
@@ -28,18 +29,9 @@ type shape struct {
 	tagsAt   uint16 // in words from the header
 }
 
-// A class is a size of D-Bucket. All the buckets under a Segment have the class that the options
-// name. The smaller ones are for an index that fits in one bucket.
-type class struct {
-	groups   int
-	elements int // of the directory; lowerBound reads whole rows, and in the least class 12
-}
-
-var classes = [...]class{
-	{1, 12}, {2, row}, {4, 2 * row}, {8, 4 * row}, {10, 8 * row}, {16, 8 * row}, {32, 16 * row},
-	{64, 32 * row}, {128, 64 * row}, {256, 128 * row}, {512, 256 * row}, {1024, 512 * row},
-	{2048, 1024 * row}, {4096, 2048 * row}, {8192, 4096 * row},
-}
+// A class is a size of D-Bucket, and this has the groups of each. All the buckets under a Segment have
+// the class that the options name. The smaller ones are for an index that fits in one bucket.
+var classes = [...]int{1, 2, 4, 8, 10, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192}
 
 const (
 	wordSize   = 8
@@ -48,24 +40,30 @@ const (
 
 // capacityOf returns how many entries fit in so many groups: 15 for each 16 slots. A bucket of 256
 // slots of 16 bytes then just fills one of the allocator's sizes.
-func capacityOf(groups int) int { return groups * row / 2 }
+func capacityOf(groups int) int { return groups * 15 / 2 }
+
+// elementsOf returns the length of the directory for so many groups. A search reads whole rows, but
+// less of the one that the least class has.
+func elementsOf(groups int) int {
+	if groups == 1 {
+		return row * 3 / 4
+	}
+	return (capacityOf(groups) + row - 1) &^ (row - 1)
+}
 
 // classFor returns the least class with room for n entries, but none above that of the index.
 func (s *settings) classFor(n int) uint8 {
 	c := uint8(0)
-	for c < s.class && capacityOf(classes[c].groups) < n {
+	for c < s.class && capacityOf(classes[c]) < n {
 		c++
 	}
 	return c
 }
 
 func shapeOf(class uint8) shape {
-	c := classes[class]
-	mask := groupSize - 1
-	for mask < c.groups*groupSize-1 {
-		mask = 2*mask + 1
-	}
-	return shape{uint16(mask), uint16(c.groups), uint16((headerSize + 4*c.elements + wordSize - 1) / wordSize)}
+	groups := classes[class]
+	mask := 1<<bits.Len(uint(groups*groupSize-1)) - 1
+	return shape{uint16(mask), uint16(groups), uint16((headerSize + 4*elementsOf(groups)) / wordSize)}
 }
 
 func (s *shape) capacity() int { return capacityOf(int(s.groups)) }
@@ -190,8 +188,8 @@ func newLayout(k layoutKey) *layout {
 
 // sameEntries reports whether two entries have the same bits.
 func (l *layout) sameEntries(a, b unsafe.Pointer) bool {
-	for i, bits := range l.dataBits {
-		if (*element((*uint32)(a), i)^*element((*uint32)(b), i))&bits != 0 {
+	for i, data := range l.dataBits {
+		if (*element((*uint32)(a), i)^*element((*uint32)(b), i))&data != 0 {
 			return false
 		}
 	}

@@ -29,7 +29,7 @@ func (o *options) settings() settings {
 		fillRatio:      float32(o.fillRatio),
 		mergeThreshold: uint32(o.mergeThreshold),
 	}
-	for classes[s.class].groups*groupSize < o.dbucketSize {
+	for classes[s.class]*groupSize < o.dbucketSize {
 		s.class++
 	}
 	return s

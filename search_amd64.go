@@ -22,7 +22,7 @@ func stepByRank(s *segment, rank uint64) (child *node, lane int, tied bool)
 //go:noescape
 func descendByRank(root *node, rank uint64, p *path) *bucket
 
-// searchDigits is searchDigitsGo, in a third of the instructions.
+// searchDigits is searchDigitsGo in AVX2, in a third of the instructions.
 //
 //go:noescape
 func searchDigits(p *place)

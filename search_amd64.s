@@ -269,87 +269,86 @@ unusual:
 portable:
 	JMP ·probeNumberGo(SB)
 
-// BELOW adds one to a register if the element at an offset from SI is below the digit in DX.
-#define BELOW(offset, count) \
-	CMPL (const_headerSize+offset)(SI), DX \
+// ROW adds one to a register if a row of the directory of the bucket at SI ends below the digit in DX.
+#define ROW(i, count) \
+	CMPL (const_headerSize+4*(i*const_row+const_row-1))(SI), DX \
 	ADCL $0, count
 
-#define ROW(i, count) BELOW(4*(i*const_row+const_row-1), count)
+// EIGHT takes from AX the number of elements that are at least the digit in Y0, among the eight that
+// start at an offset from the row BX.
+#define EIGHT(offset) \
+	VMOVDQU   (const_headerSize+offset)(SI)(BX*4), Y1 \
+	VPMAXUD   Y0, Y1, Y2                              \
+	VPCMPEQD  Y1, Y2, Y1                              \
+	VMOVMSKPS Y1, CX                                  \
+	POPCNTL   CX, CX                                  \
+	SUBL      CX, AX
 
 // func searchDigits(p *place)
 TEXT ·searchDigits(SB), NOSPLIT, $0-8
+	CMPB    ·hasAVX2(SB), $0
+	JEQ     portable
 	MOVQ    p+0(FP), DI
-	MOVQ    (place_view+view_bucket)(DI), R8
-	MOVWLZX (node_shape+shape_slotMask)(R8), R9
-	MOVL    bucket_n(R8), R10
-	MOVQ    R8, SI
+	MOVQ    (place_view+view_bucket)(DI), SI
+	MOVWLZX (node_shape+shape_slotMask)(SI), R9
+	MOVL    bucket_n(SI), R10
 
 	// The digit.
 	XORL    AX, AX
 	XORL    BX, BX
-	MOVQ    place_rank(DI), DX
-	SUBQ    bucket_base(R8), DX
-	CMOVQCS AX, DX
-	MOVBLZX bucket_shift(R8), CX
-	SHRQ    CX, DX
-	MOVBLZX bucket_slotBits(R8), CX
+	XORL    R8, R8
+	MOVBLZX bucket_slotBits(SI), CX
 	MOVL    $-1, R11
-	SHRL    CX, R11
+	SHRXL   CX, R11, R11
 	DECL    R11
+	MOVQ    place_rank(DI), DX
+	SUBQ    bucket_base(SI), DX
+	CMOVQCS AX, DX
+	MOVBLZX bucket_shift(SI), R12
+	SHRXQ   R12, DX, DX
 	CMPQ    DX, R11
 	CMOVQHI R11, DX
-	SHLL    CX, DX
+	SHLXL   CX, DX, DX
 
-	// The row. These branches are predicted, so the loads need not wait for the header.
-	MOVWLZX (node_shape+shape_groups)(R8), CX
+	// The row. This branch is predicted, so the loads need not wait for the header.
+	MOVWLZX (node_shape+shape_groups)(SI), CX
 	CMPL    CX, $32
 	JNE     otherSize
-	ROW(14, AX)
-	ROW(13, BX)
-	ROW(12, AX)
-	ROW(11, BX)
-	ROW(10, AX)
-	ROW(9, BX)
-	ROW(8, AX)
-	ROW(7, BX)
-
-eightRows:
-	ROW(6, AX)
-	ROW(5, BX)
-	ROW(4, AX)
-	ROW(3, BX)
-
-fourRows:
-	ROW(2, AX)
-	ROW(1, BX)
-
-twoRows:
 	ROW(0, AX)
+	ROW(1, BX)
+	ROW(2, R8)
+	ROW(3, AX)
+	ROW(4, BX)
+	ROW(5, R8)
+	ROW(6, AX)
+	ROW(7, BX)
+	ROW(8, R8)
+	ROW(9, AX)
+	ROW(10, BX)
+	ROW(11, R8)
+	ROW(12, AX)
+	ROW(13, BX)
+	ADDL    R8, AX
+	ADDL    AX, BX
 
-oneRow:
-	ADDL  BX, AX
-	IMULL $const_row, AX
-	LEAQ  (R8)(AX*4), SI
+element:
+	SHLL         $4, BX
+	LEAL         const_row(BX), AX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	EIGHT(32)
 
-	// The quarter, and the element.
-	XORL BX, BX
-	BELOW(12, BX)
-	BELOW(28, BX)
-	BELOW(44, BX)
-	LEAL (AX)(BX*4), AX
-	LEAQ (R8)(AX*4), SI
-	BELOW(0, AX)
-	BELOW(4, AX)
-	BELOW(8, AX)
-
-	MOVQ R10, place_n(DI)
-	MOVL DX, place_digit(DI)
-	MOVB $0, place_found(DI)
-	CMPL AX, R10
-	JCC  atEnd
-	MOVQ AX, place_pos(DI)
-	XORL const_headerSize(R8)(AX*4), DX
-	CMPL DX, R9
+firstEight:
+	EIGHT(0)
+	VZEROUPPER
+	MOVQ  R10, place_n(DI)
+	MOVL  DX, place_digit(DI)
+	MOVB  $0, place_found(DI)
+	CMPL  AX, R10
+	JCC   atEnd
+	MOVQ  AX, place_pos(DI)
+	XORL  const_headerSize(SI)(AX*4), DX
+	CMPL  DX, R9
 	SETLS place_tied(DI)
 	RET
 
@@ -359,13 +358,25 @@ atEnd:
 	RET
 
 otherSize:
-	JHI  large
-	CMPL CX, $8
-	JHI  eightRows
-	JEQ  fourRows
-	CMPL CX, $2
-	JHI  twoRows
-	JMP  oneRow
+	// A smaller bucket has a row for each two groups. AX counts down the elements of all but the last.
+	JHI  portable
+	CMPL CX, $1
+	JEQ  least
+	LEAL -16(AX)(CX*8), AX
 
-large:
+nextRow:
+	TESTL AX, AX
+	JEQ   element
+	CMPL  (const_headerSize-4)(SI)(AX*4), DX
+	ADCL  $0, BX
+	SUBL  $const_row, AX
+	JMP   nextRow
+
+least:
+	MOVL         $8, AX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	JMP          firstEight
+
+portable:
 	JMP ·searchDigitsGo(SB)
