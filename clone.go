@@ -56,7 +56,7 @@ func (ix *Index[K, V]) share() *Index[K, V] {
 // disown makes t copy its present nodes before it changes them.
 func (t *tree) disown() {
 	t.gen++
-	t.oldest, t.disowned = t.gen, true
+	t.oldest, t.disowned, t.appending = t.gen, true, false
 }
 
 // adopt replaces the entries of t, in one step, with those of next, which came from share or from

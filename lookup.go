@@ -3,6 +3,7 @@ package bli
 import (
 	"unsafe"
 
+	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
@@ -34,7 +35,7 @@ func probeNumberGo(root *node, r, seed uint64, entrySize uintptr) (b *bucket, st
 	b = descendGo(root, r, new(path))
 	hash := rank.Mix(r, seed)
 	v, home := glance(b), root.homeOf(hash)
-	b.prefetchGroup(home, entrySize)
+	cpu.Prefetch(b.startOfGroup(home, entrySize))
 	return b, v.state, root.guess(b, home, hash)
 }
 
@@ -51,7 +52,7 @@ func (ix *Index[K, V]) probe(root *node, epoch uint64, l lookup, key K) (stored 
 	b := l.bucket
 	if l.home >= 0 {
 		v := glance(b)
-		b.prefetchGroup(l.home, unsafe.Sizeof(entry[K, V]{}))
+		cpu.Prefetch(b.startOfGroup(l.home, unsafe.Sizeof(entry[K, V]{})))
 		t := fingerprint(l.hash)
 		for i := range root.reach(l.home) {
 			group := l.home ^ i

@@ -38,11 +38,11 @@ const fewEntries = 16
 // first cache.
 const mostPrefetched = 16 << 10
 
-// prefetchGroup starts to load the first slots of a group, so that they arrive with its tags. An
-// insert, which only stores there, then does not wait for them.
-func (b *bucket) prefetchGroup(group int, entrySize uintptr) {
+// startOfGroup returns the address and the size of the first slots of a group, for cpu.Prefetch. They
+// then arrive with its tags, and an insert, which only stores there, does not wait for them.
+func (b *bucket) startOfGroup(group int, entrySize uintptr) (unsafe.Pointer, uintptr) {
 	size := min(groupSize*entrySize, 3*cpu.Line)
-	cpu.Prefetch(unsafe.Add(b.endOfGroup(group, entrySize), -int(size)), size)
+	return unsafe.Add(b.endOfGroup(group, entrySize), -int(size)), size
 }
 
 // prefetchDirectory starts to load all of b but its slots.
@@ -97,7 +97,7 @@ func (s *settings) approach(root *node, b *bucket, all bool) {
 // key's home group too.
 func (s *settings) approachFor(root *node, b *bucket, p *place, n needs) {
 	if n&needsHash != 0 && Hint(s.hint) == HintHash {
-		b.prefetchGroup(root.homeOf(p.hash), s.layout.entrySize)
+		cpu.Prefetch(b.startOfGroup(root.homeOf(p.hash), s.layout.entrySize))
 	}
 	s.approach(root, b, p.wantsAll)
 }

@@ -22,6 +22,12 @@ func stepByRank(s *segment, rank uint64) (child *node, lane int, tied bool)
 //go:noescape
 func descendByRank(root *node, rank uint64, p *path) *bucket
 
+// locateByRank is locateGo in AVX2. p must be on the stack. It leaves the bucket of p to the caller,
+// who has a write barrier.
+//
+//go:noescape
+func locateByRank(root *node, rank uint64, p *place) *bucket
+
 // searchDigits is searchDigitsGo in AVX2, in a third of the instructions.
 //
 //go:noescape

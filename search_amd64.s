@@ -123,41 +123,42 @@ unusual:
 portable:
 	JMP ·stepGo(SB)
 
+// DESCEND moves SI from a root to the D-Bucket for the rank in R9, and notes the way in the path that
+// lies at an offset from DI. R8 is twice the level, since a step has two words.
+#define DESCEND(path) \
+	MOVBLZX node_level(SI), R8                           \
+	MOVQ    R8, (path+path_height)(DI)                   \
+	ADDL    R8, R8                                       \
+	JEQ     bucket                                       \
+	SPREAD                                               \
+segment:                                                 \
+	WINDOW                                               \
+	SUBL    $2, R8                                       \
+	JEQ     lowest                                       \
+	UPPER_LANE                                           \
+	MOVQ    SI, (path+path_steps+step_segment)(DI)(R8*8) \
+	MOVQ    AX, (path+path_steps+step_lane)(DI)(R8*8)    \
+	MOVQ    (R11)(AX*8), SI                              \
+	JMP     segment                                      \
+lowest:                                                  \
+	LOWEST_LANE                                          \
+	MOVQ    SI, (path+path_steps+step_segment)(DI)       \
+	MOVQ    AX, (path+path_steps+step_lane)(DI)          \
+	MOVQ    (R11)(AX*8), SI                              \
+	TESTQ   SI, SI                                       \
+	JEQ     unusual                                      \
+bucket:
+
 // func descendByRank(root *node, rank uint64, p *path) *bucket
 TEXT ·descendByRank(SB), NOSPLIT, $0-32
-	MOVQ    root+0(FP), SI
-	MOVQ    p+16(FP), DI
-	MOVBLZX node_level(SI), R8
-	MOVQ    R8, path_height(DI)
-	ADDL    R8, R8
-	JEQ     done
-	CMPB    ·hasAVX2(SB), $0
-	JEQ     portable
-	MOVQ    rank+8(FP), R9
-	SPREAD
-
-segment:
-	// R8 is twice the level, since a step has two words.
-	WINDOW
-	SUBL $2, R8
-	JEQ  lowest
-	UPPER_LANE
-	MOVQ SI, (path_steps+step_segment)(DI)(R8*8)
-	MOVQ AX, (path_steps+step_lane)(DI)(R8*8)
-	MOVQ (R11)(AX*8), SI
-	JMP  segment
-
-lowest:
-	LOWEST_LANE
-	MOVQ  SI, (path_steps+step_segment)(DI)
-	MOVQ  AX, (path_steps+step_lane)(DI)
-	MOVQ  (R11)(AX*8), SI
-	TESTQ SI, SI
-	JEQ   unusual
-	VZEROUPPER
-
-done:
+	CMPB ·hasAVX2(SB), $0
+	JEQ  portable
+	MOVQ root+0(FP), SI
+	MOVQ rank+8(FP), R9
+	MOVQ p+16(FP), DI
+	DESCEND(0)
 	MOVQ SI, ret+24(FP)
+	VZEROUPPER
 	RET
 
 unusual:
@@ -284,15 +285,45 @@ portable:
 	POPCNTL   CX, CX                                  \
 	SUBL      CX, AX
 
-// func searchDigits(p *place)
-TEXT ·searchDigits(SB), NOSPLIT, $0-8
+// func locateByRank(root *node, rank uint64, p *place) *bucket
+TEXT ·locateByRank(SB), NOSPLIT, $0-32
 	CMPB    ·hasAVX2(SB), $0
 	JEQ     portable
-	MOVQ    p+0(FP), DI
-	MOVQ    (place_view+view_bucket)(DI), SI
-	MOVWLZX (node_shape+shape_slotMask)(SI), R9
-	MOVL    bucket_n(SI), R10
+	MOVQ    root+0(FP), SI
+	MOVQ    rank+8(FP), R9
+	MOVQ    p+16(FP), DI
+	DESCEND(place_path)
+	CMPW    (node_shape+shape_groups)(SI), $32
+	JHI     unusual
+	MOVQ    bucket_state(SI), R8
+	ANDQ    $~const_writing, R8
+	MOVQ    R8, (place_view+view_state)(DI)
+	MOVQ    SI, ret+24(FP)
+	JMP     searchBucket<>(SB)
 
+unusual:
+	VZEROUPPER
+
+portable:
+	JMP ·locateGo(SB)
+
+// func searchDigits(p *place)
+TEXT ·searchDigits(SB), NOSPLIT, $0-8
+	CMPB ·hasAVX2(SB), $0
+	JEQ  portable
+	MOVQ p+0(FP), DI
+	MOVQ (place_view+view_bucket)(DI), SI
+	MOVQ place_rank(DI), R9
+	CMPW (node_shape+shape_groups)(SI), $32
+	JHI  portable
+	JMP  searchBucket<>(SB)
+
+portable:
+	JMP ·searchDigitsGo(SB)
+
+// searchBucket ends both routines above. It searches the D-Bucket at SI, of at most 32 groups, for the
+// rank in R9, and fills in the place at DI.
+TEXT searchBucket<>(SB), NOSPLIT, $0
 	// The digit.
 	XORL    AX, AX
 	XORL    BX, BX
@@ -301,7 +332,7 @@ TEXT ·searchDigits(SB), NOSPLIT, $0-8
 	MOVL    $-1, R11
 	SHRXL   CX, R11, R11
 	DECL    R11
-	MOVQ    place_rank(DI), DX
+	MOVQ    R9, DX
 	SUBQ    bucket_base(SI), DX
 	CMOVQCS AX, DX
 	MOVBLZX bucket_shift(SI), R12
@@ -309,6 +340,8 @@ TEXT ·searchDigits(SB), NOSPLIT, $0-8
 	CMPQ    DX, R11
 	CMOVQHI R11, DX
 	SHLXL   CX, DX, DX
+	MOVWLZX (node_shape+shape_slotMask)(SI), R9
+	MOVL    bucket_n(SI), R10
 
 	// The row. This branch is predicted, so the loads need not wait for the header.
 	MOVWLZX (node_shape+shape_groups)(SI), CX
@@ -359,7 +392,6 @@ atEnd:
 
 otherSize:
 	// A smaller bucket has a row for each two groups. AX counts down the elements of all but the last.
-	JHI  portable
 	CMPL CX, $1
 	JEQ  least
 	LEAL -16(AX)(CX*8), AX
@@ -377,6 +409,3 @@ least:
 	VMOVD        DX, X0
 	VPBROADCASTD X0, Y0
 	JMP          firstEight
-
-portable:
-	JMP ·searchDigitsGo(SB)

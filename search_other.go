@@ -6,6 +6,8 @@ func stepByRank(s *segment, rank uint64) (child *node, lane int, tied bool) { re
 
 func descendByRank(root *node, rank uint64, p *path) *bucket { return descendGo(root, rank, p) }
 
+func locateByRank(root *node, rank uint64, p *place) *bucket { return locateGo(root, rank, p) }
+
 func searchDigits(p *place) { searchDigitsGo(p) }
 
 func probeNumber(root *node, rank, seed uint64, entrySize uintptr) (b *bucket, state uint64, slot int) {

@@ -20,9 +20,10 @@ func eachSample(t *testing.T, f func(ix *Index[uint64, uint64], r uint64)) {
 		n    int
 		opts []Option
 	}{
-		{5, nil}, {25, nil}, {70, nil}, {200, nil}, {1000, nil}, {20_000, nil},
+		{5, nil}, {7, nil}, {25, nil}, {30, nil}, {70, nil}, {75, nil}, {200, nil}, {240, nil}, {1000, nil}, {20_000, nil},
 		{20_000, []Option{WithDBucketSize(16)}},
 		{20_000, []Option{WithDBucketSize(16), WithErrorBound(100)}},
+		{1000, []Option{WithDBucketSize(32)}},
 		{1000, []Option{WithDBucketSize(64), WithSBucketSize(16)}},
 		{1000, []Option{WithDBucketSize(128), WithSBucketSize(4)}},
 		{3000, []Option{WithDBucketSize(1024)}},
@@ -112,6 +113,13 @@ func TestSearchesOfTheDigitsAgree(t *testing.T) {
 		want, _ := slices.BinarySearch(p.bucket.whole().listings(), p.bucket.digit(r))
 		if p != twin || p.pos != want {
 			t.Fatalf("the searches for %d give the positions %d and %d, not %d", r, p.pos, twin.pos, want)
+		}
+
+		whole, wholeTwin := place{rank: r}, place{rank: r}
+		whole.bucket = locateByRank(ix.root, r, &whole)
+		locateGo(ix.root, r, &wholeTwin)
+		if whole != wholeTwin || whole.pos != want {
+			t.Fatalf("the descents and searches for %d give the positions %d and %d, not %d", r, whole.pos, wholeTwin.pos, want)
 		}
 	})
 }

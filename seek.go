@@ -44,12 +44,11 @@ func (ix *Index[K, V]) seek(p *place, c *cut[K], dir direction) (key K, val V, f
 		}
 	case mayBeNumber(c.key) && ix.kind == keys.Number && c.by == nil:
 		p.size, p.rank = root.size(), ix.codec.Rank(rank.Bits(c.key))
-		b := descendByRank(root, p.rank, &p.path)
+		b := locateByRank(root, p.rank, p)
+		p.bucket = b
 		if p.wantsAll && p.size >= large {
 			ix.layout.prefetchBucket(b, root.shape)
 		}
-		p.view = glance(b)
-		searchDigits(p)
 		if p.tied {
 			ix.breakTieOfNumbers(p, c.side)
 		}
@@ -75,6 +74,14 @@ func (ix *Index[K, V]) locate(root *node, p *place, c *cut[K], dir direction) {
 	}
 	p.view = glance(b)
 	ix.search(p, c)
+}
+
+// locateGo is locateByRank: the descent for a number, and the search of the digits there. It returns
+// the D-Bucket. The rank is that of p.
+func locateGo(root *node, rank uint64, p *place) *bucket {
+	p.view = glance(descendGo(root, rank, &p.path))
+	searchDigitsGo(p)
+	return p.bucket
 }
 
 // locateEntry moves p to the first entry under root that a search from c in dir meets, and returns

@@ -3,6 +3,7 @@ package bli
 import (
 	"unsafe"
 
+	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/rank"
 )
 
@@ -23,7 +24,7 @@ func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 	var p *place
 	var b *bucket
 	var home int
-	if ix.appending && r > ix.extras.tail.rank && !ix.extras.tail.bucket.full() && ix.owns(&ix.extras.tail.bucket.node) {
+	if ix.appending && r > ix.extras.tail.rank && !ix.extras.tail.bucket.full() {
 		p = ix.extras.tail
 		b = p.bucket
 		home = b.homeOf(hash)
@@ -35,7 +36,7 @@ func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 		b, home = descendByRank(root, r, &p.path), root.homeOf(hash)
 		p.bucket = b
 		if root.isLarge() {
-			b.prefetchGroup(home, unsafe.Sizeof(entry[K, V]{}))
+			cpu.Prefetch(b.startOfGroup(home, unsafe.Sizeof(entry[K, V]{})))
 		}
 		if m := matching(*root.tagsOf(b, home), fingerprint(hash)); m != 0 {
 			p.slot = m.slot(home)
@@ -104,11 +105,14 @@ func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 	root := ix.root
 	p.rank = ix.codec.Rank(rank.Bits(key))
 	b := descendByRank(root, p.rank, &p.path)
-	b.prefetchGroup(root.homeOf(rank.Mix(p.rank, ix.seed)), unsafe.Sizeof(entry[K, V]{}))
+	cpu.Prefetch(b.startOfGroup(root.homeOf(rank.Mix(p.rank, ix.seed)), unsafe.Sizeof(entry[K, V]{})))
 	p.bucket = b
 	searchDigits(&p)
 	if p.tied {
-		ix.breakTieOfNumbers(&p, beforeKey)
+		p.found = rank.Bits(entryAt[K, V](b, b.slotAt(p.pos)).key.V) == rank.Bits(key)
+		if !p.found {
+			ix.breakTieOfNumbers(&p, beforeKey)
+		}
 	}
 	if p.found {
 		old = entryAt[K, V](b, b.slotAt(p.pos)).val.V

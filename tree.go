@@ -37,7 +37,7 @@ type tree struct {
 	commits   uint64 // the number of entries, above the mark of the last write
 	added     uint64 // how many keys have ever been added
 	parks     uint32 // odd while the writer is inside a callback
-	appending bool   // the last insert was of the greatest key, and extras.tail leads there
+	appending bool   // the last insert was of the greatest key, and extras.tail leads to its bucket, which is owned
 	disowned  bool   // ever
 	badHash   bool   // a write has met an equal key with another hash
 }

@@ -3,6 +3,7 @@ package bli
 import (
 	"unsafe"
 
+	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
@@ -33,7 +34,7 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 		p.rank = ix.codec.Rank(rank.Bits(key))
 		p.hash = rank.Mix(p.rank, ix.seed)
 		b, home = descendByRank(root, p.rank, &p.path), root.homeOf(p.hash)
-		b.prefetchGroup(home, unsafe.Sizeof(entry[K, V]{}))
+		cpu.Prefetch(b.startOfGroup(home, unsafe.Sizeof(entry[K, V]{})))
 	} else {
 		b = ix.descend(root, &c, p, needsHash|needsRank)
 		home = ix.findHome(root, b, p, key)
@@ -42,7 +43,7 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 	var m marks
 	if Hint(ix.hint) != noHash {
 		if Hint(ix.hint) != HintHash { // or else the descent has done so
-			b.prefetchGroup(home, unsafe.Sizeof(entry[K, V]{}))
+			cpu.Prefetch(b.startOfGroup(home, unsafe.Sizeof(entry[K, V]{})))
 		}
 		m = matching(*root.tagsOf(b, home), fingerprint(p.hash))
 	}
@@ -91,7 +92,7 @@ func (ix *Index[K, V]) findHome(n *node, b *bucket, p *place, key K) int {
 func (ix *Index[K, V]) findAtEnd(key K) bool {
 	tail := ix.extras.tail
 	b, n := tail.bucket, int(tail.bucket.n)
-	ix.appending = n > 0 && !b.full() && ix.owns(&b.node) &&
+	ix.appending = n > 0 && !b.full() &&
 		ix.order.Load().Compare(key, entryAt[K, V](b, b.slotAt(n-1)).key.V) > 0
 	if !ix.appending {
 		return false
