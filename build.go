@@ -126,10 +126,28 @@ func (s stretch) listings() []uint32 { return s.directory()[s.from:s.to] }
 
 // putAll puts a stretch into a new bucket, from a position on.
 func (ix *Index[K, V]) putAll(b *bucket, pos int, s stretch) {
+	if Hint(ix.hint) == noHash {
+		lineUp[K, V](b, pos, s)
+		ix.renewDigits(stretch{b, pos, pos + s.to - s.from})
+		return
+	}
 	ix.prefetchKeys(s)
 	for i := range s.to - s.from {
 		*b.at(pos + i) = ix.put(b, entryAt[K, V](s.bucket, s.slotAt(s.from+i)))
 	}
+}
+
+// lineUp is putAll for keys without a hash, which have no home and so take the next slots. It gives
+// them no digits.
+func lineUp[K, V any](b *bucket, pos int, s stretch) {
+	tags, slot := b.tagsOf(b, 0), spareSlot+int(b.n)
+	for i, listing := range s.listings() {
+		slot++
+		shared.InitByte(tags, slot, atHome)
+		*entryAt[K, V](b, slot) = *entryAt[K, V](s.bucket, int(listing)&int(s.slotMask))
+		*b.at(pos + i) = uint32(slot)
+	}
+	b.n += uint32(s.to - s.from)
 }
 
 // keepAll is putAll for an empty bucket of the same class. Each entry keeps its digit. It also keeps
@@ -137,10 +155,6 @@ func (ix *Index[K, V]) putAll(b *bucket, pos int, s stretch) {
 func (ix *Index[K, V]) keepAll(b *bucket, pos int, s stretch) {
 	listings := b.directory()[pos:][:s.to-s.from]
 	copy(listings, s.listings())
-	if Hint(ix.hint) == noHash {
-		lineUp[K, V](b, s.bucket, listings)
-		return
-	}
 	strays := keepSlots[K, V](b, s.bucket, listings, slices.Grow(make([]uint16, 0, usualEntries), len(listings)))
 	if ix.followsKeys() {
 		prefetchIndirect(len(strays), func(i int) unsafe.Pointer { return ix.layout.keyAddress(s.bucket, s.from+int(strays[i])) })
@@ -174,27 +188,19 @@ func keepSlots[K, V any](to, from *bucket, listings []uint32, room []uint16) (st
 	return room[:n]
 }
 
-// lineUp copies the listed entries to the first slots of an empty bucket, and lists those. It is for
-// keys without a hash, which have no home.
-func lineUp[K, V any](to, from *bucket, listings []uint32) {
-	mask, tags := uint32(to.slotMask), to.tagsOf(to, 0)
-	for i, listing := range listings {
-		slot := spareSlot + 1 + i
-		shared.InitByte(tags, slot, atHome)
-		*entryAt[K, V](to, slot) = *entryAt[K, V](from, int(listing&mask))
-		listings[i] = listing&^mask | uint32(slot)
-	}
-	to.n = uint32(len(listings))
-}
-
 // part returns a new bucket with a stretch, which is not empty.
 func (ix *Index[K, V]) part(s stretch) *bucket {
-	if ix.layout.hasLine { // each bucket has its own homes
+	if !ix.keepsHomes() {
 		return ix.resized(s, s.class)
 	}
 	b := ix.newBucket(s.class)
 	b.copyScale(s.bucket)
 	ix.keepAll(b, 0, s)
+	const worthwhile = 32 // times as fine. Only numbers can be ranked again at next to no cost.
+	if ix.kind == keys.Number && b.isCoarse(worthwhile) {
+		ix.fit(b, ix.keyAt(b, 0), ix.keyAt(b, int(b.n)-1))
+		ix.renewDigits(b.whole())
+	}
 	return b
 }
 
@@ -214,7 +220,7 @@ func (ix *Index[K, V]) joined(left, right *bucket) *bucket {
 	first, last := ix.keyAt(left, 0), ix.keyAt(right, int(right.n)-1)
 	b := ix.newBucketFor(larger.class, first, last)
 	switch {
-	case ix.layout.hasLine:
+	case !ix.keepsHomes():
 		ix.putAll(b, largerAt, larger.whole())
 	case ix.covers(larger, first) && ix.covers(larger, last):
 		b.copyScale(larger)

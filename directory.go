@@ -152,10 +152,13 @@ func (b *bucket) needsRefit() bool {
 	if n < 3 {
 		return false
 	}
-	digit := func(pos int) uint64 { return uint64(b.digitAt(pos) >> b.slotBits) }
-	beyond := digit(1) == 0 && (b.base > 0 || b.depth > 0) || b.digitAt(n-2) == b.digit(math.MaxUint64)
-	coarse := b.shift > 0 && digit(n-1)-digit(0) < b.maxDigit()>>roomBits/worthwhile
-	return beyond || coarse
+	beyond := b.digitAt(1) == 0 && (b.base > 0 || b.depth > 0) || b.digitAt(n-2) == b.digit(math.MaxUint64)
+	return beyond || b.isCoarse(worthwhile)
+}
+
+// isCoarse reports whether new digits for b, which is not empty, would be so many times as fine.
+func (b *bucket) isCoarse(times uint32) bool {
+	return b.shift > 0 && b.digitAt(int(b.n)-1)-b.digitAt(0) < math.MaxUint32>>roomBits/times
 }
 
 // covers reports whether a key has the prefix of b, and lies within the range of its digits.

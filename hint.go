@@ -72,6 +72,9 @@ func (s *settings) hintedHome(b *bucket, word uint64) int {
 	return 0
 }
 
+// keepsHomes reports whether a key has the same home in all buckets of one class.
+func (s *settings) keepsHomes() bool { return Hint(s.hint) != HintLinear && Hint(s.hint) != noHash }
+
 // A line is the model of HintLinear. Keys beyond its two ends wrap around.
 type line struct{ base, step uint64 }
 

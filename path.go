@@ -27,6 +27,16 @@ func (p *path) start(root *node, dir direction) *bucket {
 	return p.edge(root, p.height, dir)
 }
 
+// first is start forward, on a new path.
+func (p *path) first(n *node) *bucket {
+	p.height = int(n.level)
+	for level := p.height - 1; level >= 0; level-- {
+		p.steps[level].segment = n.segment()
+		n = *n.segment().links
+	}
+	return n.bucket()
+}
+
 // edge is start for a node of a level on p.
 func (p *path) edge(n *node, level int, dir direction) *bucket {
 	for ; level > 0; level-- {

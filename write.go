@@ -80,8 +80,11 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 // findHome returns the home group in b of the key of p, and notes what its hint works on. It takes the
 // shape from a node that is already in the cache.
 func (ix *Index[K, V]) findHome(n *node, b *bucket, p *place, key K) int {
-	if Hint(ix.hint) == HintHash {
+	switch Hint(ix.hint) {
+	case HintHash:
 		return n.homeOf(p.hash)
+	case noHash:
+		return b.afterFilled()
 	}
 	p.word = ix.hintWord(key, p.hash)
 	return ix.hintedHome(b, p.word)
@@ -217,25 +220,37 @@ func (ix *Index[K, V]) remove(p *path, b *bucket, pos int) {
 	}
 }
 
-// pop deletes the first entry that a search in dir meets.
+// pop deletes the first entry that a search in dir meets. Only a merge can run the caller's code, so
+// only that pays for a defer.
 func (ix *Index[K, V]) pop(dir direction) (key K, val V, ok bool) {
 	ix.mutex.Lock()
 	ix.heedHolds()
-	defer ix.unlock()
 	if ix.count() == 0 {
+		ix.unlock()
 		ix.keyOrder()
 		return key, val, false
 	}
 	var p path
-	b, pos := p.start(ix.root, dir), 0
-	if dir == backward {
+	var b *bucket
+	pos := 0
+	if dir == forward {
+		b = p.first(ix.root)
+	} else {
+		b = p.start(ix.root, backward)
 		pos = int(b.n) - 1
 	}
 	e := entryAt[K, V](b, b.slotAt(pos))
 	key, val = e.key.V, e.val.V
 	b = ix.erase(&p, b, pos)
 	if b.n == 0 || p.height == 0 && b.sparse() { // a queue drains its end, so a merge there would be wasted
-		ix.shrink(&p, b)
+		ix.shrinkAndUnlock(&p, b)
+	} else {
+		ix.unlock()
 	}
 	return key, val, true
+}
+
+func (ix *Index[K, V]) shrinkAndUnlock(p *path, b *bucket) {
+	defer ix.unlock()
+	ix.shrink(p, b)
 }
