@@ -20,11 +20,9 @@ import (
 func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 	checkBatch(len(keys), len(vals), found)
 	root := ix.loadRoot()
-	if root == nil {
+	if root == nil || Hint(ix.hint) == noHash {
 		ix.keyOrder()
-		clear(vals[:len(keys)])
-		clear(found[:min(len(found), len(keys))])
-		return 0
+		return ix.getEach(root, keys, vals, found)
 	}
 	var b batch
 	for start := 0; start < len(keys); start += batchSize {
@@ -39,6 +37,21 @@ func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 	return hits
 }
 
+// getEach is GetBatch where there is no slot to guess.
+func (ix *Index[K, V]) getEach(root *node, keys []K, vals []V, found []bool) (hits int) {
+	for i, key := range keys {
+		_, val, ok := ix.get(root, ix.loadEpoch(), key)
+		vals[i] = val
+		if found != nil {
+			found[i] = ok
+		}
+		if ok {
+			hits++
+		}
+	}
+	return hits
+}
+
 // takeAll finishes the lookups of a batch. Most find their key in the slot that was guessed.
 func (ix *Index[K, V]) takeAll(root *node, epoch uint64, b *batch, some []K, vals []V) (hits int) {
 	direct, compare := mayBeNumber(some[0]) && ix.direct, ix.order.Load().Compare
@@ -48,7 +61,7 @@ func (ix *Index[K, V]) takeAll(root *node, epoch uint64, b *batch, some []K, val
 		found, sure := false, false
 		if v := (view{g.bucket, g.state}); g.slot < 0 {
 			sure = !g.bucket.overflowed(^g.slot) && v.holds() && ix.still(epoch)
-		} else if g.slot != spareSlot {
+		} else {
 			e := entryAt[K, V](g.bucket, g.slot)
 			stored := shared.Load(&e.key)
 			val = shared.Load(&e.val)
@@ -127,7 +140,7 @@ type batch struct {
 }
 
 // A guess is a lookup with the slot where its key is likely to be, as probeNumber gives one, and the
-// state of its bucket then. If the order has no hash, the slot is the spare.
+// state of its bucket then.
 type guess struct {
 	lookup
 	slot  int
@@ -159,9 +172,7 @@ func (ix *Index[K, V]) guessAll(root *node, b *batch, some []K) {
 			g.lookup = ix.route(root, key)
 		}
 	}
-	if Hint(ix.hint) != noHash {
-		l.probeAll(root, guesses)
-	}
+	l.probeAll(root, guesses)
 }
 
 // probeAll finishes guessAll, once each key has its bucket.

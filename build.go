@@ -111,6 +111,7 @@ func (ix *Index[K, V]) build(class uint8, sorted []K, vals []V) *bucket {
 		e.key.V, e.val.V = sorted[pos], vals[pos]
 		*b.at(int(pos)) = ix.put(b, &e)
 	}
+	b.top = b.n
 	return b
 }
 
@@ -147,7 +148,7 @@ func lineUp[K, V any](b *bucket, pos int, s stretch) {
 		*entryAt[K, V](b, slot) = *entryAt[K, V](s.bucket, int(listing)&int(s.slotMask))
 		*b.at(pos + i) = uint32(slot)
 	}
-	b.n += uint32(s.to - s.from)
+	b.n, b.top = uint32(slot), uint32(slot)
 }
 
 // keepAll is putAll for an empty bucket of the same class. Each entry keeps its digit. It also keeps

@@ -26,6 +26,7 @@ type bucket struct {
 	n         uint32 // entries
 	replacing uint32 // the slot that is being overwritten, or 0
 	recent    uint32 // the writer's: the positions of the last two inserts, 16 bits each
+	top       uint32 // without a hash, about the last slot that was ever filled; only prefetches use it
 	shift     uint8  // a digit is (rank - base) >> shift
 	slotBits  uint8  // of an element of the directory, below its digit
 	depth     uint8  // the length of the prefix

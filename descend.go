@@ -254,6 +254,17 @@ func (s *segment) searchRank(rank uint64) (*node, int) {
 	return s.search(0, int(s.sbuckets)-1, func(lane int) bool { return s.rank(lane) > rank })
 }
 
+// descendByCompare is descend for an order without a Rank, and a cut that is at neither end. Going
+// straight there makes such an order a tenth faster.
+func (ix *Index[K, V]) descendByCompare(root *node, c *cut[K], p *place) *bucket {
+	p.path.height, p.size = int(root.level), root.size()
+	b := descendByPivots(root, c.key, ix.orderOf(c).Quickest(), &p.path)
+	if p.size >= large {
+		ix.approach(root, b, true)
+	}
+	return b
+}
+
 // descendByPivots is the careful way under an Opaque order, and the only one if that has no Rank.
 func descendByPivots[K any](n *node, key K, compare func(a, b K) int, p *path) *bucket {
 	for level := int(n.level) - 1; level >= 0; level-- {

@@ -39,40 +39,62 @@ func probeNumberGo(root *node, r, seed uint64, entrySize uintptr) (b *bucket, st
 	return b, v.state, root.guess(b, home, hash)
 }
 
-// A lookup is a key's D-Bucket, with its home group there and its hash. If the order has no hash, the
-// home is negative.
+// A lookup is a key's D-Bucket, with its home group there and its hash.
 type lookup struct {
 	bucket *bucket
 	home   int
 	hash   uint64
 }
 
+// get looks a key up under a root that was loaded after the epoch.
+func (ix *Index[K, V]) get(root *node, epoch uint64, key K) (stored K, val V, found bool) {
+	switch {
+	case root == nil:
+		ix.keyOrder()
+		return stored, val, false
+	case Hint(ix.hint) == noHash:
+		return ix.getUnhashed(root, epoch, key)
+	}
+	return ix.probe(root, epoch, ix.route(root, key), key)
+}
+
 // probe finishes a lookup that has set out from a root after loading the epoch.
 func (ix *Index[K, V]) probe(root *node, epoch uint64, l lookup, key K) (stored K, val V, found bool) {
-	b := l.bucket
-	if l.home >= 0 {
-		v := glance(b)
-		cpu.Prefetch(b.startOfGroup(l.home, unsafe.Sizeof(entry[K, V]{})))
-		t := fingerprint(l.hash)
-		for i := range root.reach(l.home) {
-			group := l.home ^ i
-			for m := matching(shared.Load64(root.tagsOf(b, group)), t); m != 0; m &= m - 1 {
-				e := entryAt[K, V](b, m.slot(group))
-				k, value := shared.Load(&e.key), shared.Load(&e.val)
-				if v.holds() && ix.order.Load().Compare(key, k) == 0 {
-					return k, value, true
-				}
+	b, t := l.bucket, fingerprint(l.hash)
+	v := glance(b)
+	cpu.Prefetch(b.startOfGroup(l.home, unsafe.Sizeof(entry[K, V]{})))
+	for i := range root.reach(l.home) {
+		group := l.home ^ i
+		for m := matching(shared.Load64(root.tagsOf(b, group)), t); m != 0; m &= m - 1 {
+			e := entryAt[K, V](b, m.slot(group))
+			k, value := shared.Load(&e.key), shared.Load(&e.val)
+			if v.holds() && ix.order.Load().Compare(key, k) == 0 {
+				return k, value, true
 			}
-			t = nearTag(l.home, l.hash)
 		}
-		if !b.overflowed(l.home) && v.holds() && ix.still(epoch) {
-			return stored, val, false
-		}
+		t = nearTag(l.home, l.hash)
+	}
+	if !b.overflowed(l.home) && v.holds() && ix.still(epoch) {
+		return stored, val, false
 	}
 	return ix.getListed(root, epoch, b, key)
 }
 
-// route starts a lookup, by the quick way.
+// getUnhashed is a lookup under an order without a Hash, which has only the directory to go by.
+func (ix *Index[K, V]) getUnhashed(root *node, epoch uint64, key K) (stored K, val V, found bool) {
+	var p place
+	ix.locate(root, &p, &cut[K]{key: key, side: beforeKey}, forward)
+	if p.found {
+		if k, v := ix.listed(p.bucket, p.pos).load(); p.holds() {
+			return k, v, true
+		}
+	} else if p.holds() && ix.still(epoch) {
+		return stored, val, false
+	}
+	return ix.getListed(root, epoch, p.bucket, key)
+}
+
+// route starts a lookup under an order with a Hash, by the quick way.
 func (ix *Index[K, V]) route(root *node, key K) lookup {
 	if ix.kind == keys.Encoded && Hint(ix.hint) == HintHash && ix.order.Load().Short != nil {
 		if code := ix.order.Load().Short(key); code.Len > 0 {
@@ -84,11 +106,8 @@ func (ix *Index[K, V]) route(root *node, key K) lookup {
 	}
 	var p place
 	b := ix.descend(root, &cut[K]{key: key, side: beforeKey}, &p, needsHash)
-	switch Hint(ix.hint) {
-	case HintHash:
+	if Hint(ix.hint) == HintHash {
 		return lookup{b, root.homeOf(p.hash), p.hash}
-	case noHash:
-		return lookup{b, -1, 0}
 	}
 	return lookup{b, ix.hintedHome(b, ix.hintWord(key, p.hash)), p.hash}
 }

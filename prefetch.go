@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/bli/bli/internal/cpu"
+	"github.com/bli/bli/internal/shared"
 )
 
 // A load from memory takes as long as a thousand instructions, but many can be under way at once.
@@ -112,7 +113,8 @@ func (l *layout) prefetchFilled(b *bucket, s shape) {
 	cpu.Prefetch(unsafe.Pointer(b), uintptr(headerSize+4*half))
 	cpu.Prefetch(b.slotAddress(half, size), uintptr(half+1)*size)
 	n := b.len()
-	cpu.Prefetch(b.slotAddress(n, size), uintptr(n+1)*size+uintptr(headerSize+4*n))
+	top := max(n, int(shared.Load32(&b.top))) // deletes leave holes
+	cpu.Prefetch(b.slotAddress(top, size), uintptr(top+1)*size+uintptr(headerSize+4*n))
 }
 
 // keyAddress returns where the key at a position is, or its first pointer if it has any.

@@ -68,6 +68,12 @@ func (ix *Index[K, V]) seek(p *place, c *cut[K], dir direction) (key K, val V, f
 // locate moves p to the place of c under root by the quick way, for a search in dir. That is right
 // if p holds afterwards, and the epoch stands still.
 func (ix *Index[K, V]) locate(root *node, p *place, c *cut[K], dir direction) {
+	if !ix.ranked && !c.side.atEnd() {
+		p.view = glance(ix.descendByCompare(root, c, p))
+		p.n, p.found = p.bucket.len(), false
+		ix.bisect(p, c, 0, p.n)
+		return
+	}
 	b := ix.descend(root, c, p, needsRank)
 	if dir == backward {
 		b = ix.passProbe(c, &p.path, b)

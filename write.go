@@ -27,28 +27,24 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 		return p
 	}
 	c := cut[K]{key: key, side: beforeKey}
+	if Hint(ix.hint) == noHash {
+		ix.findListed(p, &c)
+		return p
+	}
 	var b *bucket
-	var home int
 	direct := mayBeNumber(key) && ix.direct
 	if direct {
 		p.rank = ix.codec.Rank(rank.Bits(key))
 		p.hash = rank.Mix(p.rank, ix.seed)
-		b, home = descendByRank(root, p.rank, &p.path), root.homeOf(p.hash)
-		cpu.Prefetch(b.startOfGroup(home, unsafe.Sizeof(entry[K, V]{})))
+		b, p.home = descendByRank(root, p.rank, &p.path), root.homeOf(p.hash)
+		cpu.Prefetch(b.startOfGroup(p.home, unsafe.Sizeof(entry[K, V]{})))
 	} else {
 		b = ix.descend(root, &c, p, needsHash|needsRank)
-		home = ix.findHome(root, b, p, key)
+		p.home = ix.findHome(root, b, p, key)
 	}
-	p.view, p.home = view{b, b.state}, home
-	var m marks
-	if Hint(ix.hint) != noHash {
-		if Hint(ix.hint) != HintHash { // or else the descent has done so
-			cpu.Prefetch(b.startOfGroup(home, unsafe.Sizeof(entry[K, V]{})))
-		}
-		m = matching(*root.tagsOf(b, home), fingerprint(p.hash))
-	}
-	if m != 0 {
-		p.slot = m.slot(home)
+	p.view = view{b, b.state}
+	if m := matching(*root.tagsOf(b, p.home), fingerprint(p.hash)); m != 0 {
+		p.slot = m.slot(p.home)
 		stored := entryAt[K, V](b, p.slot).key.V
 		if direct {
 			p.found = rank.Bits(stored) == rank.Bits(key)
@@ -70,21 +66,35 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 	}
 	if p.found {
 		p.slot = b.slotAt(p.pos)
-		if ix.kind == keys.Opaque && Hint(ix.hint) != noHash && ix.order.Load().Hash(ix.keyAt(b, p.pos), ix.seed) != p.hash {
+		if ix.kind == keys.Opaque && ix.order.Load().Hash(ix.keyAt(b, p.pos), ix.seed) != p.hash {
 			ix.badHash = true
 		}
 	}
 	return p
 }
 
+// findListed is find for an order without a Hash.
+func (ix *Index[K, V]) findListed(p *place, c *cut[K]) {
+	if ix.ranked {
+		b := ix.descend(ix.root, c, p, needsRank)
+		p.view = view{b, b.state}
+		ix.searchByCompare(p, c)
+	} else {
+		b := ix.descendByCompare(ix.root, c, p)
+		p.view, p.n = view{b, b.state}, int(b.n)
+		ix.bisect(p, c, 0, p.n)
+	}
+	p.home = p.bucket.afterFilled()
+	if p.found {
+		p.slot = p.bucket.slotAt(p.pos)
+	}
+}
+
 // findHome returns the home group in b of the key of p, and notes what its hint works on. It takes the
 // shape from a node that is already in the cache.
 func (ix *Index[K, V]) findHome(n *node, b *bucket, p *place, key K) int {
-	switch Hint(ix.hint) {
-	case HintHash:
+	if Hint(ix.hint) == HintHash {
 		return n.homeOf(p.hash)
-	case noHash:
-		return b.afterFilled()
 	}
 	p.word = ix.hintWord(key, p.hash)
 	return ix.hintedHome(b, p.word)
@@ -164,6 +174,7 @@ func (ix *Index[K, V]) insert(p *place, key K, val V) {
 		b = ix.makeRoom(p, key)
 	}
 	slot, tag := b.claim(p.home, p.hash)
+	shared.Store32(&b.top, max(b.top, uint32(slot)))
 	entryAt[K, V](b, slot).store(ix.layout, key, val)
 	ix.publish(p, slot, tag)
 	if !p.isTail && p.pos == int(b.n)-1 {
