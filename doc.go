@@ -14,7 +14,8 @@
 //  1. Readers never wait. Reads take no lock, and go on wherever the writer is
 //     stopped. They are lock-free: a write beside one may make it start again.
 //     Get, Contains and GetBatch allocate nothing and write no shared memory,
-//     except that a composite key of over 120 bytes borrows a pooled buffer.
+//     except that a composite key of over 120 bytes borrows a pooled buffer, and
+//     that Go puts the copy of a key or a value of over 128 KiB on the heap.
 //     Stats, Validate and what takes a snapshot (Clone, Diff, MarshalJSON,
 //     String) may wait for the writer.
 //  2. Writes from several goroutines are safe: they take turns.

@@ -79,9 +79,8 @@ func (ix *Index[K, V]) countBefore(root *node, c *cut[K]) (n int, sure bool) {
 	return p.path.before() + p.pos, p.holds()
 }
 
-// Len returns the number of entries in s, in logarithmic time. Beside a writer, it counts
-// each bucket as of some moment during the call: no key counts twice, and none that
-// stayed put is missed.
+// Len returns the number of entries in s, in logarithmic time. Beside a writer, no key counts
+// twice and none that stayed put is missed, but a key that is written during the call may count or not.
 func (s Span[K, V]) Len() int {
 	ix := s.index()
 	ix.keyOrder()

@@ -202,6 +202,9 @@ func (s *segment) setKey(kind keys.Kind, lane int, p pivot) uint64 {
 	return stored(p.word)
 }
 
+// longCode is the length above which a pivot is not copied if that can be helped.
+const longCode = 256
+
 // pivotBetween returns the pivot for a D-Bucket that starts with least, after one that ends with below.
 func pivotBetween[K any](order *keys.Order[K], below, least K) pivot {
 	switch {

@@ -35,7 +35,7 @@ func (ix *Index[K, V]) seek(p *place, c *cut[K], dir direction) (key K, val V, f
 		ix.keyOrder()
 		return key, val, false
 	}
-	switch { // the first two cases are locate, written out, which halves their instructions
+	switch { // the first two cases are locate, written out, which makes them a third faster
 	case c.side.atEnd():
 		p.size, p.view = root.size(), glance(p.path.start(root, c.side.inward()))
 		p.moveToEnd(c.side)

@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-	"strings"
 	"sync/atomic"
 	"unsafe"
 
@@ -29,17 +28,16 @@ type segment struct {
 	ranks *uint64 // of the pivots; noPivot in a lane without a child
 	links **node
 
-	sbuckets  uint16
-	laneBits  uint8 // log2 of the lanes in an S-Bucket
-	entry     entrance
-	treeSize  treeSize // when it was made
-	children  int32    // the writer's
-	counts    unsafe.Pointer
-	prefix    string         // that its codes shared when the model was fitted; ranks skip it
-	head      uint64         // the first eight bytes of the prefix
-	keys      unsafe.Pointer // a string for a code, a *K under an Opaque order, and nothing for a number
-	smos      int32          // the writer's: since the last try to merge it
-	codeBytes int32          // that it has its own copy of
+	sbuckets uint16
+	laneBits uint8 // log2 of the lanes in an S-Bucket
+	entry    entrance
+	treeSize treeSize // when it was made
+	children int32    // the writer's
+	counts   unsafe.Pointer
+	prefix   string         // that its codes shared when the model was fitted; ranks skip it
+	head     uint64         // the first eight bytes of the prefix
+	keys     unsafe.Pointer // a string for a code, a *K under an Opaque order, and nothing for a number
+	smos     int32          // the writer's: since the last try to merge it
 
 	// sharesPivots says that a copy has the same ranks and keys, so neither may change them.
 	sharesPivots atomic.Bool
@@ -94,7 +92,7 @@ func (s *segment) clone(gen uint64) *segment {
 	c := &segment{
 		node: s.node, model: s.model, bounds: s.bounds, ranks: s.ranks, keys: s.keys,
 		sbuckets: s.sbuckets, laneBits: s.laneBits, entry: s.entry, treeSize: s.treeSize, head: s.head, children: s.children,
-		prefix: s.prefix, smos: s.smos, codeBytes: s.codeBytes,
+		prefix: s.prefix, smos: s.smos,
 	}
 	c.gen = gen
 	c.links = &slices.Clone(unsafe.Slice(s.links, s.lanes()))[0]
@@ -189,30 +187,4 @@ func (s *segment) entrance() entrance {
 		return byWindow
 	}
 	return byModel
-}
-
-// longCode is the length above which a pivot is not copied if that can be helped.
-const longCode = 256
-
-// pack replaces the prefix and the codes of a new Segment with copies that lie side by side, so
-// that comparing them costs few cache misses.
-func (s *segment) pack() {
-	each := func(visit func(code *string)) {
-		for lane := range s.lanes() {
-			code := &s.prefix
-			if lane > 0 {
-				code = s.code(lane)
-			}
-			if n := len(*code); n > 0 && n <= longCode {
-				visit(code)
-			}
-		}
-	}
-	each(func(code *string) { s.codeBytes += int32(len(*code)) })
-	var text strings.Builder
-	text.Grow(int(s.codeBytes))
-	each(func(code *string) {
-		text.WriteString(*code)
-		*code = text.String()[text.Len()-len(*code):]
-	})
 }

@@ -123,9 +123,6 @@ func (t *tree) carryOut(p *plan, smos int32) []child {
 		if t.layout.entrySize > mostOnStack {
 			s.entry = bySearch
 		}
-		if t.kind.Coded() {
-			s.pack()
-		}
 		count := s.total(0, piece.sbuckets)
 		s.treeSize = t.layout.sizeOf(count)
 		segments[i] = child{p.children[starts[0]].pivot, &s.node, count}

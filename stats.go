@@ -99,7 +99,7 @@ func (c *census) add(t *tree, n *node) {
 	c.Bytes += heapSize(int(unsafe.Sizeof(*s))) + heapSize(wordSize*(s.boundsLen()+s.lanes()))
 	c.Bytes += heapSize(pointer*s.lanes()) + heapSize(wordSize*s.countWords())
 	if t.kind.Coded() {
-		c.Bytes += heapSize(2*pointer*s.lanes()) + heapSize(int(s.codeBytes))
+		c.Bytes += heapSize(2 * pointer * s.lanes())
 	} else if t.kind == keys.Opaque {
 		c.Bytes += heapSize(pointer*s.lanes()) + int(s.children-1)*heapSize(c.keySize)
 	}
@@ -109,6 +109,9 @@ func (c *census) add(t *tree, n *node) {
 		c.MaxModelError = max(c.MaxModelError, off)
 	}
 	for _, child := range s.appendChildren(nil, t.kind) {
+		if t.kind.Coded() && len(child.pivot.code()) <= longCode {
+			c.Bytes += heapSize(len(child.pivot.code()))
+		}
 		c.add(t, child.node)
 	}
 }

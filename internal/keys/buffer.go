@@ -85,7 +85,8 @@ func putText(dst []byte, s string) (n int) {
 			copy(dst[n:], s[:end])
 			dst[n+end], dst[n+end+1] = 0, mark
 		}
-		if n += end + 2; mark == 0 {
+		n += end + 2
+		if mark == 0 {
 			return n
 		}
 		s = s[end+1:]
@@ -108,7 +109,8 @@ func invert(code []byte) {
 // returns its length. If there is none, it returns 0.
 func Successor(code []byte) int {
 	for n := len(code); n > 0; n-- {
-		if code[n-1]++; code[n-1] != 0 {
+		code[n-1]++
+		if code[n-1] != 0 {
 			return n
 		}
 	}
