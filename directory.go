@@ -39,9 +39,11 @@ func (b *bucket) maxDigit() uint64 { return math.MaxUint32>>(b.slotBits&31) - 1 
 func (b *bucket) directory() []uint32 { return unsafe.Slice(b.at(0), elementsOf(int(b.groups))) }
 
 func (b *bucket) emptyDirectory() {
-	d := b.directory()
-	d[0] = b.unlisted()
-	for n := 1; n < len(d); n *= 2 {
+	d, unlisted := b.directory(), b.unlisted()
+	for i := range d[:min(len(d), row)] {
+		d[i] = unlisted
+	}
+	for n := row; n < len(d); n *= 2 {
 		copy(d[n:], d[:n])
 	}
 }
