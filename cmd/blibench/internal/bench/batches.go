@@ -5,7 +5,7 @@ const batchSize = 256
 
 func getBatchOrLoop[K key](s *session[K]) {
 	s.ensureGrown()
-	do := func(st store[K], b *batch[K]) tally[K] { return st.(*bliStore[K]).getBatch(b) }
+	do := versus((*bliStore[K]).getBatch, store[K].get)
 	s.againstLoop(NsPerOp, do, store[K].get, func(bool) *batch[K] { return s.batchOf(s.Ops, (*batch[K]).getAny) })
 }
 

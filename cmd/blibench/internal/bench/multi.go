@@ -50,14 +50,12 @@ func multiChurn(s *session[uint64]) {
 	fewIDs(s)
 	ranks, half := s.shuffled(), s.n/2
 	addPairs(s, ranks[:half], false)
-	s.rounds(s.workload, NsPerOp, mix[uint64], func() *batch[uint64] {
-		return s.batchOf(1+s.Ops/2, func(b *batch[uint64]) {
-			in, out := half+s.rand.IntN(s.n-half), s.rand.IntN(half+1)
-			addPair(b, int(ranks[in]))
-			ranks[in], ranks[half] = ranks[half], ranks[in]
-			b.remove(int(ranks[out]))
-			ranks[out], ranks[half] = ranks[half], ranks[out]
-		})
+	s.roundsOf(1+s.Ops/2, mix[uint64], func(b *batch[uint64]) {
+		in, out := half+s.rand.IntN(s.n-half), s.rand.IntN(half+1)
+		addPair(b, int(ranks[in]))
+		ranks[in], ranks[half] = ranks[half], ranks[in]
+		b.remove(int(ranks[out]))
+		ranks[out], ranks[half] = ranks[half], ranks[out]
 	})
 }
 
@@ -86,12 +84,10 @@ func multiPage(s *session[uint64]) {
 		}
 		return t
 	})
-	s.rounds(s.workload, NsPerOp, do, func() *batch[uint64] {
-		return s.batchOf(1+s.Ops*keysPerSeek/page, func(b *batch[uint64]) {
-			r := s.anyRank()
-			b.add(opScan, s.keys[r], s.vals[r])
-			b.walk(r+1, +1, page)
-		})
+	s.roundsOf(1+s.Ops*keysPerSeek/page, do, func(b *batch[uint64]) {
+		r := s.anyRank()
+		b.add(opScan, s.keys[r], s.vals[r])
+		b.walk(r+1, +1, page)
 	})
 }
 
@@ -99,9 +95,7 @@ func multiPage(s *session[uint64]) {
 // keys, and removes all pairs in another random order.
 func multi(s *session[uint64], reads int) {
 	keys := s.keys
-	addAll := func(timed bool) { addPairs(s, s.shuffled(), timed) }
-	s.repeat(s.n, 1, s.workload+"-bytes", func() { addAll(true) })
-	s.recordTime(s.workload+"-add", NsPerOp)
+	s.repeat(s.workload+"-add", NsPerOp, s.n, 1, s.workload+"-bytes", func() { addPairs(s, s.shuffled(), true) })
 
 	s.rounds(s.workload+"-read", NsPerKey, store[uint64].get, func() *batch[uint64] {
 		b := s.batchOf(reads, func(b *batch[uint64]) {
@@ -119,11 +113,10 @@ func multi(s *session[uint64], reads int) {
 		return b
 	})
 
-	s.repeat(s.n, 1, "", func() {
+	s.repeat(s.workload+"-remove", NsPerOp, s.n, 1, "", func() {
 		if s.size == 0 {
-			addAll(false)
+			addPairs(s, s.shuffled(), false)
 		}
 		s.each(s.shuffled(), (*batch[uint64]).remove, mix[uint64], true)
 	})
-	s.recordTime(s.workload+"-remove", NsPerOp)
 }

@@ -99,7 +99,7 @@ func lock[K ordered](s *session[K]) {
 // waves, so the median of its parts would mislead.
 //
 // With a measure for bytes, the first pass is also weighed.
-func (s *session[K]) repeat(count, least int, bytes string, pass func()) {
+func (s *session[K]) repeat(measure, unit string, count, least int, bytes string, pass func()) {
 	const shortest = 50 // below this, setting up a pass costs more than it does
 	const large = 100_000
 	passes := max(least, s.Rounds*s.Ops/max(count, shortest))
@@ -117,6 +117,7 @@ func (s *session[K]) repeat(count, least int, bytes string, pass func()) {
 			s.endRound()
 		}
 	}
+	s.recordTime(measure, unit)
 }
 
 // rounds times one new batch in each round.
@@ -155,8 +156,13 @@ func (s *session[K]) batchOf(n int, add func(*batch[K])) *batch[K] {
 	return b
 }
 
-// onGrown times rounds of n operations on the grown stores.
+// roundsOf times rounds of n operations.
+func (s *session[K]) roundsOf(n int, do task[K], add func(*batch[K])) {
+	s.rounds(s.workload, NsPerOp, do, func() *batch[K] { return s.batchOf(n, add) })
+}
+
+// onGrown is roundsOf on the grown stores.
 func (s *session[K]) onGrown(n int, do task[K], add func(*batch[K])) {
 	s.ensureGrown()
-	s.rounds(s.workload, NsPerOp, do, func() *batch[K] { return s.batchOf(n, add) })
+	s.roundsOf(n, do, add)
 }

@@ -23,9 +23,8 @@ func reach(s *session[uint64], rank int) int {
 // one that is not timed. A step takes about ops operations.
 func steady(s *session[uint64], ops int, fill, step func(*batch[uint64])) {
 	s.prepare(s.batchOf(s.n, fill), store[uint64].set)
-	next := func() *batch[uint64] { return s.batchOf(1+s.Ops/ops, step) }
-	s.prepare(next(), mix[uint64])
-	s.rounds(s.workload, NsPerOp, mix[uint64], next)
+	s.prepare(s.batchOf(1+s.Ops/ops, step), mix[uint64])
+	s.roundsOf(1+s.Ops/ops, mix[uint64], step)
 	s.spotCheck()
 }
 

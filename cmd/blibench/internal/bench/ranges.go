@@ -37,7 +37,7 @@ func clearSpans[K ordered](length int) func(*session[K]) {
 		length := min(length, s.n)
 		places := s.n / length
 		spans := max(1, min(places/4, s.Ops/length))
-		s.repeat(spans*length, s.Rounds, "", func() {
+		s.repeat(s.workload, NsPerOp, spans*length, s.Rounds, "", func() {
 			var cleared []uint32
 			s.race(s.batchOf(spans, func(b *batch[K]) {
 				from := s.rand.IntN(places) * length
@@ -53,14 +53,13 @@ func clearSpans[K ordered](length int) func(*session[K]) {
 			}), versus(ours, theirs))
 			s.each(cleared, (*batch[K]).set, store[K].set, false)
 		})
-		s.recordTime(s.workload, NsPerOp)
 	}
 }
 
 // sweep times passes over all entries of grown stores. For each rank, visit adds
 // to the batch what the pass does there.
 func (s *session[K]) sweep(do task[K], visit func(b *batch[K], rank int)) {
-	s.repeat(s.n, min(s.Rounds, 3), "", func() {
+	s.repeat(s.workload, NsPerKey, s.n, min(s.Rounds, 3), "", func() {
 		s.ensureGrown()
 		b := s.newBatch(s.n)
 		for r := range s.n {
@@ -69,7 +68,6 @@ func (s *session[K]) sweep(do task[K], visit func(b *batch[K], rank int)) {
 		b.count = s.n
 		s.race(b, do)
 	})
-	s.recordTime(s.workload, NsPerKey)
 	s.spotCheck()
 }
 

@@ -7,12 +7,7 @@ func get[K key](s *session[K]) { s.onGrown(s.Ops, store[K].get, (*batch[K]).getA
 func miss[K key](s *session[K]) { s.onGrown(s.Ops, store[K].get, (*batch[K]).miss) }
 
 func getBatch[K key](s *session[K]) {
-	s.onGrown(s.Ops, func(st store[K], b *batch[K]) tally[K] {
-		if st, ok := st.(*bliStore[K]); ok {
-			return st.getBatch(b)
-		}
-		return st.get(b)
-	}, (*batch[K]).getAny)
+	s.onGrown(s.Ops, versus((*bliStore[K]).getBatch, store[K].get), (*batch[K]).getAny)
 }
 
 func getChain[K key](s *session[K]) { s.onGrown(s.Ops, chains[K], (*batch[K]).getAny) }
@@ -71,12 +66,11 @@ func copyOut[K key](s *session[K]) {
 	s.ensureGrown()
 	length := min(s.n, 1_000_000)
 	keys, vals := make([]K, length), make([]uint64, length)
-	s.repeat(length, s.Rounds, "", func() {
+	s.repeat(s.workload, NsPerKey, length, s.Rounds, "", func() {
 		b := s.newBatch(1)
 		b.length, b.outKeys, b.outVals = length, keys, vals
 		b.scan(opCopy, s.rand.IntN(s.n-length+1))
 		b.count = length
 		s.race(b, mix[K])
 	})
-	s.recordTime(s.workload, NsPerKey)
 }

@@ -62,7 +62,7 @@ func snapshot[K ordered](apply bool) func(*session[K]) {
 		})
 		overwrite := func(b *batch[K]) { b.set(s.anyRank()) }
 		s.loadAllBut(0)
-		s.rounds(s.workload, NsPerOp, do, func() *batch[K] { return s.batchOf(1+s.Ops/20, overwrite) })
+		s.roundsOf(1+s.Ops/20, do, overwrite)
 
 		const states = 200
 		b := s.batchOf(states, overwrite)

@@ -37,9 +37,7 @@ func wide(open func(Contender) store[uint64], among int) func(*session[uint64]) 
 		s.locked = true
 		set := func(b *batch[uint64], rank int) { b.setTo(rank, 1+s.rand.Uint32N(widePool-1)) }
 		s.each(s.shuffled(), set, store[uint64].set, false)
-		s.rounds(s.workload, NsPerOp, store[uint64].set, func() *batch[uint64] {
-			return s.batchOf(s.Ops, func(b *batch[uint64]) { set(b, (wideKeys-among)/2+s.rand.IntN(among)) })
-		})
+		s.roundsOf(s.Ops, store[uint64].set, func(b *batch[uint64]) { set(b, (wideKeys-among)/2+s.rand.IntN(among)) })
 		s.spotCheck()
 	}
 }

@@ -6,32 +6,26 @@ import (
 	"github.com/bli/bli/internal/keygen"
 )
 
-func load[K key](s *session[K]) {
-	s.repeat(s.n, s.Rounds, "load-bytes", func() {
+// fill times the way from empty stores to full ones, with the keys in ascending order.
+func (s *session[K]) fill(unit string, least int, do task[K]) {
+	s.repeat(s.workload, unit, s.n, least, s.workload+"-bytes", func() {
 		s.start(s.impls, s.open)
-		s.race(s.ascending(nil), loads[K])
+		s.race(s.ascending(nil), do)
 	})
-	s.recordTime(s.workload, NsPerKey)
 	s.spotCheck()
 }
 
-func appendAll[K key](s *session[K]) {
-	s.repeat(s.n, min(s.Rounds, 3), "append-bytes", func() {
-		s.start(s.impls, s.open)
-		s.race(s.ascending(nil), store[K].set)
-	})
-	s.recordTime(s.workload, NsPerOp)
-	s.spotCheck()
-}
+func load[K key](s *session[K]) { s.fill(NsPerKey, s.Rounds, loads[K]) }
+
+func appendAll[K key](s *session[K]) { s.fill(NsPerOp, min(s.Rounds, 3), store[K].set) }
 
 func insert[K key](s *session[K]) {
 	passes := 0
-	s.repeat(s.inserts(), 1, "insert-bytes", func() {
+	s.repeat(s.workload, NsPerOp, s.inserts(), 1, "insert-bytes", func() {
 		s.grow(true)
 		passes++
 	})
 	s.grown = passes == 1 // a later pass had another order than ensureGrown's
-	s.recordTime(s.workload, NsPerOp)
 	s.spotCheck()
 }
 
@@ -42,11 +36,10 @@ func overwrite[K key](s *session[K]) {
 
 func remove[K key](s *session[K]) {
 	count := min(s.n-s.n/2, s.Rounds*s.Ops)
-	s.repeat(count, 1, "", func() {
+	s.repeat(s.workload, NsPerOp, count, 1, "", func() {
 		s.ensureGrown()
 		s.each(s.shuffled()[:count], (*batch[K]).remove, removes[K], true)
 	})
-	s.recordTime(s.workload, NsPerOp)
 	s.spotCheck()
 }
 
@@ -67,7 +60,7 @@ func pattern(name string) func(*session[uint64]) {
 			s.fail(err)
 			return
 		}
-		s.repeat(s.n, 1, s.workload+"-bytes", func() {
+		s.repeat(s.workload, NsPerOp, s.n, 1, s.workload+"-bytes", func() {
 			s.start(s.impls, s.open)
 			lock(s)
 			for chunk := range slices.Chunk(keys, s.chunkSize(s.n)) {
@@ -75,7 +68,6 @@ func pattern(name string) func(*session[uint64]) {
 				s.race(&batch[uint64]{keys: chunk, vals: chunk, count: len(chunk)}, store[uint64].set)
 			}
 		})
-		s.recordTime(s.workload, NsPerOp)
 		s.prepare(s.batchOf(spotChecks, func(b *batch[uint64]) {
 			k := keys[s.rand.IntN(s.n)]
 			b.add(opGet, k, 0)
