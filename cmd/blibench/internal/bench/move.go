@@ -22,7 +22,7 @@ func move(s *session[uint64]) {
 
 	s.n = n
 	fewIDs(s)
-	timeMoves(s, "move-multi", newPairStore, versus(multiStore.move, pairTree.move))
+	timeMoves(s, "move-multi", newPairStore, versus(multiStore.move, (*pairTree).move))
 }
 
 // timeMoves stores a random half of the keys, and moves random entries to random free keys.
@@ -32,7 +32,7 @@ func timeMoves[K key](s *session[K], measure string, open func(Contender) store[
 	stored, free := ranks[:s.n], ranks[s.n:]
 	s.start(s.impls, open)
 	s.locked = true
-	s.each(stored, func(b *batch[K], rank int) { b.setTo(rank, uint32(rank)+1) }, store[K].set, false)
+	s.each(stored, addPair, store[K].set, false)
 	next := func() *batch[K] {
 		return s.batchOf(s.Ops, func(b *batch[K]) {
 			from, to := &stored[s.rand.IntN(s.n)], &free[s.rand.IntN(s.n)]
@@ -87,7 +87,7 @@ func (s multiStore) move(b *batch[uint64]) (missing tally[uint64]) {
 	return missing
 }
 
-func (s pairTree) move(b *batch[uint64]) (missing tally[uint64]) {
+func (s *pairTree) move(b *batch[uint64]) (missing tally[uint64]) {
 	var mu sync.Mutex
 	for i, from := range b.keys {
 		mu.Lock()

@@ -38,7 +38,7 @@ func multiDense(s *session[uint64]) {
 }
 
 // addPair adds the pair (key, rank+1).
-func addPair(b *batch[uint64], rank int) { b.setTo(rank, uint32(rank)+1) }
+func addPair[K key](b *batch[K], rank int) { b.setTo(rank, uint32(rank)+1) }
 
 func addPairs(s *session[uint64], ranks []uint32, timed bool) {
 	s.start(s.impls, newPairStore)
@@ -64,29 +64,22 @@ func multiPage(s *session[uint64]) {
 	const page = 100
 	threeKeys(s)
 	addPairs(s, s.shuffled(), false)
+	// A batch gives the least pair that a page may hold, which is one past the saved one.
 	do := versus(func(s multiStore, b *batch[uint64]) (t tally[uint64]) {
 		for i, key := range b.keys {
 			end := t.found + page
-			for k, id := range s.m.After(key, b.vals[i]).All() {
+			for k, id := range s.m.After(key, b.vals[i]-1).All() {
 				if t = t.entry(k, id); t.found == end {
 					break
 				}
 			}
 		}
 		return t
-	}, func(s pairTree, b *batch[uint64]) (t tally[uint64]) {
-		for i, key := range b.keys {
-			end := t.found + page
-			s.tr.Ascend(pair{key, b.vals[i] + 1}, func(p pair) bool {
-				t = t.entry(p.key, p.id)
-				return t.found != end
-			})
-		}
-		return t
-	})
+	}, (*pairTree).mix)
 	s.roundsOf(1+s.Ops*keysPerSeek/page, do, func(b *batch[uint64]) {
 		r := s.anyRank()
-		b.add(opScan, s.keys[r], s.vals[r])
+		b.length = page
+		b.add(opScan, s.keys[r], s.vals[r]+1)
 		b.walk(r+1, +1, page)
 	})
 }

@@ -74,6 +74,9 @@ func (s *itemStore[K]) mix(b *batch[K]) (t tally[K]) {
 		case opSet:
 			old, found := tr.Set(at)
 			t = t.point(old.val, found)
+		case opRemove:
+			old, found := tr.Delete(at)
+			t = t.point(old.val, found)
 		case opPopMin:
 			it, found := tr.PopMin()
 			t = t.maybe(it.key, it.val, found)

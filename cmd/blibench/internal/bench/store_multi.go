@@ -1,9 +1,6 @@
 package bench
 
-import (
-	"github.com/bli/bli"
-	"github.com/tidwall/btree"
-)
+import "github.com/bli/bli"
 
 // newPairStore returns an empty set of (key, id) pairs. The values of a batch
 // are its ids, and a get reads all ids of a key.
@@ -11,8 +8,8 @@ func newPairStore(c Contender) store[uint64] {
 	if c.Impl == BLI {
 		return multiStore{bli.NewMulti[uint64, uint64](c.Options...)}
 	}
-	less := func(a, b pair) bool { return a.key < b.key || a.key == b.key && a.id < b.id }
-	return pairTree{btree.NewBTreeGOptions(less, btree.Options{Degree: c.Degree, NoLocks: true})}
+	less := func(a, b pair) bool { return a.key < b.key || a.key == b.key && a.val < b.val }
+	return &pairTree{*newItemStore(c, less, false)}
 }
 
 type multiStore struct{ m *bli.Multi[uint64, uint64] }
@@ -41,36 +38,20 @@ func (s multiStore) mix(b *batch[uint64]) (t tally[uint64]) {
 	return t
 }
 
-type pair struct{ key, id uint64 }
+type pair = item[uint64]
 
-type pairTree struct{ tr *btree.BTreeG[pair] }
+// A pairTree is a B-tree whose items are ordered by their values too, which are the ids.
+type pairTree struct{ itemStore[uint64] }
 
-func (s pairTree) len() int { return s.tr.Len() }
-
-func (s pairTree) get(b *batch[uint64]) (t tally[uint64]) {
+func (s *pairTree) get(b *batch[uint64]) (t tally[uint64]) {
 	for _, k := range b.keys {
 		s.tr.Ascend(pair{key: k}, func(p pair) bool {
 			if p.key != k {
 				return false
 			}
-			t = t.point(p.id, true)
+			t = t.point(p.val, true)
 			return true
 		})
-	}
-	return t
-}
-
-func (s pairTree) set(b *batch[uint64]) tally[uint64] { return s.mix(b) }
-
-func (s pairTree) mix(b *batch[uint64]) (t tally[uint64]) {
-	for i, k := range b.keys {
-		if p := (pair{k, b.vals[i]}); b.ops[i] == opSet {
-			_, found := s.tr.Set(p)
-			t = t.point(0, found)
-		} else {
-			old, found := s.tr.Delete(p)
-			t = t.point(old.id, found)
-		}
 	}
 	return t
 }
