@@ -20,6 +20,8 @@ const (
 	opBack   // the same, descending
 	opAll
 	opCopy // into batch.outKeys and batch.outVals
+	opAt   // the entry at the position that stands as the value
+	opRank // the position of the key, which also stands as the value
 )
 
 // A batch is a run of operations, laid out so that a timed loop reads it in

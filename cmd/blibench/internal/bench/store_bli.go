@@ -90,6 +90,10 @@ func (s *bliStore[K]) mix(b *batch[K]) (t tally[K]) {
 			t = s.all(t)
 		case opCopy:
 			ix.From(k).CopyTo(b.outKeys, b.outVals)
+		case opAt:
+			t = t.maybe(ix.At(int(b.vals[i])))
+		case opRank:
+			t = t.entry(k, uint64(ix.Below(k).Len()))
 		}
 	}
 	return t

@@ -111,6 +111,11 @@ func (s *btreeStore[K]) mix(b *batch[K]) (t tally[K]) {
 				n++
 				return n < len(keys)
 			})
+		case opAt:
+			t = t.maybe(tr.GetAt(int(b.vals[i])))
+		case opRank:
+			at, _, found := tr.GetAt(int(b.vals[i]))
+			t = t.maybe(at, b.vals[i], found)
 		}
 		if s.locked {
 			s.mu.Unlock()
