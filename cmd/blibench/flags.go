@@ -31,6 +31,7 @@ const (
 	defaultWorkloads = "insert,get,get-chain,ceil,scan-100,absent-scan-10,delete,queue,beside-get"
 	defaultPeers     = "btree,cow,google,map,skipmap,iradix"
 	quickPeers       = "btree,cow,google,map" // with the default workloads; the others take long to load
+	defaultRounds    = 5
 	defaultOps       = 50_000
 	defaultSize      = 1_000_000
 )
@@ -49,7 +50,7 @@ type settings struct {
 }
 
 func parseSettings(args []string, help io.Writer) (*settings, error) {
-	s := &settings{Config: bench.Config{Rounds: bench.DefaultRounds, Ops: defaultOps}}
+	s := &settings{Config: bench.Config{Rounds: defaultRounds, Ops: defaultOps}}
 	var ours variants
 	var degree int
 	fs := flag.NewFlagSet("blibench", flag.ContinueOnError)

@@ -8,7 +8,6 @@
 package bench
 
 import (
-	"errors"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -72,14 +71,11 @@ func Contenders(impls ...Impl) []Contender {
 	return cs
 }
 
-// DefaultRounds is the usual number of rounds.
-const DefaultRounds = 5
-
 // usualDegrees are those at which each B-tree runs, unless its contender names one.
 // A tree that is copied on write gets smaller nodes too, since each write copies a path of them.
 var usualDegrees = map[Impl][]int{BTree: {64, 128}, Google: {64, 128}, COW: {16, 32, 64}}
 
-// A Config says what to measure.
+// A Config says what to measure. Rounds and Ops must be positive.
 type Config struct {
 	Workloads  []string // names or patterns, as [Select] takes them
 	Contenders []Contender
@@ -89,7 +85,7 @@ type Config struct {
 	Warm       bool // give each large batch a heap whose pages have been touched
 	Brief      bool // beside a writer, time one reader and leave out the other cases
 
-	// MaxInserts, if positive, limits the keys that are inserted one by one
+	// MaxInserts, if not 0, limits the keys that are inserted one by one
 	// after the bulk load. Otherwise they are half of all keys.
 	MaxInserts int
 
@@ -148,9 +144,6 @@ func (s *session[K]) run(all []workload[K], keyless bool) ([]Result, error) {
 		return nil, err
 	}
 	n := s.n
-	if n < 1 || s.Rounds < 1 || s.Ops < 1 {
-		return nil, errors.New("the numbers of keys, rounds and operations must be positive")
-	}
 	for _, c := range chosen {
 		i := slices.IndexFunc(all, func(w workload[K]) bool { return w.name == c.Name })
 		if i < 0 {

@@ -8,7 +8,6 @@ import (
 	"net/netip"
 	"reflect"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/bli/bli/internal/keygen"
@@ -90,21 +89,18 @@ func Generators() []string {
 // Generate returns n keys for [Run], and a name for them that marks a look-alike
 // of a published set as one.
 func Generate(generator string, n int, seed uint64) (name string, keys any, err error) {
-	switch {
-	case !slices.Contains(Generators(), generator):
-		return "", nil, fmt.Errorf("unknown generator %q; choose from %s", generator, strings.Join(Generators(), ", "))
-	case generator == urls:
+	if generator == urls {
 		return urls, keygen.URLs(n, seed), nil
-	case derived[generator] != nil:
+	}
+	if derive := derived[generator]; derive != nil {
 		u, err := keygen.Generate("uniform", n, seed)
-		return generator, derived[generator](u), err
-	case slices.Contains([]string{"books", "fb", "osm", "covid"}, generator):
-		name = generator + "-like"
-	default:
-		name = generator
+		return generator, derive(u), err
 	}
 	keys, err = keygen.Generate(generator, n, seed)
-	return name, keys, err
+	if slices.Contains([]string{"books", "fb", "osm", "covid"}, generator) {
+		generator += "-like"
+	}
+	return generator, keys, err
 }
 
 // generate gives a keyless workload n uniform keys.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/bytedance/gopkg/collection/skipmap"
 	"github.com/bli/bli"
+	"github.com/tidwall/btree"
 )
 
 type key interface{ comparable }
@@ -42,7 +43,7 @@ func natural[K ordered](least, most K, between func(lo, hi K) K) kind[K] {
 		case BLI:
 			return &bliStore[K]{ix: bli.New[K, uint64](c.Options...)}
 		case BTree:
-			return newBTreeStore[K](c)
+			return &btreeStore[K]{tr: btree.NewMap[K, uint64](c.Degree)}
 		case Google:
 			return newGoogleStore(c, func(a, b item[K]) bool { return a.key < b.key })
 		case GoMap:
@@ -56,7 +57,7 @@ func natural[K ordered](least, most K, between func(lo, hi K) K) kind[K] {
 		case BLI:
 			st = k.open(c)
 		case BTree:
-			st = &lockedStore[K]{tr: newBTreeStore[K](c).tr}
+			st = &lockedStore[K]{tr: btree.NewMap[K, uint64](c.Degree)}
 		case COW:
 			st = &cowStore[K]{degree: c.Degree}
 		case SkipMap:

@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -9,10 +10,7 @@ import (
 
 // inserts is the number of keys that loadHalf leaves pending.
 func (s *session[K]) inserts() int {
-	if half := s.n - s.n/2; s.MaxInserts <= 0 || half < s.MaxInserts {
-		return half
-	}
-	return s.MaxInserts
+	return min(s.n-s.n/2, cmp.Or(s.MaxInserts, s.n))
 }
 
 // loadHalf bulk-loads a random half of the keys into new stores, and leaves the

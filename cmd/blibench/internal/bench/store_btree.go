@@ -15,10 +15,6 @@ type btreeStore[K ordered] struct {
 	locked bool // set and mix hold mu for each operation
 }
 
-func newBTreeStore[K ordered](c Contender) *btreeStore[K] {
-	return &btreeStore[K]{tr: btree.NewMap[K, uint64](c.Degree)}
-}
-
 func (s *btreeStore[K]) bare() any { return s.tr }
 
 func (s *btreeStore[K]) len() int { return s.tr.Len() }
