@@ -79,6 +79,9 @@ func parseSettings(args []string, help io.Writer) (*settings, error) {
 	s.Contenders = ours.contenders()
 	s.overview = !isSet(fs, "workloads") && !isSet(fs, "peers") && ours.swept == nil && !s.json
 	s.Brief = s.overview
+	if !isSet(fs, "workloads") && !s.overview {
+		s.Workloads = append(s.Workloads, "scanned-bytes") // The overview has no line for it.
+	}
 	if !isSet(fs, "peers") {
 		if *peers = quickPeers; isSet(fs, "workloads") {
 			*peers = defaultPeers

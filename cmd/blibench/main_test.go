@@ -47,6 +47,13 @@ func TestEmbeddedKeysAreTheDefault(t *testing.T) {
 	}
 }
 
+func TestBareJSONHasScannedBytes(t *testing.T) {
+	stdout, stderr, status := command("-json", "-gen", "uniform", "-n", "100", "-ops", "10", "-rounds", "1")
+	if status != 0 || !strings.Contains(stdout, `"measure": "scanned-bytes"`) {
+		t.Errorf("status %d: %s%s", status, stdout, stderr)
+	}
+}
+
 func TestJSONWithFlagsAfterTheFile(t *testing.T) {
 	profile := filepath.Join(t.TempDir(), "cpu.prof")
 	stdout, stderr, status := command(keyFile(t, "id\n5\n-1\n5\n7\n"), "-json", "-workloads", "get", "-peers", "none",
