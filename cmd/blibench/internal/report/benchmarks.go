@@ -33,7 +33,6 @@ func (rec record) tableOf(s Section) string {
 		for i, row := range g.rows {
 			g.rows[i].label = label(row.contender)
 		}
-		return g.table(rec.rivalCell)
 	case len(g.cols) > mostColumns:
 		g.rows, g.cols = g.cols, g.rows
 	}
@@ -54,30 +53,22 @@ func (rec record) duel(r ref, rivals ...bench.Impl) (d duel, ok bool) {
 // lost is true of a ratio that is printed as less than 1.
 func (d duel) lost() bool { return d.ratio() < 0.995 }
 
-// cell gives a figure with the duel's ratio, in bold if bli loses.
-func (d duel) cell(figure string) string {
-	text := fmt.Sprintf("%s (%s×)", figure, bench.Number(d.ratio()))
+// duelCell gives a figure with the ratio of a duel, in bold if bli loses. If r names a
+// contender, the figure is its own and it is the rival. Otherwise bli meets its best rival.
+func (rec record) duelCell(r ref) string {
+	rivals := bench.Peers
+	if r.contender != "" {
+		rivals = []bench.Impl{bench.Impl(r.contender)}
+	}
+	d, ok := rec.duel(ref{job: r.job, set: r.set, measure: r.measure}, rivals...)
+	if !ok || r.contender == string(bench.BLI) {
+		return rec.cell(r)
+	}
+	text := fmt.Sprintf("%s (%s×)", rec.cell(r), bench.Number(d.ratio()))
 	if d.lost() {
 		return "**" + text + "**"
 	}
 	return text
-}
-
-// duelCell gives bli's figure, against its best rival's.
-func (rec record) duelCell(r ref) string {
-	if d, ok := rec.duel(r, bench.Peers...); ok {
-		return d.cell(rec.cell(r))
-	}
-	return rec.cell(r)
-}
-
-// rivalCell gives the figure of r's contender, against bli's.
-func (rec record) rivalCell(r ref) string {
-	ours := ref{job: r.job, set: r.set, measure: r.measure}
-	if d, ok := rec.duel(ours, bench.Impl(r.contender)); ok && r.contender != string(bench.BLI) {
-		return d.cell(rec.cell(r))
-	}
-	return rec.cell(r)
 }
 
 // headline shows the common operations, and the times in which bli fares worst
@@ -124,7 +115,7 @@ func (rec record) headline() panel {
 		style: ratioBars, title: "bli against tidwall/btree: common operations, and the worst losses",
 		yLabel: "The B-tree's time over bli's. Left of 1, the B-tree is faster", series: []series{{}},
 	}
-	for _, b := range slices.Backward(shown) {
+	for _, b := range shown {
 		tick := label(b.measure)
 		if b.job == "beside" {
 			tick += " (" + label(b.rival.Contender) + ")"

@@ -131,10 +131,7 @@ func (p panel) addLine(pl *plot.Plot, i int, s series) error {
 // addRatios draws wins to the right of 1 and losses to the left, so that twice as
 // fast and twice as slow are equally long. Each number stands beyond its bar.
 func (p panel) addRatios(pl *plot.Plot) error {
-	// The first value goes at the top.
-	values, ticks := slices.Clone(p.series[0].values), slices.Clone(p.ticks)
-	slices.Reverse(values)
-	slices.Reverse(ticks)
+	values := p.series[0].values // The first goes at the bottom.
 	wins, losses := make(plotter.Values, len(values)), make(plotter.Values, len(values))
 	gap := math.Log2(max(slices.Max(values), 2)/min(slices.Min(values), 0.5)) / 50
 	var ends plotter.XYLabels
@@ -167,7 +164,7 @@ func (p panel) addRatios(pl *plot.Plot) error {
 		return err
 	}
 	pl.Add(parity, numbers)
-	pl.NominalY(ticks...)
+	pl.NominalY(p.ticks...)
 	pl.Y.Padding = 36 // room for a reader's wider font
 	reach := max(1, -pl.X.Min, pl.X.Max)
 	pl.X.Min, pl.X.Max = min(pl.X.Min, -1)-reach/8, max(pl.X.Max, 1)+reach/8

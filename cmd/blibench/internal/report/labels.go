@@ -46,7 +46,6 @@ var labels = map[string]string{
 	"small-1-bytes":  "Memory with 1 entry",
 	"small-64-bytes": "Memory with 64 entries",
 	"snapshot-bytes": "Memory for each clone kept",
-	"apply-bytes":    "Memory for each commit kept",
 
 	"shape-displaced": "Displaced keys",
 	"shape-segments":  "Segments",
@@ -80,7 +79,6 @@ var families = strings.NewReplacer(
 	"multi-dense-", "Multi, three keys: ",
 	"move-multi", "Multi.Move",
 	"move-", "Patch that moves a ",
-	"-bytes", ", memory",
 	"bytes", "memory",
 	"-write", ", the writer",
 )

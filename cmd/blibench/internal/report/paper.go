@@ -48,30 +48,25 @@ func byValue(option, values string) (hs []heading) {
 	return hs
 }
 
-// perSet gives f a panel of the grid for each key set of its job, and one table of all.
-func (rec record) perSet(f figure, st style, g grid) figure {
-	sets := rec.sets(f.name)
-	for _, set := range sets {
-		g.base = set.ref
-		f.panels = append(f.panels, rec.panel(st, set.label, g))
-	}
-	g.cols = cross(sets, g.cols)
-	f.text = g.table(rec.cell)
-	return f
-}
-
+// ratios has a panel for each key set, and one table of all.
 func (rec record) ratios() figure {
 	g := grid{corner: "Reads to inserts", cols: duo}
 	for writes := 10; writes >= 0; writes-- {
 		name := bench.MixName(writes)
 		g.rows = append(g.rows, heading{strings.TrimPrefix(name, "mix-"), ref{measure: name}})
 	}
-	f := rec.perSet(figure{name: "ratios", title: "Read-to-write ratios"}, lines, g)
-	for _, p := range f.panels {
+	f := figure{name: "ratios", title: "Read-to-write ratios"}
+	sets := rec.sets(f.name)
+	for _, set := range sets {
+		g.base = set.ref
+		p := rec.panel(lines, set.label, g)
 		for i := 1; i < len(p.ticks); i += 2 {
 			p.ticks[i] = "" // there is no room for all
 		}
+		f.panels = append(f.panels, p)
 	}
+	g.cols = cross(sets, g.cols)
+	f.text = g.table(rec.cell)
 	return f
 }
 

@@ -7,21 +7,13 @@ import (
 	"gonum.org/v1/plot"
 )
 
-// oneTwoFive calls f with 0.01, 0.02, 0.05, 0.1 and so on, until it returns false.
-func oneTwoFive(f func(float64) bool) {
-	for exp := -2; f(math.Pow10(exp)) && f(2*math.Pow10(exp)) && f(5*math.Pow10(exp)); {
-		exp++
-	}
-}
-
-func tick(v float64) plot.Tick { return plot.Tick{Value: v, Label: fmt.Sprintf("%.10g", v)} }
-
+// logTicks marks 0.01, 0.02, 0.05, 0.1 and so on, or on a long axis only the powers of ten.
 func logTicks(lo, hi float64) (ticks []plot.Tick) {
-	for v := range oneTwoFive {
-		if v > hi {
-			break
-		} else if decade := math.Log10(v); v >= lo && (hi/lo < 1000 || math.Abs(decade-math.Round(decade)) < 0.1) {
-			ticks = append(ticks, tick(v))
+	for exp := -2; math.Pow10(exp) <= hi; exp++ {
+		for _, digit := range []float64{1, 2, 5} {
+			if v := digit * math.Pow10(exp); lo <= v && v <= hi && (digit == 1 || hi/lo < 1000) {
+				ticks = append(ticks, plot.Tick{Value: v, Label: fmt.Sprintf("%.10g", v)})
+			}
 		}
 	}
 	return ticks
