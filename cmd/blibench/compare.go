@@ -97,13 +97,11 @@ func (s *settings) readFiles(stdin io.Reader, con console) ([]*keyfile.File, err
 	files := []*keyfile.File{}
 	for i, name := range slices.Concat(s.samples, s.files) {
 		con.progress(name, "reading")
-		var f *keyfile.File
-		var err error
+		load := keyfile.Load
 		if i < len(s.samples) {
-			f, err = openSample(name, s.reading.Kind)
-		} else {
-			f, err = keyfile.Load(name, stdin, s.reading)
+			load = loadSample
 		}
+		f, err := load(name, stdin, s.reading)
 		if err != nil {
 			return nil, err
 		}
@@ -112,12 +110,13 @@ func (s *settings) readFiles(stdin io.Reader, con console) ([]*keyfile.File, err
 	return files, nil
 }
 
-func openSample(name string, kind keyfile.Kind) (*keyfile.File, error) {
+// loadSample is [keyfile.Load] for an embedded file.
+func loadSample(name string, _ io.Reader, o keyfile.Options) (*keyfile.File, error) {
 	data, err := samples.ReadFile("samples/" + name)
 	if err != nil {
 		return nil, err
 	}
-	return keyfile.Read(name, bytes.NewReader(data), int64(len(data)), kind)
+	return keyfile.Read(name, bytes.NewReader(data), int64(len(data)), o)
 }
 
 func (s *settings) measure(files []*keyfile.File, con console) ([]bench.Result, error) {

@@ -116,11 +116,7 @@ func (f *File) readColumn(t *table, column string) error {
 // describeColumn records which column of t is read, and what is left out above it.
 func (f *File) describeColumn(t *table, index int) {
 	f.Format += fmt.Sprintf(", column %d", index+1)
-	var title []string
-	for _, r := range t.sample[:t.start] {
-		title = append(title, r.text)
-	}
-	f.noteTitle(title)
+	f.noteTitle(t.start, t.sample[0].text)
 	if first := t.sample[t.start]; t.hasHeader {
 		f.Header = first.text
 	} else if t.isPlain() {

@@ -88,7 +88,7 @@ func Load(path string, stdin io.Reader, o Options) (*File, error) {
 		if stdin == nil {
 			return nil, errors.New("there is no standard input to read")
 		}
-		return load("stdin", stdin, unknownSize, o)
+		return Read("stdin", stdin, unknownSize, o)
 	}
 	f, err := os.Open(path)
 	if err != nil {
@@ -106,18 +106,14 @@ func Load(path string, stdin io.Reader, o Options) (*File, error) {
 	if info.Mode().IsRegular() {
 		size = info.Size()
 	}
-	return load(path, f, size, o)
+	return Read(path, f, size, o)
 }
 
 const unknownSize = -1
 
 // Read is like [Load] for a stream of size bytes, or of unknown length if size
 // is negative. The name appears in errors, and its suffix may give the kind.
-func Read(name string, r io.Reader, size int64, kind Kind) (*File, error) {
-	return load(name, r, size, Options{Kind: kind})
-}
-
-func load(name string, r io.Reader, size int64, o Options) (*File, error) {
+func Read(name string, r io.Reader, size int64, o Options) (*File, error) {
 	f := &File{Name: name, Kind: o.Kind}
 	err := f.read(bufio.NewReader(r), size, strings.TrimSpace(o.Column))
 	if err == nil && f.Distinct == 0 {
@@ -165,12 +161,12 @@ func (f *File) noteSkipped(n int, thing string) {
 	}
 }
 
-// noteTitle notes the lines that were left out above the header or the keys.
-func (f *File) noteTitle(lines []string) {
-	if len(lines) == 1 {
-		f.notef("skipped the title %s", quote(lines[0]))
-	} else if len(lines) > 1 {
-		f.notef("skipped a title of %d lines, from %s", len(lines), quote(lines[0]))
+// noteTitle notes that so many lines, from first on, were left out above the header or the keys.
+func (f *File) noteTitle(lines int, first string) {
+	if lines == 1 {
+		f.notef("skipped the title %s", quote(first))
+	} else if lines > 1 {
+		f.notef("skipped a title of %d lines, from %s", lines, quote(first))
 	}
 }
 

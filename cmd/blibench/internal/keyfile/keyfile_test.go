@@ -42,7 +42,7 @@ func zstded(s string) string { return string(must(zstd.NewWriter(nil)).EncodeAll
 func encoded(e textEncoding, s string) string { return must(e.NewEncoder().String(s)) }
 
 func read(name, data string, kind Kind) (*File, error) {
-	return Read(name, strings.NewReader(data), int64(len(data)), kind)
+	return Read(name, strings.NewReader(data), int64(len(data)), Options{Kind: kind})
 }
 
 var oneTwoThree = []uint64{1, 2, 3}
@@ -193,8 +193,8 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte, choice uint8, column string) {
 		name, kind := names[int(choice)/len(kinds)%len(names)], kinds[int(choice)%len(kinds)]
-		got, err := load(name, bytes.NewReader(data), int64(len(data)), Options{kind, column})
-		piped, pipedErr := load(name, bytes.NewReader(data), unknownSize, Options{kind, column})
+		got, err := Read(name, bytes.NewReader(data), int64(len(data)), Options{kind, column})
+		piped, pipedErr := Read(name, bytes.NewReader(data), unknownSize, Options{kind, column})
 		if (err == nil) != (pipedErr == nil) || !reflect.DeepEqual(got, piped) {
 			t.Fatalf("as a file: %v, %v; as a pipe: %v, %v", got, err, piped, pipedErr)
 		}

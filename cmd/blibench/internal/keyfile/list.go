@@ -173,12 +173,8 @@ func (p preamble) doubtful(c census) int {
 
 // skip records that p is left out.
 func (f *File) skip(p preamble) {
-	var lines []string
-	for _, v := range p {
-		lines = append(lines, v.text)
-	}
-	if n := len(lines); n > 0 {
-		f.Header = lines[n-1]
-		f.noteTitle(lines[:n-1])
+	if n := len(p); n > 0 {
+		f.Header = p[n-1].text
+		f.noteTitle(n-1, p[0].text)
 	}
 }

@@ -129,10 +129,8 @@ func (f *File) readNumbers(vs values, c census) error {
 }
 
 func parseInt(s string) (int64, error) {
-	if sign, digits, base := splitNumber(s); base == 16 {
-		return strconv.ParseInt(sign+digits, base, 64)
-	}
-	return strconv.ParseInt(s, 10, 64)
+	sign, digits, base := splitNumber(s)
+	return strconv.ParseInt(sign+digits, base, 64)
 }
 
 func parseUint(s string, bits int) (uint64, error) {

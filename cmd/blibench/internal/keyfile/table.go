@@ -2,6 +2,7 @@ package keyfile
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 	"unicode"
@@ -78,30 +79,43 @@ func (t *table) measure() int {
 		t.width--
 	}
 	t.findStart()
-	rows, split, score := 0, 0, 0
-	for _, r := range t.sample[t.start:] {
-		if isRemark(r.text) {
-			continue
-		}
-		rows++
-		if len(r.cells) > 1 {
-			split++
-		}
-		if t.fits(r) {
-			score++
-			if !r.loose && !r.broken {
-				score++
-			}
-		}
-	}
+	c := t.countRows(slices.Values(t.sample))
 	alone := len(t.sample) == 1 && (t.width > 2 || t.hasHeader)
-	if 2*split <= rows || split < 2 && !alone || !t.hasHeader && split <= t.start {
+	if 2*c.split <= c.rows || c.split < 2 && !alone || !t.hasHeader && c.split <= t.start {
 		return 0
 	}
+	score := c.fit + c.strict
 	if t.hasHeader {
 		score++
 	}
 	return score
+}
+
+// rowCounts count rows: all, those of several cells, those of the table's width, those
+// of that width that are quoted as CSV asks, and those that read like a sentence.
+type rowCounts struct{ rows, split, fit, strict, prose int }
+
+// countRows counts the rows from the start of t on, apart from remarks.
+func (t *table) countRows(rows iter.Seq[row]) (c rowCounts) {
+	for r := range rows {
+		if r.line < t.sample[t.start].line || isRemark(r.text) {
+			continue
+		}
+		c.rows++
+		if len(r.cells) > 1 {
+			c.split++
+		}
+		if t.fits(r) {
+			c.fit++
+			if !r.loose && !r.broken {
+				c.strict++
+			}
+		}
+		if r.isProse(t.comma) {
+			c.prose++
+		}
+	}
+	return c
 }
 
 // judge reads all of t, to tell several columns from a list whose keys hold
@@ -110,29 +124,14 @@ func (t *table) judge() (certain, likely bool) {
 	if t.width == 1 {
 		return false, false
 	}
-	rows, split, fit, prose := 0, 0, 0, 0
-	for r := range t.text.rows(t.comma) {
-		if r.line < t.sample[t.start].line || isRemark(r.text) {
-			continue
-		}
-		rows++
-		if len(r.cells) > 1 {
-			split++
-		}
-		if t.fits(r) {
-			fit++
-		}
-		if r.isProse(t.comma) {
-			prose++
-		}
-	}
-	switch likely = 2*split > rows; {
+	c := t.countRows(t.text.rows(t.comma))
+	switch likely = 2*c.split > c.rows; {
 	case t.hasHeader:
 		return likely, likely
 	case t.isPlain():
-		return 10*fit >= 9*rows && prose < rows, likely
+		return 10*c.fit >= 9*c.rows && c.prose < c.rows, likely
 	}
-	return 4*split >= 3*rows, likely
+	return 4*c.split >= 3*c.rows, likely
 }
 
 // mayBeNumbers reports whether each row of t could be one number, such as 1,5.
