@@ -71,7 +71,7 @@ func compare(args []string, stdin io.Reader, stdout io.Writer, con console) erro
 		enc.SetIndent("", "  ")
 		return enc.Encode(out)
 	}
-	if s.overview {
+	if s.Overview {
 		return writeOverview(stdout, out.Results)
 	}
 	return writeTable(stdout, out.Results, s.Contenders)

@@ -45,7 +45,6 @@ type settings struct {
 	generators []string
 	size       int // 0 if not given
 	json, list bool
-	overview   bool // print plain words in place of the full table
 	cpuProfile string
 }
 
@@ -77,9 +76,8 @@ func parseSettings(args []string, help io.Writer) (*settings, error) {
 	}
 	s.Workloads, s.generators, s.reading.Kind = list(*workloads), list(*generators), keyfile.Kind(*kind)
 	s.Contenders = ours.contenders()
-	s.overview = !isSet(fs, "workloads") && !isSet(fs, "peers") && ours.swept == nil && !s.json
-	s.Brief = s.overview
-	if !isSet(fs, "workloads") && !s.overview {
+	s.Overview = !isSet(fs, "workloads") && !isSet(fs, "peers") && ours.swept == nil && !s.json
+	if !isSet(fs, "workloads") && !s.Overview {
 		s.Workloads = append(s.Workloads, "scanned-bytes") // The overview has no line for it.
 	}
 	if !isSet(fs, "peers") {

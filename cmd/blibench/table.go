@@ -17,7 +17,7 @@ func (s *settings) writeHead(w io.Writer, out outcome) error {
 	fmt.Fprintf(&b, "Machine: %s\nBuild:   %s\n", out.Machine, out.Build)
 	title := "Peers:"
 	for _, c := range s.Contenders {
-		if c.Impl != bench.BLI && !s.overview {
+		if c.Impl != bench.BLI && !s.Overview {
 			fmt.Fprintf(&b, "%-8s %s is %s\n", title, c.Name, source(c.Impl))
 			title = ""
 		}

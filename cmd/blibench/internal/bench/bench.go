@@ -83,7 +83,7 @@ type Config struct {
 	Ops        int // point operations in one round
 	Seed       uint64
 	Warm       bool // give each large batch a heap whose pages have been touched
-	Brief      bool // beside a writer, time one reader and leave out the other cases
+	Overview   bool // for the one-screen overview: beside a writer, time one reader and no other case
 
 	// MaxInserts, if not 0, limits the keys that are inserted one by one
 	// after the bulk load. Otherwise they are half of all keys.

@@ -103,7 +103,7 @@ func (s *session[K]) beside(read task[K], size int, add func(*batch[K])) {
 			}
 		}
 	}
-	if s.Brief {
+	if s.Overview {
 		measure(s.workload, 1, writes)
 		return
 	}
