@@ -208,14 +208,17 @@ func TestSelect(t *testing.T) {
 
 func TestPartOf(t *testing.T) {
 	for stack, want := range map[string]string{
-		"sync/atomic/type.go bli/sbucket.go bli/bli.go": Segments,
-		"bli/descend.go bli/lookup.go bli/bli.go":       Segments,
-		"bli/rcu.go bli/lookup.go bli/bli.go":           DBuckets,
-		"bli/search_amd64.s bli/lookup.go bli/bli.go":   assembly,
-		"bli/hint.go bli/smo.go bli/bli.go":             SMOs,
-		"runtime/malloc.go bli/dbucket.go bli/bli.go":   SMOs,
-		"sync/mutex.go bli/bli.go":                      Other,
-		"runtime/malloc.go bench/model.go":              "",
+		"sync/atomic/type.go bli/sbucket.go bli/bli.go":         Segments,
+		"bli/descend.go bli/lookup.go bli/bli.go":               Segments,
+		"bli/rcu.go bli/lookup.go bli/bli.go":                   DBuckets,
+		"bli/search_amd64.s bli/lookup.go bli/bli.go":           assembly,
+		"bli/search_amd64.s bli/set.go bli/bli.go":              assembly,
+		"bli/directory.go bli/seek.go bli/lookup.go bli/bli.go": DBuckets,
+		"bli/build.go bli/smo.go bli/set.go bli/bli.go":         SMOs,
+		"bli/hint.go bli/smo.go bli/bli.go":                     SMOs,
+		"runtime/malloc.go bli/dbucket.go bli/bli.go":           SMOs,
+		"sync/mutex.go bli/bli.go":                              Other,
+		"runtime/malloc.go bench/model.go":                      "",
 	} {
 		var functions []*profile.Function
 		for file := range strings.FieldsSeq(stack) {
