@@ -234,6 +234,13 @@ func TestPartOf(t *testing.T) {
 	}
 }
 
+func TestGetCountsWithTheDBuckets(t *testing.T) {
+	get := &profile.Function{Name: "github.com/bli/bli.(*Index[...]).Get", Filename: "/src/bli/bli.go"}
+	if got := partOf([]*profile.Function{get}); got != DBuckets {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestPartFilesExist(t *testing.T) {
 	const root = "../../../.."
 	for part, patterns := range partFiles {

@@ -94,7 +94,7 @@ func partOf(stack []*profile.Function) string {
 	part, inside := Other, false
 	for _, f := range stack {
 		inside = inside || strings.HasPrefix(f.Name, "github.com/bli/bli.")
-		if p := partOfFile(f.Filename); p == SMOs || part == Other {
+		if p := partOfFunction(f); p == SMOs || part == Other {
 			part = p
 		}
 	}
@@ -104,10 +104,14 @@ func partOf(stack []*profile.Function) string {
 	return part
 }
 
-func partOfFile(file string) string {
+func partOfFunction(f *profile.Function) string {
+	file := path.Base(f.Filename)
+	if file == "bli.go" && strings.HasSuffix(f.Name, ".Get") {
+		return DBuckets // Get reads a number's slot itself.
+	}
 	for part, patterns := range partFiles {
 		for _, pattern := range patterns {
-			if ok, _ := path.Match(pattern, path.Base(file)); ok {
+			if ok, _ := path.Match(pattern, file); ok {
 				return part
 			}
 		}
