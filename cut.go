@@ -61,9 +61,6 @@ const (
 	backward direction = -1
 )
 
-// origin returns the end at which a search of everything in dir starts.
-func origin(dir direction) side { return beforeAll * side(dir) }
-
 // limits are the two ends of a range. The range is empty unless lo lies before hi.
 type limits[K any] struct{ lo, hi cut[K] }
 

@@ -46,7 +46,7 @@ type lookup struct {
 	hash   uint64
 }
 
-// get looks a key up under a root that was loaded after the epoch.
+// get looks a key up under a root, by the quick way if the epoch stands still.
 func (ix *Index[K, V]) get(root *node, epoch uint64, key K) (stored K, val V, found bool) {
 	switch {
 	case root == nil:

@@ -16,8 +16,8 @@ import (
 // or none. A read of many buckets (GetBatch, CopyTo, Span.Len, At) sees its changes as it sees
 // single writes. For more, write with [Index.Apply], or read from a [Index.Clone].
 //
-// Up to 16 changes cost about as much as the single writes would. They copy no node, unless a bucket
-// is full, becomes sparse, or is shared with a clone. More cost as much as Apply.
+// Up to 16 changes cost about as much as the single writes would. They allocate only to split, merge or
+// renew a bucket, or to copy one that a clone shares. More changes cost as much as Apply.
 func (ix *Index[K, V]) Patch(changes ...Change[K, V]) {
 	for i := range changes {
 		if kind := changes[i].Kind; kind < Added || kind > Changed {
@@ -47,7 +47,7 @@ func (ix *Index[K, V]) patchInPlace(changes []Change[K, V], edits []edit) bool {
 		return false
 	}
 	ix.publishEdits(changes, edits)
-	ix.tidy(changes, edits)
+	ix.tidy(edits)
 	return true
 }
 
@@ -206,7 +206,7 @@ func (ix *Index[K, V]) publishEdits(changes []Change[K, V], edits []edit) {
 }
 
 // tidy follows a Patch with the SMOs that its single writes would have made.
-func (ix *Index[K, V]) tidy(changes []Change[K, V], edits []edit) {
+func (ix *Index[K, V]) tidy(edits []edit) {
 	epoch := ix.epoch
 	if ix.kind == keys.Opaque {
 		ix.repivotEdits(edits)
@@ -217,8 +217,9 @@ func (ix *Index[K, V]) tidy(changes []Change[K, V], edits []edit) {
 			ix.noteTie(&e.path, e.bucket)
 		case e.growth() < 0 && e.bucket.sparse() && ix.root != nil:
 			if ix.epoch != epoch { // an earlier SMO may have spoiled the path
+				stayed := ix.keyAt(e.bucket, 0) // the removed key may lead to another bucket by now
 				e.place = place{}
-				ix.find(&e.place, changes[i].Key, false)
+				ix.find(&e.place, stayed, false)
 			}
 			ix.shrink(&e.path, e.bucket)
 		}

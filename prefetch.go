@@ -122,7 +122,10 @@ func (l *layout) keyAddress(b *bucket, pos int) unsafe.Pointer {
 	return unsafe.Add(b.slotAddress(b.slotAt(pos), l.entrySize), l.keyPointer)
 }
 
-// prefetchSearch starts to load the keys that the next three rounds of bisect may compare, and what
+// middleOf returns the position that narrow tries first, among those from lo up to hi.
+func middleOf(lo, hi int) int { return (lo + hi) >> 1 }
+
+// prefetchSearch starts to load the keys that the next three rounds of narrow may compare, and what
 // they point to. Those rounds then wait for memory only once. It returns how many positions will
 // be left after them.
 func (l *layout) prefetchSearch(b *bucket, lo, hi int) (left int) {
@@ -130,9 +133,9 @@ func (l *layout) prefetchSearch(b *bucket, lo, hi int) (left int) {
 	var keys [parts - 1]unsafe.Pointer
 	n := min(hi-lo, len(keys))
 	if n < hi-lo {
-		mid := (lo + hi - 1) >> 1
-		low, high := (lo+mid-1)>>1, (mid+hi)>>1
-		for i, pos := range [...]int{mid, low, high, (lo + low - 1) >> 1, (low + mid) >> 1, (mid + high) >> 1, (high + hi) >> 1} {
+		mid := middleOf(lo, hi)
+		low, high := middleOf(lo, mid), middleOf(mid+1, hi)
+		for i, pos := range [...]int{mid, low, high, middleOf(lo, low), middleOf(low+1, mid), middleOf(mid+1, high), middleOf(high+1, hi)} {
 			keys[i] = l.keyAddress(b, pos)
 		}
 	} else {

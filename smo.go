@@ -64,7 +64,7 @@ func (ix *Index[K, V]) split(p *path, b *bucket, mid int) (between pivot, start 
 
 // splitAround splits the bucket of p, and moves p to the half that takes its key. It cuts in the
 // middle, unless the key continues a run of inserts. Then it cuts at the key, so that the part which
-// the run has left behind stays full.
+// the run has left behind stays full. Inserts that crowd near the end get a cut near there.
 func (ix *Index[K, V]) splitAround(p *place, code string) {
 	b := p.bucket
 	mid := b.middle()

@@ -82,3 +82,20 @@ func TestMemoryFollowsWhatPatchRemoves(t *testing.T) {
 		checkShape(t, ix.Stats(), bytesThinned)
 	}
 }
+
+// Under Compare alone, a removed key that was a pivot leads to the bucket before its own.
+func TestMemoryFollowsAPatchOfPivots(t *testing.T) {
+	const n = 1000 // in buckets of five
+	var m Meter
+	ix := bli.NewFunc[int, int](m.Order(nil, nil), bli.WithDBucketSize(16), bli.WithFillRatio(0.3))
+	require.NoError(t, ix.BulkLoad(UpTo(n), UpTo(n)))
+	patched, deleted := ix.Clone(), ix.Clone()
+	for k := range n {
+		if k%10 >= 5 && k%10 < 9 { // all but the last of every other bucket
+			patched.Patch(bli.Change[int, int]{Kind: bli.Removed, Key: k})
+			deleted.Delete(k)
+		}
+	}
+	require.Less(t, deleted.Stats().DBuckets, ix.Stats().DBuckets)
+	require.Equal(t, deleted.Stats().DBuckets, patched.Stats().DBuckets)
+}

@@ -30,7 +30,7 @@ var Parts = []string{Segments, DBuckets, SMOs, Other}
 // Those of malloc are the runtime's.
 var partFiles = map[string][]string{
 	Segments: {"segment.go", "sbucket.go", "descend.go", "path.go"},
-	DBuckets: {"dbucket.go", "directory.go", "hint.go", "lookup.go", "set.go", "write.go"},
+	DBuckets: {"dbucket.go", "directory.go", "hint.go", "lookup.go", "search.go", "set.go", "write.go"},
 	SMOs:     {"smo.go", "resegment.go", "segmentation.go", "malloc*.go"},
 	assembly: {"search_amd64.s"},
 }
