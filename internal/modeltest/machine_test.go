@@ -311,7 +311,7 @@ func (m *machine[K, V]) verifyIndex() {
 		v, ok := m.ix.Get(m.u.at(e.key))
 		m.expectValue("Get", e.key, v, ok, e, true)
 	}
-	// A scan leaves every bucket knowing its order, so do without at times.
+	// A whole scan is slow, and Validate has checked the order. So a third of the checks do without.
 	if m.steps%3 != 0 {
 		m.scanAll(m.ix, everything, m.steps%3 == 1, math.MaxInt, nil)
 	}

@@ -1,6 +1,6 @@
 package regressiontest
 
-// These tests hold inputs that got wrong answers.
+// These tests hold inputs for which the right answer is easy to miss.
 
 import (
 	"cmp"

@@ -1,6 +1,6 @@
 package regressiontest
 
-// These tests hold inputs that cost too much. They count calls and bytes, and read no clock.
+// These tests hold inputs that could easily cost too much. They count calls and bytes, and read no clock.
 
 import (
 	"testing"

@@ -1,6 +1,6 @@
 package regressiontest
 
-// These tests hold inputs that ended in a crash or a hang.
+// These tests hold inputs that must end in neither a crash nor a hang.
 
 import (
 	"bytes"

@@ -1,3 +1,3 @@
-// Package regressiontest holds inputs that once made the library crash, hang, answer wrongly or
-// waste memory, each with others of its kind. It holds only tests.
+// Package regressiontest holds hard inputs, each with others of its kind. On none of them may the
+// library crash, hang, answer wrongly or waste memory. It holds only tests.
 package regressiontest
