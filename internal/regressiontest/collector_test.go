@@ -114,26 +114,87 @@ func readsInto[V any](ix *bli.Index[int, V], vals []V) map[string]func() {
 	}
 }
 
-func checkReadsSurvive[V comparable](t *testing.T, newValue func() V) {
+// keyReadsInto is readsInto for keys. Each read stores the key that equals probes[k] in keys[k],
+// and that key has the value k.
+func keyReadsInto[K any](ix *bli.Index[K, int], probes, keys []K) map[string]func() {
+	return map[string]func(){
+		"GetEntry": func() {
+			for k := range keys {
+				keys[k], _, _ = ix.GetEntry(probes[k])
+			}
+		},
+		"seeks": func() {
+			for k := 0; k < sceneKeys; k += 2 {
+				keys[k], _, _ = ix.Floor(probes[k])
+				keys[k+1], _, _ = ix.Ceil(probes[k+1])
+				keys[0], _, _ = ix.Min()
+				keys[sceneKeys-1], _, _ = ix.Max()
+			}
+		},
+		"At": func() {
+			for k := range keys {
+				keys[k], _, _ = ix.At(k)
+			}
+		},
+		"iterators": func() {
+			for key, k := range ix.All() {
+				keys[k] = key
+			}
+			for key, k := range ix.Backward() {
+				keys[k] = key
+			}
+		},
+		"cursors": func() {
+			c := ix.Cursor()
+			for c.Next() {
+				keys[c.Value()] = c.Key()
+			}
+			for c.Prev() {
+				keys[c.Value()] = c.Key()
+			}
+		},
+		"CopyTo": func() { ix.Span().CopyTo(keys, nil) },
+	}
+}
+
+func checkReadsSurvive[V comparable](t *testing.T, d time.Duration, newValue func() V) {
 	ix, vals := bli.New[int, V](), make([]V, sceneKeys)
 	replace := func() {
 		for k := range sceneKeys {
 			ix.Set(k, newValue())
 		}
 	}
+	playScenes(t, d, readsInto(ix, vals), vals, replace)
+}
+
+// checkReadsOfKeysSurvive replaces the keys, which a search also copies to compare them.
+func checkReadsOfKeysSurvive(t *testing.T, d time.Duration) {
+	newKey := func(k int) sixPointers {
+		return sixPointers{&object{k}, new(object), new(object), new(object), new(object), new(object)}
+	}
+	ix := bli.NewFunc[sixPointers, int](bli.LessOrder(func(a, b sixPointers) bool { return a.A[0] < b.A[0] }))
+	keys := make([]sixPointers, sceneKeys)
+	playScenes(t, d, keyReadsInto(ix, Tabulate(sceneKeys, newKey), keys), keys, func() {
+		for k := range sceneKeys {
+			ix.SetEntry(newKey(k), k)
+		}
+	})
+}
+
+// playScenes plays a scene of at least the given time for each of the reads, which fill out.
+func playScenes[T comparable](t *testing.T, d time.Duration, reads map[string]func(), out []T, replace func()) {
 	replace()
 	// The reads that write straight to the caller's memory get more time.
 	longer := map[string]time.Duration{"GetBatch": 3, "CopyTo": 10}
-	for name, read := range readsInto(ix, vals) {
-		d := Scaled(350*time.Millisecond, 80*time.Millisecond) * max(1, longer[name])
+	for name, read := range reads {
 		t.Run(name, func(t *testing.T) {
-			playScene(d, func() {
-				var zero V
+			playScene(d*max(1, longer[name]), func() {
+				var zero T
 				read()
-				if vals[sceneKeys-1] == zero {
+				if out[sceneKeys-1] == zero {
 					t.Error("a read missed a key that was always there")
 				}
-				clear(vals)
+				clear(out)
 			}, replace)
 		})
 	}
@@ -146,12 +207,17 @@ func TestReadsSurviveTheCollector(t *testing.T) {
 	live := make([]*int, 500_000) // makes each collection last
 	defer runtime.KeepAlive(live)
 
+	long, brief := Scaled(350*time.Millisecond, 80*time.Millisecond), Scaled(150*time.Millisecond, 20*time.Millisecond)
 	t.Run("six pointers", func(t *testing.T) {
-		checkReadsSurvive(t, func() sixPointers {
+		checkReadsSurvive(t, long, func() sixPointers {
 			return sixPointers{new(object), new(object), new(object), new(object), new(object), new(object)}
 		})
 	})
 	t.Run("array of two pointers", func(t *testing.T) {
-		checkReadsSurvive(t, func() [2]*object { return [2]*object{new(object), new(object)} })
+		checkReadsSurvive(t, long, func() [2]*object { return [2]*object{new(object), new(object)} })
 	})
+	t.Run("array of three pointers", func(t *testing.T) {
+		checkReadsSurvive(t, brief, func() [3]*object { return [3]*object{new(object), new(object), new(object)} })
+	})
+	t.Run("keys of six pointers", func(t *testing.T) { checkReadsOfKeysSurvive(t, brief) })
 }
