@@ -28,6 +28,13 @@ const (
 	bytesThinned = 64 // after deleting 90%
 )
 
+// Limits on MeanProbe, which is one plus the share of the keys that are displaced. Each leaves
+// room for any seed.
+const (
+	probesAlways = 1.19 // Full buckets have about 1.15.
+	probesRandom = 1.05 // 20,000 random inserts leave about 1.036.
+)
+
 func bytesPerKey(s bli.Stats) float64 { return float64(s.Bytes) / float64(s.Len) }
 
 func log2(n int) float64 { return math.Log2(float64(n)) }
@@ -35,7 +42,7 @@ func log2(n int) float64 { return math.Log2(float64(n)) }
 // checkShape bounds what a lookup costs, and the memory, under default options.
 func checkShape(t *testing.T, s bli.Stats, maxBytes float64) {
 	t.Helper()
-	if bytesPerKey(s) > maxBytes || float64(s.Height) > log2(s.Len)/4 || s.MeanProbe > 2.5 || s.MeanModelError > 4 {
+	if bytesPerKey(s) > maxBytes || float64(s.Height) > log2(s.Len)/4 || s.MeanProbe > probesAlways || s.MeanModelError > 4 {
 		t.Fatalf("%.1f bytes a key (limit %g) in %+v", bytesPerKey(s), maxBytes, s)
 	}
 }
@@ -234,13 +241,14 @@ func TestDefaultHintCopesWithStrides(t *testing.T) {
 	t.Parallel()
 	const n = 20_000
 	random := Grown(Pattern(t, "random", n)).Stats()
-	require.Less(t, random.MeanProbe, 2.0)
+	require.Less(t, random.MeanProbe, probesRandom)
+	limit := 1.025 * random.MeanProbe // URLs come nearest, at about 1.045.
 	for _, stride := range []uint64{1, 10, 16, 256, 1000, 4096, 1 << 16, 1 << 32, 1<<32 + 1, 1 << 48} {
 		s := Grown(Shuffled(Progression(0, stride, n))).Stats()
-		require.Less(t, s.MeanProbe, 1.25*random.MeanProbe, "stride %d", stride)
+		require.Less(t, s.MeanProbe, limit, "stride %d", stride)
 	}
-	require.Less(t, Grown(Shuffled(Tabulate(n, func(i int) float64 { return float64(i) }))).Stats().MeanProbe, 1.25*random.MeanProbe, "whole floats")
-	require.Less(t, Grown(Shuffled(keygen.URLs(n, 1))).Stats().MeanProbe, 1.25*random.MeanProbe, "URLs")
+	require.Less(t, Grown(Shuffled(Tabulate(n, func(i int) float64 { return float64(i) }))).Stats().MeanProbe, limit, "whole floats")
+	require.Less(t, Grown(Shuffled(keygen.URLs(n, 1))).Stats().MeanProbe, limit, "URLs")
 }
 
 func TestLongKeys(t *testing.T) {
