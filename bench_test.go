@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -164,6 +165,51 @@ func benchQueue[K cmp.Ordered](f *fixture[K], b *testing.B) {
 		f.ix.Set(r.next(), 1)
 		r.keys[r.at-1], _, _ = f.ix.PopMin()
 	}
+}
+
+// BenchmarkTimers pops the least of a queue of timers, and sets it again near the end.
+func BenchmarkTimers(b *testing.B) {
+	const gap, jitter = 1000, 10 * 1000
+	for _, n := range []uint64{300, 50_000} {
+		b.Run(fmt.Sprintf("keys=times/len=%d", n), func(b *testing.B) {
+			ix, rng := bli.New[uint64, *Wide](), NewRand(1)
+			for i := range n {
+				ix.Set(i*gap, new(Wide))
+			}
+			b.ReportAllocs()
+			for i := n; b.Loop(); i++ {
+				_, timer, _ := ix.PopMin()
+				for taken := true; taken; {
+					_, taken = ix.GetOrSet(i*gap+rng.Uint64N(jitter), timer)
+				}
+			}
+		})
+	}
+}
+
+// BenchmarkFillAndClear times one round of a small index of pointers.
+func BenchmarkFillAndClear(b *testing.B) {
+	b.Run("keys=random/len=50", func(b *testing.B) {
+		ix, keys, val := bli.New[uint64, *Wide](), Pattern(b, "random", 50), new(Wide)
+		b.ReportAllocs()
+		for b.Loop() {
+			for _, k := range keys {
+				ix.Set(k, val)
+			}
+			ix.Clear()
+		}
+	})
+}
+
+// BenchmarkInsertLongKeys is BenchmarkInsert for keys of 4 KB that differ in their first bytes.
+func BenchmarkInsertLongKeys(b *testing.B) {
+	b.Run("keys=4KB/len=10000", func(b *testing.B) {
+		tail := strings.Repeat("x", 4<<10-8)
+		keys := Shuffled(Tabulate(10_000, func(i int) string { return fmt.Sprintf("%08d%s", i, tail) }))
+		ix := bli.New[string, uint64]()
+		b.ReportAllocs()
+		inPasses(b, keys, func(k string) { ix.Set(k, 1) }, ix.Clear)
+	})
 }
 
 func BenchmarkBulkLoad(b *testing.B) { bench(b, benchBulkLoad, benchBulkLoad) }
