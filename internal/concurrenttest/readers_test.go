@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"iter"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -245,6 +246,57 @@ func TestReadersBesideTheWriterOfALargeIndex(t *testing.T) {
 	}
 	repeatFor(t, Scaled(200*time.Millisecond, 100*time.Millisecond), f.write, insertAndDelete, f.get, f.scan)
 	require.NoError(t, f.ix.Validate())
+}
+
+// stepped returns the entries that c comes to by start, and then by step.
+func stepped[K, V any](c *bli.Cursor[K, V], start, step func() bool) iter.Seq2[K, V] {
+	return func(yield func(K, V) bool) {
+		for ok := start(); ok && yield(c.Key(), c.Value()); {
+			ok = step()
+		}
+	}
+}
+
+// endingAt returns seq as far as the key last.
+func endingAt[K comparable, V any](last K, seq iter.Seq2[K, V]) iter.Seq2[K, V] {
+	return func(yield func(K, V) bool) {
+		seq(func(k K, v V) bool { return yield(k, v) && k != last })
+	}
+}
+
+// In an index of more than 1 MiB, a scan stops twice in each bucket to look ahead to the next. Here
+// the writer changes, splits and merges the very buckets that the scans pass through.
+func TestLongScansBesideTheWriterOfAHugeIndex(t *testing.T) {
+	WatchForDeadlock(t)
+	BothSizes(t, func(t *testing.T, opts ...bli.Option) {
+		const padding = 20_000 // entries of 72 bytes
+		f := newNumberField(WideOf, WideNames, opts...)
+		for n := range uint64(padding) {
+			f.ix.Set(2*(fieldSize+n), Wide{})
+		}
+		for n := 0; n < fieldSize; n += 2 {
+			f.ix.Set(f.keys[n], WideOf(uint64(n)))
+		}
+		f.ix.Compact() // An index judges its size when it builds its root.
+		scan := func(rng *rand.Rand) error {
+			lo, hi := postGap*rng.IntN(16), fieldSize-postGap*rng.IntN(16)
+			up := f.ix.From(f.keys[lo]).To(f.keys[hi])
+			down, last := up, uint64(math.MaxUint64)
+			if OneIn(rng, 2) { // These spans have no bound ahead.
+				lo, last = 0, f.keys[hi]
+				up, down = f.ix.Span(), f.ix.To(last)
+			}
+			next, prev := up.Cursor(), down.Cursor()
+			return cmp.Or(
+				f.checkScan("All", endingAt(last, up.All()), lo, hi),
+				f.checkScan("Backward", down.Backward(), hi, lo),
+				f.checkScan("Next", endingAt(last, stepped(next, next.First, next.Next)), lo, hi),
+				f.checkScan("Prev", stepped(prev, prev.Last, prev.Prev), hi, lo),
+			)
+		}
+		repeatFor(t, Scaled(200*time.Millisecond, 50*time.Millisecond), f.write, scan)
+		require.NoError(t, f.ix.Validate())
+	})
 }
 
 func TestReadersDoNotWaitForTheWriter(t *testing.T) {
