@@ -297,3 +297,51 @@ func TestGoexitInOrderReachesTheCaller(t *testing.T) {
 		RequireHolds(t, ix, keys)
 	}
 }
+
+// A pop calls the order only after its entry has gone. Here it does so to merge two buckets.
+func TestPanicInOrderDuringPops(t *testing.T) {
+	WatchForDeadlock(t)
+	type index = bli.Index[int, int]
+	for name, c := range map[string]struct {
+		pop  func(*index) (int, int, bool)
+		left func(keys []int, pops int) []int
+	}{
+		"PopMin": {(*index).PopMin, func(keys []int, pops int) []int { return keys[pops:] }},
+		"PopMax": {(*index).PopMax, func(keys []int, pops int) []int { return keys[:len(keys)-pops] }},
+	} {
+		t.Run(name, func(t *testing.T) {
+			panics := 0
+			for n := 1; ; n++ {
+				// The buckets are left with 15, 2, 6, 2 and 15 keys. A sparse one finds no room beside it
+				// when it is thinned, and so merges only once the pops have emptied its neighbour.
+				var m Meter
+				ix := bli.NewFunc[int, int](m.Order(Identity, Identity), bli.WithDBucketSize(16), bli.WithSBucketSize(16))
+				SetAll(ix, UpTo(75))
+				DeleteAll(t, ix, slices.Concat(Progression(17, 1, 13), Progression(47, 1, 13), Progression(36, 1, 9)))
+				keys, pops := slices.Collect(ix.Keys()), 0
+				if !m.Blow(t, n, func() {
+					for range keys {
+						pops++
+						c.pop(ix)
+					}
+				}) {
+					break
+				}
+				left := c.left(keys, pops)
+				RequireHolds(t, ix, left)
+				DeleteAll(t, ix, left)
+				panics++
+			}
+			require.Positive(t, panics, "panics in a merge")
+		})
+	}
+}
+
+func TestPopsOfAZeroIndexWithoutAnOrderPanicUnlocked(t *testing.T) {
+	WatchForDeadlock(t)
+	var ix bli.Index[[]byte, int]
+	for range 2 { // Each call needs the lock that the one before it took.
+		RequirePanics(t, func() { ix.PopMin() }, "NewFunc")
+		RequirePanics(t, func() { ix.PopMax() }, "NewFunc")
+	}
+}
