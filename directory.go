@@ -85,7 +85,13 @@ func (b *bucket) lowerBound(digit uint32) int {
 		pos += half & -int(below(0, b.peek(pos+half-1), x))
 	}
 	var n uint64
-	for end := pos + row - 1; rows > 1; end, rows = end+row, rows-1 {
+	end := pos + row - 1
+	for ; rows > 7; end, rows = end+7*row, rows-7 { // seven at a time, of the usual fourteen
+		n = below(below(below(n, b.peek(end), x), b.peek(end+row), x), b.peek(end+2*row), x)
+		n = below(below(below(n, b.peek(end+3*row), x), b.peek(end+4*row), x), b.peek(end+5*row), x)
+		n = below(n, b.peek(end+6*row), x)
+	}
+	for ; rows > 1; end, rows = end+row, rows-1 {
 		n = below(n, b.peek(end), x)
 	}
 	pos += int(n) * row
