@@ -112,7 +112,7 @@ func (ix *Index[K, V]) prepare(changes []Change[K, V], edits []edit) bool {
 
 // locateEdits finds the place of each change, and how it lies to the others there.
 func (ix *Index[K, V]) locateEdits(changes []Change[K, V], edits []edit) bool {
-	if root := ix.root; root != nil && root.isLarge() && ix.direct { // the waits for memory then overlap
+	if root := ix.root; ix.direct && root != nil && root.isLarge() { // the waits for memory then overlap
 		for i := 1; i < len(changes); i++ {
 			ix.layout.prefetchDirectory(descendByRank(root, ix.codec.Rank(rank.Bits(changes[i].Key)), &edits[i].path), root.shape)
 		}
@@ -198,8 +198,8 @@ func (ix *Index[K, V]) publishEdits(changes []Change[K, V], edits []edit) {
 		entryAt[K, V](b, e.newSlot).store(ix.layout, changes[i].Key, changes[i].New)
 	}
 	ix.commitEdits(edits)
-	for i := range edits {
-		if e := &edits[i]; e.found && ix.layout.hasPointers {
+	for i := 0; i < len(edits) && ix.layout.hasPointers; i++ {
+		if e := &edits[i]; e.found {
 			entryAt[K, V](e.bucket, e.slot).wipe(ix.layout)
 		}
 	}

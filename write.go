@@ -157,12 +157,12 @@ func (p *place) position() int {
 	}
 	searchDigits(p)
 	p.found = true // which the search has forgotten
-	for pos := p.pos; ; pos++ {
-		if pos == p.n {
-			pos = 0 // the key has been changed, or its Rank is wrong
-		}
-		if p.bucket.slotAt(pos) == p.slot {
-			return pos
+	b, n, slot, mask := p.bucket, p.n, uint32(p.slot), uint32(p.bucket.slotMask)
+	for pos := p.pos; ; pos = 0 { // it starts again if the key has been changed, or its Rank is wrong
+		for ; pos < n; pos++ {
+			if *b.at(pos)&mask == slot {
+				return pos
+			}
 		}
 	}
 }

@@ -54,22 +54,27 @@ func PeekByte(words *uint64, i int) uint64 {
 // in ordinary registers, or by the runtime's memmove, in which a goroutine cannot be stopped.
 //
 // The compiler assumes that a store of an integer cannot change a pointer, so an atomic load must stand
-// between the copy and its use. All this just fits its budget for inlining, which scans depend on.
+// between the copy and its use. All this must stay within its budget for inlining, which scans depend on.
 //
 //go:nocheckptr
-func Load[T any](c *Cell[T]) (v T) {
-	if unsafe.Sizeof(v) <= wordSize || unsafe.Alignof(v) < wordSize {
+func Load[T any](c *Cell[T]) T {
+	if unsafe.Sizeof(c.V) <= wordSize || unsafe.Alignof(c.V) < wordSize {
 		return c.V
 	}
-	if unsafe.Sizeof(v) == 2*wordSize {
-		*(*twoWords)(unsafe.Pointer(&v)) = *(*twoWords)(unsafe.Pointer(c))
-	} else if unsafe.Sizeof(v) == 3*wordSize {
-		*(*threeWords)(unsafe.Pointer(&v)) = *(*threeWords)(unsafe.Pointer(c))
-	} else {
-		copy(unsafe.Slice((*byte)(unsafe.Pointer(&v)), unsafe.Sizeof(v)+zero), unsafe.Slice((*byte)(unsafe.Pointer(c)), unsafe.Sizeof(v)))
+	if unsafe.Sizeof(c.V) == 2*wordSize {
+		words := *(*twoWords)(unsafe.Pointer(c))
+		atomic.LoadUintptr(&zero)
+		return *(*T)(unsafe.Pointer(&words))
 	}
+	if unsafe.Sizeof(c.V) == 3*wordSize {
+		words := *(*threeWords)(unsafe.Pointer(c))
+		atomic.LoadUintptr(&zero)
+		return *(*T)(unsafe.Pointer(&words))
+	}
+	var v T
+	copy(unsafe.Slice((*byte)(unsafe.Pointer(&v)), unsafe.Sizeof(v)+zero), unsafe.Slice((*byte)(unsafe.Pointer(c)), unsafe.Sizeof(v)))
 	atomic.LoadUintptr(&zero)
-	return
+	return v
 }
 
 type (
