@@ -142,6 +142,19 @@ func TestLenOfAnUntouchedSpan(t *testing.T) {
 	}
 }
 
+// A count may lack a key that is being written, but never has one that is absent.
+func TestNoCountIsTooHigh(t *testing.T) {
+	ix := tens(natural, 100, tiny...)
+	write := func() {
+		ix.Set(505, 0)
+		ix.Patch(removed(505), added(705))
+		ix.Delete(705)
+	}
+	atEachStore(write, func(p pause.Point) {
+		require.LessOrEqual(t, ix.From(0).Len(), ix.Len(), "at %q", p)
+	})
+}
+
 // readsOfTheUpperHalf each give 50 in an index of the first hundred tens.
 var readsOfTheUpperHalf = map[string]func(ix *index) int{
 	"GetEntry": func(ix *index) int { return valueOf(ix.GetEntry(500)) },
