@@ -73,8 +73,8 @@ func (ix *Index[K, V]) put(b *bucket, e *entry[K, V]) uint32 {
 const usualEntries = 240
 
 // build returns a D-Bucket of a class that holds sorted, which is not empty, and vals. It is put for
-// each entry, in half the time. The keys whose home is full come last, so that they take no slot
-// from a key that belongs there.
+// each entry, written out for the sake of BulkLoad. The keys whose home is full come last, so that
+// they take no slot from a key that belongs there.
 func (ix *Index[K, V]) build(class uint8, sorted []K, vals []V) *bucket {
 	b := ix.newBucketFor(class, sorted[0], sorted[len(sorted)-1])
 	if ix.followsKeys() {

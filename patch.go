@@ -17,7 +17,8 @@ import (
 // single writes. For more, write with [Index.Apply], or read from a [Index.Clone].
 //
 // Up to 16 changes cost about as much as the single writes would. They allocate only to split, merge or
-// renew a bucket, or to copy one that a clone shares. More changes cost as much as Apply.
+// renew a bucket, or to copy one that a clone shares. Under an order of the caller's own, a change
+// of a bucket's least key also allocates a copy of one key. More changes cost as much as Apply.
 func (ix *Index[K, V]) Patch(changes ...Change[K, V]) {
 	for i := range changes {
 		if kind := changes[i].Kind; kind < Added || kind > Changed {
