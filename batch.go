@@ -27,7 +27,7 @@ func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 	var b batch
 	for start := 0; start < len(keys); start += batchSize {
 		some := keys[start:min(start+batchSize, len(keys))]
-		epoch := ix.loadEpoch()
+		epoch := ix.loadBatchEpoch()
 		ix.guessAll(root, &b, some)
 		hits += ix.takeAll(root, epoch, &b, some, vals[start:])
 		if found != nil {
@@ -37,10 +37,20 @@ func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 	return hits
 }
 
+// loadBatchEpoch is loadEpoch for lookups that keep to an earlier root. If that was the root of a
+// transaction which has ended since, they must take the careful path.
+func (t *tree) loadBatchEpoch() uint64 {
+	epoch := t.loadEpoch()
+	if t.hasEnded() {
+		return never
+	}
+	return epoch
+}
+
 // getEach is GetBatch where there is no slot to guess.
 func (ix *Index[K, V]) getEach(root *node, keys []K, vals []V, found []bool) (hits int) {
 	for i, key := range keys {
-		_, val, ok := ix.get(root, ix.loadEpoch(), key)
+		_, val, ok := ix.get(root, ix.loadBatchEpoch(), key)
 		vals[i] = val
 		if found != nil {
 			found[i] = ok
@@ -66,7 +76,7 @@ func (ix *Index[K, V]) takeAll(root *node, epoch uint64, b *batch, some []K, val
 			stored := shared.Load(&e.key)
 			val = shared.Load(&e.val)
 			switch {
-			case !v.holds():
+			case !v.holds() || !ix.still(epoch):
 			case direct:
 				found = rank.Bits(stored) == rank.Bits(key)
 			default:

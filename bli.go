@@ -49,7 +49,7 @@ func (ix *Index[K, V]) Get(key K) (val V, found bool) {
 	if v := (view{b, state}); slot >= 0 {
 		e := entryAt[K, V](b, slot)
 		k, value := shared.Load(&e.key), shared.Load(&e.val)
-		if rank.Bits(k) == rank.Bits(key) && v.holds() {
+		if rank.Bits(k) == rank.Bits(key) && v.holds() && ix.still(epoch) {
 			return value, true
 		}
 	} else if !b.overflowed(^slot) && v.holds() && ix.still(epoch) {
@@ -95,10 +95,19 @@ func (ix *Index[K, V]) SetEntry(key K, val V) (oldKey K, old V, replaced bool) {
 	return oldKey, old, p.found
 }
 
-// GetOrSet returns the value of key if it is present. Otherwise it gives key the
+// GetOrSet returns the value of key if it is present, and is then a read. Otherwise it gives key the
 // value val, and returns that.
 func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
-	ix.lock()
+	if actual, found = ix.Get(key); found {
+		return actual, true
+	}
+	ix.mutex.Lock()
+	return ix.getOrSet(key, val)
+}
+
+// getOrSet is GetOrSet for a caller that has just locked the mutex. It unlocks that.
+func (ix *Index[K, V]) getOrSet(key K, val V) (actual V, found bool) {
+	ix.admit()
 	defer ix.unlock()
 	var room place
 	p := ix.find(&room, key, true)

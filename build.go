@@ -45,10 +45,10 @@ func (ix *Index[K, V]) measureNew(b *bucket, key K) (r, hash uint64, home int) {
 	default:
 		r, hash = ix.measure(b, key)
 	}
-	if Hint(ix.hint) == HintHash {
+	if Hint(ix.hint) == HintHash { // spares BulkLoad a call
 		return r, hash, b.homeOf(hash)
 	}
-	return r, hash, ix.hintedHome(b, ix.hintWord(key, hash))
+	return r, hash, ix.homeIn(b, key, hash)
 }
 
 // put copies an entry into a new bucket, counts it, and returns its listing.
@@ -191,6 +191,12 @@ func keepSlots[K, V any](to, from *bucket, listings []uint32, room []uint16) (st
 
 // part returns a new bucket with a stretch, which is not empty.
 func (ix *Index[K, V]) part(s stretch) *bucket {
+	if s.to-s.from < s.capacity()/4 {
+		// Such a part is at the head of a run, whose next keys will spread as the last ones did.
+		b := ix.newBucketFor(s.class, ix.keyAt(s.bucket, 0), ix.keyAt(s.bucket, int(s.n)-1))
+		ix.putAll(b, 0, s)
+		return b
+	}
 	if !ix.keepsHomes() {
 		return ix.resized(s, s.class)
 	}

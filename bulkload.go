@@ -24,6 +24,15 @@ func (ix *Index[K, V]) BulkLoad(keys []K, vals []V) error {
 		ix.setUp()
 	}
 	next := ix.blank()
+	if next.isCopy() {
+		panic(deepCopy)
+	}
+	if order := ix.order.Load(); order.Copy != nil {
+		keys = slices.Clone(keys)
+		for i, key := range keys {
+			keys[i] = order.Copy(key)
+		}
+	}
 	if !next.loadSorted(keys, vals) && !next.loadSorted(next.sorted(keys, vals)) {
 		return errors.New("bli: BulkLoad: Order.Compare is not a consistent order")
 	}
@@ -44,12 +53,13 @@ func (ix *Index[K, V]) setUp() {
 // to the index, during which readers go on and writers wait.
 func (ix *Index[K, V]) Compact() {
 	ix.lock()
-	defer ix.unlock()
+	defer ix.unparkAndUnlock()
 	ix.ready()
 	if ix.count() == 0 {
 		ix.clear()
 		return
 	}
+	ix.park()
 	next := ix.blank()
 	ld := next.newLoader(1)
 	var p path
@@ -64,6 +74,7 @@ func (ix *Index[K, V]) Compact() {
 		}
 	}
 	next.plant(ld.finish())
+	ix.unpark()
 	ix.adopt(&next.tree)
 }
 

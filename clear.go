@@ -9,19 +9,36 @@ func (s Span[K, V]) Clear() int {
 		return 0
 	}
 	var from place
-	n, _ := ix.countWithin(ix.root, &s.limits, &from)
+	n := ix.locateWithin(&s.limits, &from)
 	ix.unpark()
 	switch {
 	case n == 0:
 	case n <= from.n-from.pos:
-		ix.sweep()
 		b := ix.eraseRange(&from.path, from.bucket, from.pos, from.pos+n)
-		ix.sweep()
 		ix.shrink(&from.path, b)
 	case n == ix.count():
 		ix.clear()
 	default:
 		ix.removeAcross(from.path.before()+from.pos, n)
+	}
+	return n
+}
+
+// locateWithin moves from to the first entry within bounds, and returns how many there are. It is
+// for the writer of an index that is not empty.
+func (ix *Index[K, V]) locateWithin(bounds *limits[K], from *place) int {
+	n := ix.countWithin(ix.root, bounds, from)
+	if n > 0 && from.pos == from.n {
+		from.bucket, from.pos = from.path.toPosition(ix.root, from.path.before()+from.pos)
+		from.n = int(from.bucket.n)
+	}
+	if bounds.guard != nil {
+		p, b, pos := from.path, from.bucket, from.pos
+		for left := n; left > 0; b, pos = p.next(forward), 0 {
+			some := min(left, int(b.n)-pos)
+			ix.guardEntries(bounds.guard, viewOf(b), pos, pos+some)
+			left -= some
+		}
 	}
 	return n
 }
@@ -92,7 +109,7 @@ func (s Span[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
 		return 0
 	}
 	var from place
-	left, _ := ix.countWithin(ix.root, &s.limits, &from)
+	left := ix.locateWithin(&s.limits, &from)
 	for p, i := &from.path, from.path.before()+from.pos; left > 0; {
 		b, pos := p.toPosition(ix.root, i)
 		ix.layout.loadBucket(b)

@@ -8,7 +8,12 @@ package bli
 // writable and neither sees the other's writes. Keys and values are not
 // copied deeply. Clone waits for a write in progress.
 func (ix *Index[K, V]) Clone() *Index[K, V] {
-	ix.lock()
+	ix.mutex.Lock()
+	return ix.cloneAndUnlock()
+}
+
+func (ix *Index[K, V]) cloneAndUnlock() *Index[K, V] {
+	ix.refuseCopy()
 	defer ix.unlock()
 	clone := ix.share()
 	ix.disown()
@@ -17,15 +22,19 @@ func (ix *Index[K, V]) Clone() *Index[K, V] {
 
 // Apply runs f as a transaction: readers of ix see all of its writes or none. f
 // works on tx, a private view that sees its own writes. If f returns an error or
-// panics, ix is unchanged. Once Apply returns, tx is an empty index that has
-// nothing to do with ix; to keep its contents, call tx.Clone inside f. A read of
-// tx that is still under way when f returns may see later writes to ix.
+// panics, ix is unchanged. Once Apply returns, tx is empty, and a write to it
+// panics; to keep its contents, call tx.Clone inside f.
 //
 // f may read ix, which shows the state before the transaction. It must not write
 // to ix or call its Clone, Stats or Validate, which would wait forever.
-func (ix *Index[K, V]) Apply(f func(tx *Index[K, V]) error) (err error) {
+func (ix *Index[K, V]) Apply(f func(tx *Index[K, V]) error) error {
 	ix.lock()
 	defer ix.unlock()
+	return ix.transact(f)
+}
+
+// transact is Apply for the holder of the lock.
+func (ix *Index[K, V]) transact(f func(tx *Index[K, V]) error) (err error) {
 	tx, succeeded := ix.share(), false
 	defer func() {
 		tx.lock()
@@ -79,6 +88,7 @@ func (t *tree) clear() {
 // Unless tx was cloned, t keeps the nodes that it owned and gains those of tx.
 func (t *tree) endTransaction(tx *tree, commit bool) {
 	done := tree{root: tx.root, commits: tx.commits, added: tx.added, gen: tx.gen, oldest: tx.oldest}
+	tx.requests.Or(txEnded)
 	tx.clear() // first, so that no new reader of tx meets a write of t
 	if commit {
 		t.adopt(&done)

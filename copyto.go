@@ -2,104 +2,111 @@ package bli
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/bli/bli/internal/parallel"
 	"github.com/bli/bli/internal/shared"
 )
 
-// CopyTo copies the first len(keys) entries of s, in ascending order, into keys
-// and vals, and returns how many there were. vals may be nil; otherwise CopyTo
-// panics if it is shorter than keys. A large copy uses all cores. Beside a writer, it
-// copies each bucket as of some moment during the call, and may zero elements beyond
-// those that it counts.
+// CopyTo copies the first len(keys) entries of s, in ascending order, into keys and vals, and returns
+// how many there were. vals may be nil; otherwise CopyTo panics if it is shorter than keys. A large
+// copy uses all cores.
+//
+// The entries are those of one state of the index, in the way of [Span.Len]. If a write makes CopyTo
+// start again, it zeroes what the earlier try has left beyond them.
 func (s Span[K, V]) CopyTo(keys []K, vals []V) int {
 	if vals != nil && len(vals) < len(keys) {
 		panic(fmt.Sprintf("bli: CopyTo: vals is too short: it has room for %d values, but keys for %d", len(vals), len(keys)))
 	}
 	ix := s.index()
 	ix.keyOrder()
-	out := output[K, V]{keys: keys, vals: vals}
-	n := ix.steadily(func(w walker[K, V]) (int, bool) {
-		bounds, start := s.limits, 0
-		if !w.held && parallel.Workers(len(keys)) > 1 {
-			start, out.written = copyShares(w, s, keys, vals)
-			if start > 0 {
-				bounds.lo = cut[K]{key: keys[start-1], side: afterKey}
-			}
+	written := 0
+	for r := (retries{}); ; ix = ix.retryAfterWrite(&r) {
+		version := ix.loadVersion()
+		n := ix.copyWithin(&s.limits, version, keys, vals)
+		written = max(written, n)
+		if !ix.versionUnchanged(version) {
+			continue
 		}
-		return out.copy(w, &bounds, start, len(keys))
-	})
-	if n < out.written { // a try that was given up has left these
-		clear(keys[n:out.written])
+		r.end()
+		clear(keys[n:written])
 		if vals != nil {
-			clear(vals[n:out.written])
+			clear(vals[n:written])
 		}
+		return n
 	}
-	return n
 }
 
-// copyShares is the parallel range query. The counts say which key each worker should start at. A
-// writer may have made that wrong, so it returns how many entries are sure to be right: up to the
-// end of the first share that was not just as long as expected. It also returns how many it may have written.
-func copyShares[K, V any](w walker[K, V], s Span[K, V], keys []K, vals []V) (right, written int) {
-	total := min(s.Len(), len(keys))
-	workers := parallel.Workers(total)
-	if workers == 1 {
-		return 0, 0
+// copyWithin is one try of CopyTo. It returns how many elements it may have written, which are right
+// if the tree still has the version.
+func (ix *Index[K, V]) copyWithin(bounds *limits[K], version uint64, keys []K, vals []V) int {
+	root := ix.loadRoot()
+	if root == nil {
+		return 0
 	}
-	parts, share := make([]Span[K, V], workers), total/workers
-	parts[0] = s
-	for i := 1; i < workers; i++ {
-		key, _, found := s.At(i * share)
-		if !found {
-			return 0, 0
-		}
-		parts[i-1], parts[i] = parts[i-1].Below(key), parts[i-1].From(key)
+	var from place
+	if parallel.Workers(len(keys)) == 1 || bounds.guard != nil {
+		ix.locateCut(root, &from, &bounds.lo)
+		return ix.copyFrom(&from, bounds, version, keys, vals)
 	}
-	ends, complete := make([]int, workers), make([]bool, workers)
+	n := min(ix.countWithin(root, bounds, &from), len(keys))
+	if !ix.versionUnchanged(version) {
+		return 0
+	}
+	return ix.copyInParallel(root, from.path.before()+from.pos, version, keys[:n], vals)
+}
+
+// copyInParallel is the paper's parallel range query. It fills keys with the entries from a position
+// on. The workers go by the counts, and so run none of the caller's code.
+func (ix *Index[K, V]) copyInParallel(root *node, start int, version uint64, keys []K, vals []V) int {
+	workers := parallel.Workers(len(keys))
+	share := (len(keys) + workers - 1) / workers
+	ends := make([]int, workers)
 	parallel.Do(workers, func(i int) {
-		out, end := output[K, V]{keys: keys, vals: vals}, (i+1)*share
-		ends[i], _ = out.copy(w, &parts[i].limits, i*share, end)
-		if ends[i] == end && i < workers-1 {
-			rest := limits[K]{cut[K]{key: keys[end-1], side: afterKey}, parts[i].limits.hi}
-			more, done := w.walk(&rest, 1, nil)
-			complete[i] = done && more == 0
+		first, unbounded := i*share, ix.Span().limits
+		var ownVals []V
+		if vals != nil {
+			ownVals = vals[first:]
+		}
+		from := place{size: root.size()}
+		from.bucket, from.pos = from.path.toPosition(root, start+first)
+		ownKeys := keys[first:min(first+share, len(keys))]
+		if n := ix.copyFrom(&from, &unbounded, version, ownKeys, ownVals); n > 0 {
+			ends[i] = first + n
 		}
 	})
-	i := 0
-	for complete[i] {
-		i++
-	}
-	return ends[i], workers * share
+	return slices.Max(ends)
 }
 
-// An output is the caller's slices, and how much of them has been written.
-type output[K, V any] struct {
-	keys    []K
-	vals    []V
-	written int
-}
-
-// copy copies entries within bounds to the positions from start up to at most end, and returns the
-// position after the last. The caller gets no entry before it has been checked.
-func (out *output[K, V]) copy(w walker[K, V], bounds *limits[K], start, end int) (int, bool) {
-	n, done := w.walk(bounds, end-start, func(in view, lo, hi, before int) {
-		b, keys, vals, at := in.bucket, out.keys, out.vals, start+before-lo
-		out.written = max(out.written, at+hi)
-		if w.root.isLarge() && hi-lo > fewEntries {
-			w.ix.layout.loadBucket(b)
+// copyFrom copies the entries from a place on, up to the end of bounds, and returns how many. It stops
+// early once the tree has lost the version. The caller gets no entry that is torn.
+func (ix *Index[K, V]) copyFrom(from *place, bounds *limits[K], version uint64, keys []K, vals []V) (n int) {
+	for b, start := from.bucket, from.pos; b != nil; b, start = from.path.next(forward), 0 {
+		in := viewOf(b)
+		end, isFinal := ix.clip(in, b.len(), &bounds.hi, forward)
+		end = min(end, start+len(keys)-n)
+		if from.size >= large && end-start > fewEntries {
+			ix.layout.loadBucket(b)
 		}
-		for pos := lo; pos < hi; pos++ {
+		if !ix.versionUnchanged(version) {
+			break
+		}
+		ix.guardEntries(bounds.guard, in, start, end)
+		for pos := start; pos < end; pos++ {
 			e := entryAt[K, V](b, b.slotAt(pos))
 			key, val := shared.Load(&e.key), shared.Load(&e.val)
 			if !in.holds() {
-				return
+				return n
 			}
-			keys[at+pos] = key
+			keys[n] = key
 			if vals != nil {
-				vals[at+pos] = val
+				vals[n] = val
 			}
+			n++
 		}
-	})
-	return start + n, done
+		if isFinal || n == len(keys) {
+			break
+		}
+	}
+	return n
 }

@@ -4,9 +4,8 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
-// Each lane counts the entries under its child: in a uint32 at level 1, and in a uint64 above. An
-// insert adds to the counts on its path just after it takes effect, and a delete subtracts just
-// before, so none is too high. A reader's sums hold only if the epoch stands still.
+// Each lane counts the entries under its child: in a uint32 at level 1, and in a uint64 above. A
+// reader's sums hold only if the version of the tree stands still.
 
 func (s *segment) countWords() int {
 	if s.level == 1 {
@@ -95,8 +94,7 @@ func (p *path) before() (n int) {
 }
 
 // between returns the number of entries between the D-Buckets at the ends of p and q, which start
-// at one root. It returns false unless the bucket of q is the later one. It adds up no count of a
-// key outside, so a write that has changed only some of its counts cannot skew the result.
+// at one root. It returns false unless the bucket of q is the later one.
 func (p *path) between(q *path) (n int, ok bool) {
 	top := p.height - 1
 	for top >= 0 && p.steps[top] == q.steps[top] {

@@ -51,12 +51,15 @@ func (c *Cursor[K, V]) Value() V { return c.at.val }
 
 func (c *Cursor[K, V]) start(bounds limits[K], dir direction) bool {
 	var sc scanner[K, V]
-	return c.moved(&sc, sc.start(c.span.ix, bounds.lo, bounds.hi, dir))
+	return c.moved(&sc, sc.start(c.span.ix, bounds.lo, bounds.hi, bounds.guard, dir))
 }
 
 func (c *Cursor[K, V]) step(dir direction) bool {
 	if !c.valid {
 		return dir != c.at.dir && c.start(c.span.limits, dir)
+	}
+	if c.at.ix.layout.isCopy() {
+		panic(deepCopy)
 	}
 	if dir != c.at.dir {
 		c.at.aim(*c.span.limits.start(-dir), dir)

@@ -1,6 +1,9 @@
 package bli
 
-import "github.com/bli/bli/internal/keys"
+import (
+	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/shared"
+)
 
 // A cut is a place between keys. Spans end at cuts, and searches start at them.
 type cut[K any] struct {
@@ -62,7 +65,34 @@ const (
 )
 
 // limits are the two ends of a range. The range is empty unless lo lies before hi.
-type limits[K any] struct{ lo, hi cut[K] }
+type limits[K any] struct {
+	lo, hi cut[K]
+	guard  *guard[K]
+}
+
+// A guard panics for a key that lies between the ends of a range, and yet does not belong to it. The
+// span of a prefix has one under an order that may not keep such keys together.
+type guard[K any] func(K)
+
+// reaches reports whether a search of the range in dir takes a key that it has come to.
+func (l *limits[K]) reaches(key K, dir direction, order *keys.Order[K]) bool {
+	inside := l.start(-dir).faces(key, -dir, order)
+	if inside && l.guard != nil {
+		(*l.guard)(key)
+	}
+	return inside
+}
+
+// guardEntries gives g, unless it is nil, the keys of v from one position up to another.
+func (ix *Index[K, V]) guardEntries(g *guard[K], v view, from, to int) {
+	for pos := from; g != nil && pos < to; pos++ {
+		key := shared.Load(&ix.listed(v.bucket, pos).key)
+		if !v.holds() {
+			return
+		}
+		(*g)(key)
+	}
+}
 
 // start returns where a search of the range in dir starts.
 func (l *limits[K]) start(dir direction) *cut[K] {

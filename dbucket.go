@@ -114,6 +114,18 @@ func (s *shape) reach(home int) int {
 	return 1
 }
 
+// tagSuits reports whether a key with a home and a hash can have the tag t in a slot.
+func (s *shape) tagSuits(t tag, slot, home int, hash uint64) bool {
+	switch away := slot/groupSize ^ home; {
+	case t == farTag(home):
+		return true
+	case away == 0:
+		return t == fingerprint(hash)
+	default:
+		return away < s.reach(home) && t == nearTag(home, hash)
+	}
+}
+
 // overflowed reports whether a key of a group may be far.
 func (b *bucket) overflowed(group int) bool {
 	return shared.Load32(&b.overflows)&overflowBit(group) != 0
@@ -123,8 +135,14 @@ func (b *bucket) len() int { return int(shared.Load32(&b.n)) }
 
 func (b *bucket) full() bool { return int(b.n) == b.capacity() }
 
-// sparse reports whether b has so few entries that it should merge or shrink.
-func (b *bucket) sparse() bool { return int(b.n) < b.capacity()/4 }
+// sparse reports whether b has so few entries that it should merge or shrink. A bucket that is just
+// above this takes 60 bytes for an entry of 16.
+func (b *bucket) sparse() bool { return int(b.n)*8 <= b.capacity()*3 }
+
+// isShortLived reports whether b, which is empty, has had inserts, but only a few.
+func (b *bucket) isShortLived() bool {
+	return b.recent != noRecentInserts && b.state>>countShift < uint64(b.capacity()/2)
+}
 
 func (b *bucket) tag(slot int) tag { return shared.PeekByte(b.tagsOf(b, 0), slot) }
 

@@ -313,7 +313,7 @@ func (ix *Index[K, V]) searchLeastKeys(s *segment, c *cut[K]) (*node, int) {
 		}
 		p := path{height: int(s.level)}
 		p.steps[p.height-1] = step{s, lane}
-		for b := p.edge(child, p.height-1, forward); b != nil; b = p.nextCarefully(b) {
+		for b := p.edge(child, p.height-1, forward); b != nil; b = p.next(forward) {
 			if order := ix.compareLeast(c, b); order != 0 {
 				return order < 0
 			}
@@ -325,17 +325,26 @@ func (ix *Index[K, V]) searchLeastKeys(s *segment, c *cut[K]) (*node, int) {
 // compareLeast compares a cut of Where with the least key of b. It returns 0 only if the writer has
 // left the bucket empty for a moment.
 func (ix *Index[K, V]) compareLeast(c *cut[K], b *bucket) int {
-	for {
-		v, _ := ix.open(b)
-		n := v.bucket.len()
-		least := shared.Load(&ix.listed(v.bucket, 0).key)
-		switch {
-		case !v.holds():
-		case n == 0:
-			return 0
-		default:
-			return c.by.Compare(c.key, least)
+	for r := (retries{}); ; ix.retryInBucket(&r) {
+		s := ix.sightPatiently(b)
+		var e *entry[K, V]
+		if s.pending {
+			e = ix.searchTags(s.view, &cut[K]{side: beforeAll}, forward)
+		} else if b.len() > 0 {
+			e = ix.listed(b, 0)
 		}
+		var least K
+		if e != nil {
+			least = shared.Load(&e.key)
+		}
+		if ix.sight(b) != s {
+			continue
+		}
+		r.end()
+		if e == nil {
+			return 0
+		}
+		return c.by.Compare(c.key, least)
 	}
 }
 
@@ -343,7 +352,7 @@ func (ix *Index[K, V]) compareLeast(c *cut[K], b *bucket) int {
 // moves on until no key before the cut can be in a later bucket.
 func (ix *Index[K, V]) passProbe(c *cut[K], p *path, b *bucket) *bucket {
 	for more := c.probe() != nil && ix.kind != keys.Opaque; more; {
-		next := p.nextCarefully(b)
+		next := p.next(forward)
 		if next == nil {
 			break
 		}

@@ -2,7 +2,10 @@ package bli
 
 import (
 	"iter"
+	"reflect"
 	"strconv"
+
+	"github.com/bli/bli/internal/keys"
 )
 
 // A Change is one difference between two indexes.
@@ -19,7 +22,7 @@ type ChangeKind int
 const (
 	Added   ChangeKind = iota + 1 // only the new index has the key
 	Removed                       // only the old index has it
-	Changed                       // both have it, with values that differ
+	Changed                       // both have it, with values that differ or as another item
 )
 
 // String returns the name of the constant.
@@ -32,8 +35,8 @@ func (k ChangeKind) String() string {
 
 // Diff returns an iterator over the changes that turn old into new, in key order. The two
 // must have the same order. Values are compared with ==, but an entry that an index has kept
-// since it was cloned is never a change, even if its value is a NaN. Diff compares values only:
-// in an Index[T, struct{}] it does not see an item that SetEntry has replaced.
+// since it was cloned is never a change, even if its value is a NaN. Between an index and its
+// clone, a key that was replaced by an equal one is Changed too, unless the two are alike in every field.
 //
 // Each loop compares one fixed state of each side, which it takes at its start, as Clone
 // would. So its body may write to either. It skips the nodes that the two share, so for a
@@ -100,11 +103,16 @@ func (d *differ[K, V]) next() bool {
 		}
 		a.pos++
 		b.pos++
-		if !d.equal(from.val.V, to.val.V) {
+		if !d.equal(from.val.V, to.val.V) || d.related && !sameKeys(&from.key.V, &to.key.V) {
 			d.change = Change[K, V]{Kind: Changed, Key: to.key.V, Old: from.val.V, New: to.val.V}
 			return true
 		}
 	}
+}
+
+// sameKeys reports whether two keys that the order calls equal are alike in all else too.
+func sameKeys[K any](a, b *K) bool {
+	return keys.Identical(reflect.ValueOf(a).Elem(), reflect.ValueOf(b).Elem())
 }
 
 // diffSides are the part of a differ that needs no K or V.

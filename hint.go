@@ -53,6 +53,14 @@ func (ix *Index[K, V]) hintWord(key K, hash uint64) uint64 {
 	return hash
 }
 
+// homeIn returns the home group in b of a key with a hash.
+func (ix *Index[K, V]) homeIn(b *bucket, key K, hash uint64) int {
+	if Hint(ix.hint) == HintHash {
+		return b.homeOf(hash)
+	}
+	return ix.hintedHome(b, ix.hintWord(key, hash))
+}
+
 // hintedHome returns the home group in b of a word, under any other hint. Without a hash a key
 // has no home, and goes after the slots that are filled.
 func (s *settings) hintedHome(b *bucket, word uint64) int {

@@ -135,12 +135,14 @@ type layoutKey struct {
 // A layout has what the engine must know of the type of an entry. Indexes share it.
 type layout struct {
 	layoutKey
+	original         unsafe.Pointer // the layout's own address; see isCopy
 	entrySize        uintptr
 	keyOffset        uintptr
 	keyPointer       uintptr // where in an entry the first pointer of the key is, or else the key
 	keyPointers      shared.Pointers
 	valuePointers    shared.Pointers
 	hasPointers      bool
+	mutableKeys      bool     // a key can be changed through a copy of it
 	dataBits         []uint32 // of an entry, without its padding
 	indivisibleValue bool
 
@@ -176,8 +178,10 @@ func newLayout(k layoutKey) *layout {
 		keyOffset:        key.Offset,
 		keyPointers:      shared.PointersOf(key.Type),
 		valuePointers:    shared.PointersOf(val.Type),
+		mutableKeys:      keys.Mutable(key.Type),
 		indivisibleValue: shared.Indivisible(val.Type.Field(1).Type),
 	}
+	l.original = unsafe.Pointer(l)
 	l.keyPointer = key.Offset + uintptr(max(slices.Index(l.keyPointers, true), 0))*unsafe.Sizeof(uintptr(0))
 	for mask := range slices.Chunk(shared.DataBits(k.entry), 4) { // an entry is aligned to that
 		l.dataBits = append(l.dataBits, binary.NativeEndian.Uint32(mask))
@@ -185,6 +189,10 @@ func newLayout(k layoutKey) *layout {
 	l.hasPointers = len(l.keyPointers)+len(l.valuePointers) > 0
 	return l
 }
+
+// isCopy reports whether l belongs to a deep copy of an index, made by reflection. Such a copy follows
+// typed pointers alone, so it has a layout of its own, but only the first few bytes of each node.
+func (l *layout) isCopy() bool { return l.original != unsafe.Pointer(l) }
 
 // sameEntries reports whether two entries have the same bits.
 func (l *layout) sameEntries(a, b unsafe.Pointer) bool {

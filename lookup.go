@@ -10,8 +10,8 @@ import (
 )
 
 // This file has the H-lookup. It probes the key's home group, where the first slot with the key's
-// fingerprint is nearly always the key's, and then the rest of the block. A hit is right whichever way
-// led to it, so only a miss looks at the epoch. Whatever the probe leaves open goes to getListed.
+// fingerprint is nearly always the key's, and then the rest of the block. Whatever the probe leaves open
+// goes to getListed.
 
 // guess returns the first slot of b whose tag suits a key. If there is none, it returns the complement
 // of the home group instead.
@@ -68,7 +68,7 @@ func (ix *Index[K, V]) probe(root *node, epoch uint64, l lookup, key K) (stored 
 		for m := matching(shared.Load64(root.tagsOf(b, group)), t); m != 0; m &= m - 1 {
 			e := entryAt[K, V](b, m.slot(group))
 			k, value := shared.Load(&e.key), shared.Load(&e.val)
-			if v.holds() && ix.order.Load().Compare(key, k) == 0 {
+			if v.holds() && ix.still(epoch) && ix.order.Load().Compare(key, k) == 0 {
 				return k, value, true
 			}
 		}
@@ -85,7 +85,7 @@ func (ix *Index[K, V]) getUnhashed(root *node, epoch uint64, key K) (stored K, v
 	var p place
 	ix.locate(root, &p, &cut[K]{key: key, side: beforeKey}, forward)
 	if p.found {
-		if k, v := ix.listed(p.bucket, p.pos).load(); p.holds() {
+		if k, v := ix.listed(p.bucket, p.pos).load(); p.holds() && ix.still(epoch) {
 			return k, v, true
 		}
 	} else if p.holds() && ix.still(epoch) {
@@ -121,50 +121,34 @@ func (ix *Index[K, V]) getListed(root *node, epoch uint64, b *bucket, key K) (st
 	if ix.kind != keys.Number {
 		ix.approach(root, b, false)
 	}
-	stored, val, found = ix.getIn(b, &p, &c)
+	k, v, found := ix.getIn(b, &p, &c)
 	if !found && !ix.still(epoch) {
-		return ix.getIn(ix.descendCarefully(root, &c, &p.path), &p, &c)
+		k, v, found = ix.getIn(ix.descendCarefully(root, &c, &p.path), &p, &c)
 	}
-	return stored, val, found
+	if ix.hasEnded() { // the nodes of a transaction have passed to its index, with that one's writes
+		return stored, val, false
+	}
+	return k, v, found
 }
 
-// getIn looks the key of c up in b as of one instant, by whichever of the directory and the tags is whole.
+// getIn looks the key of c up in b as of one instant, wherever the writer is.
 func (ix *Index[K, V]) getIn(b *bucket, p *place, c *cut[K]) (key K, val V, found bool) {
-	for {
+	for r := (retries{}); ; ix.retryInBucket(&r) {
 		s := ix.sightPatiently(b)
-		var e *entry[K, V]
-		if s.pending {
-			e = ix.searchTags(s.view, c.key)
-		} else {
-			ix.searchIn(s.view, p, c)
-			if p.found {
-				e = entryAt[K, V](b, b.slotAt(p.pos))
-			}
+		var k K
+		var v V
+		e := ix.nearestIn(s, p, c, forward)
+		mayMatch := e != nil && (p.found || s.pending)
+		if mayMatch {
+			k, v = e.load()
 		}
-		if e == nil {
-			if ix.sight(b) == s {
-				return key, val, false
-			}
-		} else if k, v := e.load(); ix.sight(b) == s {
-			return k, v, true
-		}
-	}
-}
-
-// searchTags tries every slot of v for a key.
-func (ix *Index[K, V]) searchTags(v view, key K) *entry[K, V] {
-	for slot := range v.bucket.slots() {
-		e := tagged[K, V](v.bucket, slot)
-		if e == nil {
+		if ix.sight(b) != s {
 			continue
 		}
-		stored := shared.Load(&e.key)
-		if !v.holds() {
-			break
+		r.end()
+		if mayMatch && (!s.pending || ix.order.Load().Compare(c.key, k) == 0) {
+			return k, v, true
 		}
-		if ix.order.Load().Compare(key, stored) == 0 {
-			return e
-		}
+		return key, val, false
 	}
-	return nil
 }

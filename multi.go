@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/bli/bli/internal/keys"
 )
@@ -16,8 +17,21 @@ import (
 // The zero Multi is empty and ready to use if K and ID are integer, float or
 // string types. A Multi must not be copied after first use.
 type Multi[K, ID any] struct {
-	state atomic.Pointer[multiState[K, ID]]
+	state typedPointer[multiState[K, ID]]
 }
+
+// A typedPointer is an atomic.Pointer that reflection can follow. A deep copy of a Multi then gets a
+// copy of the index, whose use panics, and does not silently share the original.
+type typedPointer[T any] struct {
+	_ [0]atomic.Bool // lets go vet report copies
+	p *T
+}
+
+func (t *typedPointer[T]) asAtomic() *atomic.Pointer[T] {
+	return (*atomic.Pointer[T])(unsafe.Pointer(&t.p))
+}
+
+func (t *typedPointer[T]) Load() *T { return t.asAtomic().Load() }
 
 type multiState[K, ID any] struct {
 	pairs *Index[Pair[K, ID], struct{}]
@@ -53,7 +67,7 @@ func newMultiState[K, ID any](first *keys.Order[K], ids *keys.Order[ID], opts []
 
 func multiOf[K, ID any](s *multiState[K, ID]) *Multi[K, ID] {
 	m := new(Multi[K, ID])
-	m.state.Store(s)
+	m.state.p = s
 	return m
 }
 
@@ -61,13 +75,19 @@ func (m *Multi[K, ID]) load() *multiState[K, ID] {
 	if s := m.state.Load(); s != nil {
 		return s
 	}
-	m.state.CompareAndSwap(nil, newMultiState(keys.Natural[K](), keys.Natural[ID](), nil))
+	m.state.asAtomic().CompareAndSwap(nil, newMultiState(keys.Natural[K](), keys.Natural[ID](), nil))
 	return m.state.Load()
 }
 
-// Add adds a pair. It returns false if the pair was there.
+// Add adds a pair. It returns false if the pair was there, and then it has not waited for a writer.
 func (m *Multi[K, ID]) Add(key K, id ID) bool {
-	_, found := m.load().pairs.GetOrSet(Pair[K, ID]{key, id}, struct{}{})
+	pairs, pair := m.load().pairs, Pair[K, ID]{key, id}
+	var found bool
+	if pairs.mutex.TryLock() { // most pairs are new, so this spares a lookup
+		_, found = pairs.getOrSet(pair, struct{}{})
+	} else {
+		_, found = pairs.GetOrSet(pair, struct{}{})
+	}
 	return !found
 }
 
@@ -78,8 +98,7 @@ func (m *Multi[K, ID]) Remove(key K, id ID) bool {
 }
 
 // Move takes id from one key to another in one atomic step. If the pair (from, id) is absent, it
-// changes nothing and returns false. Readers see it as they see an [Index.Patch]: Count and the
-// other reads of many buckets may see it as two writes. For more, use [Multi.Apply] or [Multi.Clone].
+// changes nothing and returns false. Readers see it as they see an [Index.Patch].
 func (m *Multi[K, ID]) Move(from, to K, id ID) bool {
 	pairs, old := m.load().pairs, Pair[K, ID]{from, id}
 	pairs.lock()
@@ -207,6 +226,7 @@ func (m *Multi[K, ID]) Span() MultiSpan[K, ID] {
 func (m *Multi[K, ID]) only(key K) Span[Pair[K, ID], struct{}] {
 	s, pair := m.load(), Pair[K, ID]{First: key}
 	return Span[Pair[K, ID], struct{}]{s.pairs, limits[Pair[K, ID]]{
-		cut[Pair[K, ID]]{pair, beforeKey, s.before}, cut[Pair[K, ID]]{pair, afterKey, s.after},
+		lo: cut[Pair[K, ID]]{pair, beforeKey, s.before},
+		hi: cut[Pair[K, ID]]{pair, afterKey, s.after},
 	}}
 }

@@ -124,5 +124,5 @@ func (s MultiSpan[K, ID]) pairs() Span[Pair[K, ID], struct{}] {
 		}
 		return cut[Pair[K, ID]]{Pair[K, ID]{First: c.key}, c.side, by}
 	}
-	return Span[Pair[K, ID], struct{}]{state.pairs, limits[Pair[K, ID]]{lift(s.lo), lift(s.hi)}}
+	return Span[Pair[K, ID], struct{}]{state.pairs, limits[Pair[K, ID]]{lo: lift(s.lo), hi: lift(s.hi)}}
 }

@@ -100,8 +100,9 @@ func LessOrder[K any](less func(a, b K) bool) Order[K] {
 // NaturalOrder returns the order of cmp.Compare, which New uses.
 func NaturalOrder[K cmp.Ordered]() Order[K] { return readyMade(keys.Natural[K]) }
 
-// BytesOrder returns the order of bytes.Compare. The index keeps the slices that
-// it is given as keys, so the caller must not change a key while it is stored.
+// BytesOrder returns the order of bytes.Compare. An index copies the bytes of each key that it stores,
+// so the caller may reuse a buffer. That holds under its [Descending] and its [PairOrder] too. To share
+// the bytes instead, use [OrderBy] over this order, which cannot copy.
 func BytesOrder() Order[[]byte] { return readyMade(keys.Bytes) }
 
 // TimeOrder orders times by the instant on the wall clock. It ignores the time

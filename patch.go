@@ -12,9 +12,7 @@ import (
 // present. Old is ignored. The changes may come in any order, and may name a key twice. Patch
 // neither changes nor keeps the slice. It panics, before it writes anything, if a Kind is none of the three.
 //
-// Get, Len, the seeks, each step of an iterator, and whatever takes a snapshot see all of a Patch
-// or none. A read of many buckets (GetBatch, CopyTo, Span.Len, At) sees its changes as it sees
-// single writes. For more, write with [Index.Apply], or read from a [Index.Clone].
+// Every read but GetBatch sees all of a Patch or none, and so does each step of a loop.
 //
 // Up to 16 changes cost about as much as the single writes would. They allocate only to split, merge or
 // renew a bucket, or to copy one that a clone shares. Under an order of the caller's own, a change
@@ -54,15 +52,16 @@ func (ix *Index[K, V]) patchInPlace(changes []Change[K, V], edits []edit) bool {
 
 // patchAside makes the changes in a transaction.
 func (ix *Index[K, V]) patchAside(changes []Change[K, V]) {
-	tx := ix.share()
-	for i := range changes {
-		if c := &changes[i]; c.Kind == Removed {
-			tx.Delete(c.Key)
-		} else {
-			tx.SetEntry(c.Key, c.New)
+	_ = ix.transact(func(tx *Index[K, V]) error { // it returns no error
+		for i := range changes {
+			if c := &changes[i]; c.Kind == Removed {
+				tx.Delete(c.Key)
+			} else {
+				tx.SetEntry(c.Key, c.New)
+			}
 		}
-	}
-	ix.endTransaction(&tx.tree, true)
+		return nil
+	})
 }
 
 // An edit is a Change that has found its place. If it removes the entry there, the place is found.
@@ -102,7 +101,7 @@ func (ix *Index[K, V]) prepare(changes []Change[K, V], edits []edit) bool {
 		case b.class < ix.class && b.n > 0:
 			ix.rewrite(&cramped.path, ix.resized(b.whole(), ix.classFor(rootRoom(int(b.n)+stored))))
 		case b.class == ix.class && stored <= b.capacity()/4:
-			ix.split(&cramped.path, b, b.middle())
+			ix.split(&cramped.path, b, ix.splitPoint(b, cramped.pos))
 		default:
 			return false
 		}
@@ -159,8 +158,9 @@ func (e *edit) order(other *edit) int {
 }
 
 // checkRoom returns an edit whose bucket lacks room for all that is to be stored there, if there is one.
-// It returns false for edits that empty a bucket, since a panic in the order could leave it so.
+// It returns false for edits that empty more than one bucket, since tidy can drop only one.
 func checkRoom(edits []edit) (cramped *edit, stored int, ok bool) {
+	var emptied *bucket
 	for i := range edits {
 		e, n := &edits[i], int(edits[i].bucket.n)
 		if n > len(edits) && n+len(edits) <= e.bucket.capacity() {
@@ -176,9 +176,11 @@ func checkRoom(edits []edit) (cramped *edit, stored int, ok bool) {
 			}
 		}
 		switch {
-		case left == 0 && e.path.height > 0:
+		case left == 0 && emptied != nil && emptied != e.bucket:
 			return nil, 0, false
-		case n+stored > e.bucket.capacity():
+		case left == 0:
+			emptied = e.bucket
+		case e.stores && n+stored > e.bucket.capacity():
 			return e, stored, true
 		}
 	}
@@ -196,7 +198,7 @@ func (ix *Index[K, V]) publishEdits(changes []Change[K, V], edits []edit) {
 		b := e.bucket
 		e.newSlot, e.newTag = b.claim(e.home, e.hash)
 		b.setTag(e.newSlot, reserved)
-		entryAt[K, V](b, e.newSlot).store(ix.layout, changes[i].Key, changes[i].New)
+		entryAt[K, V](b, e.newSlot).store(ix.layout, ix.order.Load().Stored(changes[i].Key), changes[i].New)
 	}
 	ix.commitEdits(edits)
 	for i := 0; i < len(edits) && ix.layout.hasPointers; i++ {
@@ -209,34 +211,51 @@ func (ix *Index[K, V]) publishEdits(changes []Change[K, V], edits []edit) {
 // tidy follows a Patch with the SMOs that its single writes would have made.
 func (ix *Index[K, V]) tidy(edits []edit) {
 	epoch := ix.epoch
-	if ix.kind == keys.Opaque {
-		ix.repivotEdits(edits)
-	}
+	ix.restoreInvariants(edits)
 	for i := range edits {
 		switch e := &edits[i]; {
 		case e.growth() > 0 && e.tied && ix.epoch == epoch:
 			ix.noteTie(&e.path, e.bucket)
-		case e.growth() < 0 && e.bucket.sparse() && ix.root != nil:
-			if ix.epoch != epoch { // an earlier SMO may have spoiled the path
-				stayed := ix.keyAt(e.bucket, 0) // the removed key may lead to another bucket by now
-				e.place = place{}
-				ix.find(&e.place, stayed, false)
-			}
+		case e.growth() >= 0 || !e.bucket.sparse() || ix.root == nil:
+		case ix.epoch == epoch:
+			ix.shrink(&e.path, e.bucket)
+		case e.bucket.n > 0: // an earlier SMO may have spoiled the path
+			stayed := ix.keyAt(e.bucket, 0) // the removed key may lead to another bucket by now
+			e.place = place{}
+			ix.find(&e.place, stayed, false)
 			ix.shrink(&e.path, e.bucket)
 		}
 	}
 }
 
-// repivotEdits renews the pivots whose keys the edits have removed or replaced. That may spoil their
-// paths, so it first notes the positions.
-func (ix *Index[K, V]) repivotEdits(edits []edit) {
-	starts := make([]int, 0, maxInPlace)
+// restoreInvariants drops the bucket that the edits have emptied, and renews the pivots whose keys
+// they have removed or replaced. That comes before any code of the caller's, which might panic. Each
+// step may spoil the paths, so it first notes the positions.
+func (ix *Index[K, V]) restoreInvariants(edits []edit) {
+	var emptied *edit
+	var starts [maxInPlace]int
+	n := 0
 	for i := range edits {
-		if e := &edits[i]; e.found && e.pos == 0 {
-			starts = append(starts, e.path.before())
+		e := &edits[i]
+		if !e.found || e.pos > 0 {
+			continue
+		}
+		if e.bucket.n == 0 && e.path.height > 0 {
+			emptied = e
+		}
+		if ix.kind == keys.Opaque {
+			starts[n] = e.path.before()
+			n++
 		}
 	}
-	for _, start := range starts {
+	emptiedAt := 0
+	if emptied != nil {
+		emptiedAt = ix.dropEmpty(&emptied.path, emptied.bucket)
+	}
+	for _, start := range starts[:n] {
 		ix.repivotAt(start)
+	}
+	if emptied != nil {
+		ix.loosenAround(emptied.bucket, emptiedAt)
 	}
 }

@@ -67,25 +67,6 @@ func (p *path) skip(level int, dir direction) *bucket {
 	return nil
 }
 
-// nextCarefully is next for a walk forward from b that must skip no key, whatever SMOs it meets.
-// If b has been replaced, perhaps by a merge with the next, it goes to the replacement first.
-func (p *path) nextCarefully(b *bucket) *bucket {
-	if p.height == 0 {
-		return nil
-	}
-	was := *p
-	next := p.next(forward)
-	now := loadLink(was.steps[0].link())
-	if now == &b.node {
-		return next
-	}
-	*p = was
-	if now == nil { // the lane has been dropped, so this goes back to the start of the S-Bucket
-		return p.next(forward)
-	}
-	return now.bucket()
-}
-
 // isLast reports whether p leads to the last D-Bucket.
 func (p *path) isLast() bool {
 	for _, at := range p.steps[:p.height] {

@@ -60,6 +60,32 @@ func (b *bucket) end() {
 	pause.At("end")
 }
 
+// countWrite comes before the first step of a write and after the last, so that the count is odd
+// meanwhile. See loadVersion.
+func (t *tree) countWrite() {
+	shared.Store64(&t.writes, t.writes+1)
+	pause.At("write")
+}
+
+// countStore is countWrite for a write of a single store, and follows that. A reader can miss the
+// count of only one such store, and is right whether it has seen that store or not.
+func (t *tree) countStore() {
+	pause.At("store")
+	shared.Store64(&t.writes, t.writes+2)
+}
+
+// loadVersion returns the version of the whole tree. If versionUnchanged confirms it later, all that
+// was read in between is of one state. It must come before the load of the root.
+//
+// Neither word ever descends, so their sum stays the same only if both do.
+func (t *tree) loadVersion() uint64 {
+	return shared.Load64(&t.writes)&^1 + shared.Load64(&t.epoch)&^1
+}
+
+func (t *tree) versionUnchanged(version uint64) bool {
+	return shared.Load64(&t.writes)+shared.Load64(&t.epoch) == version
+}
+
 // countAdded comes before new keys take effect. See progress.countSeek.
 func (t *tree) countAdded(n uint64) { shared.Add64(&t.added, int(n)) }
 
@@ -67,6 +93,7 @@ func (t *tree) countAdded(n uint64) { shared.Add64(&t.added, int(n)) }
 func (t *tree) publish(p *place, slot int, tag tag) {
 	b := p.bucket
 	t.countAdded(1)
+	t.countWrite()
 	t.begin(b)
 	if p.pos < int(b.n) {
 		b.shiftFrom(p.pos, 1)
@@ -76,11 +103,13 @@ func (t *tree) publish(p *place, slot int, tag tag) {
 	b.setTag(slot, tag)
 	b.end()
 	p.path.add(1)
+	t.countWrite()
 }
 
 // retract removes the entry at a position of b, which is at the end of p. It returns the slot, to be wiped.
 func (t *tree) retract(p *path, b *bucket, pos int) (slot int) {
 	slot = b.slotAt(pos)
+	t.countWrite()
 	p.add(-1)
 	t.begin(b)
 	b.shiftFrom(pos+1, -1)
@@ -88,11 +117,13 @@ func (t *tree) retract(p *path, b *bucket, pos int) (slot int) {
 	t.commit(-1)
 	b.vacate(slot)
 	b.end()
+	t.countWrite()
 	return slot
 }
 
 // retractRange is retract for the entries from a position on, whose slots are given.
 func (t *tree) retractRange(p *path, b *bucket, from int, slots []uint16) {
+	t.countWrite()
 	p.add(-len(slots))
 	t.begin(b)
 	b.shiftFrom(from+len(slots), -len(slots))
@@ -104,10 +135,12 @@ func (t *tree) retractRange(p *path, b *bucket, from int, slots []uint16) {
 		b.vacate(int(slot))
 	}
 	b.end()
+	t.countWrite()
 }
 
 // commitEdits takes the edits of a Patch from step 2 to step 6. Their new entries are in reserved slots.
 func (t *tree) commitEdits(edits []edit) {
+	t.countWrite()
 	growth := 0
 	for i := range edits {
 		e := &edits[i]
@@ -153,6 +186,7 @@ func (t *tree) commitEdits(edits []edit) {
 			e.path.add(1)
 		}
 	}
+	t.countWrite()
 }
 
 // replace overwrites the entry in a slot. Until the commit, those who go by the tags find the old
@@ -162,11 +196,13 @@ func (ix *Index[K, V]) replace(b *bucket, slot int, key K, val V) {
 	spare.store(l, e.key.V, e.val.V)
 	shared.Store32(&b.replacing, uint32(slot)) // sends them there
 	pause.At("spare")
+	ix.countWrite()
 	ix.begin(b)
 	e.store(l, key, val)
 	ix.commit(0)
 	shared.Store32(&b.replacing, 0)
 	b.end()
+	ix.countWrite()
 	if l.hasPointers {
 		spare.wipe(l)
 	}
@@ -192,10 +228,16 @@ type view struct {
 // glance returns a view of b at once. If b is being written, the view never holds.
 func glance(b *bucket) view {
 	if pause.Wary() {
-		return view{b, ^uint64(0)}
+		return view{b, never}
 	}
-	return view{b, shared.Load64(&b.state) &^ writing}
+	return viewOf(b)
 }
+
+// viewOf is glance for the reads that have no careful path.
+func viewOf(b *bucket) view { return view{b, shared.Load64(&b.state) &^ writing} }
+
+// never is a state that no bucket has, and an epoch that no tree has.
+const never = ^uint64(0)
 
 func (v view) holds() bool { return shared.Load64(&v.bucket.state) == v.state }
 
@@ -220,61 +262,24 @@ func (t *tree) sight(b *bucket) sighting {
 	}
 }
 
-// sightPatiently is sight, but gives a write that is under way a moment to take effect.
+// sightPatiently is sight, but gives a write that is under way time to take effect: about as long as a
+// search of the tags would take.
 func (t *tree) sightPatiently(b *bucket) sighting {
-	const patience = 500 // looks, which outlast a write that has not been stopped
+	const looksPerSlot = 16
 	s := t.sight(b)
-	for i := 0; s.pending && i < patience && !pause.Enabled; i++ {
-		s = t.sight(b)
+	if s.pending && !pause.Enabled {
+		looks := b.slots()*looksPerSlot + t.layout.wordsBefore(b.shape)
+		for ; s.pending && looks > 0; looks-- {
+			s = t.sight(b)
+		}
 	}
 	return s
-}
-
-// open returns a view in which the directory of b is whole, wherever the writer is. If that has
-// stopped before its commit, the view is of a private copy.
-func (ix *Index[K, V]) open(b *bucket) (view, sighting) {
-	for {
-		s := ix.sightPatiently(b)
-		if !s.pending {
-			return s.view, s
-		}
-		if private := ix.salvage(s); private != nil {
-			return view{private, private.state}, s
-		}
-	}
-}
-
-// salvage builds a bucket from the tags of one with a pending write. It returns nil if the writer
-// has moved on meanwhile.
-func (ix *Index[K, V]) salvage(s sighting) *bucket {
-	var keys []K
-	var vals []V
-	for slot := range s.bucket.slots() {
-		if e := tagged[K, V](s.bucket, slot); e != nil {
-			key, val := e.load()
-			if !s.holds() {
-				return nil
-			}
-			keys, vals = append(keys, key), append(vals, val)
-		}
-	}
-	if ix.sight(s.bucket) != s || len(keys) > s.bucket.capacity() {
-		return nil
-	}
-	private := ix.blank()
-	b := private.newBucket(0)
-	if len(keys) > 0 {
-		keys, vals = ix.sorted(keys, vals)
-		b = private.build(ix.classFor(len(keys)), keys, vals)
-	}
-	b.state = writing // so that a glance at it never holds
-	return b
 }
 
 // loadEpoch returns what a reader gives to still. It must come before the load of the root.
 func (t *tree) loadEpoch() uint64 {
 	if pause.Wary() {
-		return ^uint64(0)
+		return never
 	}
 	return shared.Load64(&t.epoch) &^ 1
 }
@@ -325,16 +330,8 @@ type contents struct {
 	count int
 }
 
-// sweep comes before and after each write that removes or replaces a range of keys. A read of many
-// buckets that finds the count moved may have seen a part of one.
-func (t *tree) sweep() {
-	shared.Store32(&t.sweeps, t.sweeps+1)
-	pause.At("sweep")
-}
-
 // swapRoot replaces all the entries in one step. Of the new ones, so many may have new keys.
 func (t *tree) swapRoot(next contents, added uint64) {
-	t.sweep()
 	t.beginSMO()
 	t.announced.Store(&next) // the root and the count are two stores, so Len goes by the root meanwhile
 	pause.At("announce")
@@ -344,7 +341,6 @@ func (t *tree) swapRoot(next contents, added uint64) {
 	pause.At("settle")
 	t.announced.Store(nil)
 	t.endSMO()
-	t.sweep()
 }
 
 // count returns the number of entries, to the writer.
@@ -358,81 +354,4 @@ func (t *tree) loadCount() int {
 		return next.count
 	}
 	return int(shared.Load64(&t.commits) >> countShift)
-}
-
-// The parts of tree.holds.
-const (
-	holdWanted = 1 << iota // a reader has taken a root since the writer last looked
-	oneHolder              // for each reader that is taking one now
-)
-
-// hold returns a root under which nothing will change, but for the write that may be under way.
-// It asks the writer to treat the present nodes as it does those of a clone, and waits for nothing.
-func (t *tree) hold() *node {
-	t.holds.Add(oneHolder)
-	pause.At(pause.Load)
-	root := t.loadRoot()
-	t.holds.Or(holdWanted)
-	t.holds.Add(^uint32(oneHolder - 1))
-	return root
-}
-
-// heedHolds comes before each write.
-func (t *tree) heedHolds() {
-	if t.holds.Load() != 0 {
-		t.grantHolds()
-	}
-}
-
-//go:noinline
-func (t *tree) grantHolds() {
-	t.holds.And(^uint32(holdWanted))
-	t.disown()
-}
-
-// lock makes the caller the writer. It is too large to be inlined, so the hottest writes spell it out.
-func (t *tree) lock() {
-	t.mutex.Lock()
-	t.heedHolds()
-}
-
-func (t *tree) unlock() { t.mutex.Unlock() }
-
-// park comes before a callback. While the writer is parked the tree stands still, and a snapshot
-// of it can be had without the lock.
-func (t *tree) park() {
-	if parks := atomic.LoadUint32(&t.parks); parks%2 == 0 {
-		shared.Store32(&t.parks, parks+1) // publishes the tree to snapshot
-	}
-}
-
-// unpark ends a park, if there is one. It must come before the next write.
-//
-//go:noinline
-func (t *tree) unpark() {
-	if atomic.LoadUint32(&t.parks)%2 == 1 {
-		atomic.AddUint32(&t.parks, 1)
-		t.heedHolds()
-	}
-}
-
-func (t *tree) unparkAndUnlock() {
-	t.unpark()
-	t.unlock()
-}
-
-// snapshot returns one fixed state of ix, for reading only. Unlike Clone, it works from inside a callback.
-func (ix *Index[K, V]) snapshot() *Index[K, V] {
-	for {
-		parks := shared.Load32(&ix.parks)
-		if parks%2 == 0 {
-			return ix.Clone()
-		}
-		other := ix.blank()
-		other.root = ix.hold()
-		other.commits = uint64(ix.loadCount()) << countShift
-		if shared.Load32(&ix.parks) == parks { // no write came in between
-			return other
-		}
-	}
 }

@@ -202,9 +202,6 @@ func (s *segment) setKey(kind keys.Kind, lane int, p pivot) uint64 {
 	return stored(p.word)
 }
 
-// longCode is the length above which a pivot is not copied if that can be helped.
-const longCode = 256
-
 // pivotBetween returns the pivot for a D-Bucket that starts with least, after one that ends with below.
 func pivotBetween[K any](order *keys.Order[K], below, least K) pivot {
 	switch {
@@ -219,9 +216,7 @@ func pivotBetween[K any](order *keys.Order[K], below, least K) pivot {
 	var belowBuf, leastBuf keys.Buffer
 	code := order.Code(&leastBuf, least)
 	code = code[:min(rank.Shared(order.Code(&belowBuf, below), code)+1, len(code))]
-	if !order.Immutable || len(code) <= longCode {
-		code = strings.Clone(code)
-	}
+	code = strings.Clone(code)
 	belowBuf.Release()
 	leastBuf.Release()
 	return codePivot(code)

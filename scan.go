@@ -11,10 +11,11 @@ import (
 // neither the bucket nor the epoch changes, so writes elsewhere seldom disturb it. Otherwise it seeks
 // again from its key.
 type scanner[K, V any] struct {
-	ix  *Index[K, V]
-	end cut[K]
-	key K
-	val V
+	ix    *Index[K, V]
+	end   cut[K]
+	guard *guard[K]
+	key   K
+	val   V
 	progress
 }
 
@@ -25,6 +26,11 @@ type progress struct {
 	stop  int  // the position at which it must call next
 	final bool // the range ends in this bucket
 
+	// If keys can be changed through a pointer, the scanner remembers what the bucket knew of its key.
+	watches      bool
+	listing      uint32
+	tag, nextTag tag
+
 	seeks, keys, added uint64 // see countSeek
 }
 
@@ -34,7 +40,7 @@ func scan[K, V any](s Span[K, V], dir direction) iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {
 		var sc scanner[K, V]
 		ix := s.ix
-		for more := sc.start(ix, s.limits.lo, s.limits.hi, dir); more; more = sc.next() {
+		for more := sc.start(ix, s.limits.lo, s.limits.hi, s.limits.guard, dir); more; more = sc.next() {
 			b, pos, versions := sc.bucket, sc.pos+int(dir), sc.state+sc.epoch
 			mask := int(b.slotMask)
 			for {
@@ -44,12 +50,19 @@ func scan[K, V any](s Span[K, V], dir direction) iter.Seq2[K, V] {
 				if pos == sc.stop {
 					break
 				}
-				e := entryAt[K, V](b, int(shared.Peek32(b.at(pos)))&mask)
+				listing := shared.Peek32(b.at(pos))
+				e := entryAt[K, V](b, int(listing)&mask)
 				key, val := shared.Load(&e.key), shared.Load(&e.val)
+				if sc.watches {
+					sc.nextTag = b.tag(int(listing) & mask)
+				}
 				if shared.Load64(&b.state)+shared.Load64(&ix.epoch) != versions { // neither ever descends
 					break
 				}
 				sc.key, sc.val = key, val
+				if sc.watches {
+					sc.listing, sc.tag = listing, sc.nextTag
+				}
 				pos += int(dir)
 			}
 		}
@@ -59,14 +72,14 @@ func scan[K, V any](s Span[K, V], dir direction) iter.Seq2[K, V] {
 // start moves sc to the first entry between two cuts in dir, and reports whether there is one.
 //
 //go:noinline
-func (sc *scanner[K, V]) start(ix *Index[K, V], lo, hi cut[K], dir direction) bool {
+func (sc *scanner[K, V]) start(ix *Index[K, V], lo, hi cut[K], g *guard[K], dir direction) bool {
 	if ix == nil {
 		panic(zeroSpan)
 	}
 	if dir == backward {
 		lo, hi = hi, lo
 	}
-	sc.ix = ix
+	sc.ix, sc.guard = ix, g
 	sc.aim(hi, dir)
 	return sc.seek(&lo)
 }
@@ -80,9 +93,11 @@ func (sc *scanner[K, V]) aim(end cut[K], dir direction) {
 // seek moves sc, which must be on the stack, to the first entry from c on.
 func (sc *scanner[K, V]) seek(c *cut[K]) bool {
 	key, val, found := sc.ix.seek(&sc.place, c, sc.dir)
-	sc.state &^= writing // a private copy does not show when the writer goes on
 	sc.pos, _ = sc.nearest(sc.dir)
 	sc.key, sc.val, sc.stop, sc.final = key, val, sc.edge(), false
+	if found && sc.ix.layout.mutableKeys {
+		sc.watch()
+	}
 	if found && !sc.wantsAll {
 		found = sc.clip()
 		if sc.size >= large && sc.left() > fewEntries {
@@ -100,12 +115,19 @@ func (sc *scanner[K, V]) step() bool {
 	if pos == sc.stop {
 		return false
 	}
-	e := entryAt[K, V](sc.bucket, sc.bucket.slotAt(pos))
+	b := sc.bucket
+	listing := shared.Peek32(b.at(pos))
+	slot := int(listing) & int(b.slotMask)
+	e := entryAt[K, V](b, slot)
 	key, val := shared.Load(&e.key), shared.Load(&e.val)
+	if sc.watches {
+		sc.nextTag = b.tag(slot)
+	}
 	if !sc.holds() || !sc.ix.still(sc.epoch) {
 		return false
 	}
 	sc.key, sc.val, sc.pos = key, val, pos
+	sc.listing, sc.tag = listing, sc.nextTag
 	return true
 }
 
@@ -154,6 +176,9 @@ func (sc *scanner[K, V]) cross() (more, sure bool) {
 	}
 	sc.view, sc.n, sc.pos = entered, n, pos
 	sc.key, sc.val, sc.stop = key, val, sc.edge()
+	if sc.watches {
+		sc.watch()
+	}
 	more = sc.wantsAll || sc.clip()
 	if sc.size == huge && sc.stop == sc.edge() {
 		sc.stop -= 2 * sc.third()
@@ -187,15 +212,20 @@ func (p *progress) lookAhead(l *layout) {
 }
 
 // forget makes the next step of p seek again.
-func (p *progress) forget() { p.state, p.stop = ^uint64(0), p.pos+int(p.dir) }
+func (p *progress) forget() { p.state, p.stop = never, p.pos+int(p.dir) }
 
 // clip follows the first entry that sc takes from a D-Bucket. It notes where its range ends, if that is
 // in the bucket, and reports whether the entry is within the range.
 func (sc *scanner[K, V]) clip() bool {
 	sc.stop, sc.final = sc.ix.clip(sc.view, sc.n, &sc.end, sc.dir)
+	if sc.dir == forward {
+		sc.ix.guardEntries(sc.guard, sc.view, sc.pos, sc.stop)
+	} else {
+		sc.ix.guardEntries(sc.guard, sc.view, sc.stop+1, sc.pos+1)
+	}
 	if !sc.holds() {
 		sc.forget()
-		return sc.end.faces(sc.key, -sc.dir, sc.ix.order.Load())
+		return (&limits[K]{sc.end, sc.end, sc.guard}).reaches(sc.key, sc.dir, sc.ix.order.Load())
 	}
 	return sc.left() > 0
 }
@@ -220,10 +250,44 @@ func (ix *Index[K, V]) clip(v view, n int, c *cut[K], dir direction) (stop int, 
 	return p.nearest(dir)
 }
 
+// watch notes the digit and the tag that the key of sc would have at home in its D-Bucket.
+func (sc *scanner[K, V]) watch() {
+	digit, hash, home := sc.measureKey()
+	sc.watches = true
+	sc.listing, sc.tag = digit|uint32(home*groupSize), fingerprint(hash)
+}
+
+// measureKey returns the digit, the hash and the home of the key of sc, as that is now.
+func (sc *scanner[K, V]) measureKey() (digit uint32, hash uint64, home int) {
+	ix, b := sc.ix, sc.bucket
+	r, hash := ix.measure(b, sc.key)
+	if Hint(ix.hint) != noHash {
+		home = ix.homeIn(b, sc.key, hash)
+	}
+	return b.digit(r), hash, home
+}
+
+// keyHasChanged reports whether the key of sc is seen to differ from the one that it came to. A seek
+// from there would skip or repeat entries. With Compare alone, only leaving the range shows that.
+func (sc *scanner[K, V]) keyHasChanged() bool {
+	b := sc.bucket
+	digit, hash, home := sc.measureKey()
+	slot := sc.listing & uint32(b.slotMask)
+	return digit|slot != sc.listing ||
+		Hint(sc.ix.hint) != noHash && !b.tagSuits(sc.tag, int(slot), home, hash) ||
+		!sc.end.faces(sc.key, -sc.dir, sc.ix.order.Load())
+}
+
+const changedKey = "bli: the key that a loop or a cursor stands on was changed, so it has lost its place: " +
+	"set a changed copy of the key, or take the keys with PopMin, or collect them first"
+
 const endlessLoop = "bli: an iteration keeps coming back to the same keys: Compare is not a consistent order, or a stored key was changed"
 
 // seekAgain moves sc to the first entry beyond its key.
 func (sc *scanner[K, V]) seekAgain() bool {
+	if sc.watches && sc.keyHasChanged() {
+		panic(changedKey)
+	}
 	last := cut[K]{key: sc.key, side: side(sc.dir)}
 	wary := sc.countSeek(&sc.ix.tree)
 	found := sc.seek(&last)

@@ -154,3 +154,43 @@ func (ix *Index[K, V]) breakTieOfNumbers(p *place, s side) {
 	}
 	p.pos = lo
 }
+
+// nearestIn returns the first entry of a D-Bucket that a search from c in dir meets, or nil, and moves
+// p just before it. It goes by whichever of the directory and the tags is whole. The answer is right
+// if the bucket gives the same sighting afterwards.
+func (ix *Index[K, V]) nearestIn(s sighting, p *place, c *cut[K], dir direction) *entry[K, V] {
+	if s.pending {
+		// The entry has no position, so p gets a view that never holds, of that entry alone.
+		p.view, p.n, p.pos = view{s.bucket, never}, 1, 0
+		if dir == backward {
+			p.pos = 1
+		}
+		return ix.searchTags(s.view, c, dir)
+	}
+	ix.searchIn(s.view, p, c)
+	if pos, ok := p.nearest(dir); ok {
+		return ix.listed(s.bucket, pos)
+	}
+	return nil
+}
+
+// searchTags is nearestIn for a bucket whose directory is being changed. It tries every slot.
+func (ix *Index[K, V]) searchTags(v view, c *cut[K], dir direction) (nearest *entry[K, V]) {
+	order := ix.order.Load()
+	var nearestKey K
+	for slot := range v.bucket.slots() {
+		e := tagged[K, V](v.bucket, slot)
+		if e == nil {
+			continue
+		}
+		key := shared.Load(&e.key)
+		if !v.holds() {
+			break
+		}
+		isNearer := nearest == nil || (order.Compare(key, nearestKey) < 0) == (dir == forward)
+		if isNearer && c.faces(key, dir, order) {
+			nearest, nearestKey = e, key
+		}
+	}
+	return nearest
+}

@@ -90,23 +90,6 @@ func locateGo(root *node, rank uint64, p *place) *bucket {
 	return p.bucket
 }
 
-// locateEntry moves p to the first entry under root that a search from c in dir meets, and returns
-// its position, if there is one. It is right on the same terms as locate.
-func (ix *Index[K, V]) locateEntry(root *node, p *place, c *cut[K], dir direction) (pos int, ok bool) {
-	ix.locate(root, p, c, dir)
-	for {
-		pos, ok = p.nearest(dir)
-		if ok || !p.holds() {
-			return pos, ok
-		}
-		next := p.path.next(dir)
-		if next == nil {
-			return pos, false
-		}
-		ix.searchIn(glance(next), p, c)
-	}
-}
-
 // seekCarefully finishes a seek beside the writer, or one whose answer rests on several D-Buckets.
 // It must know that they were all as it saw them at one instant, and side by side.
 //
@@ -115,50 +98,51 @@ func (ix *Index[K, V]) locateEntry(root *node, p *place, c *cut[K], dir directio
 // all in the tree between the last two passes, with at least the ranges that the second one found.
 // Only writes to these buckets make it start again.
 func (ix *Index[K, V]) seekCarefully(p *place, c *cut[K], dir direction) (key K, val V, found bool) {
-	var room [4]sighting
-	first := sighting{view: p.view}
-	if !p.holds() {
-		first = ix.look(p, c, p.bucket)
-	}
-	for {
-		seen := append(room[:0], first)
-		pos, ok := p.nearest(dir)
-		for !ok {
-			next := p.path.next(dir)
-			if next == nil {
-				break
-			}
-			seen = append(seen, ix.look(p, c, next))
-			pos, ok = p.nearest(dir)
+	var r retries
+	for b := p.bucket; b != nil; b = ix.enterCarefully(p, c, dir) {
+		if k, v, found, sure := ix.seekOnce(b, p, c, dir); sure {
+			r.end()
+			return k, v, found
 		}
-		if ix.still(p.epoch) || ix.retrace(p, c, dir, seen, !ok) {
-			var k K
-			var v V
-			if ok {
-				k, v = ix.listed(p.bucket, pos).load()
-			}
-			if ix.unchanged(seen) && ix.still(p.epoch) || ix.retrace(p, c, dir, seen, !ok) {
-				return k, v, ok
-			}
+		if pinned := ix.retry(&r); pinned != ix {
+			key, val, found = pinned.seek(p, c, dir)
+			p.epoch = never // the place is not in the tree of ix
+			return key, val, found
 		}
 		p.epoch = ix.loadEpoch()
-		b := ix.enterCarefully(p, c, dir)
-		if b == nil {
-			return key, val, false
-		}
-		first = ix.look(p, c, b)
 	}
+	r.end()
+	return key, val, false
 }
 
-// look moves p to the place of c in b as of one instant, wherever the writer is.
-func (ix *Index[K, V]) look(p *place, c *cut[K], b *bucket) sighting {
-	for {
-		v, s := ix.open(b)
-		ix.searchIn(v, p, c)
-		if p.holds() {
-			return s
+// seekOnce is one try of seekCarefully, from b on. It is not sure if the writer has been in the way.
+func (ix *Index[K, V]) seekOnce(b *bucket, p *place, c *cut[K], dir direction) (key K, val V, found, sure bool) {
+	seen := make([]sighting, 0, 4)
+	if _, inside := p.nearest(dir); b == p.bucket && !inside && p.holds() { // the quick way has searched it
+		seen = append(seen, sighting{view: p.view})
+		b = p.path.next(dir)
+	}
+	var e *entry[K, V]
+	for ; b != nil; b = p.path.next(dir) {
+		s := ix.sightPatiently(b)
+		e = ix.nearestIn(s, p, c, dir)
+		if ix.sight(b) != s {
+			return key, val, false, false
+		}
+		seen = append(seen, s)
+		if e != nil {
+			break
 		}
 	}
+	found = e != nil
+	if !ix.still(p.epoch) && !ix.retrace(p, c, dir, seen, !found) {
+		return key, val, false, false
+	}
+	if found {
+		key, val = e.load()
+	}
+	sure = ix.unchanged(seen) && ix.still(p.epoch) || ix.retrace(p, c, dir, seen, !found)
+	return key, val, found, sure
 }
 
 // enterCarefully returns the D-Bucket in which a search from c in dir starts, or nil if the index is empty.

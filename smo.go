@@ -62,20 +62,26 @@ func (ix *Index[K, V]) split(p *path, b *bucket, mid int) (between pivot, start 
 	return between, start
 }
 
-// splitAround splits the bucket of p, and moves p to the half that takes its key. It cuts in the
-// middle, unless the key continues a run of inserts. Then it cuts at the key, so that the part which
-// the run has left behind stays full. Inserts that crowd near the end get a cut near there.
+// splitPoint returns how many entries of b should go left, to make room for an insert at pos. That is
+// half, unless the insert continues a run. Then the cut is at the key, so that the part which the run
+// has left behind stays full. Inserts that crowd near the end get a cut near there.
+func (s *settings) splitPoint(b *bucket, pos int) int {
+	n := int(b.n)
+	switch {
+	case b.inRun(pos) && s.kind == keys.Opaque && pos > n/2:
+		return pos - 1 // the gap before a stored pivot goes left, and a descending run would go with it
+	case b.inRun(pos):
+		return min(max(pos, 1), n-1)
+	case b.nearEnd(pos): // as times do that come nearly in order
+		return n * 5 / 6
+	}
+	return b.middle()
+}
+
+// splitAround splits the bucket of p, and moves p to the half that takes its key.
 func (ix *Index[K, V]) splitAround(p *place, code string) {
 	b := p.bucket
-	mid := b.middle()
-	if b.inRun(p.pos) {
-		mid = p.pos
-		if ix.kind == keys.Opaque && mid > int(b.n)/2 {
-			mid-- // the gap before a stored pivot goes left, and a descending run would go with it
-		}
-	} else if b.nearEnd(p.pos) { // as times do that come nearly in order
-		mid = int(b.n) * 5 / 6
-	}
+	mid := ix.splitPoint(b, p.pos)
 	between, start := ix.split(&p.path, b, mid)
 	reaches := ix.kind == keys.Number && p.rank >= between.word || ix.kind.Coded() && code >= between.code()
 	if p.pos > mid || p.pos == mid && reaches {
@@ -134,23 +140,50 @@ func (ix *Index[K, V]) refit(p *path, b *bucket) *bucket {
 // they have room. That spoils the path.
 func (ix *Index[K, V]) shrink(p *path, b *bucket) {
 	for b.sparse() && p.height > 0 {
+		if b.n == 0 {
+			start := ix.dropEmpty(p, b)
+			ix.repivotAt(start)
+			ix.loosenAround(b, start)
+			b, _ = p.toPosition(ix.root, start)
+			continue
+		}
 		first, second, ok := p.steps[0].pairToMerge(b)
-		if !ok && b.n > 0 {
+		if !ok {
 			return
 		}
-		start, emptied := p.before(), b.n == 0
-		if ok {
-			ix.merge(p, first, second)
-		} else { // its Segment has no other child
-			ix.splice(p, 1, p.steps[0].lane, 1, nil)
-		}
-		if emptied {
-			ix.repivotAt(start)
-		}
+		start := p.before()
+		ix.merge(p, first, second)
 		b, _ = p.toPosition(ix.root, start)
 	}
 	if p.height == 0 {
 		ix.shrinkRoot(b)
+	}
+}
+
+// dropEmpty takes b, which is empty and at the end of p, out of the tree, and returns how many entries
+// came before it. It runs none of the caller's code, and spoils the path.
+func (ix *Index[K, V]) dropEmpty(p *path, b *bucket) (start int) {
+	start = p.before()
+	if first, second, ok := p.steps[0].pairToMerge(b); ok {
+		ix.merge(p, first, second)
+	} else { // its Segment has no other child
+		ix.splice(p, 1, p.steps[0].lane, 1, nil)
+	}
+	return start
+}
+
+// loosenAround follows the drop of an empty D-Bucket from position i of the index. If a run had only
+// just started that bucket, it halves the one that the run came from. Otherwise a few pushes and pops
+// there would start and drop a bucket each time.
+func (ix *Index[K, V]) loosenAround(dropped *bucket, i int) {
+	if !dropped.isShortLived() {
+		return
+	}
+	for _, at := range [...]int{max(i-1, 0), i} {
+		var p path
+		if b, _ := p.toPosition(ix.root, at); int(b.n) > b.capacity()*7/8 {
+			ix.split(&p, b, b.middle())
+		}
 	}
 }
 
@@ -160,7 +193,7 @@ func (ix *Index[K, V]) shrink(p *path, b *bucket) {
 func (at step) pairToMerge(b *bucket) (first, second int, ok bool) {
 	s := at.segment
 	sbucket, r, _ := s.rosterOf(at.lane)
-	room := b.capacity()*3/4 - int(b.n)
+	room := b.capacity()*5/6 - int(b.n)
 	if b.n == 0 {
 		room = b.capacity()
 	}

@@ -40,27 +40,27 @@ func (s *Span[K, V]) lock() *Index[K, V] {
 
 // Span returns the span of all keys. It suits bounds that may be absent: narrow it by those that are there.
 func (ix *Index[K, V]) Span() Span[K, V] {
-	return Span[K, V]{ix, limits[K]{cut[K]{side: beforeAll}, cut[K]{side: afterAll}}}
+	return Span[K, V]{ix, limits[K]{lo: cut[K]{side: beforeAll}, hi: cut[K]{side: afterAll}}}
 }
 
 // From returns the span of keys that are at least lo.
 func (ix *Index[K, V]) From(lo K) Span[K, V] {
-	return Span[K, V]{ix, limits[K]{cut[K]{key: lo, side: beforeKey}, cut[K]{side: afterAll}}}
+	return Span[K, V]{ix, limits[K]{lo: cut[K]{key: lo, side: beforeKey}, hi: cut[K]{side: afterAll}}}
 }
 
 // Above returns the span of keys that are greater than lo.
 func (ix *Index[K, V]) Above(lo K) Span[K, V] {
-	return Span[K, V]{ix, limits[K]{cut[K]{key: lo, side: afterKey}, cut[K]{side: afterAll}}}
+	return Span[K, V]{ix, limits[K]{lo: cut[K]{key: lo, side: afterKey}, hi: cut[K]{side: afterAll}}}
 }
 
 // To returns the span of keys that are at most hi.
 func (ix *Index[K, V]) To(hi K) Span[K, V] {
-	return Span[K, V]{ix, limits[K]{cut[K]{side: beforeAll}, cut[K]{key: hi, side: afterKey}}}
+	return Span[K, V]{ix, limits[K]{lo: cut[K]{side: beforeAll}, hi: cut[K]{key: hi, side: afterKey}}}
 }
 
 // Below returns the span of keys that are less than hi.
 func (ix *Index[K, V]) Below(hi K) Span[K, V] {
-	return Span[K, V]{ix, limits[K]{cut[K]{side: beforeAll}, cut[K]{key: hi, side: beforeKey}}}
+	return Span[K, V]{ix, limits[K]{lo: cut[K]{side: beforeAll}, hi: cut[K]{key: hi, side: beforeKey}}}
 }
 
 // All returns an iterator over the entries in ascending key order.
@@ -87,19 +87,25 @@ func (ix *Index[K, V]) Values() iter.Seq[V] { return ix.Span().Values() }
 // probe may read ix, as the function of [Index.Update] may.
 func (ix *Index[K, V]) Where(probe func(K) int) Span[K, V] {
 	return Span[K, V]{ix, limits[K]{
-		cut[K]{side: beforeKey, by: keys.Where(&probe, -1)},
-		cut[K]{side: afterKey, by: keys.Where(&probe, 1)},
+		lo: cut[K]{side: beforeKey, by: keys.Where(&probe, -1)},
+		hi: cut[K]{side: afterKey, by: keys.Where(&probe, 1)},
 	}}
 }
 
-// Prefix returns the span of keys that begin with prefix. The index must order them
-// bytewise, and Prefix panics if it can see that it does not. For any other order, use
-// [Index.Where]. Prefix neither changes nor keeps a slice that it is given.
+// Prefix returns the span of keys that begin with prefix. It neither changes nor keeps a slice that it
+// is given.
+//
+// The order of ix must keep those keys together, as a bytewise one does. For any other, use
+// [Index.Where]. Prefix panics if it can see that the order does not, and so does a use of the span
+// before it would yield or delete a key without the prefix.
 func Prefix[K ~string | ~[]byte, V any](ix *Index[K, V], prefix K) Span[K, V] {
-	if order := ix.keyOrder(); order.Kind != keys.Text {
-		keys.MustBeBytewise(string(prefix), func(a, b string) int { return order.Compare(K(a), K(b)) })
-	}
 	own := string(prefix)
+	if order := ix.keyOrder(); order.Kind != keys.Text {
+		probe, check := keys.PrefixProbe(order, own)
+		s := ix.Where(probe)
+		s.limits.guard = (*guard[K])(&check)
+		return s
+	}
 	s, next := ix.From(K(own)), []byte(own)
 	if n := keys.Successor(next); n > 0 {
 		s.limits.hi = cut[K]{key: K(next[:n]), side: beforeKey}
@@ -130,7 +136,7 @@ func narrowed[K, V any](s Span[K, V], dir direction, key K, side side) Span[K, V
 func (s Span[K, V]) Where(probe func(K) int) Span[K, V] {
 	order := s.index().keyOrder()
 	lo, hi := s.limits.lo, s.limits.hi
-	return s.ix.Where(func(key K) int {
+	part := s.ix.Where(func(key K) int {
 		if outer := lo.probe(); outer != nil && outer == hi.probe() { // one call serves both ends
 			if d := (*outer)(key); d != 0 {
 				return d
@@ -142,6 +148,8 @@ func (s Span[K, V]) Where(probe func(K) int) Span[K, V] {
 		}
 		return probe(key)
 	})
+	part.limits.guard = s.limits.guard
+	return part
 }
 
 // All returns an iterator over the entries of s in ascending key order. It is
@@ -168,7 +176,7 @@ func (s Span[K, V]) Min() (K, V, bool) { return firstOf(&s, forward) }
 func (s Span[K, V]) Max() (K, V, bool) { return firstOf(&s, backward) }
 
 func firstOf[K, V any](s *Span[K, V], dir direction) (key K, val V, ok bool) {
-	if k, v, ok := s.index().seek(new(place), s.limits.start(dir), dir); ok && s.limits.start(-dir).faces(k, -dir, s.index().keyOrder()) {
+	if k, v, ok := s.index().seek(new(place), s.limits.start(dir), dir); ok && s.limits.reaches(k, dir, s.ix.keyOrder()) {
 		return k, v, true
 	}
 	return key, val, false
@@ -189,12 +197,18 @@ func popFrom[K, V any](s *Span[K, V], dir direction) (key K, val V, ok bool) {
 		return key, val, false
 	}
 	var p place
-	pos, found := ix.locateEntry(ix.root, &p, s.limits.start(dir), dir)
-	if !found {
-		return key, val, false
+	ix.locateCut(ix.root, &p, s.limits.start(dir))
+	pos, found := p.nearest(dir)
+	for !found {
+		p.bucket = p.path.next(dir)
+		if p.bucket == nil {
+			return key, val, false
+		}
+		ix.searchIn(viewOf(p.bucket), &p, s.limits.start(dir))
+		pos, found = p.nearest(dir)
 	}
 	k, v := ix.listed(p.bucket, pos).load()
-	if !s.limits.start(-dir).faces(k, -dir, order) {
+	if !s.limits.reaches(k, dir, order) {
 		return key, val, false
 	}
 	ix.unpark()

@@ -17,7 +17,6 @@ type Stats struct {
 	DBuckets int
 	Bytes    int // heap held by the nodes, without what keys and values point to
 
-	DeadEntries int     // always 0: a deleted or overwritten entry is let go at once
 	DBucketFill float64 // entries per D-Bucket slot
 	SBucketFill float64 // children per S-Bucket entry
 
@@ -47,9 +46,8 @@ type SMOCounts struct {
 
 // Stats measures the index. It visits every entry, and writers wait meanwhile.
 func (ix *Index[K, V]) Stats() Stats {
-	ix.lock()
-	defer ix.unlock()
-	ix.ready()
+	ix.lockToInspect()
+	defer ix.unparkAndUnlock()
 	var key K
 	return ix.stats(int(unsafe.Sizeof(*ix)), int(unsafe.Sizeof(key)))
 }
@@ -109,7 +107,7 @@ func (c *census) add(t *tree, n *node) {
 		c.MaxModelError = max(c.MaxModelError, off)
 	}
 	for _, child := range s.appendChildren(nil, t.kind) {
-		if t.kind.Coded() && len(child.pivot.code()) <= longCode {
+		if t.kind.Coded() {
 			c.Bytes += heapSize(len(child.pivot.code()))
 		}
 		c.add(t, child.node)

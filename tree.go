@@ -28,15 +28,16 @@ type tree struct {
 	oldest    uint64                   // it owns the nodes of this generation and later ones
 	extras    *extras                  // nil until the first SMO
 	announced atomic.Pointer[contents] // during a swap of the root
-	sweeps    uint32                   // moves before and after each write that removes or replaces a range
-	holds     atomic.Uint32            // see hold
+	pin       atomic.Pointer[pin]      // that readers are waiting for
+	requests  atomic.Uint32            // what readers ask of the writer; see pin.go
+	parks     uint32                   // odd while the writer is inside a callback
 
 	// Each write changes these, so they lie on another cache line than the first.
 	mutex     sync.Mutex
 	_         [0]atomic.Uint64
 	commits   uint64 // the number of entries, above the mark of the last write
 	added     uint64 // how many keys have ever been added
-	parks     uint32 // odd while the writer is inside a callback
+	writes    uint64 // moves before and after each change to entries or counts
 	appending bool   // the last insert was of the greatest key, and extras.tail leads to its bucket, which is owned
 	disowned  bool   // ever
 	badHash   bool   // a write has met an equal key with another hash
@@ -91,7 +92,16 @@ func element[T any](first *T, i int) *T {
 	return (*T)(unsafe.Add(unsafe.Pointer(first), i*int(unsafe.Sizeof(*first))))
 }
 
-func (t *tree) loadRoot() *node { return loadLink(&t.root) }
+// loadRoot returns the root to a reader.
+func (t *tree) loadRoot() *node {
+	root := loadLink(&t.root)
+	if root != nil && t.layout.isCopy() {
+		panic(deepCopy)
+	}
+	return root
+}
+
+const deepCopy = "bli: this index was copied by reflection, which cannot copy its nodes: use its Clone method"
 
 func loadLink(link **node) *node {
 	return (*node)(shared.LoadPointer((*unsafe.Pointer)(unsafe.Pointer(link))))

@@ -11,9 +11,9 @@ import (
 // the first that is broken. That includes a Rank or a Hash that disagrees with
 // Compare on the stored keys. It visits every entry, and writers wait meanwhile.
 func (ix *Index[K, V]) Validate() error {
-	ix.lock()
-	defer ix.unlock()
-	order := ix.ready()
+	ix.lockToInspect()
+	defer ix.unparkAndUnlock()
+	order := ix.order.Load()
 	var last *K
 	err := ix.check(func(b *bucket, least *pivot) error {
 		for pos := range int(b.n) {
@@ -55,11 +55,7 @@ func (ix *Index[K, V]) misplaced(b *bucket, pos int, key K) string {
 		return ""
 	}
 	slot, home := b.slotAt(pos), ix.findHome(ix.root, b, &p, key)
-	isHome := slot/groupSize == home && b.tag(slot) == fingerprint(p.hash)
-	away := slot/groupSize ^ home
-	isNear := away > 0 && away < b.reach(home) && b.tag(slot) == nearTag(home, p.hash)
-	isFar := b.tag(slot) == farTag(home) && b.overflowed(home)
-	if !isHome && !isNear && !isFar {
+	if t := b.tag(slot); !b.tagSuits(t, slot, home, p.hash) || t < near && !b.overflowed(home) {
 		return "is not where its Hash leads: a key was changed, or Hash disagrees with Compare"
 	}
 	return ""
@@ -70,7 +66,7 @@ func (ix *Index[K, V]) misplaced(b *bucket, pos int, key K) string {
 func (t *tree) check(visit func(b *bucket, least *pivot) error) (err error) {
 	count := 0
 	switch {
-	case t.epoch%2 != 0 || t.sweeps%2 != 0:
+	case t.epoch%2 != 0 || t.writes%2 != 0:
 		return errors.New("a write has not ended")
 	case t.root == nil:
 	case t.root.level > 0 && t.root.segment().children < 2:

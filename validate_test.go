@@ -69,7 +69,7 @@ func TestValidateNamesDamageToTheTree(t *testing.T) {
 	const unfinished, wrongSize = "a write has not ended", "wrong size of D-Bucket"
 	damages{
 		"odd epoch":       {unfinished, func(p patient) { p.epoch++ }},
-		"odd sweeps":      {unfinished, func(p patient) { p.sweeps++ }},
+		"odd writes":      {unfinished, func(p patient) { p.writes++ }},
 		"lone child":      {"the root has only one child", func(p patient) { p.s.children = 1 }},
 		"Len":             {"there are 54 entries, but Len is 55", func(p patient) { p.commit(1) }},
 		"lost root":       {"there are 0 entries, but Len is 54", func(p patient) { p.root = nil }},

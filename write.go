@@ -169,6 +169,7 @@ func (p *place) position() int {
 
 // insert is the H-insert: it adds a key, which is absent, at its place.
 func (ix *Index[K, V]) insert(p *place, key K, val V) {
+	key = ix.order.Load().Stored(key)
 	b := p.bucket
 	if b == nil || b.full() || !ix.owns(&b.node) {
 		b = ix.makeRoom(p, key)
@@ -193,6 +194,7 @@ func (ix *Index[K, V]) overwrite(p *place, val V) {
 	}
 	if e := entryAt[K, V](b, p.slot); ix.layout.indivisibleValue {
 		shared.Store(&e.val, val, &ix.layout.valuePointers) // takes effect at once, for every kind of read
+		ix.countStore()
 	} else {
 		ix.replace(b, p.slot, e.key.V, val)
 	}
@@ -201,7 +203,7 @@ func (ix *Index[K, V]) overwrite(p *place, val V) {
 // overwriteEntry is overwrite, but it stores the key too.
 func (ix *Index[K, V]) overwriteEntry(p *place, key K, val V) {
 	b := ix.writable(&p.path, p.bucket)
-	ix.replace(b, p.slot, key, val)
+	ix.replace(b, p.slot, ix.order.Load().Stored(key), val)
 	if ix.kind == keys.Opaque && p.slot == b.slotAt(0) {
 		ix.repivot(&p.path, b)
 	}
@@ -235,7 +237,7 @@ func (ix *Index[K, V]) remove(p *path, b *bucket, pos int) {
 // only that pays for a defer.
 func (ix *Index[K, V]) pop(dir direction) (key K, val V, ok bool) {
 	ix.mutex.Lock()
-	ix.heedHolds()
+	ix.admit()
 	if ix.count() == 0 {
 		ix.unlock()
 		ix.keyOrder()

@@ -261,7 +261,9 @@ func TestLongKeys(t *testing.T) {
 
 	ix := bli.New[string, string]()
 	require.Less(t, AllocatedPerCall(n, func(i int) { ix.Set(input[i], input[i]) }), 1024, "bytes allocated per key")
-	require.Less(t, ix.Stats().Bytes/n, 256, "bytes held per key")
+	s := ix.Stats()
+	pivots := (s.DBuckets - 1) * (shared + n + 8<<10) // each is a copy, in whole pages
+	require.Less(t, (s.Bytes-pivots)/n, 256, "bytes held per key, beside the pivots")
 	require.LessOrEqual(t, ix.Stats().Height, 4)
 	RequireHolds(t, ix, keys)
 	require.Equal(t, n/2, bli.Prefix(ix, backing[:shared+n/2+1]).Len())

@@ -52,11 +52,10 @@ func newTrackedIndex(n int, opts ...bli.Option) *trackedIndex {
 
 func (ix *trackedIndex) set(i int) { ix.Set(ix.keys.new(i), ix.vals.new(i)) }
 
-func (ix *trackedIndex) requireDeadAtMost(t *testing.T, limit int) {
+func (ix *trackedIndex) requireNoneDead(t *testing.T) {
 	t.Helper()
 	require.Equal(t, ix.Len(), ix.vals.reachable(), "reachable values")
-	require.LessOrEqual(t, ix.keys.reachable()-ix.Len(), limit, "dead keys beside %d live ones", ix.Len())
-	require.LessOrEqual(t, ix.Stats().DeadEntries, limit)
+	require.Equal(t, ix.Len(), ix.keys.reachable(), "reachable keys")
 }
 
 func TestDeadEntriesAreLetGo(t *testing.T) {
@@ -80,20 +79,19 @@ func TestDeadEntriesAreLetGo(t *testing.T) {
 				for i := range n - 10 {
 					if write(ix, i); i%Scaled(499, 1330) == 0 || i == n-11 {
 						ix.Min() // what a read remembers must not keep entries alive
-						ix.requireDeadAtMost(t, ix.Len()/2+FewDead)
+						ix.requireNoneDead(t)
 					}
 				}
 				ix.Compact()
-				ix.requireDeadAtMost(t, 0)
+				ix.requireNoneDead(t)
 				ix.Clear()
-				ix.requireDeadAtMost(t, 0)
+				ix.requireNoneDead(t)
 			})
 		})
 	}
 }
 
-// A deleted key that stays on as a pivot counts among the dead.
-func TestDeletedPivotsKeepToTheBound(t *testing.T) {
+func TestNoDeletedKeyStaysOnAsAPivot(t *testing.T) {
 	const n, stride = 12000, 12
 	ix := bli.NewFunc[*Wide, *Wide](bli.Order[*Wide]{Compare: compareWide}, bli.WithDBucketSize(16))
 	var keys tracker
@@ -104,8 +102,28 @@ func TestDeletedPivotsKeepToTheBound(t *testing.T) {
 		for i := first; i < n; i += stride {
 			ix.Delete(&Wide{uint64(i)})
 		}
-		require.LessOrEqual(t, keys.reachable()-ix.Len(), ix.Len()/2+FewDead)
+		require.Equal(t, ix.Len(), keys.reachable(), "reachable keys")
 	}
+}
+
+// A pivot is a copy of the start of a key, however long that start is.
+func TestLongKeysLetGoOfTheStringsTheyWereCutFrom(t *testing.T) {
+	const n, shared = 600, 400
+	type parent [4096]byte
+	ix := bli.New[string, string](Tiny.Opts...)
+	var parents []weak.Pointer[parent]
+	name := func(i int) string { return fmt.Sprintf("%0*d", shared+8, i) }
+	for _, i := range Shuffled(UpTo(n)) {
+		p := new(parent)
+		parents = append(parents, weak.Make(p))
+		ix.Set(unsafe.String(&p[0], copy(p[:], name(i))), "")
+	}
+	for i := 0; i < n; i += 2 {
+		ix.Delete(name(i))
+	}
+	runtime.GC()
+	parents = slices.DeleteFunc(parents, func(p weak.Pointer[parent]) bool { return p.Value() == nil })
+	require.Len(t, parents, ix.Len())
 }
 
 func TestDroppedCloneFreesWhatOnlyItHeld(t *testing.T) {
@@ -129,7 +147,7 @@ func TestDroppedCloneFreesWhatOnlyItHeld(t *testing.T) {
 		ix.From(&Wide{n / 10}).Clear()
 		require.Equal(t, n, ix.vals.reachable())
 		runtime.KeepAlive(Source)
-		ix.requireDeadAtMost(t, ix.Len()/2+FewDead)
+		ix.requireNoneDead(t)
 	})
 }
 

@@ -17,7 +17,12 @@ import (
 // readsOfA are the ways to read the value of the key "a", which is the least.
 var readsOfA = map[string]func(ix *bli.Index[string, triple]) triple{
 	"GetEntry": func(ix *bli.Index[string, triple]) triple { return valueOf(ix.GetEntry("a")) },
-	"Min":      func(ix *bli.Index[string, triple]) triple { return valueOf(ix.Min()) },
+	"GetBatch": func(ix *bli.Index[string, triple]) triple {
+		var vals [1]triple
+		ix.GetBatch([]string{"a"}, vals[:], nil)
+		return vals[0]
+	},
+	"Min": func(ix *bli.Index[string, triple]) triple { return valueOf(ix.Min()) },
 	"CopyTo": func(ix *bli.Index[string, triple]) triple {
 		var vals [1]triple
 		ix.Span().CopyTo(make([]string, 1), vals[:])
@@ -141,12 +146,13 @@ func TestARangeDeleteTakesEffectAtOneStore(t *testing.T) {
 	})
 }
 
-// A reader that copies a bucket from its tags must notice a write that takes effect meanwhile,
-// though the state stays the same.
-func TestARangeDeleteUnderASalvage(t *testing.T) {
+// A reader that goes by the tags must notice a write that takes effect meanwhile, though the state
+// stays the same.
+func TestARangeDeleteUnderASearchOfTheTags(t *testing.T) {
 	atEachOverlap(func() (write, read func()) {
 		ix := oneGroup("a", "b", "c", "d")
 		return func() { ix.To("c").Clear() }, func() {
+			requireOneOf(t, keyOf(ix.Min()), "a", "d")
 			var keys [4]string
 			ix.Span().CopyTo(keys[:], nil)
 			requireOneOf(t, keys, [4]string{"a", "b", "c", "d"}, [4]string{"d"})
@@ -246,8 +252,7 @@ func TestLenAcrossARootSwap(t *testing.T) {
 }
 
 // A read of tx that outlasts Apply may meet writes of the index, which has taken over the nodes.
-// It may see one of their values, but never a torn one: it must not judge them by the commits of tx,
-// whose number may be odd or even.
+// It must return none of their values, nor judge them by the commits of tx, whose number may be odd or even.
 func TestLateReaderOfATransaction(t *testing.T) {
 	eachReadOfA(t, func(t *testing.T, readA func(*bli.Index[string, triple]) triple) {
 		for commits := 1; commits <= 2; commits++ {
@@ -274,7 +279,7 @@ func TestLateReaderOfATransaction(t *testing.T) {
 					}
 					return write, func() {
 						defer w.finish()
-						requireOneOf(t, readA(tx), thrice(2), triple{}, thrice(3), thrice(4))
+						requireOneOf(t, readA(tx), thrice(2), triple{})
 					}
 				})
 			}

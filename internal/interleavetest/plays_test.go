@@ -25,7 +25,7 @@ func (th *theatre[K, V]) wander() {
 func stopTheWriter[K, V any](th *theatre[K, V]) {
 	unseen := append([]pause.Point{
 		"cell", "spare", "begin", "move", "directory", "commit", "tag", "end", "count",
-		"smo: begin", "link", "pivot", "roster", "smo: end", "sweep", "announce", "settle",
+		"smo: begin", "link", "pivot", "roster", "smo: end", "write", "announce", "settle",
 	}, th.points...)
 	for th.writes < 14000 || len(unseen) > 0 && th.writes < 100000 {
 		unseen = slices.DeleteFunc(unseen, func(p pause.Point) bool { return th.seen[p] > 0 })
@@ -37,7 +37,8 @@ func stopTheWriter[K, V any](th *theatre[K, V]) {
 		if th.seen[p] > 300 && th.rng.IntN(th.seen[p]) > 100 { // ever fewer of the common stops
 			continue
 		}
-		for _, read := range th.reads(func() {}) {
+		neverWait, mayWait := th.reads(func() {})[:firstThatMayWait], th.reads(nil)[firstThatMayWait:]
+		for _, read := range neverWait {
 			read()
 		}
 		for k := max(th.focus-13, 0); k <= min(th.focus+13, universe-1); k++ {
@@ -45,6 +46,9 @@ func stopTheWriter[K, V any](th *theatre[K, V]) {
 			th.seek(k, direction(k%2*2-1))
 		}
 		th.len()
+		if th.rng.IntN(3) == 0 { // such a read takes the writer past some stops
+			mayWait[th.rng.IntN(len(mayWait))]()
+		}
 	}
 	require.Empty(th.t, unseen, "the writer never stopped there")
 	th.finishWrites(1)

@@ -8,8 +8,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/stretchr/testify/require"
-
 	"github.com/bli/bli"
 )
 
@@ -22,7 +20,13 @@ func (th *theatre[K, V]) begin() {
 	if drop := len(th.worlds) - keep; drop > 0 {
 		th.worlds, th.earliest = th.worlds[drop:], max(th.earliest-drop, 0)
 	}
-	th.loads = 0
+	th.loads, th.mayWait = 0, false
+}
+
+// beginWaiting is begin for a read that may wait for the write in progress.
+func (th *theatre[K, V]) beginWaiting() {
+	th.begin()
+	th.mayWait = true
 }
 
 // linearize requires a world, not before that of the last read, that shows what was read.
@@ -89,22 +93,6 @@ func (th *theatre[K, V]) steppedAtOnce(last, k, end int, version int32, dir dire
 	}, "the step from %d to %d, with the version %d", last, k, version)
 }
 
-// stepped checks two neighbours in a copy, which may be of different moments. At the end, k is
-// out of the span.
-func (th *theatre[K, V]) stepped(last, k int, version int32, dir direction) {
-	if (k-last)*int(dir) <= 0 {
-		th.t.Fatalf("%d follows %d", k, last)
-	}
-	for skipped := last + int(dir); skipped != k; skipped += int(dir) {
-		if !th.ever(func(w *world) bool { return w[skipped] == 0 }) {
-			th.t.Fatalf("after %d writes, the step from %d to %d skips %d", th.writes, last, k, skipped)
-		}
-	}
-	if version != 0 && !th.ever(func(w *world) bool { return w[k] == version }) {
-		th.t.Fatalf("after %d writes, key %d comes with the stale version %d", th.writes, k, version)
-	}
-}
-
 func (th *theatre[K, V]) span(lo, hi int) bli.Span[K, V] {
 	return th.ix.From(th.key(lo)).To(th.key(hi))
 }
@@ -134,59 +122,44 @@ func (th *theatre[K, V]) scan(lo, hi int, dir direction, between func()) {
 	th.steppedAtOnce(last, end, end, 0, dir)
 }
 
+// eitherSpan returns the keys from lo to hi, now and then by a probe.
+func (th *theatre[K, V]) eitherSpan(lo, hi int) bli.Span[K, V] {
+	if th.rng.IntN(8) == 0 {
+		return th.where(lo, hi)
+	}
+	return th.span(lo, hi)
+}
+
 func (th *theatre[K, V]) copy(lo, hi int) {
 	keys, vals := make([]K, 2*(hi-lo+1)), make([]V, 2*(hi-lo+1))
-	th.begin()
-	last := lo - 1
-	for i, key := range keys[:th.span(lo, hi).CopyTo(keys, vals)] {
-		th.stepped(last, th.index(key), th.decoded(vals[i]), forward)
-		last = th.index(key)
+	th.beginWaiting()
+	n, got := th.eitherSpan(lo, hi).CopyTo(keys, vals), make([]int32, hi-lo+1)
+	for i, key := range keys[:n] {
+		if i > 0 && th.index(key) <= th.index(keys[i-1]) {
+			th.t.Fatalf("%v follows %v", key, keys[i-1])
+		}
+		got[th.index(key)-lo] = th.decoded(vals[i])
 	}
-	th.stepped(last, hi+1, 0, forward)
+	th.linearize(func(w *world) bool { return slices.Equal(w[lo:hi+1], got) }, "CopyTo from %d = %v", lo, got)
 }
 
 func (th *theatre[K, V]) count(lo, hi int) {
-	th.begin()
-	n, least, most := th.span(lo, hi).Len(), 0, 0
-	for k := lo; k <= hi; k++ {
-		if th.ever(func(w *world) bool { return w[k] != 0 }) {
-			if most++; !th.ever(func(w *world) bool { return w[k] == 0 }) {
-				least++
-			}
-		}
-	}
-	if n < least || n > most {
-		th.t.Fatalf("after %d writes, Span.Len is %d, and not from %d to %d", th.writes, n, least, most)
-	}
-}
-
-// written returns how many entries have been written since the read began.
-func (th *theatre[K, V]) written() (n int) {
-	for i, w := range th.worlds[1:] {
-		for k := range w {
-			if w[k] != th.worlds[i][k] {
-				n++
-			}
-		}
-	}
-	return n
+	th.beginWaiting()
+	n := th.eitherSpan(lo, hi).Len()
+	th.linearize(func(w *world) bool { return w.count(lo, hi+1) == n }, "Span.Len from %d to %d = %d", lo, hi, n)
 }
 
 // at reads the position that a key near the focus has.
 func (th *theatre[K, V]) at() {
-	th.begin()
+	th.beginWaiting()
 	i := th.worlds[0].count(0, th.near(20))
 	key, val, ok := th.ix.At(i)
-	slack := th.written()
-	if !th.ever(func(w *world) bool {
+	th.linearize(func(w *world) bool {
 		if !ok {
-			return w.count(0, universe) <= i+slack
+			return w.count(0, universe) <= i
 		}
-		off := w.count(0, th.index(key)) - i
-		return w[th.index(key)] == th.decoded(val) && max(off, -off) <= slack
-	}) {
-		th.t.Fatalf("after %d writes, At(%d) = %v, %v, %t beside %d written", th.writes, i, key, val, ok, slack)
-	}
+		return w[th.index(key)] == th.decoded(val) && w.count(0, th.index(key)) == i
+	}, "At(%d) = %v, %v, %t", i, key, val, ok)
 }
 
 func (th *theatre[K, V]) batch() {
@@ -202,23 +175,17 @@ func (th *theatre[K, V]) batch() {
 }
 
 // diff lists the whole index as its changes from an empty one, while the writer goes on.
-// It can begin only where the writer would not make it wait.
 func (th *theatre[K, V]) diff() {
-	onLoad, want := th.onLoad, th.worlds[len(th.worlds)-1]
-	if th.parked {
-		want = th.worlds[len(th.worlds)-2]
-	} else if th.writing {
-		return
-	}
-	th.begin()
-	th.onLoad = nil
+	th.beginWaiting()
 	var got world
-	for c := range bli.DiffFunc(bli.NewFunc[K, V](th.order), th.ix, func(V, V) bool { return false }) {
-		th.onLoad, got[th.index(c.Key)] = onLoad, th.decoded(c.New)
+	for c := range bli.DiffFunc(new(bli.Index[K, V]), th.ix, func(V, V) bool { return false }) {
+		got[th.index(c.Key)] = th.decoded(c.New)
 	}
-	th.onLoad = onLoad
-	require.True(th.t, got == *want, "Diff after %d writes", th.writes)
+	th.linearize(func(w *world) bool { return got == *w }, "Diff")
 }
+
+// firstThatMayWait is the place among the reads from which on they may wait for the writer.
+const firstThatMayWait = 8
 
 // reads returns one read of each kind around the focus.
 func (th *theatre[K, V]) reads(between func()) []func() {
@@ -230,9 +197,9 @@ func (th *theatre[K, V]) reads(between func()) []func() {
 		th.len,
 		func() { th.seek([]int{0, universe - 1}[th.writes%2], direction(1-th.writes%2*2)) },
 		th.batch,
-		th.at,
 		func() { th.scan(lo, hi, forward, between) },
 		func() { th.scan(lo, hi, backward, between) },
+		th.at,
 		func() { th.copy(lo, hi) },
 		func() { th.count(lo, hi) },
 	}

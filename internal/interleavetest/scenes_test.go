@@ -175,7 +175,7 @@ func TestSeekPastABucketThatComesAndEmpties(t *testing.T) {
 			ix.Delete(0)
 			ix.Set(137, 0)
 			ix.Delete(143)
-			require.Equal(t, []int{4, 3}, []int{before.DBuckets, ix.Stats().DBuckets})
+			require.Equal(t, before.BucketMerges+1, ix.Stats().BucketMerges)
 		}
 		return []func(){comes, goes}, func() { requireOneOf(t, keyOf(ix.Ceil(136)), 150, 143, 137) }
 	})
@@ -328,30 +328,31 @@ func TestWriteAfterASnapshotInACallback(t *testing.T) {
 // A bucket is empty for a moment when a run starts it, and when its last entry has gone. It
 // then has no key for a probe, and must not mislead the search.
 func TestWhereBesideAnEmptyBucket(t *testing.T) {
-	defer func() { pause.Hook = nil }()
 	const tenants, each = 9, 60
 	for busy := range tenants {
 		ix := bli.New[int, int](tiny...)
 		for k := range tenants * each {
 			ix.Set(k/each*1000+k%each, 0)
 		}
-		reading := false
-		pause.Hook = func(p pause.Point) {
-			for tenant := 0; tenant < tenants && p != pause.Load && p != "move" && !reading; tenant++ {
-				if tenant != busy {
-					reading = true
-					s := ix.Where(func(k int) int { return k/1000 - tenant })
-					require.Equal(t, []int{each, 1000 * tenant, 1000*tenant + each - 1}, []int{s.Len(), keyOf(s.Min()), keyOf(s.Max())}, "at %q", p)
-					reading = false
-				}
+		write := func() {
+			for k := range 40 {
+				ix.Set(1000*busy+each+k, 0)
+			}
+			for k := 39; k > 10; k-- {
+				ix.Delete(1000*busy + each + k)
 			}
 		}
-		for k := range 40 {
-			ix.Set(1000*busy+each+k, 0)
-		}
-		for k := 39; k > 10; k-- {
-			ix.Delete(1000*busy + each + k)
-		}
-		pause.Hook = nil
+		atEachStore(write, func(p pause.Point) {
+			for tenant := range tenants {
+				if tenant == busy || p == "move" {
+					continue
+				}
+				s := ix.Where(func(k int) int { return k/1000 - tenant })
+				require.Equal(t, []int{1000 * tenant, 1000*tenant + each - 1}, []int{keyOf(s.Min()), keyOf(s.Max())}, "at %q", p)
+				if p == "write" || p == "smo: end" { // elsewhere a count would let the writer go on
+					require.Equal(t, each, s.Len(), "at %q", p)
+				}
+			}
+		})
 	}
 }

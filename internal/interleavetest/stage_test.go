@@ -41,8 +41,16 @@ func newWriter(write func()) *writer {
 		pause.Hook = hook
 		write()
 	})
-	return &writer{next: next}
+	sceneWriter = &writer{next: next}
+	return sceneWriter
 }
+
+var (
+	// sceneWriter is the newest writer. A read that waits lets it go on, one store at a time.
+	sceneWriter *writer
+	// waits counts how often that has happened.
+	waits int
+)
 
 // step runs w to its next stop.
 func (w *writer) step() pause.Point {
@@ -78,6 +86,10 @@ func afterEachLoad(read func(), act func(load int)) (loads int) {
 	defer func() { pause.Hook = nil }()
 	var hook func(pause.Point)
 	hook = func(p pause.Point) {
+		if p == pause.Wait {
+			waits++
+			sceneWriter.step()
+		}
 		if p != pause.Load {
 			return
 		}

@@ -35,14 +35,14 @@ type theatre[K, V any] struct {
 	writing  bool     // the last world is that of a write in progress
 	focus    int      // the key around which things happen
 	writes   int
-	run      int  // inserts left in a run, which ascends if this is positive
-	head     int  // of the run
-	parked   bool // the writer is inside a callback
+	run      int // inserts left in a run, which ascends if this is positive
+	head     int // of the run
 	version  int32
 
 	resume   func() (pause.Point, bool)
 	onWriter func(pause.Point) bool // set while the writer runs
 	onLoad   func()
+	mayWait  bool // the read is one that may wait for a write in progress
 	loads    int
 	seen     map[pause.Point]int
 }
@@ -89,7 +89,8 @@ func newTheatre[K, V any](t *testing.T, c codecs[K, V], seed uint64) *theatre[K,
 		switch {
 		case th.onWriter != nil && p != pause.Load:
 			th.onWriter(p)
-		case th.onWriter == nil && (p == "near" || p == "overflow"): // a reader is filling its private copy of a bucket
+		case th.onWriter == nil && p == pause.Wait && th.mayWait:
+			th.step()
 		case th.onWriter == nil:
 			if p != pause.Load {
 				t.Fatalf("a reader stopped at %q", p)
@@ -161,8 +162,6 @@ func (th *theatre[K, V]) write() {
 		}
 		run = func() {
 			_ = th.ix.Apply(func(tx *bli.Index[K, V]) error { // the worlds check the outcome
-				th.parked = true
-				defer func() { th.parked = false }()
 				tx.Delete(th.key(k))
 				tx.Set(th.key(other), th.val(version))
 				if fails {

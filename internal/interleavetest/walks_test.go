@@ -142,16 +142,33 @@ func TestLenOfAnUntouchedSpan(t *testing.T) {
 	}
 }
 
-// A count may lack a key that is being written, but never has one that is absent.
-func TestNoCountIsTooHigh(t *testing.T) {
-	ix := tens(natural, 100, tiny...)
-	write := func() {
-		ix.Set(505, 0)
-		ix.Patch(removed(505), added(705))
-		ix.Delete(705)
-	}
-	atEachStore(write, func(p pause.Point) {
-		require.LessOrEqual(t, ix.From(0).Len(), ix.Len(), "at %q", p)
+// A count sees each write take effect when Len does.
+func TestCountsAgreeWithLen(t *testing.T) {
+	atEachOverlap(func() (write, read func()) {
+		ix := thinned(natural, 2, 4)
+		write = func() {
+			ix.Set(5, 0)
+			ix.Patch(removed(5), added(185))
+		}
+		return write, func() {
+			requireOneStep(t, ix.Len() == 9, ix.From(0).Len() == 9, keyOf(ix.At(8)) > 0, ix.Len() == 9)
+		}
+	})
+}
+
+// An overwrite of one word is a single store, which moves no state of a bucket.
+func TestACopySeesOverwritesInTheirOrder(t *testing.T) {
+	atEachOverlap(func() (write, read func()) {
+		ix := tens(natural, 2)
+		write = func() {
+			ix.Set(0, 7)
+			ix.Set(10, 7)
+		}
+		return write, func() {
+			var vals [2]int
+			ix.Span().CopyTo(make([]int, 2), vals[:])
+			requireOneOf(t, vals, [2]int{0, 1}, [2]int{7, 1}, [2]int{7, 7})
+		}
 	})
 }
 
@@ -201,11 +218,10 @@ func TestReadsOutlastWritesToOtherBuckets(t *testing.T) {
 	})
 }
 
-// A writer that never leaves their bucket alone may hold up a lookup or a seek. The reads of many
-// buckets have the tree held for them, and so finish.
-func TestWalksOutlastWritesToTheirOwnBucket(t *testing.T) {
+// A writer that never leaves their bucket alone is asked to pause, and then for a pin.
+func TestReadsOutlastWritesToTheirOwnBucket(t *testing.T) {
 	eachOrder(t, func(t *testing.T, order bli.Order[int]) {
-		for _, name := range []string{"Span.Len", "CopyTo", "At"} {
+		for name := range readsOfTheUpperHalf {
 			ix := tens(order, 100)
 			require.Equal(t, 1, ix.Stats().DBuckets)
 			requireFinishes(t, ix, name, func() {
@@ -216,27 +232,76 @@ func TestWalksOutlastWritesToTheirOwnBucket(t *testing.T) {
 	})
 }
 
-// Every read finishes wherever the writer is stopped, in the reader's own bucket too.
-func TestReadsOutlastAStoppedWriter(t *testing.T) {
-	eachOrder(t, func(t *testing.T, order bli.Order[int]) {
-		ix := tens(order, 100, tiny...)
-		write := func() {
-			ix.Set(485, 0) // splits the bucket of 500
-			ix.SetEntry(500, 50)
-			ix.Patch(removed(485), added(486), change{Kind: bli.Changed, Key: 600, New: 60})
-			ix.From(460).To(470).Clear()
-			ix.From(100).To(480).Clear()
-			ix.Delete(486)
-			ix.Compact()
-		}
-		atEachStore(write, func(p pause.Point) {
-			for name, read := range readsOfTheUpperHalf {
-				slack := 0.0
-				if name == "At" {
-					slack = 2 // the counts may lack the keys that are being written in place
-				}
-				require.InDelta(t, 50, read(ix), slack, "%s at %q", name, p)
+// A writer that heeds the pause lets a short read finish, and then has nothing to copy.
+func TestAPauseSparesThePin(t *testing.T) {
+	for name, read := range readsOfTheUpperHalf {
+		ix, stop := tens(natural, 100), false
+		before := ix.Stats().Rewrites
+		w := newWriter(func() {
+			for !stop {
+				ix.Delete(10)
+				ix.Set(10, 1)
 			}
 		})
+		isPaused, loadsInPause := false, 0
+		afterEachLoad(func() { require.Equal(t, 50, read(ix), name) }, func(int) {
+			loadsInPause++
+			if isPaused && loadsInPause%100 != 0 { // the real writer waits far longer than a read takes
+				return
+			}
+			for p := pause.Point(""); p != "pause" && p != "write"; isPaused = p == "pause" {
+				p = w.step()
+			}
+		})
+		stop = true
+		w.finish()
+		require.Equal(t, before, ix.Stats().Rewrites, name)
+	}
+}
+
+// Every read finishes wherever the writer is stopped, in the reader's own bucket too. Only the counts and
+// CopyTo may need it to go on.
+func TestReadsOutlastAStoppedWriter(t *testing.T) {
+	eachOrder(t, func(t *testing.T, order bli.Order[int]) {
+		for name, read := range readsOfTheUpperHalf {
+			ix := tens(order, 100, tiny...)
+			write := func() {
+				ix.Set(485, 0) // splits the bucket of 500
+				ix.SetEntry(500, 50)
+				ix.Patch(removed(485), added(486), change{Kind: bli.Changed, Key: 600, New: 60})
+				ix.From(460).To(470).Clear()
+				ix.From(100).To(480).Clear()
+				ix.Delete(486)
+				ix.Compact()
+			}
+			waits = 0
+			atEachStore(write, func(p pause.Point) { require.Equal(t, 50, read(ix), "%s at %q", name, p) })
+			require.Equal(t, slices.Contains([]string{"Span.Len", "CopyTo", "At"}, name), waits > 0, "whether %s waits", name)
+		}
 	})
+}
+
+// A snapshot that finds the writer at work must not queue for the lock, which a callback may then keep.
+func TestASnapshotDoesNotWaitForACallback(t *testing.T) {
+	ix := bli.NewFunc[int, int](bli.Order[int]{Compare: func(a, b int) int {
+		pause.At(cue)
+		return a - b
+	}})
+	ix.Set(1, 1)
+	inCallback := false
+	w := newWriter(func() {
+		ix.Update(1, func(int, bool) (int, bool) {
+			inCallback = true
+			for range 100 {
+				pause.At(cue)
+			}
+			inCallback = false
+			return 2, true
+		})
+	})
+	w.runTo(cue)
+	require.False(t, inCallback)
+	afterEachLoad(func() { require.Equal(t, "map[1:1]", ix.String()) }, func(int) {})
+	require.True(t, inCallback)
+	w.finish()
 }

@@ -8,9 +8,14 @@ import (
 )
 
 // Reverse returns the reverse of o.
-//
-//go:noinline
 func Reverse[K any](o *Order[K]) *Order[K] {
+	r := reverse(o)
+	r.Copy = o.Copy
+	return r
+}
+
+//go:noinline
+func reverse[K any](o *Order[K]) *Order[K] {
 	if o.Less != nil {
 		return FromLess(func(a, b K) bool { return o.Less(b, a) })
 	}
@@ -59,9 +64,17 @@ func By[K, F any](field func(K) F, o *Order[F]) *Order[K] {
 }
 
 // Then returns the order a, in which b breaks the ties.
-//
-//go:noinline
 func Then[K any](a, b *Order[K]) *Order[K] {
+	o := then(a, b)
+	o.Copy = a.Copy
+	if o.Copy == nil {
+		o.Copy = b.Copy
+	}
+	return o
+}
+
+//go:noinline
+func then[K any](a, b *Order[K]) *Order[K] {
 	compare := func(x, y K) int {
 		if c := a.Compare(x, y); c != 0 {
 			return c
@@ -107,7 +120,11 @@ type pair[A, B any] struct {
 //go:noinline
 func Pairs[P Pair[A, B], A, B any](a *Order[A], b *Order[B]) *Order[P] {
 	if a.Kind != Number || b.Kind != Number {
-		return Then(By(func(p P) A { return pair[A, B](p).First }, a), By(func(p P) B { return pair[A, B](p).Second }, b))
+		o := Then(By(func(p P) A { return pair[A, B](p).First }, a), By(func(p P) B { return pair[A, B](p).Second }, b))
+		if a.Copy != nil || b.Copy != nil {
+			o.Copy = func(p P) P { return P{a.Stored(pair[A, B](p).First), b.Stored(pair[A, B](p).Second)} }
+		}
+		return o
 	}
 	// The same, without the inner calls.
 	first, second := a.Codec, b.Codec

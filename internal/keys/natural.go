@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/netip"
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -38,7 +39,7 @@ func Natural[K any]() *Order[K] {
 		if numeric {
 			return numbers[K](codec)
 		}
-		return texts(func(a, b K) int { return strings.Compare(rank.String(a), rank.String(b)) }, true)
+		return texts(func(a, b K) int { return strings.Compare(rank.String(a), rank.String(b)) })
 	}).(*Order[K])
 }
 
@@ -86,19 +87,22 @@ func numbers[K any](codec rank.Codec) *Order[K] {
 }
 
 //go:noinline
-func texts[K any](compare func(a, b K) int, immutable bool) *Order[K] {
+func texts[K any](compare func(a, b K) int) *Order[K] {
 	return &Order[K]{
-		Kind:      Text,
-		Compare:   compare,
-		Rank:      func(key K) uint64 { return rank.After(rank.String(key), "") },
-		Hash:      func(key K, seed uint64) uint64 { return rank.Hash(rank.String(key), seed) },
-		Encode:    func(dst []byte, key K) int { return putText(dst, rank.String(key)) },
-		Immutable: immutable,
+		Kind:    Text,
+		Compare: compare,
+		Rank:    func(key K) uint64 { return rank.After(rank.String(key), "") },
+		Hash:    func(key K, seed uint64) uint64 { return rank.Hash(rank.String(key), seed) },
+		Encode:  func(dst []byte, key K) int { return putText(dst, rank.String(key)) },
 	}
 }
 
 // Bytes returns the order of bytes.Compare.
-func Bytes() *Order[[]byte] { return texts(bytes.Compare, false) }
+func Bytes() *Order[[]byte] {
+	o := texts(bytes.Compare)
+	o.Copy = func(key []byte) []byte { return slices.Clip(bytes.Clone(key)) }
+	return o
+}
 
 // Times returns the order of instants on the wall clock.
 //
@@ -159,18 +163,4 @@ func UUIDs[K ~[16]byte]() *Order[K] {
 	}, nil, func(key K) rank.Short {
 		return rank.Short{Hi: binary.BigEndian.Uint64(key[:]), Lo: binary.BigEndian.Uint64(key[8:]), Len: 16}
 	})
-}
-
-// MustBeBytewise panics if compare orders some strings that begin with prefix in another
-// way than their bytes do. The samples catch orders that descend, fold case, put short
-// strings first or read digits as numbers.
-func MustBeBytewise(prefix string, compare func(a, b string) int) {
-	last := prefix
-	for _, tail := range [...]string{"10", "9", "A", "B", "a", "ab", "b"} {
-		next := prefix + tail
-		if compare(last, next) >= 0 {
-			panic(fmt.Sprintf("bli: Prefix needs a bytewise order, but this one does not put %q before %q: use Where", last, next))
-		}
-		last = next
-	}
 }

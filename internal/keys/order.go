@@ -50,8 +50,18 @@ type Order[K any] struct {
 
 	Probe *func(K) int // of a Probe; the two ends of one span have the same
 
-	Codec     rank.Codec // of a Number
-	Immutable bool       // the bytes of a Text never change
+	// Copy, if not nil, returns a key with bytes of its own, for the index to store.
+	Copy func(key K) K
+
+	Codec rank.Codec // of a Number
+}
+
+// Stored returns key as an index stores it.
+func (o *Order[K]) Stored(key K) K {
+	if o.Copy != nil {
+		return o.Copy(key)
+	}
+	return key
 }
 
 // Code returns the code of key under a Text or Encoded order. It is good until the

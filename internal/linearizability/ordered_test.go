@@ -21,6 +21,9 @@ const (
 	floor      method = "Floor"
 	ceil       method = "Ceil"
 	length     method = "Len"
+	spanLen    method = "Span.Len" // of clearWidth keys from the key on
+	position   method = "At"       // with half of the key as the position
+	copyTo     method = "CopyTo"   // of clearWidth keys from the key on
 	popMin     method = "PopMin"
 	popMax     method = "PopMax"
 	spanPopMin method = "Span.PopMin"  // from the key on
@@ -38,6 +41,12 @@ const (
 
 // An answer is an entry, or a count in val. It is zero if there is no entry.
 type answer struct{ key, val int }
+
+// with folds the next entry of a copy into a checksum.
+func (a answer) with(next answer) answer {
+	const prime = 1_000_003
+	return answer{a.key*prime + next.key + 1, a.val*prime + next.val}
+}
 
 // A table is the sequential specification: the value of each key, or absent.
 type table [orderedKeys]int16
@@ -119,6 +128,20 @@ func (t *table) do(c call) answer {
 		return t.seek(c.key, 1)
 	case length:
 		return count(t[:])
+	case spanLen:
+		return count(t[c.key:min(c.key+clearWidth, len(t))])
+	case position:
+		a := t.seek(0, 1)
+		for i := 0; i < c.key/2 && a.val != absent; i++ {
+			a = t.seek(a.key+1, 1)
+		}
+		return a
+	case copyTo:
+		var sum answer
+		for a := t.seek(c.key, 1); a.val != absent && a.key < c.key+clearWidth; a = t.seek(a.key+1, 1) {
+			sum = sum.with(a)
+		}
+		return sum
 	case popMin:
 		return t.pop(0, 1)
 	case popMax:
@@ -190,6 +213,17 @@ func (s orderedStore[K]) do(c call) answer {
 		return entry(ix.Ceil(key))
 	case length:
 		return answer{val: ix.Len()}
+	case spanLen:
+		return answer{val: ix.From(key).Below(s.keys[c.key+clearWidth]).Len()}
+	case position:
+		return entry(ix.At(c.key / 2))
+	case copyTo:
+		var sum answer
+		keys, vals := make([]K, clearWidth), make([]int, clearWidth)
+		for i := range ix.From(key).Below(s.keys[c.key+clearWidth]).CopyTo(keys, vals) {
+			sum = sum.with(entry(keys[i], vals[i], true))
+		}
+		return sum
 	case popMin:
 		return entry(ix.PopMin())
 	case popMax:
@@ -205,7 +239,7 @@ func (s orderedStore[K]) do(c call) answer {
 }
 
 var (
-	seeks    = []method{least, greatest, floor, floor, ceil, ceil, length, get}
+	seeks    = []method{least, greatest, floor, floor, ceil, ceil, length, get, spanLen, spanLen, position, copyTo, copyTo}
 	crowding = []method{set, set, set, set, set, set, set, set, remove, popMin, popMax}
 	thinning = []method{set, set, set, remove, remove, remove, popMin, popMax, spanPopMin, spanPopMax}
 	sweeping = []method{set, set, set, set, set, set, set, set, move, spanClear}

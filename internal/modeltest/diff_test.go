@@ -1,7 +1,10 @@
 package modeltest
 
 import (
+	"fmt"
 	"iter"
+	"math"
+	"reflect"
 	"slices"
 
 	"github.com/bli/bli"
@@ -11,11 +14,12 @@ import (
 // diff compares the index with itself, with a clone, or with an index that shares
 // nothing with it. The loop's body may write, which must not change what is left.
 func (m *machine[K, V]) diff() {
-	before, after := m.replica, m.replica
+	before, after, related := m.replica, m.replica, true
 	switch choice := m.src.IntN(8); {
 	case choice == 7 && len(m.want) < 2000:
 		before = &replica[*bli.Index[K, V]]{ix: m.empty()}
 		before.want, _ = m.load(before.ix, m.variant())
+		related = false
 	case choice >= 4:
 		before = &replica[*bli.Index[K, V]]{m.ix.Clone(), slices.Clone(m.want)}
 		m.keeping(&before.want, m.someSteps)
@@ -34,7 +38,11 @@ func (m *machine[K, V]) diff() {
 		seq = bli.DiffFunc(before.ix, after.ix, same)
 	}
 	old, now := slices.Clone(before.want), slices.Clone(after.want)
-	want := changes(old, now, func(a, b int) bool { return a == b || same(m.value(a), m.value(b)) })
+	want := changes(old, now, func(a, b entry) bool {
+		oldKey, _, _ := before.ix.GetEntry(m.u.keys[a.key])
+		newKey, _, _ := after.ix.GetEntry(m.u.keys[a.key])
+		return (a.val == b.val || same(m.value(a.val), m.value(b.val))) && (!related || alike(oldKey, newKey))
+	})
 	m.keeping(&old, func() { m.keeping(&now, func() { m.followDiff(seq, want) }) })
 	m.reclaimAll()
 }
@@ -62,6 +70,19 @@ func (m *machine[K, V]) followDiff(seq iter.Seq[bli.Change[K, V]], want []change
 	m.expectCount("changes that Diff left out", len(want), 0)
 }
 
+// alike reports whether two keys print the same, field by field. Inside a struct fmt calls no method
+// of theirs, and prints a pointer by its address. It prints all NaNs alike, so their bits count too.
+func alike(a, b any) bool {
+	switch v, w := reflect.ValueOf(a), reflect.ValueOf(b); {
+	case v.CanFloat():
+		return math.Float64bits(v.Float()) == math.Float64bits(w.Float())
+	case v.Kind() == reflect.Struct && v.Type().Field(0).IsExported():
+		return alike(v.Field(0).Interface(), w.Field(0).Interface()) && alike(v.Field(1).Interface(), w.Field(1).Interface())
+	}
+	type hidden struct{ key any }
+	return fmt.Sprint(hidden{a}) == fmt.Sprint(hidden{b})
+}
+
 // A change is what Diff should yield for the key at one position.
 type change struct {
 	kind     bli.ChangeKind
@@ -69,8 +90,8 @@ type change struct {
 	old, now entry
 }
 
-// changes returns what turns old into now. same compares two serial numbers.
-func changes(old, now oracle, same func(a, b int) bool) (all []change) {
+// changes returns what turns old into now. same compares two entries of one key.
+func changes(old, now oracle, same func(a, b entry) bool) (all []change) {
 	for len(old) > 0 || len(now) > 0 {
 		switch {
 		case len(now) == 0 || len(old) > 0 && old[0].key < now[0].key:
@@ -78,7 +99,7 @@ func changes(old, now oracle, same func(a, b int) bool) (all []change) {
 		case len(old) == 0 || now[0].key < old[0].key:
 			all, now = append(all, change{kind: bli.Added, key: now[0].key, now: now[0]}), now[1:]
 		default:
-			if !same(old[0].val, now[0].val) {
+			if !same(old[0], now[0]) {
 				all = append(all, change{bli.Changed, old[0].key, old[0], now[0]})
 			}
 			old, now = old[1:], now[1:]

@@ -127,7 +127,6 @@ var (
 		key:      func(w uint64) []byte { return []byte(text(w)) },
 		respell:  func(b []byte) []byte { return append([]byte{}, b...) },
 		edges:    [][]byte{nil, {0}, {0, 0}, {0xff}},
-		same:     func(a, b []byte) bool { return len(a) == 0 || &a[0] == &b[0] },
 		clone:    bytes.Clone,
 		scribble: scribbleBytes,
 	}

@@ -302,11 +302,7 @@ func (m *machine[K, V]) verifyIndex() {
 	if err := m.ix.Validate(); err != nil {
 		m.failf("Validate: %v", err)
 	}
-	s := m.ix.Stats()
-	m.expectCount("Stats.Len", s.Len, len(m.want))
-	if s.DeadEntries > s.Len/2+FewDead {
-		m.failf("%d dead entries", s.DeadEntries)
-	}
+	m.expectCount("Stats.Len", m.ix.Stats().Len, len(m.want))
 	for _, e := range m.want {
 		v, ok := m.ix.Get(m.u.at(e.key))
 		m.expectValue("Get", e.key, v, ok, e, true)

@@ -272,10 +272,7 @@ func (m *multiMachine[K, ID]) clear() {
 	}
 }
 
-func (m *multiMachine[K, ID]) compact() {
-	m.ix.Compact()
-	m.expectCount("dead entries after Compact", m.ix.Stats().DeadEntries, 0)
-}
+func (m *multiMachine[K, ID]) compact() { m.ix.Compact() }
 
 func (m *multiMachine[K, ID]) reload() {
 	loaded := slices.Clone(m.want)

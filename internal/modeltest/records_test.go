@@ -40,7 +40,9 @@ func watchedSlices(ranked bool) kind[[]byte] {
 		order.Rank = func(b []byte) uint64 { return leadingWord(intact(b)) }
 		order.Hash = func(b []byte) uint64 { return uint64(crc32.ChecksumIEEE(intact(b))) }
 	}
-	return ordered(byteSlices, order)
+	k := ordered(byteSlices, order)
+	k.same = func(a, b []byte) bool { return len(a) == 0 || &a[0] == &b[0] } // such an order copies no key
+	return k
 }
 
 func leadingWord(b []byte) uint64 {

@@ -49,7 +49,10 @@ func checkMoves[K any](t *testing.T, name string, order bli.Order[K], fresh func
 					put(k)
 				}
 				for move := range 3000 {
-					put(removals[move%len(removals)](ix, keys[rng.IntN(n)]))
+					removed := removals[move%len(removals)](ix, keys[rng.IntN(n)])
+					i := slices.IndexFunc(keys, func(k K) bool { return order.Compare(k, removed) == 0 })
+					keys[i] = removed // which may be the index's copy
+					put(removed)
 					if ix.Len() != n || !ix.Contains(keys[move%n]) {
 						t.Fatalf("a record is lost after %d moves: %d of %d are left", move+1, ix.Len(), n)
 					}

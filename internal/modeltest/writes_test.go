@@ -157,7 +157,6 @@ func (m *machine[K, V]) upheaval() {
 	switch m.src.IntN(8) {
 	case 0, 1:
 		m.ix.Compact()
-		m.expectCount("dead entries after Compact", m.ix.Stats().DeadEntries, 0)
 	case 2, 3:
 		m.reload(m.variant())
 	case 4:

@@ -9,5 +9,8 @@ type Point string
 // point follows a store, and is named where it stands.
 const Load Point = "load"
 
+// Wait is where a reader cannot go on until the writer does.
+const Wait Point = "wait"
+
 // Seed is the seed of every index in a build with pauses, so that a run can be repeated.
 const Seed = 1

@@ -14,10 +14,6 @@ import (
 // MaxMoved bounds the entries and pivots that an average write copies.
 const MaxMoved = 16
 
-// FewDead is the "few" in the promise that dead entries never outnumber half
-// of the live ones, plus a few.
-const FewDead = 32
-
 // Grown returns an index that maps each key to itself, built by Set.
 func Grown[K cmp.Ordered](keys []K, opts ...bli.Option) *bli.Index[K, K] {
 	ix := bli.New[K, K](opts...)
