@@ -10,38 +10,54 @@ import (
 )
 
 // MarshalJSON returns one fixed state of ix as encoding/json would a map[K]V, but in the
-// order of ix. It returns an error for keys that such a map could not have.
+// order of ix. It returns an error for keys that such a map could not have, and for keys that
+// JSON would lose: one that is not valid UTF-8, or two that have the same name. A value that
+// leads back to its index is an error too.
 //
-// Hold an Index by pointer in a struct that is marshalled: a field whose address encoding/json
-// cannot take is written as {}. A struct that embeds an index takes on its JSON methods. A value
-// that leads back to its index recurses without end, here and in [Index.String].
-func (ix *Index[K, V]) MarshalJSON() ([]byte, error) {
-	return ix.Span().MarshalJSON()
-}
+// As with any type, a struct that embeds an index takes on its JSON methods.
+func (ix *Index[K, V]) MarshalJSON() ([]byte, error) { return ix.Span().MarshalJSON() }
 
 // UnmarshalJSON sets the entries of a JSON object, as encoding/json would in a map[K]V, in
-// one atomic step. Other entries stay. If it returns an error, ix is unchanged.
-// The JSON null leaves the entries as they are. The settings of a json.Decoder, such as
-// UseNumber and DisallowUnknownFields, do not reach the values.
-func (ix *Index[K, V]) UnmarshalJSON(data []byte) error {
+// one atomic step. Other entries stay, and the last of equal keys wins. If it returns an error,
+// ix is unchanged. The JSON null leaves the entries as they are.
+//
+// encoding/json does not pass the settings of a Decoder, such as UseNumber, to this method. The
+// options of encoding/json/v2 do reach the values.
+func (ix *Index[K, V]) UnmarshalJSON(data []byte) error { return ix.decode(jsonmap.Bytes(data)) }
+
+func (ix *Index[K, V]) decode(source jsonmap.Source) error {
 	if ix.order.Load() == nil {
 		if err := keys.Ordered(reflect.TypeFor[K]()); err != nil {
 			return err
 		}
 	}
+	members, err := source(reflect.TypeFor[K](), reflect.TypeFor[V]())
+	if err != nil {
+		return err
+	}
 	return ix.Apply(func(tx *Index[K, V]) error {
-		var key K
-		var val V
-		return jsonmap.Unmarshal(data, &key, &val, func() { tx.Set(key, val) })
+		for key, val := range members {
+			tx.Set(unbox[K](key), unbox[V](val))
+		}
+		return nil
 	})
 }
 
+// unbox returns the T in v. Unlike v.(T), it allows for a T that is a nil interface.
+func unbox[T any](v any) T {
+	t, _ := v.(T)
+	return t
+}
+
 // String returns one fixed state of ix as fmt prints a map, in the order of ix: map[1:a 2:b].
+// As fmt does for a map, it recurses without end if it has to print ix inside a value of ix.
 func (ix *Index[K, V]) String() string { return ix.Span().String() }
 
 // MarshalJSON is like [Index.MarshalJSON], for the entries of s.
-func (s Span[K, V]) MarshalJSON() ([]byte, error) {
-	return jsonmap.Marshal(reflect.TypeFor[K](), s.members)
+func (s Span[K, V]) MarshalJSON() ([]byte, error) { return s.object().Marshal() }
+
+func (s Span[K, V]) object() jsonmap.Object {
+	return jsonmap.Object{Key: reflect.TypeFor[K](), Members: s.members}
 }
 
 // String is like [Index.String], for the entries of s.
@@ -59,12 +75,15 @@ func (s Span[K, V]) members(yield func(key, val any) bool) {
 	}
 }
 
-// MarshalJSON is like [Index.MarshalJSON], for a map[K][]ID.
+// MarshalJSON is like [Index.MarshalJSON], for a map[K][]ID. Ids that JSON would lose are an
+// error, as keys are.
 func (m *Multi[K, ID]) MarshalJSON() ([]byte, error) { return m.Span().MarshalJSON() }
 
 // UnmarshalJSON is like [Index.UnmarshalJSON], for a map[K][]ID. As in such a map, the ids
 // that it lists for a key replace those that the key had.
-func (m *Multi[K, ID]) UnmarshalJSON(data []byte) error {
+func (m *Multi[K, ID]) UnmarshalJSON(data []byte) error { return m.decode(jsonmap.Bytes(data)) }
+
+func (m *Multi[K, ID]) decode(source jsonmap.Source) error {
 	if m.state.Load() == nil {
 		for _, typ := range []reflect.Type{reflect.TypeFor[K](), reflect.TypeFor[ID]()} {
 			if err := keys.Ordered(typ); err != nil {
@@ -72,15 +91,19 @@ func (m *Multi[K, ID]) UnmarshalJSON(data []byte) error {
 			}
 		}
 	}
+	members, err := source(reflect.TypeFor[K](), reflect.TypeFor[[]ID]())
+	if err != nil {
+		return err
+	}
 	return m.Apply(func(tx *Multi[K, ID]) error {
-		var key K
-		var ids []ID
-		return jsonmap.Unmarshal(data, &key, &ids, func() {
+		for boxed, ids := range members {
+			key := unbox[K](boxed)
 			tx.RemoveAll(key)
-			for _, id := range ids {
+			for _, id := range unbox[[]ID](ids) {
 				tx.Add(key, id)
 			}
-		})
+		}
+		return nil
 	})
 }
 
@@ -88,8 +111,10 @@ func (m *Multi[K, ID]) UnmarshalJSON(data []byte) error {
 func (m *Multi[K, ID]) String() string { return m.Span().String() }
 
 // MarshalJSON is like [Multi.MarshalJSON], for the pairs of s.
-func (s MultiSpan[K, ID]) MarshalJSON() ([]byte, error) {
-	return jsonmap.Marshal(reflect.TypeFor[K](), s.members)
+func (s MultiSpan[K, ID]) MarshalJSON() ([]byte, error) { return s.object().Marshal() }
+
+func (s MultiSpan[K, ID]) object() jsonmap.Object {
+	return jsonmap.Object{Key: reflect.TypeFor[K](), Members: s.members, IDs: true}
 }
 
 // String is like [Multi.String], for the pairs of s.

@@ -139,7 +139,7 @@ func TestJSONFollowsMaps(t *testing.T) {
 	checkLikeAMap(t, "uint8", bli.NaturalOrder[uint8](), map[uint8]uint8{1: 1, 200: 2})
 	checkLikeAMap(t, "int64", bli.Descending(bli.NaturalOrder[int64]()), map[int64]int64{math.MinInt64: 1, 1: 2})
 	checkLikeAMap(t, "uint64", uint64s.order, map[uint64]uint64{1: 1, math.MaxUint64: math.MaxUint64})
-	checkLikeAMap(t, "string", bli.NaturalOrder[path](), map[path]path{"": "<&>", "1": "\u2028", "a\"\n": "\xff", "\xff": "é"})
+	checkLikeAMap(t, "string", bli.NaturalOrder[path](), map[path]path{"": "<&>", "1": "\u2028", "a\"\n": "\xff", "\ufffd": "é"})
 	checkLikeAMap(t, "integer with text methods", bli.NaturalOrder[level](), map[level]level{1: 2, 10: 3, 9: 4})
 	checkLikeAMap(t, "string with text methods", bli.NaturalOrder[shout](), map[shout]shout{"A": "B", "c": "D"})
 	checkLikeAMap(t, "methods on the pointer", bli.NaturalOrder[secret](), map[secret]secret{1: 2})
@@ -158,7 +158,7 @@ func checkMultiLikeAMap[K, ID cmp.Ordered](t *testing.T, name string, key K, ids
 			}
 			return m
 		}
-		l := newListing[K, []ID]()
+		l := newMultiListing[K, ID]()
 		l.add(key, ids)
 		require.NoError(t, l.check(fill()))
 

@@ -11,6 +11,7 @@ import (
 	"math"
 	"reflect"
 	"strings"
+	"unicode/utf8"
 
 	. "github.com/bli/bli/internal/testkit"
 )
@@ -21,11 +22,16 @@ const maxPrinted = 200
 // A listing is the contents of an index or a Multi as the entries of a map.
 type listing struct {
 	key, val reflect.Type
+	ids      bool // the values are the ids of a Multi
 	entries  [][2]reflect.Value
 }
 
 func newListing[K, V any]() *listing {
 	return &listing{key: reflect.TypeFor[K](), val: reflect.TypeFor[V]()}
+}
+
+func newMultiListing[K, ID any]() *listing {
+	return &listing{key: reflect.TypeFor[K](), val: reflect.TypeFor[[]ID](), ids: true}
 }
 
 func (l *listing) add(key, val any) {
@@ -41,7 +47,22 @@ func (l *listing) String() string {
 	return "map[" + strings.Join(parts, " ") + "]"
 }
 
-// marshal encodes the entries in their order.
+// isValidText reports whether the strings in a key, or in a slice of ids, are valid UTF-8.
+func isValidText(v reflect.Value) bool {
+	switch v.Kind() {
+	case reflect.String:
+		return utf8.ValidString(v.String())
+	case reflect.Slice:
+		for _, id := range v.Seq2() {
+			if !isValidText(id) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// marshal encodes the entries in their order. Unlike a map, it rejects invalid keys and ids.
 func (l *listing) marshal() ([]byte, error) {
 	if !l.key.Comparable() {
 		return nil, errors.ErrUnsupported
@@ -52,6 +73,9 @@ func (l *listing) marshal() ([]byte, error) {
 	}
 	var members [][]byte
 	for _, e := range l.entries {
+		if !isValidText(e[0]) || l.ids && !isValidText(e[1]) {
+			return nil, errors.ErrUnsupported
+		}
 		m.Clear()
 		m.SetMapIndex(e[0], e[1])
 		object, err := json.Marshal(m.Interface())
@@ -77,7 +101,7 @@ func (l *listing) check(ix fmt.Stringer) error {
 
 // roundTrip returns what becomes of an entry in JSON, if it can be encoded.
 func (l *listing) roundTrip(key, val any) (newKey, newVal any, ok bool) {
-	one := listing{key: l.key, val: l.val}
+	one := listing{key: l.key, val: l.val, ids: l.ids}
 	one.add(key, val)
 	data, err := one.marshal()
 	if err != nil {
@@ -155,7 +179,7 @@ func (m *multiMachine[K, ID]) print() {
 	if len(m.want.within(r)) > maxPrinted {
 		return
 	}
-	l := newListing[K, []ID]()
+	l := newMultiListing[K, ID]()
 	var key K
 	var ids []ID
 	follow(&m.rig, v.All(), r, false, math.MaxInt, func(k K, id ID, e entry) {
@@ -174,7 +198,7 @@ func (m *multiMachine[K, ID]) print() {
 
 // unmarshal gives a key one id in place of all that it had, as it would in a map.
 func (m *multiMachine[K, ID]) unmarshal() {
-	l, p := newListing[K, []ID](), m.pick()
+	l, p := newMultiListing[K, ID](), m.pick()
 	key, id := m.pair(p)
 	if k, ids, ok := l.roundTrip(key, []ID{id}); ok && m.keys.is(p/m.perKey(), k.(K)) && m.ids.is(p%m.perKey(), ids.([]ID)[0]) {
 		l.add(key, []ID{id, id})
