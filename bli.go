@@ -17,8 +17,10 @@ import (
 // The zero Index is empty and ready to use if K is an integer, float or string
 // type. An Index must not be copied after first use; see [Index.Clone].
 type Index[K, V any] struct {
+	opaque `yaml:",inline"`
+
 	order atomic.Pointer[keys.Order[K]] // nil until the first write to a zero Index
-	tree
+	tree  `yaml:"-"`
 }
 
 // New returns an empty index that orders keys as cmp.Compare does. All NaNs are

@@ -198,7 +198,7 @@ func TestZeroSpansPrintAsEmptyAndOtherwisePanic(t *testing.T) {
 		v := reflect.ValueOf(zero)
 		for i := range v.NumMethod() {
 			name := v.Type().Method(i).Name
-			if name == "String" || name == "MarshalJSON" {
+			if name == "String" || strings.HasPrefix(name, "Marshal") {
 				continue
 			}
 			t.Run(v.Type().Name()+"."+name, func(t *testing.T) {
