@@ -2,6 +2,7 @@ package regressiontest
 
 // These tests check that no read hides a pointer from the collector. A value that passes
 // through a vector register can, because Go does not scan those in a preempted goroutine.
+// A run seldom catches that in shared.Load itself, so a test of that package reads its code.
 
 import (
 	"runtime"
