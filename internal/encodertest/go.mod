@@ -3,6 +3,7 @@ module github.com/bli/bli/internal/encodertest
 go 1.24.0
 
 require (
+	github.com/huandu/go-clone v1.7.3
 	github.com/bli/bli v0.0.0
 	github.com/stretchr/testify v1.12.1
 	go.yaml.in/yaml/v3 v3.0.5
