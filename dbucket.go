@@ -135,9 +135,19 @@ func (b *bucket) len() int { return int(shared.Load32(&b.n)) }
 
 func (b *bucket) full() bool { return int(b.n) == b.capacity() }
 
-// sparse reports whether b has so few entries that it should merge or shrink. A bucket that is just
-// above this takes 60 bytes for an entry of 16.
-func (b *bucket) sparse() bool { return int(b.n)*8 <= b.capacity()*3 }
+// sparse reports whether b has so few entries that it should merge or shrink. A bucket of the usual size
+// that is just above this takes 58 bytes for an entry of 16.
+func (b *bucket) sparse() bool {
+	const slack = 3 // so that the halves of a small bucket do not merge again at once
+	return int(b.n)+slack < b.capacity()*2/5
+}
+
+// shouldShrink follows the delete of one entry. A sparse bucket often has no neighbour with room, as at
+// the head of a queue, so only every few deletes look for one.
+func (b *bucket) shouldShrink() bool {
+	const every = 4
+	return b.sparse() && (b.n%every == 0 || b.n < every)
+}
 
 // isShortLived reports whether b, which is empty, has had inserts, but only a few.
 func (b *bucket) isShortLived() bool {

@@ -11,22 +11,23 @@
 //
 // # Promises
 //
-//  1. Readers never wait. Reads take no lock, and go on wherever the writer is
-//     stopped. They are lock-free: a write beside one may make it start again.
-//     Get, Contains and GetBatch allocate nothing and write no shared memory,
-//     except that a composite key of over 120 bytes borrows a pooled buffer, and
-//     that Go puts the copy of a key or a value of over 128 KiB on the heap.
-//     Stats, Validate and what takes a snapshot (Clone, Diff, MarshalJSON,
-//     String) may wait for the writer.
+//  1. Lookups, seeks and loops never wait. They take no lock, and go on wherever
+//     the writer is stopped. A write beside one may make it start again; if that
+//     keeps happening, the writer gives way. Get, Contains and GetBatch allocate
+//     nothing, except that a composite key of over 120 bytes borrows a pooled
+//     buffer, and that Go puts the copy of a key or a value of over 128 KiB on the heap.
+//     Span.Len, At, Multi.Count, CopyTo, Diff, MarshalJSON and String may wait for
+//     the write in progress, but never for a callback. Clone, Stats and Validate
+//     take turns with the writers.
 //  2. Writes from several goroutines are safe: they take turns.
-//  3. Point operations are linearizable, and so are Len, Min, Max, Floor and
-//     Ceil. That is, each takes effect at one instant during the call. A value
+//  3. Point operations are linearizable, and so are the seeks, the counts, At and
+//     CopyTo. That is, each takes effect at one instant during the call. A value
 //     is never torn, whatever its size. A seek, such as Ceil, is not held up by
 //     writes to distant keys.
 //  4. Iteration is live: a loop sees the writes that are made while it runs. See
 //     [Index.All]. For one fixed state, use [Index.Clone].
-//  5. Readers see all the writes of [Index.Apply], or none. [Index.Patch] says
-//     which reads see all of its changes or none.
+//  5. Readers see all the writes of [Index.Apply] or [Index.Patch], or none. The
+//     exception is GetBatch, which is a run of lookups.
 //  6. A panic in the caller's code (a callback, an iterator, Compare) leaves the
 //     index valid and unlocked.
 //  7. Memory follows the contents. When a delete or an overwrite returns, the
@@ -35,7 +36,7 @@
 //  9. A removed key is the caller's again: the index never passes it to the
 //     order, and no answer depends on what it points to. The exceptions are a
 //     clone that still holds it, a read that began earlier, and an iterator or a
-//     cursor that stands on it.
+//     cursor that stands on it. That panics if it sees that its key was changed.
 //  10. If an order is inconsistent, or a stored key is changed, answers may be
 //     wrong. But every call and every loop ends, with a result or with a panic
 //     that starts with "bli:", unless the loop itself keeps adding keys ahead.

@@ -112,18 +112,21 @@ func (ix *Index[K, V]) prepare(changes []Change[K, V], edits []edit) bool {
 
 // locateEdits finds the place of each change, and how it lies to the others there.
 func (ix *Index[K, V]) locateEdits(changes []Change[K, V], edits []edit) bool {
-	if root := ix.root; ix.direct && root != nil && root.isLarge() { // the waits for memory then overlap
+	if root := ix.root; ix.direct && root != nil && root.isLarge() && !ix.appending { // the waits for memory then overlap
 		for i := 1; i < len(changes); i++ {
 			ix.layout.prefetchDirectory(descendByRank(root, ix.codec.Rank(rank.Bits(changes[i].Key)), &edits[i].path), root.shape)
 		}
 	}
 	for i := range edits {
 		e, key := &edits[i], changes[i].Key
-		ix.find(&e.place, key, false)
+		e.stores = changes[i].Kind != Removed
+		if p := ix.find(&e.place, key, e.stores); p.isTail {
+			e.place = *p
+		}
 		if e.bucket == nil || e.required && !e.found {
 			return false
 		}
-		e.pos, e.stores = e.position(), changes[i].Kind != Removed
+		e.pos = e.position()
 		if !ix.owns(&e.bucket.node) {
 			e.bucket = ix.writable(&e.path, e.bucket)
 		}
@@ -201,6 +204,11 @@ func (ix *Index[K, V]) publishEdits(changes []Change[K, V], edits []edit) {
 		entryAt[K, V](b, e.newSlot).store(ix.layout, ix.order.Load().Stored(changes[i].Key), changes[i].New)
 	}
 	ix.commitEdits(edits)
+	for i := range edits {
+		if e := &edits[i]; e.growth() > 0 && e.newSlot == e.bucket.slotAt(int(e.bucket.n)-1) {
+			ix.noteEnd(&e.place)
+		}
+	}
 	for i := 0; i < len(edits) && ix.layout.hasPointers; i++ {
 		if e := &edits[i]; e.found {
 			entryAt[K, V](e.bucket, e.slot).wipe(ix.layout)

@@ -111,7 +111,8 @@ func (ix *Index[K, V]) retry(r *retries) *Index[K, V] {
 // stores of a write in progress, among which none of the caller's code runs.
 func (ix *Index[K, V]) retryAfterWrite(r *retries) *Index[K, V] {
 	ix = ix.retry(r)
-	for waits := 0; (shared.Load64(&ix.writes)|shared.Load64(&ix.epoch))%2 == 1; waits++ {
+	writes, epoch := shared.Load64(&ix.writes), shared.Load64(&ix.epoch)
+	for waits := 0; (writes|epoch)%2 == 1 && ix.versionUnchanged(writes+epoch); waits++ {
 		waitForWriter(waits)
 	}
 	return ix

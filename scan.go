@@ -27,9 +27,8 @@ type progress struct {
 	final bool // the range ends in this bucket
 
 	// If keys can be changed through a pointer, the scanner remembers what the bucket knew of its key.
-	watches      bool
-	listing      uint32
-	tag, nextTag tag
+	watches bool
+	mark    mark
 
 	seeks, keys, added uint64 // see countSeek
 }
@@ -53,16 +52,14 @@ func scan[K, V any](s Span[K, V], dir direction) iter.Seq2[K, V] {
 				listing := shared.Peek32(b.at(pos))
 				e := entryAt[K, V](b, int(listing)&mask)
 				key, val := shared.Load(&e.key), shared.Load(&e.val)
+				m := mark(listing)
 				if sc.watches {
-					sc.nextTag = b.tag(int(listing) & mask)
+					m |= mark(b.tag(int(listing)&mask)) << markTagShift
 				}
 				if shared.Load64(&b.state)+shared.Load64(&ix.epoch) != versions { // neither ever descends
 					break
 				}
-				sc.key, sc.val = key, val
-				if sc.watches {
-					sc.listing, sc.tag = listing, sc.nextTag
-				}
+				sc.key, sc.val, sc.mark = key, val, m
 				pos += int(dir)
 			}
 		}
@@ -94,6 +91,7 @@ func (sc *scanner[K, V]) aim(end cut[K], dir direction) {
 func (sc *scanner[K, V]) seek(c *cut[K]) bool {
 	key, val, found := sc.ix.seek(&sc.place, c, sc.dir)
 	sc.pos, _ = sc.nearest(sc.dir)
+	sc.state &^= writing // during a write the view must not hold, since the tags are not whole
 	sc.key, sc.val, sc.stop, sc.final = key, val, sc.edge(), false
 	if found && sc.ix.layout.mutableKeys {
 		sc.watch()
@@ -115,19 +113,16 @@ func (sc *scanner[K, V]) step() bool {
 	if pos == sc.stop {
 		return false
 	}
-	b := sc.bucket
-	listing := shared.Peek32(b.at(pos))
-	slot := int(listing) & int(b.slotMask)
-	e := entryAt[K, V](b, slot)
+	e := entryAt[K, V](sc.bucket, sc.bucket.slotAt(pos))
 	key, val := shared.Load(&e.key), shared.Load(&e.val)
+	var m mark
 	if sc.watches {
-		sc.nextTag = b.tag(slot)
+		m = sc.bucket.markAt(pos)
 	}
 	if !sc.holds() || !sc.ix.still(sc.epoch) {
 		return false
 	}
-	sc.key, sc.val, sc.pos = key, val, pos
-	sc.listing, sc.tag = listing, sc.nextTag
+	sc.key, sc.val, sc.mark, sc.pos = key, val, m, pos
 	return true
 }
 
@@ -250,11 +245,23 @@ func (ix *Index[K, V]) clip(v view, n int, c *cut[K], dir direction) (stop int, 
 	return p.nearest(dir)
 }
 
-// watch notes the digit and the tag that the key of sc would have at home in its D-Bucket.
+// A mark is what a D-Bucket knows of a key: its element of the directory, and its tag above that.
+type mark uint64
+
+const markTagShift = 32
+
+func (b *bucket) markAt(pos int) mark {
+	return mark(b.peek(pos)) | mark(b.tag(b.slotAt(pos)))<<markTagShift
+}
+
+// watch notes the mark of the entry that sc has come to. If the bucket has changed since,
+// it works out the mark that the key would have at home.
 func (sc *scanner[K, V]) watch() {
-	digit, hash, home := sc.measureKey()
-	sc.watches = true
-	sc.listing, sc.tag = digit|uint32(home*groupSize), fingerprint(hash)
+	sc.watches, sc.mark = true, sc.bucket.markAt(sc.pos)
+	if !sc.holds() {
+		digit, hash, home := sc.measureKey()
+		sc.mark = mark(digit) | mark(home*groupSize) | mark(fingerprint(hash))<<markTagShift
+	}
 }
 
 // measureKey returns the digit, the hash and the home of the key of sc, as that is now.
@@ -272,9 +279,10 @@ func (sc *scanner[K, V]) measureKey() (digit uint32, hash uint64, home int) {
 func (sc *scanner[K, V]) keyHasChanged() bool {
 	b := sc.bucket
 	digit, hash, home := sc.measureKey()
-	slot := sc.listing & uint32(b.slotMask)
-	return digit|slot != sc.listing ||
-		Hint(sc.ix.hint) != noHash && !b.tagSuits(sc.tag, int(slot), home, hash) ||
+	listing, t := uint32(sc.mark), tag(sc.mark>>markTagShift)
+	slot := listing & uint32(b.slotMask)
+	return digit|slot != listing ||
+		Hint(sc.ix.hint) != noHash && !b.tagSuits(t, int(slot), home, hash) ||
 		!sc.end.faces(sc.key, -sc.dir, sc.ix.order.Load())
 }
 

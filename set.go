@@ -117,7 +117,7 @@ func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 	if p.found {
 		old = entryAt[K, V](b, b.slotAt(p.pos)).val.V
 		b = ix.erase(&p.path, b, p.pos)
-		if b.sparse() {
+		if b.shouldShrink() {
 			ix.shrink(&p.path, b)
 		}
 	}

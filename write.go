@@ -137,7 +137,7 @@ func (ix *Index[K, V]) measure(b *bucket, key K) (r, hash uint64) {
 // noteEnd follows an insert at the end of the D-Bucket of p. If that is the last, the next insert
 // looks there first.
 func (t *tree) noteEnd(p *place) {
-	if t.extras == nil || !p.path.isLast() {
+	if t.extras == nil || !p.isTail && !p.path.isLast() {
 		return
 	}
 	if t.extras.tail == nil {
@@ -228,7 +228,7 @@ func (ix *Index[K, V]) erase(p *path, b *bucket, pos int) *bucket {
 // remove deletes the entry at a position of b, which is at the end of p. That may spoil the path.
 func (ix *Index[K, V]) remove(p *path, b *bucket, pos int) {
 	b = ix.erase(p, b, pos)
-	if b.sparse() {
+	if b.shouldShrink() {
 		ix.shrink(p, b)
 	}
 }

@@ -184,18 +184,17 @@ func TestPrefixGivesNoOtherKeyUnderAnyOrder(t *testing.T) {
 		return strings.Compare(dashes.Replace(a), dashes.Replace(b))
 	}, "a-0 a-1 a-2 a-3 a_4 a-5 a-6 a-7 a-8 a-9 a-a a-b a-c a-d")
 	s := bli.Prefix(mixed, "a-")
-	for i, use := range []func(){
+	for _, use := range []func(){
 		func() { _ = slices.Collect(s.Keys()) },
 		func() { _ = maps.Collect(s.Backward()) },
 		func() { _ = slices.Collect(s.Where(func(string) int { return 0 }).Keys()) },
 		func() { s.CopyTo(make([]string, 20), nil) },
 		func() { s.Clear() },
 		func() { s.DeleteFunc(func(string, int) bool { return true }) },
-		func() { s.At(4) },
-		func() { s.Above("a-3").Min() },
-		func() { s.Below("a-5").PopMax() },
+		func() { s.Above("a-3").Below("a-5").At(0) },
+		func() { s.Above("a-3").Below("a-5").Min() },
+		func() { s.Above("a-3").Below("a-5").PopMax() },
 	} {
-		t.Log(i)
 		RequirePanics(t, use, "a_4", "Where")
 		require.Equal(t, 14, mixed.Len())
 	}
