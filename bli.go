@@ -41,7 +41,7 @@ func NewFunc[K, V any](order Order[K], opts ...Option) *Index[K, V] {
 // The compiler takes key to escape, so Get(string(b)) allocates a copy of b.
 func (ix *Index[K, V]) Get(key K) (val V, found bool) {
 	epoch, root := ix.loadEpoch(), ix.loadRoot()
-	if root == nil || !mayBeNumber(key) || !ix.direct {
+	if root == nil || !mayBeNumber(key) || !ix.directGet {
 		_, val, found = ix.get(root, epoch, key)
 		return val, found
 	}
@@ -51,7 +51,7 @@ func (ix *Index[K, V]) Get(key K) (val V, found bool) {
 	if v := (view{b, state}); slot >= 0 {
 		e := entryAt[K, V](b, slot)
 		k, value := shared.Load(&e.key), shared.Load(&e.val)
-		if rank.Bits(k) == rank.Bits(key) && v.holds() && ix.still(epoch) {
+		if rank.Bits(k) == rank.Bits(key) && v.holds() { // a hit is right whichever way led to it
 			return value, true
 		}
 	} else if !b.overflowed(^slot) && v.holds() && ix.still(epoch) {
@@ -109,7 +109,9 @@ func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
 
 // getOrSet is GetOrSet for a caller that has just locked the mutex. It unlocks that.
 func (ix *Index[K, V]) getOrSet(key K, val V) (actual V, found bool) {
-	ix.admit()
+	if ix.mustHeed() {
+		ix.admit()
+	}
 	defer ix.unlock()
 	var room place
 	p := ix.find(&room, key, true)

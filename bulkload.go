@@ -106,7 +106,7 @@ func (ix *Index[K, V]) loadSorted(sorted []K, vals []V) bool {
 	}
 	buckets, ascend := make([][]child, parts), make([]bool, parts)
 	parallel.Do(parts, func(i int) {
-		ld := ix.newLoader(ix.fillRatio)
+		ld := ix.newLoader(ix.fillRatio())
 		ld.precedes = i < parts-1
 		if i > 0 {
 			ld.last, ld.follows = sorted[cuts[i]-1], true

@@ -36,6 +36,7 @@ func (ix *Index[K, V]) Apply(f func(tx *Index[K, V]) error) error {
 // transact is Apply for the holder of the lock.
 func (ix *Index[K, V]) transact(f func(tx *Index[K, V]) error) (err error) {
 	tx, succeeded := ix.share(), false
+	tx.directGet = false
 	defer func() {
 		tx.lock()
 		defer tx.unlock()

@@ -2,6 +2,7 @@ package bli
 
 import (
 	"fmt"
+	"math"
 	"math/bits"
 
 	"github.com/bli/bli/internal/corridor"
@@ -26,7 +27,7 @@ func (o *options) settings() settings {
 		hint:           uint8(o.hint),
 		lanes:          uint8(o.sbucketSize),
 		errorBound:     uint16(o.errorBound),
-		fillRatio:      float32(o.fillRatio),
+		fill:           uint16(math.Round(o.fillRatio * wholeFill)),
 		mergeThreshold: uint32(o.mergeThreshold),
 	}
 	for classes[s.class]*groupSize < o.dbucketSize {
@@ -34,6 +35,11 @@ func (o *options) settings() settings {
 	}
 	return s
 }
+
+// wholeFill is the fill of a bucket without a free slot.
+const wholeFill = 10_000
+
+func (s *settings) fillRatio() float32 { return float32(s.fill) / wholeFill }
 
 // defaults returns the options for entries of entrySize bytes. docs/paper.md has the
 // measurements behind them.

@@ -190,23 +190,21 @@ func (ix *Index[K, V]) snapshot() *Index[K, V] {
 // lock makes the caller the writer. It is too large to be inlined, so the hottest writes spell it out.
 func (t *tree) lock() {
 	t.mutex.Lock()
-	t.admit()
+	if t.mustHeed() {
+		t.admit()
+	}
 }
 
 func (t *tree) unlock() { t.mutex.Unlock() }
 
-// admit comes between the lock and a write.
-func (t *tree) admit() {
-	if t.requests.Load()&^roundBits != 0 || t.isCopy() {
-		t.admitSlowly()
-	}
-}
+// mustHeed reports whether admit has to come between the lock and a write.
+func (t *tree) mustHeed() bool { return t.requests.Load()&^roundBits != 0 || t.isCopy() }
 
 // isCopy is layout.isCopy, for the holder of the lock.
 func (t *tree) isCopy() bool { return t.layout != nil && t.layout.isCopy() }
 
-//go:noinline
-func (t *tree) admitSlowly() {
+// admit releases the lock and panics if t must not be written. Otherwise it heeds the readers.
+func (t *tree) admit() {
 	t.refuseCopy()
 	if t.hasEnded() {
 		t.unlock()

@@ -23,12 +23,12 @@ type scanner[K, V any] struct {
 type progress struct {
 	place // whose position is that of the entry, except inside the loop of scan
 	dir   direction
-	stop  int  // the position at which it must call next
-	final bool // the range ends in this bucket
+	limit int  // the position after the last entry that it may take from the bucket
+	final bool // the range ends there
+	stop  int  // the position at which it must call next: the limit, or a rest on the way
 
-	// If keys can be changed through a pointer, the scanner remembers what the bucket knew of its key.
-	watches bool
-	mark    mark
+	watches bool // see watch.go
+	marks   keyMarks
 
 	seeks, keys, added uint64 // see countSeek
 }
@@ -49,19 +49,15 @@ func scan[K, V any](s Span[K, V], dir direction) iter.Seq2[K, V] {
 				if pos == sc.stop {
 					break
 				}
-				listing := shared.Peek32(b.at(pos))
-				e := entryAt[K, V](b, int(listing)&mask)
+				e := entryAt[K, V](b, int(shared.Peek32(b.at(pos)))&mask)
 				key, val := shared.Load(&e.key), shared.Load(&e.val)
-				m := mark(listing)
-				if sc.watches {
-					m |= mark(b.tag(int(listing)&mask)) << markTagShift
-				}
 				if shared.Load64(&b.state)+shared.Load64(&ix.epoch) != versions { // neither ever descends
 					break
 				}
-				sc.key, sc.val, sc.mark = key, val, m
+				sc.key, sc.val = key, val
 				pos += int(dir)
 			}
+			sc.pos = pos - int(dir)
 		}
 	}
 }
@@ -92,10 +88,7 @@ func (sc *scanner[K, V]) seek(c *cut[K]) bool {
 	key, val, found := sc.ix.seek(&sc.place, c, sc.dir)
 	sc.pos, _ = sc.nearest(sc.dir)
 	sc.state &^= writing // during a write the view must not hold, since the tags are not whole
-	sc.key, sc.val, sc.stop, sc.final = key, val, sc.edge(), false
-	if found && sc.ix.layout.mutableKeys {
-		sc.watch()
-	}
+	sc.key, sc.val, sc.limit, sc.final = key, val, sc.edge(), false
 	if found && !sc.wantsAll {
 		found = sc.clip()
 		if sc.size >= large && sc.left() > fewEntries {
@@ -103,6 +96,10 @@ func (sc *scanner[K, V]) seek(c *cut[K]) bool {
 		}
 	} else if found && sc.size == huge && Hint(sc.ix.hint) != noHash {
 		sc.ix.layout.prefetchAgain(sc.bucket)
+	}
+	sc.stop = sc.limit
+	if found && sc.ix.layout.mutableKeys {
+		sc.watch()
 	}
 	return found
 }
@@ -115,14 +112,10 @@ func (sc *scanner[K, V]) step() bool {
 	}
 	e := entryAt[K, V](sc.bucket, sc.bucket.slotAt(pos))
 	key, val := shared.Load(&e.key), shared.Load(&e.val)
-	var m mark
-	if sc.watches {
-		m = sc.bucket.markAt(pos)
-	}
 	if !sc.holds() || !sc.ix.still(sc.epoch) {
 		return false
 	}
-	sc.key, sc.val, sc.mark, sc.pos = key, val, m, pos
+	sc.key, sc.val, sc.pos = key, val, pos
 	return true
 }
 
@@ -130,10 +123,14 @@ func (sc *scanner[K, V]) step() bool {
 func (sc *scanner[K, V]) next() bool {
 	switch {
 	case !sc.holds() || !sc.ix.still(sc.epoch):
-	case sc.final:
+	case sc.stop == sc.limit && sc.final:
 		return false
-	case sc.stop != sc.edge():
-		sc.lookAhead(sc.ix.layout)
+	case sc.stop != sc.limit:
+		if sc.watches {
+			sc.watch()
+		} else {
+			sc.lookAhead(sc.ix.layout)
+		}
 		if sc.step() {
 			return true
 		}
@@ -170,12 +167,12 @@ func (sc *scanner[K, V]) cross() (more, sure bool) {
 		return false, false
 	}
 	sc.view, sc.n, sc.pos = entered, n, pos
-	sc.key, sc.val, sc.stop = key, val, sc.edge()
-	if sc.watches {
-		sc.watch()
-	}
+	sc.key, sc.val, sc.limit = key, val, sc.edge()
 	more = sc.wantsAll || sc.clip()
-	if sc.size == huge && sc.stop == sc.edge() {
+	sc.stop = sc.limit
+	if more && sc.watches {
+		sc.watch()
+	} else if sc.size == huge && sc.limit == sc.edge() {
 		sc.stop -= 2 * sc.third()
 	}
 	return more, true
@@ -190,7 +187,7 @@ func (p *progress) edge() int {
 }
 
 // left returns how many entries p may take from its D-Bucket, with the one that it stands on.
-func (p *progress) left() int { return (p.stop - p.pos) * int(p.dir) }
+func (p *progress) left() int { return (p.limit - p.pos) * int(p.dir) }
 
 // third returns a third of the way through the D-Bucket of p.
 func (p *progress) third() int { return p.n / 3 * int(p.dir) }
@@ -198,7 +195,6 @@ func (p *progress) third() int { return p.n / 3 * int(p.dir) }
 // lookAhead follows the first and the second third of a D-Bucket in a huge index. Each time, it starts
 // to load half of the next one. That makes long scans a tenth faster, and short ones seldom get so far.
 func (p *progress) lookAhead(l *layout) {
-	p.pos = p.stop - int(p.dir)
 	p.stop += p.third()
 	at := p.path.steps[0]
 	if next, _ := at.segment.beside(at.lane, p.dir); next != nil {
@@ -207,16 +203,19 @@ func (p *progress) lookAhead(l *layout) {
 }
 
 // forget makes the next step of p seek again.
-func (p *progress) forget() { p.state, p.stop = never, p.pos+int(p.dir) }
+func (p *progress) forget() {
+	p.state, p.limit = never, p.pos+int(p.dir)
+	p.stop = p.limit
+}
 
 // clip follows the first entry that sc takes from a D-Bucket. It notes where its range ends, if that is
 // in the bucket, and reports whether the entry is within the range.
 func (sc *scanner[K, V]) clip() bool {
-	sc.stop, sc.final = sc.ix.clip(sc.view, sc.n, &sc.end, sc.dir)
+	sc.limit, sc.final = sc.ix.clip(sc.view, sc.n, &sc.end, sc.dir)
 	if sc.dir == forward {
-		sc.ix.guardEntries(sc.guard, sc.view, sc.pos, sc.stop)
+		sc.ix.guardEntries(sc.guard, sc.view, sc.pos, sc.limit)
 	} else {
-		sc.ix.guardEntries(sc.guard, sc.view, sc.stop+1, sc.pos+1)
+		sc.ix.guardEntries(sc.guard, sc.view, sc.limit+1, sc.pos+1)
 	}
 	if !sc.holds() {
 		sc.forget()
@@ -245,55 +244,11 @@ func (ix *Index[K, V]) clip(v view, n int, c *cut[K], dir direction) (stop int, 
 	return p.nearest(dir)
 }
 
-// A mark is what a D-Bucket knows of a key: its element of the directory, and its tag above that.
-type mark uint64
-
-const markTagShift = 32
-
-func (b *bucket) markAt(pos int) mark {
-	return mark(b.peek(pos)) | mark(b.tag(b.slotAt(pos)))<<markTagShift
-}
-
-// watch notes the mark of the entry that sc has come to. If the bucket has changed since,
-// it works out the mark that the key would have at home.
-func (sc *scanner[K, V]) watch() {
-	sc.watches, sc.mark = true, sc.bucket.markAt(sc.pos)
-	if !sc.holds() {
-		digit, hash, home := sc.measureKey()
-		sc.mark = mark(digit) | mark(home*groupSize) | mark(fingerprint(hash))<<markTagShift
-	}
-}
-
-// measureKey returns the digit, the hash and the home of the key of sc, as that is now.
-func (sc *scanner[K, V]) measureKey() (digit uint32, hash uint64, home int) {
-	ix, b := sc.ix, sc.bucket
-	r, hash := ix.measure(b, sc.key)
-	if Hint(ix.hint) != noHash {
-		home = ix.homeIn(b, sc.key, hash)
-	}
-	return b.digit(r), hash, home
-}
-
-// keyHasChanged reports whether the key of sc is seen to differ from the one that it came to. A seek
-// from there would skip or repeat entries. With Compare alone, only leaving the range shows that.
-func (sc *scanner[K, V]) keyHasChanged() bool {
-	b := sc.bucket
-	digit, hash, home := sc.measureKey()
-	listing, t := uint32(sc.mark), tag(sc.mark>>markTagShift)
-	slot := listing & uint32(b.slotMask)
-	return digit|slot != listing ||
-		Hint(sc.ix.hint) != noHash && !b.tagSuits(t, int(slot), home, hash) ||
-		!sc.end.faces(sc.key, -sc.dir, sc.ix.order.Load())
-}
-
-const changedKey = "bli: the key that a loop or a cursor stands on was changed, so it has lost its place: " +
-	"set a changed copy of the key, or take the keys with PopMin, or collect them first"
-
 const endlessLoop = "bli: an iteration keeps coming back to the same keys: Compare is not a consistent order, or a stored key was changed"
 
 // seekAgain moves sc to the first entry beyond its key.
 func (sc *scanner[K, V]) seekAgain() bool {
-	if sc.watches && sc.keyHasChanged() {
+	if sc.ix.layout.mutableKeys && sc.keyHasChanged() {
 		panic(changedKey)
 	}
 	last := cut[K]{key: sc.key, side: side(sc.dir)}

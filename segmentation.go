@@ -26,7 +26,7 @@ func (s *settings) perSBucket(level int) int {
 	if level > 1 {
 		return size
 	}
-	return min(max(int(float32(size)*s.fillRatio+0.5), 2), size-1)
+	return min(max(int(float32(size)*s.fillRatio()+0.5), 2), size-1)
 }
 
 // A plan says how a run of children is cut into S-Buckets and Segments.

@@ -15,7 +15,9 @@ import (
 // key is present, the index keeps that one; [Index.SetEntry] stores the new one.
 func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 	ix.mutex.Lock()
-	ix.admit()
+	if ix.mustHeed() {
+		ix.admit()
+	}
 	if !mayBeNumber(key) || !ix.direct || ix.root == nil {
 		return ix.set(key, val)
 	}
@@ -97,7 +99,9 @@ func (ix *Index[K, V]) set(key K, val V) (old V, replaced bool) {
 // Delete removes key. It returns the value that key had, if any.
 func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 	ix.mutex.Lock()
-	ix.admit()
+	if ix.mustHeed() {
+		ix.admit()
+	}
 	if !mayBeNumber(key) || !ix.direct || ix.root == nil {
 		return ix.delete(key)
 	}

@@ -50,12 +50,13 @@ type settings struct {
 	codec          rank.Codec // of a number
 	kind           keys.Kind
 	direct         bool  // keys are numbers, and the hint is HintHash
+	directGet      bool  // the same, but false in a transaction, whose hits must check that it has not ended
 	ranked         bool  // the order has a Rank
 	hint           uint8 // a Hint, or noHash
 	class          uint8 // of every D-Bucket but a small root
 	lanes          uint8 // in an S-Bucket over D-Buckets
 	errorBound     uint16
-	fillRatio      float32
+	fill           uint16 // see fillRatio
 	mergeThreshold uint32
 	layout         *layout
 }
@@ -130,6 +131,7 @@ func (ix *Index[K, V]) init(order *keys.Order[K], opts []Option) *Index[K, V] {
 	}
 	ix.codec, ix.kind, ix.ranked = order.Codec, order.Kind, order.Rank != nil
 	ix.direct = order.Kind == keys.Number && o.hint == HintHash
+	ix.directGet = ix.direct
 	ix.layout = layoutFor(layoutKey{reflect.TypeFor[entry[K, V]](), prefixRoom(order.Kind, order.Width), o.hint == HintLinear})
 	ix.order.Store(order) // publishes the settings
 	return ix
@@ -139,6 +141,7 @@ func (ix *Index[K, V]) init(order *keys.Order[K], opts []Option) *Index[K, V] {
 func (ix *Index[K, V]) blank() *Index[K, V] {
 	other := new(Index[K, V])
 	other.settings = ix.settings
+	other.directGet = other.direct
 	other.order.Store(ix.order.Load())
 	return other
 }

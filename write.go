@@ -237,7 +237,9 @@ func (ix *Index[K, V]) remove(p *path, b *bucket, pos int) {
 // only that pays for a defer.
 func (ix *Index[K, V]) pop(dir direction) (key K, val V, ok bool) {
 	ix.mutex.Lock()
-	ix.admit()
+	if ix.mustHeed() {
+		ix.admit()
+	}
 	if ix.count() == 0 {
 		ix.unlock()
 		ix.keyOrder()

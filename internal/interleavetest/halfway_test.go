@@ -320,3 +320,26 @@ func TestLoopCountsKeysInsideACommit(t *testing.T) {
 		}
 	}
 }
+
+// The same for a number, whose Get has a way of its own.
+func TestLateLookupOfANumberInATransaction(t *testing.T) {
+	atEachLoad(func() (write, read func()) {
+		var tx *index
+		ix := tens(natural, 2)
+		w := newWriter(func() {
+			require.NoError(t, ix.Apply(func(private *index) error {
+				tx = private
+				tx.Set(0, 2)
+				pause.At(cue)
+				return nil
+			}))
+			ix.Set(0, 3)
+		})
+		w.runTo(cue)
+		return w.finish, func() {
+			defer w.finish()
+			val, _ := tx.Get(0)
+			requireOneOf(t, val, 2, 0)
+		}
+	})
+}
