@@ -83,6 +83,38 @@ func (l *limits[K]) reaches(key K, dir direction, order *keys.Order[K]) bool {
 	return inside
 }
 
+// contains reports whether a key lies within the range.
+func (l *limits[K]) contains(key K, order *keys.Order[K]) bool {
+	return l.lo.precedes(key, order) && l.reaches(key, forward, order)
+}
+
+// probed returns the range of the keys for which probe returns 0.
+func probed[K any](probe func(K) int) limits[K] {
+	return limits[K]{
+		lo: cut[K]{side: beforeKey, by: keys.Where(&probe, -1)},
+		hi: cut[K]{side: afterKey, by: keys.Where(&probe, 1)},
+	}
+}
+
+// where returns the part of the range for which probe returns 0.
+func (l *limits[K]) where(order *keys.Order[K], probe func(K) int) limits[K] {
+	lo, hi := l.lo, l.hi
+	part := probed(func(key K) int {
+		if outer := lo.probe(); outer != nil && outer == hi.probe() { // one call serves both ends
+			if d := (*outer)(key); d != 0 {
+				return d
+			}
+		} else if !lo.precedes(key, order) {
+			return -1
+		} else if hi.precedes(key, order) {
+			return 1
+		}
+		return probe(key)
+	})
+	part.guard = l.guard
+	return part
+}
+
 // guardEntries gives g, unless it is nil, the keys of v from one position up to another.
 func (ix *Index[K, V]) guardEntries(g *guard[K], v view, from, to int) {
 	for pos := from; g != nil && pos < to; pos++ {

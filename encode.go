@@ -1,6 +1,8 @@
 package bli
 
 import (
+	"encoding/json"
+	"errors"
 	"fmt"
 	"reflect"
 	"strings"
@@ -151,4 +153,42 @@ func printMap(members func(yield func(key, val any) bool)) string {
 		put(val, ' ')
 	}
 	return "map[" + strings.TrimSuffix(text.String(), " ") + "]"
+}
+
+// MarshalJSON returns one fixed state of t as an array of its rows, by id. A string that is not valid
+// UTF-8 is an error, since two ids or keys could then come back as one.
+func (t *Table[ID, R]) MarshalJSON() ([]byte, error) { return t.ByID().MarshalJSON() }
+
+// UnmarshalJSON replaces all rows with those of a JSON array, as [Table.BulkLoad] does. If it returns an
+// error, t is unchanged. The JSON null leaves the rows as they are. A zero Table cannot be decoded into.
+func (t *Table[ID, R]) UnmarshalJSON(data []byte) error {
+	return t.decode(func(rows any) error { return json.Unmarshal(data, rows) })
+}
+
+func (t *Table[ID, R]) decode(unmarshal func(rows any) error) error {
+	if t.core == nil {
+		return errors.New(zeroTable)
+	}
+	var rows []R
+	if err := unmarshal(&rows); err != nil || rows == nil {
+		return err
+	}
+	for i := range rows {
+		if row := reflect.ValueOf(&rows[i]).Elem(); row.Kind() == reflect.Pointer && row.IsNil() {
+			return fmt.Errorf("bli: UnmarshalJSON: row %d is null", i)
+		}
+	}
+	return t.BulkLoad(rows)
+}
+
+// MarshalJSON is like [Table.MarshalJSON], for the rows of q in their order.
+func (q Query[K, R]) MarshalJSON() ([]byte, error) { return q.array().Marshal() }
+
+// array has pointers to the rows, so that methods of *R are called, and bytes do not become a string.
+func (q Query[K, R]) array() jsonmap.Array {
+	rows := []*R{}
+	for row := range q.Values() {
+		rows = append(rows, &row)
+	}
+	return jsonmap.Array{Elements: rows}
 }

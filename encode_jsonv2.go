@@ -41,3 +41,14 @@ func (m *Multi[K, ID]) UnmarshalJSONFrom(dec *jsontext.Decoder) error {
 func (s MultiSpan[K, ID]) MarshalJSONTo(enc *jsontext.Encoder) error {
 	return s.object().MarshalTo(enc)
 }
+
+// MarshalJSONTo is [Table.MarshalJSON] for encoding/json/v2.
+func (t *Table[ID, R]) MarshalJSONTo(enc *jsontext.Encoder) error { return t.ByID().MarshalJSONTo(enc) }
+
+// UnmarshalJSONFrom is [Table.UnmarshalJSON] for encoding/json/v2.
+func (t *Table[ID, R]) UnmarshalJSONFrom(dec *jsontext.Decoder) error {
+	return t.decode(jsonmap.StreamArray(dec))
+}
+
+// MarshalJSONTo is [Query.MarshalJSON] for encoding/json/v2.
+func (q Query[K, R]) MarshalJSONTo(enc *jsontext.Encoder) error { return jsonmap.ArrayTo(enc, q.array) }

@@ -35,3 +35,9 @@ func (s Span[K, V]) MarshalYAML() (any, error) { return nil, errNoYAML }
 
 // MarshalYAML returns an error, as [Span.MarshalYAML] does.
 func (s MultiSpan[K, ID]) MarshalYAML() (any, error) { return nil, errNoYAML }
+
+// UnmarshalYAML returns an error, as [Index.UnmarshalYAML] does.
+func (t *Table[ID, R]) UnmarshalYAML(func(any) error) error { return errNoYAML }
+
+// MarshalYAML returns an error, as [Span.MarshalYAML] does.
+func (q Query[K, R]) MarshalYAML() (any, error) { return nil, errNoYAML }

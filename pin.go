@@ -150,16 +150,18 @@ func (t *tree) askForPin() *pin {
 	}
 }
 
-// fixedAt returns an index for reading a pinned state of ix.
+// fixedAt returns an index with a pinned state of ix. It owns none of the nodes.
 func (ix *Index[K, V]) fixedAt(state contents) *Index[K, V] {
+	const beyondAll = 1 << 62 // generations that a writer can reach
 	other := ix.blank()
+	other.gen, other.oldest = beyondAll, beyondAll
 	other.root = state.root
 	other.commits = uint64(state.count) << countShift
 	return other
 }
 
-// snapshot returns one fixed state of ix, for reading only. Unlike Clone it never blocks on the lock,
-// whose holder may be about to enter a callback.
+// snapshot is Clone for a reader. It never blocks on the lock, whose holder may be about to enter a
+// callback.
 func (ix *Index[K, V]) snapshot() *Index[K, V] {
 	if ix.order.Load() == nil {
 		return new(Index[K, V])

@@ -86,10 +86,7 @@ func (ix *Index[K, V]) Values() iter.Seq[V] { return ix.Span().Values() }
 //
 // probe may read ix, as the function of [Index.Update] may.
 func (ix *Index[K, V]) Where(probe func(K) int) Span[K, V] {
-	return Span[K, V]{ix, limits[K]{
-		lo: cut[K]{side: beforeKey, by: keys.Where(&probe, -1)},
-		hi: cut[K]{side: afterKey, by: keys.Where(&probe, 1)},
-	}}
+	return Span[K, V]{ix, probed(probe)}
 }
 
 // Prefix returns the span of keys that begin with prefix. It neither changes nor keeps a slice that it
@@ -134,22 +131,7 @@ func narrowed[K, V any](s Span[K, V], dir direction, key K, side side) Span[K, V
 
 // Where returns the part of s for which probe returns 0, in the way of [Index.Where].
 func (s Span[K, V]) Where(probe func(K) int) Span[K, V] {
-	order := s.index().keyOrder()
-	lo, hi := s.limits.lo, s.limits.hi
-	part := s.ix.Where(func(key K) int {
-		if outer := lo.probe(); outer != nil && outer == hi.probe() { // one call serves both ends
-			if d := (*outer)(key); d != 0 {
-				return d
-			}
-		} else if !lo.precedes(key, order) {
-			return -1
-		} else if hi.precedes(key, order) {
-			return 1
-		}
-		return probe(key)
-	})
-	part.limits.guard = s.limits.guard
-	return part
+	return Span[K, V]{s.ix, s.limits.where(s.index().keyOrder(), probe)}
 }
 
 // All returns an iterator over the entries of s in ascending key order. It is

@@ -24,9 +24,8 @@ type encodeFunc func(v any) ([]byte, error)
 // Marshal returns the JSON of o. It fails if two keys, or two ids of one key, would look the same,
 // and if one of them is not valid UTF-8.
 func (o Object) Marshal() ([]byte, error) {
-	depth := running.Add(1)
-	defer running.Add(-1)
-	if depth%callsPerStackCheck == 0 && stackIsTooDeep() {
+	defer leave()
+	if !enter() {
 		return nil, failed("MarshalJSON", errCycle)
 	}
 
@@ -46,6 +45,22 @@ func (o Object) Marshal() ([]byte, error) {
 	return append(bytes.TrimSuffix(out, []byte(",")), '}'), nil
 }
 
+// An Array is the rows of a table, as a slice that is ready to be written.
+type Array struct{ Elements any }
+
+// Marshal returns the JSON of a. It fails for a string that is not valid UTF-8.
+func (a Array) Marshal() ([]byte, error) {
+	defer leave()
+	if !enter() {
+		return nil, failed("MarshalJSON", errCycle)
+	}
+	data, err := newStrictEncoder()(a.Elements)
+	if err != nil {
+		return nil, failed("MarshalJSON", err)
+	}
+	return data, nil
+}
+
 // encoding/json cannot see a cycle that passes through a MarshalJSON method, and tells the method
 // nothing about its depth. So Marshal looks at the stack, now and then, while many calls are running.
 const (
@@ -57,6 +72,11 @@ var (
 	running  atomic.Int64 // the calls of Marshal, on all goroutines
 	errCycle = errors.New("a value leads back to its index, or is nested too deeply")
 )
+
+// enter counts a call of Marshal, and reports whether that may go on. It must be followed by leave.
+func enter() bool { return running.Add(1)%callsPerStackCheck != 0 || !stackIsTooDeep() }
+
+func leave() { running.Add(-1) }
 
 func stackIsTooDeep() bool {
 	var frame [1]uintptr

@@ -60,3 +60,21 @@ func Stream(dec *jsontext.Decoder) Source {
 		return members, err
 	}
 }
+
+// ArrayTo writes what array returns, with the options of enc.
+func ArrayTo(enc *jsontext.Encoder, array func() Array) error {
+	if isV1(enc.Options()) {
+		return errors.ErrUnsupported
+	}
+	return json.MarshalEncode(enc, array().Elements)
+}
+
+// StreamArray returns a function that decodes the next value of dec, with the options of dec.
+func StreamArray(dec *jsontext.Decoder) func(into any) error {
+	return func(into any) error {
+		if isV1(dec.Options()) {
+			return errors.ErrUnsupported
+		}
+		return json.UnmarshalDecode(dec, into)
+	}
+}

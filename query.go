@@ -1,0 +1,323 @@
+package bli
+
+import (
+	"iter"
+	"unsafe"
+
+	"github.com/bli/bli/internal/keys"
+)
+
+// A Query is a range of the rows of a [Table], in the order of one index: by key, and then by id. It is
+// a small value, made by [IndexBy] or [Table.ByID]. Its methods that return a Query only ever narrow it.
+//
+// Each read, and each whole loop, sees one fixed state: that of the view given to [Query.In], or else
+// the last commit before it began. A row comes once for each of its keys in the range. The zero Query
+// is not usable.
+type Query[K, R any] struct {
+	index queryIndex[K, R]
+	view  *View[R]
+	keys  queryRange[K]
+}
+
+// A queryIndex is a fieldIndex, whatever its ids.
+type queryIndex[K, R any] interface {
+	cutOrder[K]
+	core() *tableCore[R]
+	idOf(row R) (packedID, bool)
+	get(v *View[R], keyRange queryRange[K], key K) *rowVersion[R]
+	count(v *View[R], keyRange queryRange[K]) int
+	open(v *View[R], keyRange queryRange[K], dir direction) matchReader[K, R]
+}
+
+// A matchReader is a rowReader, whatever its ids.
+type matchReader[K, R any] interface {
+	next(size int) []match[K, R]
+	close()
+}
+
+func newQuery[E, K, ID, R any](index *fieldIndex[E, K, ID, R]) Query[K, R] {
+	all := queryRange[K]{lo: rowCut[K]{side: beforeAll}, hi: rowCut[K]{side: afterAll}}
+	return Query[K, R]{index: index, keys: all}
+}
+
+func (q *Query[K, R]) mustExist() {
+	if q.index == nil {
+		panic("bli: the zero Query belongs to no table: get one from IndexBy or Table.ByID")
+	}
+}
+
+// state returns the view that a read of q uses. If that has no rows, it may be older than the index.
+func (q *Query[K, R]) state() *View[R] {
+	q.mustExist()
+	if q.view != nil {
+		return q.view
+	}
+	return q.index.core().lastCommit()
+}
+
+// In returns q in the state of v. It panics if v is not a view of the same table.
+func (q Query[K, R]) In(v *View[R]) Query[K, R] {
+	q.mustExist()
+	if v == nil || v.indexes == nil || v.indexes.table != q.index.core() {
+		panic("bli: In: the view is not of this query's table: take one from that table, or from its Tx")
+	}
+	q.view = v
+	return q
+}
+
+// From returns the part of q whose keys are at least lo.
+func (q Query[K, R]) From(lo K) Query[K, R] {
+	q.narrow(forward, rowCut[K]{key: lo, side: beforeKey})
+	return q
+}
+
+// Above returns the part of q whose keys are greater than lo.
+func (q Query[K, R]) Above(lo K) Query[K, R] {
+	q.narrow(forward, rowCut[K]{key: lo, side: afterKey})
+	return q
+}
+
+// To returns the part of q whose keys are at most hi.
+func (q Query[K, R]) To(hi K) Query[K, R] {
+	q.narrow(backward, rowCut[K]{key: hi, side: afterKey})
+	return q
+}
+
+// Below returns the part of q whose keys are less than hi.
+func (q Query[K, R]) Below(hi K) Query[K, R] {
+	q.narrow(backward, rowCut[K]{key: hi, side: beforeKey})
+	return q
+}
+
+// Equal returns the part of q with one key.
+func (q Query[K, R]) Equal(key K) Query[K, R] {
+	q.narrow(forward, rowCut[K]{key: key, side: beforeKey})
+	q.narrow(backward, rowCut[K]{key: key, side: afterKey})
+	return q
+}
+
+// After returns the part of q that comes after a key and a row, whether those are present or not. Given
+// the last of a page, it starts with the next page. It reads only the row's id, and on a unique index
+// it is [Query.Above].
+func (q Query[K, R]) After(key K, row R) Query[K, R] {
+	q.mustExist()
+	id, hasID := q.index.idOf(row)
+	q.narrow(forward, rowCut[K]{key, afterKey, hasID, id})
+	return q
+}
+
+// Before is like [Query.After], for the part that comes before.
+func (q Query[K, R]) Before(key K, row R) Query[K, R] {
+	q.mustExist()
+	id, hasID := q.index.idOf(row)
+	q.narrow(backward, rowCut[K]{key, beforeKey, hasID, id})
+	return q
+}
+
+func (q *Query[K, R]) narrow(dir direction, c rowCut[K]) {
+	q.mustExist()
+	q.keys.narrow(q.index, dir, c)
+}
+
+// Where returns the part of q for whose keys probe returns 0, in the way of [Index.Where].
+func (q Query[K, R]) Where(probe func(K) int) Query[K, R] {
+	q.mustExist()
+	q.keys.filter = q.keys.filter.and(keyFilter[K]{probe: probe})
+	return q
+}
+
+// QueryPrefix returns the part of q whose keys begin with prefix, in the way of [Prefix].
+func QueryPrefix[K ~string | ~[]byte, R any](q Query[K, R], prefix K) Query[K, R] {
+	q.mustExist()
+	own := string(prefix)
+	if order := q.index.keyOrder(); order.Kind != keys.Text {
+		probe, guard := keys.PrefixProbe(order, own)
+		q.keys.filter = q.keys.filter.and(keyFilter[K]{probe, guard})
+		return q
+	}
+	next := []byte(own)
+	if n := keys.Successor(next); n > 0 {
+		q = q.Below(K(next[:n]))
+	}
+	return q.From(K(own))
+}
+
+// Get returns the first row of q with a key, if there is one.
+func (q Query[K, R]) Get(key K) (row R, found bool) {
+	if v := q.state(); v.rows > 0 {
+		return q.index.get(v, q.keys, key).result()
+	}
+	return row, false
+}
+
+// Min returns the first row of q and its key, if there is one.
+func (q Query[K, R]) Min() (K, R, bool) { return q.first(forward) }
+
+// Max returns the last row of q and its key, if there is one.
+func (q Query[K, R]) Max() (K, R, bool) { return q.first(backward) }
+
+func (q *Query[K, R]) first(dir direction) (K, R, bool) {
+	var m match[K, R]
+	if v := q.state(); v.rows > 0 {
+		m = firstMatch(q.index, v, q.keys, dir)
+	}
+	row, found := m.version.result()
+	return m.key, row, found
+}
+
+// firstMatch returns the first match of a range that a view sees. It is zero if there is none.
+func firstMatch[K, R any](index queryIndex[K, R], v *View[R], keyRange queryRange[K], dir direction) match[K, R] {
+	r := index.open(v, keyRange, dir)
+	defer r.close()
+	for batch := r.next(1); len(batch) > 0; batch = r.next(1) {
+		for _, m := range batch {
+			if v.sees(m.version) {
+				return m
+			}
+		}
+	}
+	return match[K, R]{}
+}
+
+// Len returns the number of rows in q, in logarithmic time.
+func (q Query[K, R]) Len() int {
+	if v := q.state(); v.rows > 0 {
+		return q.index.count(v, q.keys)
+	}
+	return 0
+}
+
+// All returns an iterator over the keys and rows of q, in ascending order. The loop's body may write to
+// the table, and the loop does not see that.
+func (q Query[K, R]) All() iter.Seq2[K, R] { return scanRows(q, forward) }
+
+// Backward is like [Query.All], in descending order.
+func (q Query[K, R]) Backward() iter.Seq2[K, R] { return scanRows(q, backward) }
+
+// Values is like [Query.All], for the rows alone.
+func (q Query[K, R]) Values() iter.Seq[R] {
+	q.mustExist()
+	return func(yield func(R) bool) { scanRows(q, forward)(func(_ K, row R) bool { return yield(row) }) }
+}
+
+// scanRows returns an iterator over q in dir. The compiler inlines it, as it does scan.
+func scanRows[K, R any](q Query[K, R], dir direction) iter.Seq2[K, R] {
+	return func(yield func(K, R) bool) {
+		v := q.state()
+		if v.rows == 0 {
+			return
+		}
+		r := q.index.open(v, q.keys, dir)
+		for batch := r.next(mostInBatch); len(batch) > 0; batch = r.next(mostInBatch) {
+			for i := range batch {
+				if m := &batch[i]; v.sees(m.version) && !yield(m.key, m.version.row) {
+					r.close()
+					return
+				}
+			}
+		}
+		r.close()
+	}
+}
+
+// A queryRange is the keys of a Query: those between two cuts that also pass a filter, if it has one.
+type queryRange[K any] struct {
+	lo, hi rowCut[K]
+	filter *keyFilter[K]
+}
+
+func (r *queryRange[K]) isAll() bool {
+	return r.lo.side == beforeAll && r.hi.side == afterAll && r.filter == nil
+}
+
+// A rowCut is a cut beside all the rows of a key, or beside the one with an id.
+type rowCut[K any] struct {
+	key   K
+	side  side
+	hasID bool
+	id    packedID
+}
+
+// A cutOrder compares the parts of two rowCuts.
+type cutOrder[K any] interface {
+	keyOrder() *keys.Order[K]
+	compareIDs(a, b packedID) int
+}
+
+// narrow moves the end at which a search in dir starts to c, unless that would widen r.
+func (r *queryRange[K]) narrow(order cutOrder[K], dir direction, c rowCut[K]) {
+	if dir == forward && r.lo.precedes(&c, order) {
+		r.lo = c
+	} else if dir == backward && c.precedes(&r.hi, order) {
+		r.hi = c
+	}
+}
+
+// precedes reports whether c lies before other.
+func (c *rowCut[K]) precedes(other *rowCut[K], order cutOrder[K]) bool {
+	if c.side.atEnd() || other.side.atEnd() {
+		return c.side < other.side
+	}
+	d := order.keyOrder().Compare(c.key, other.key)
+	switch {
+	case d != 0:
+	case c.hasID && other.hasID:
+		d = order.compareIDs(c.id, other.id)
+	case c.hasID:
+		d = -int(other.side)
+	case other.hasID:
+		d = int(c.side)
+	}
+	return d < 0 || d == 0 && c.side < other.side
+}
+
+// A keyFilter has the probe of Where, and perhaps the guard of a prefix.
+type keyFilter[K any] struct {
+	probe func(K) int
+	guard func(K)
+}
+
+// and returns the filter for the keys that pass both f, which may be nil, and next.
+func (f *keyFilter[K]) and(next keyFilter[K]) *keyFilter[K] {
+	if f == nil {
+		return &next
+	}
+	both := keyFilter[K]{guard: f.guard}
+	both.probe = func(key K) int {
+		if d := f.probe(key); d != 0 {
+			return d
+		}
+		return next.probe(key)
+	}
+	if next.guard != nil {
+		both.guard = func(key K) {
+			if f.guard != nil {
+				f.guard(key)
+			}
+			next.guard(key)
+		}
+	}
+	return &both
+}
+
+// A packedID holds an id for a type that has no parameter for it. A number needs no allocation.
+type packedID struct {
+	number uint64
+	other  unsafe.Pointer
+}
+
+func packID[ID any](id ID, order *keys.Order[ID]) (p packedID) {
+	if mayBeNumber(id) && order.Kind == keys.Number {
+		*(*ID)(unsafe.Pointer(&p.number)) = id
+	} else {
+		p.other = box(id)
+	}
+	return p
+}
+
+func unpackID[ID any](p packedID) ID {
+	if p.other != nil {
+		return *(*ID)(p.other)
+	}
+	return *(*ID)(unsafe.Pointer(&p.number))
+}

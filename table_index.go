@@ -1,0 +1,218 @@
+package bli
+
+import (
+	"slices"
+	"sync"
+	"unsafe"
+
+	"github.com/bli/bli/internal/keys"
+)
+
+// This file has the index of one field of a Table, and how the writer changes it.
+
+// A fieldIndex says how the rows are indexed by one field. It never changes once IndexBy has returned.
+// The entries themselves are in an Index, which each view finds in its own indexSet.
+//
+// E is the key of an entry. That is K if the field is unique, and otherwise a Pair of K and ID.
+type fieldIndex[E, K, ID, R any] struct {
+	Field[K, R]
+	table *tableCore[R]
+	slot  int // in an indexSet
+	id    func(R) ID
+
+	ids                 *keys.Order[ID]
+	keys                *keys.Order[K]
+	order               *keys.Order[E]
+	beforeKey, afterKey *keys.Order[E] // of the cuts beside all the pairs of one key
+
+	readers sync.Pool // of *rowReader
+}
+
+func addIndex[E, K, ID, R any](t *Table[ID, R], f Field[K, R], byKey *keys.Order[K], order *keys.Order[E]) *fieldIndex[E, K, ID, R] {
+	index := &fieldIndex[E, K, ID, R]{Field: f, table: t.core, id: t.id, ids: t.order, keys: byKey, order: order}
+	isPlain := func(kind keys.Kind) bool { return kind == keys.Number || kind == keys.Text }
+	t.writer.addField(&journaledIndex[E, K, ID, R]{
+		fieldIndex:   index,
+		mutableRows:  t.writer.mutableRows,
+		orderMayFail: !isPlain(byKey.Kind) || !f.Unique && !isPlain(t.order.Kind),
+	}, new(Index[E, *rowVersion[R]]).init(order, nil), &index.slot)
+	return index
+}
+
+// entryKey returns the E for a key and an id. Both kinds of E start with the K.
+func (f *fieldIndex[E, K, ID, R]) entryKey(key K, id ID) (e E) {
+	if f.Unique {
+		*(*K)(unsafe.Pointer(&e)) = key
+	} else {
+		*(*Pair[K, ID])(unsafe.Pointer(&e)) = Pair[K, ID]{key, id}
+	}
+	return e
+}
+
+// fieldKey returns the K at the start of an E.
+func fieldKey[K, E any](e *E) K { return *(*K)(unsafe.Pointer(e)) }
+
+// appendEntryKeys appends the keys of the entries that a row has, each once.
+func (f *fieldIndex[E, K, ID, R]) appendEntryKeys(dst []E, row *R, id ID) []E {
+	if f.Key != nil {
+		return append(dst, f.entryKey(f.Key(*row), id))
+	}
+	start := len(dst)
+	for _, key := range f.Keys(*row) {
+		dst = append(dst, f.entryKey(key, id))
+	}
+	own := dst[start:]
+	slices.SortStableFunc(own, f.order.Compare)
+	own = slices.CompactFunc(own, func(a, b E) bool { return f.order.Compare(a, b) == 0 })
+	return dst[:start+len(own)]
+}
+
+// A journaledIndex is the writer's side of a fieldIndex. It keeps the keys of each write until the commit.
+type journaledIndex[E, K, ID, R any] struct {
+	*fieldIndex[E, K, ID, R]
+	mutableRows  bool
+	orderMayFail bool // it has code of the caller's
+	entries      *Index[E, *rowVersion[R]]
+
+	journal []E         // for each write, its old keys and then its new ones
+	writes  []keyRanges // by the number of the write
+}
+
+// keyRanges say where in a journal the old keys of a write start, and where its new ones do.
+type keyRanges struct{ old, new int }
+
+// keysOf returns the keys of the last write that has been planned.
+func (j *journaledIndex[E, K, ID, R]) keysOf(w *rowWrite[ID, R]) (old, new []E) {
+	at := j.writes[w.number]
+	return j.journal[at.old:at.new], j.journal[at.new:]
+}
+
+// forget drops the keys of the writes from a number on.
+func (j *journaledIndex[E, K, ID, R]) forget(from int) {
+	switch {
+	case from >= len(j.writes):
+	case from == 0:
+		j.journal, j.writes = emptied(j.journal), emptied(j.writes)
+	default:
+		j.journal = slices.Delete(j.journal, j.writes[from].old, len(j.journal))
+		j.writes = j.writes[:from]
+	}
+}
+
+// plan notes the keys of a write, and checks them. For a duplicate, it also returns who has the key.
+func (j *journaledIndex[E, K, ID, R]) plan(w *rowWrite[ID, R]) (holder *rowVersion[R], err error) {
+	j.forget(w.number) // of a plan that has failed
+	j.writes = append(j.writes, keyRanges{old: len(j.journal)})
+	if w.old != nil {
+		j.journal = j.appendEntryKeys(j.journal, &w.old.row, w.oldID)
+	}
+	j.writes[w.number].new = len(j.journal)
+	if w.new != nil {
+		j.journal = j.appendEntryKeys(j.journal, &w.new.row, w.newID)
+	}
+
+	oldKeys, newKeys := j.keysOf(w)
+	w.oldKeys += len(oldKeys)
+	for _, key := range oldKeys {
+		if j.mutableRows && j.holderOf(key) != w.old {
+			panic(changedRow)
+		}
+	}
+	for _, key := range newKeys {
+		w.new.addKeys(1)
+		if j.orderMayFail {
+			j.rehearse(key)
+		}
+		if j.Unique && j.slot > 0 { // an id is that of the old row, if it is taken at all
+			if holder := j.holderOf(key); holder != nil && holder != w.old {
+				return holder, &DuplicateError{j.Name, fieldKey[K](&key)}
+			}
+		}
+	}
+	return nil, nil
+}
+
+func (j *journaledIndex[E, K, ID, R]) holderOf(key E) *rowVersion[R] {
+	v, _ := j.entries.Get(key)
+	return v
+}
+
+// rehearse gives a new key to the order as its insert will. A key that makes the order panic must do so
+// before it is in the log, where it would stop every rollback and many readers too.
+func (j *journaledIndex[E, K, ID, R]) rehearse(key E) {
+	j.order.Compare(key, key)
+	if j.order.Kind != keys.Opaque {
+		return
+	}
+	if j.order.Rank != nil {
+		j.order.Rank(key)
+	}
+	if j.order.Hash != nil {
+		j.order.Hash(key, 0)
+	}
+	j.entries.Ceil(key)
+}
+
+// apply points the new keys of a write at its new version, and deletes the old keys that are left.
+func (j *journaledIndex[E, K, ID, R]) apply(w *rowWrite[ID, R]) {
+	oldKeys, newKeys := j.keysOf(w)
+	kept := 0
+	for _, key := range newKeys {
+		// An equal key is replaced too, since the stored one may point into the old row.
+		if _, _, replaced := j.entries.SetEntry(key, w.new); replaced {
+			kept++
+		}
+	}
+	if kept == len(oldKeys) {
+		return
+	}
+	for _, key := range oldKeys {
+		if kept > 0 && j.holderOf(key) != w.old {
+			continue
+		}
+		if removed, _ := j.entries.Delete(key); removed != w.old {
+			panic("bli: a key function gave two answers for one row: it must depend on the row alone")
+		}
+	}
+}
+
+// undo takes back a write, however much of it was made, and points its old keys at the restored version.
+// It may be repeated.
+func (j *journaledIndex[E, K, ID, R]) undo(w *rowWrite[ID, R]) {
+	j.forget(w.number + 1)
+	oldKeys, newKeys := j.keysOf(w)
+	for _, key := range newKeys {
+		j.entries.Delete(key)
+	}
+	for _, key := range oldKeys {
+		j.entries.SetEntry(key, w.restored)
+	}
+}
+
+// build returns a new index of the versions, which have distinct ids.
+func (j *journaledIndex[E, K, ID, R]) build(versions []*rowVersion[R]) (any, error) {
+	entryKeys, holders := make([]E, 0, len(versions)), make([]*rowVersion[R], 0, len(versions))
+	for _, v := range versions {
+		entryKeys = j.appendEntryKeys(entryKeys, &v.row, j.id(v.row))
+		v.addKeys(len(entryKeys) - len(holders))
+		for len(holders) < len(entryKeys) {
+			holders = append(holders, v)
+		}
+	}
+	entries := j.entries.blank()
+	if err := entries.BulkLoad(entryKeys, holders); err != nil {
+		return nil, err
+	}
+	for i := 0; entries.Len() < len(entryKeys) && i < len(entryKeys); i++ {
+		if winner, _ := entries.Get(entryKeys[i]); winner != holders[i] {
+			return nil, &DuplicateError{j.Name, fieldKey[K](&entryKeys[i])}
+		}
+	}
+	return entries, nil
+}
+
+func (j *journaledIndex[E, K, ID, R]) clone() any { return j.entries.Clone() }
+
+func (j *journaledIndex[E, K, ID, R]) use(entries any) {
+	j.entries = entries.(*Index[E, *rowVersion[R]])
+}

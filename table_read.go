@@ -1,0 +1,329 @@
+package bli
+
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/bli/bli/internal/cpu"
+	"github.com/bli/bli/internal/keys"
+)
+
+// This file reads the index of one field in the state of a view, by the rules in view.go.
+
+// live returns the index that goes with the log of a view.
+func (f *fieldIndex[E, K, ID, R]) live(v *View[R]) *Index[E, *rowVersion[R]] {
+	return v.indexes.entries[f.slot].(*Index[E, *rowVersion[R]])
+}
+
+// source returns the index that a read of v should use, and the log that corrects it.
+func (f *fieldIndex[E, K, ID, R]) source(v *View[R]) (*Index[E, *rowVersion[R]], *logRecord[R]) {
+	if !v.mustRewind() {
+		return f.live(v), v.log
+	}
+	rewound := v.lag.Load().rewoundIndex(f.slot, func() any { return f.rewind(v) })
+	return rewound.(*Index[E, *rowVersion[R]]), nil
+}
+
+// rewind returns the index as it was in the state of v.
+func (f *fieldIndex[E, K, ID, R]) rewind(v *View[R]) *Index[E, *rowVersion[R]] {
+	entries := f.live(v).snapshot()
+	f.eachDifference(v, v.log, entries, nil, func(key E, missing *rowVersion[R]) {
+		if missing != nil {
+			entries.SetEntry(key, missing)
+		} else {
+			entries.Delete(key)
+		}
+	})
+	return entries
+}
+
+// eachDifference goes through a log for the keys at which entries differs from the state of v. It calls
+// visit with the version that is missing there, or with nil for one that is too new. It leaves out the
+// keys beyond bounds, unless that is nil.
+//
+// It looks each key up, since the log does not say how much of a write has been made.
+func (f *fieldIndex[E, K, ID, R]) eachDifference(
+	v *View[R], log *logRecord[R], entries *Index[E, *rowVersion[R]], bounds *limits[E],
+	visit func(key E, missing *rowVersion[R]),
+) {
+	end := log
+	for next := end.following(); next != nil; next = end.following() {
+		end = next
+	}
+	var found []E
+	for ; log != end; log = log.following() {
+		found = f.keysWithin(found[:0], log.born, bounds)
+		for _, key := range found {
+			if holder, _ := entries.Get(key); holder == log.born {
+				visit(key, nil)
+			}
+		}
+		if !v.sees(log.dead) {
+			continue
+		}
+		found = f.keysWithin(found[:0], log.dead, bounds)
+		for _, key := range found {
+			if holder, _ := entries.Get(key); holder != log.dead {
+				visit(key, log.dead)
+			}
+		}
+	}
+}
+
+// keysWithin fills an empty slice with the keys of a version that lie within bounds. Either may be nil.
+func (f *fieldIndex[E, K, ID, R]) keysWithin(dst []E, v *rowVersion[R], bounds *limits[E]) []E {
+	if v == nil {
+		return dst
+	}
+	dst = f.appendEntryKeys(dst, &v.row, f.id(v.row))
+	return slices.DeleteFunc(dst, func(key E) bool { return bounds != nil && !bounds.contains(key, f.order) })
+}
+
+// lookUp returns the version that has a key of a unique field in the state of v, or nil.
+func (f *fieldIndex[E, K, ID, R]) lookUp(v *View[R], key E) *rowVersion[R] {
+	if live, _ := f.live(v).Get(key); v.sees(live) {
+		return live
+	}
+	entries, log := f.source(v)
+	if log == nil {
+		version, _ := entries.Get(key)
+		return version
+	}
+	for next := log.following(); next != nil; log, next = next, next.following() {
+		if v.sees(log.dead) && f.hasKey(&log.dead.row, fieldKey[K](&key)) {
+			return log.dead
+		}
+	}
+	return nil
+}
+
+func (f *fieldIndex[E, K, ID, R]) hasKey(row *R, key K) bool {
+	isKey := func(other K) bool { return f.keys.Compare(key, other) == 0 }
+	if f.Key != nil {
+		return isKey(f.Key(*row))
+	}
+	return slices.ContainsFunc(f.Keys(*row), isKey)
+}
+
+// get is Query.Get.
+func (f *fieldIndex[E, K, ID, R]) get(v *View[R], keyRange queryRange[K], key K) *rowVersion[R] {
+	if !f.Unique {
+		keyRange.narrow(f, forward, rowCut[K]{key: key, side: beforeKey})
+		keyRange.narrow(f, backward, rowCut[K]{key: key, side: afterKey})
+		return firstMatch(f, v, keyRange, forward).version
+	}
+	e := *(*E)(unsafe.Pointer(&key))
+	if !keyRange.isAll() {
+		if bounds := f.limits(&keyRange); !bounds.contains(e, f.order) {
+			return nil
+		}
+	}
+	return f.lookUp(v, e)
+}
+
+// count is Query.Len. It counts in the live index, and corrects that by the log within the same version
+// of that index. So it may ask the writer to pause, but seldom makes it copy.
+func (f *fieldIndex[E, K, ID, R]) count(v *View[R], keyRange queryRange[K]) int {
+	if f.Key != nil && keyRange.isAll() {
+		return v.rows
+	}
+	bounds := f.limits(&keyRange)
+	entries, log := f.source(v)
+	for r := (retries{}); ; entries = entries.retryAfterWrite(&r) {
+		version, n := entries.loadVersion(), 0
+		if root := entries.loadRoot(); root != nil {
+			n = entries.countWithin(root, &bounds, new(place))
+		}
+		if log != nil && entries.versionUnchanged(version) {
+			f.eachDifference(v, log, entries, &bounds, func(_ E, missing *rowVersion[R]) {
+				if missing != nil {
+					n++
+				} else {
+					n--
+				}
+			})
+		}
+		if entries.versionUnchanged(version) {
+			r.end()
+			return n
+		}
+	}
+}
+
+// limits returns a range of a Query as one of the entries.
+func (f *fieldIndex[E, K, ID, R]) limits(r *queryRange[K]) limits[E] {
+	bounds := limits[E]{lo: f.cut(&r.lo), hi: f.cut(&r.hi)}
+	if r.filter == nil {
+		return bounds
+	}
+	filter := r.filter
+	if filter.guard != nil {
+		g := guard[E](func(e E) { filter.guard(fieldKey[K](&e)) })
+		bounds.guard = &g
+	}
+	return bounds.where(f.order, func(e E) int { return filter.probe(fieldKey[K](&e)) })
+}
+
+func (f *fieldIndex[E, K, ID, R]) cut(c *rowCut[K]) cut[E] {
+	var id ID
+	by := f.beforeKey
+	switch {
+	case c.hasID:
+		id, by = unpackID[ID](c.id), nil
+	case c.side == afterKey:
+		by = f.afterKey
+	}
+	return cut[E]{f.entryKey(c.key, id), c.side, by}
+}
+
+// idOf returns the id of a row for a cut, or false if a key alone has a place in the index.
+func (f *fieldIndex[E, K, ID, R]) idOf(row R) (packedID, bool) {
+	if f.Unique {
+		return packedID{}, false
+	}
+	return packID(f.id(row), f.ids), true
+}
+
+func (f *fieldIndex[E, K, ID, R]) compareIDs(a, b packedID) int {
+	return f.ids.Compare(unpackID[ID](a), unpackID[ID](b))
+}
+
+func (f *fieldIndex[E, K, ID, R]) keyOrder() *keys.Order[K] { return f.keys }
+func (f *fieldIndex[E, K, ID, R]) core() *tableCore[R]      { return f.table }
+
+// A match is a key with the version that has it. That may be too new for the reader's view.
+type match[K, R any] struct {
+	key     K
+	version *rowVersion[R]
+}
+
+// A rowReader takes the entries of a live index in batches, so that their rows load side by side, and
+// puts those that have died among them.
+type rowReader[E, K, ID, R any] struct {
+	*fieldIndex[E, K, ID, R]
+	view   *View[R]
+	log    *logRecord[R] // the first record that it has not read, or nil if it needs none
+	cursor Cursor[E, *rowVersion[R]]
+	dir    direction
+
+	hasBegun, hasEnded bool
+	last               E // of the entries that it has taken
+
+	// These are kept for the next read.
+	batch []match[K, R]
+	found []E
+	dead  *Index[E, *rowVersion[R]] // the entries beyond last that have died
+}
+
+// open starts a read of a range. It should be closed.
+func (f *fieldIndex[E, K, ID, R]) open(v *View[R], keyRange queryRange[K], dir direction) matchReader[K, R] {
+	r, _ := f.readers.Get().(*rowReader[E, K, ID, R])
+	if r == nil {
+		r = &rowReader[E, K, ID, R]{fieldIndex: f}
+	}
+	r.view, r.dir = v, dir
+	r.cursor.span.limits = f.limits(&keyRange)
+	r.cursor.span.ix, r.log = f.source(v)
+	return r
+}
+
+// close lets go of all rows, and hands r on to another read.
+func (r *rowReader[E, K, ID, R]) close() {
+	if r.dead != nil && r.dead.Len() > 0 {
+		r.dead.Clear()
+	}
+	batch, found := emptied(r.batch[:cap(r.batch)]), emptied(r.found[:cap(r.found)])
+	*r = rowReader[E, K, ID, R]{fieldIndex: r.fieldIndex, batch: batch, found: found, dead: r.dead}
+	r.readers.Put(r)
+}
+
+// mostInBatch is the most entries that a rowReader takes at once.
+const mostInBatch = 32
+
+// next returns about size more matches, which are good until its next call. At the end it returns none.
+func (r *rowReader[E, K, ID, R]) next(size int) []match[K, R] {
+	r.batch = r.batch[:0]
+	if r.hasEnded {
+		return nil
+	}
+	hadBegun, previous := r.hasBegun, r.last
+	r.take(size)
+	if r.log != nil {
+		r.readLog(hadBegun, previous)
+	}
+	if r.dead != nil && r.dead.Len() > 0 {
+		r.mergeDead()
+	}
+	return r.batch
+}
+
+// take fills the batch from the index, and starts to load the rows. It keeps to one D-Bucket, since the
+// caller may not want the next.
+func (r *rowReader[E, K, ID, R]) take(size int) {
+	c := &r.cursor
+	if r.hasBegun {
+		r.hasEnded = !c.step(r.dir)
+	} else {
+		r.hasBegun, r.hasEnded = true, !c.start(c.span.limits, r.dir)
+	}
+	if r.hasEnded {
+		return
+	}
+	var rows [mostInBatch]unsafe.Pointer
+	for more := true; more; more = len(r.batch) < size && c.at.step() {
+		rows[len(r.batch)] = unsafe.Pointer(c.at.val)
+		r.batch = append(r.batch, match[K, R]{fieldKey[K](&c.at.key), c.at.val})
+	}
+	cpu.PrefetchEach(rows[:len(r.batch)])
+	r.last = c.at.key
+}
+
+// readLog notes the entries that have died since it last looked, unless an earlier batch has passed them.
+func (r *rowReader[E, K, ID, R]) readLog(hadBegun bool, previous E) {
+	passed := cut[E]{key: previous, side: side(r.dir)}
+	for next := r.log.following(); next != nil; r.log, next = next, next.following() {
+		if !r.view.sees(r.log.dead) {
+			continue
+		}
+		r.found = r.keysWithin(r.found[:0], r.log.dead, &r.cursor.span.limits)
+		for _, key := range r.found {
+			if hadBegun && !passed.faces(key, r.dir, r.order) {
+				continue
+			}
+			if r.dead == nil {
+				r.dead = r.cursor.span.ix.blank()
+			}
+			r.dead.Set(key, r.log.dead)
+		}
+	}
+}
+
+// mergeDead moves the dead entries that belong in the batch there. One may be there already, if it
+// died after it was taken.
+func (r *rowReader[E, K, ID, R]) mergeDead() {
+	reached := cut[E]{key: r.last, side: side(r.dir)}
+	start := cut[E]{side: side(-r.dir) * afterAll}
+	for {
+		key, version, ok := r.dead.seek(new(place), &start, r.dir)
+		if !ok || !r.hasEnded && reached.faces(key, r.dir, r.order) {
+			return
+		}
+		r.dead.pop(r.dir)
+		m := match[K, R]{fieldKey[K](&key), version}
+		i, isTaken := slices.BinarySearchFunc(r.batch, key, r.compare)
+		if isTaken { // by that very version, or by one that is too new
+			r.batch[i] = m
+		} else {
+			r.batch = slices.Insert(r.batch, i, m)
+		}
+	}
+}
+
+// compare orders a match and the key of an entry as the reader meets them.
+func (r *rowReader[E, K, ID, R]) compare(m match[K, R], key E) int {
+	own := r.entryKey(m.key, r.id(m.version.row))
+	if r.dir == backward {
+		return r.order.Compare(key, own)
+	}
+	return r.order.Compare(own, key)
+}

@@ -1,0 +1,321 @@
+package bli
+
+import (
+	"reflect"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/pause"
+)
+
+// This file has the writer of a Table. view.go says why readers see its writes whole.
+//
+// A write first plans: it works out all keys and makes all checks, and changes nothing. Then it logs
+// itself and changes each index. It stays in a journal until the commit, so that it can be undone
+// without a key function. If an order panics even in that, nothing is committed, and the next writer
+// goes on with the rollback.
+
+// A tableWriter has all of a Table that only the holder of its lock may use.
+type tableWriter[ID, R any] struct {
+	core        *tableCore[R]
+	id          func(R) ID
+	rowKind     reflect.Kind
+	mutableRows bool // a row can be changed through a copy of it
+	written     atomic.Bool
+
+	mutex  sync.Mutex
+	fields []fieldWriter[ID, R] // the first is by id
+
+	// These are the state after the last write, which runs ahead of the last commit.
+	indexes  *indexSet[R]
+	log      *logRecord[R]
+	writes   uint64
+	rows     int
+	logStart uint64   // the writes before this log
+	lastView *View[R] // the newest that has been made
+
+	planned  rowWrite[ID, R]   // the newest write, which may have failed before it changed anything
+	journal  []rowWrite[ID, R] // the writes since the last commit
+	standing int               // how many of them stand; the rest are to be undone
+}
+
+// A rowWrite replaces one version of a row with another. Either may be nil.
+type rowWrite[ID, R any] struct {
+	number       int // in the journal
+	oldID, newID ID
+	old, new     *rowVersion[R]
+	oldKeys      int // in all indexes
+
+	isWhole   bool // no panic has cut it short
+	isUndoing bool // its undo has been logged
+	restored  *rowVersion[R]
+}
+
+// A fieldWriter changes the index of one field, whatever its keys. See journaledIndex.
+type fieldWriter[ID, R any] interface {
+	plan(w *rowWrite[ID, R]) (holder *rowVersion[R], err error)
+	apply(w *rowWrite[ID, R])
+	undo(w *rowWrite[ID, R])
+	forget(from int)
+	build(versions []*rowVersion[R]) (entries any, err error)
+	clone() (entries any)
+	use(entries any)
+}
+
+func newTableWriter[ID, R any](core *tableCore[R], id func(R) ID) *tableWriter[ID, R] {
+	row := reflect.TypeFor[R]()
+	return &tableWriter[ID, R]{
+		core:        core,
+		id:          id,
+		rowKind:     row.Kind(),
+		mutableRows: keys.Mutable(row),
+		indexes:     &indexSet[R]{table: core},
+	}
+}
+
+// addField gives an empty table one more index, and tells that its slot.
+func (t *tableWriter[ID, R]) addField(f fieldWriter[ID, R], entries any, slot *int) {
+	const tooLate = "bli: IndexBy: the table has been written: add all indexes before the first write"
+	if t.written.Load() { // the lock may be that of the caller's own transaction
+		panic(tooLate)
+	}
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	if t.written.Load() {
+		panic(tooLate)
+	}
+	*slot = len(t.fields)
+	t.fields = append(t.fields, f)
+	t.moveOn(append(slices.Clip(t.indexes.entries), entries))
+	t.core.committed.Store(t.view())
+}
+
+func (t *tableWriter[ID, R]) lock() {
+	if !t.written.Load() {
+		t.written.Store(true)
+	}
+	t.mutex.Lock()
+}
+
+// current returns the version of a row after the last write, or nil if there is none.
+func (t *tableWriter[ID, R]) current(id ID) *rowVersion[R] {
+	v, _ := t.indexes.entries[0].(*Index[ID, *rowVersion[R]]).Get(id)
+	return v
+}
+
+// view returns the state after the last write.
+func (t *tableWriter[ID, R]) view() *View[R] {
+	if t.lastView == nil || t.lastView.log != t.log {
+		t.lastView = &View[R]{indexes: t.indexes, log: t.log, writes: t.writes, rows: t.rows}
+	}
+	return t.lastView
+}
+
+const changedRow = "bli: a stored row was changed in place, so its old keys are lost: " +
+	"never change a row that a table has been given, but put a changed copy"
+
+func (t *tableWriter[ID, R]) put(row R, mayReplace bool) error {
+	t.rollBack()
+	id := t.id(row)
+	old, next := t.current(id), &rowVersion[R]{row: row}
+	switch {
+	case old == nil:
+	case !mayReplace:
+		return &DuplicateError{idField, id}
+	case t.isSamePointer(old, next):
+		panic("bli: Put was given the very pointer that is stored: put a changed copy of the row")
+	}
+	t.planned = rowWrite[ID, R]{newID: id, old: old, new: next}
+	return t.write()
+}
+
+// delete returns the version that it has removed, if any.
+func (t *tableWriter[ID, R]) delete(id ID) *rowVersion[R] {
+	t.rollBack()
+	old := t.current(id)
+	if old != nil {
+		t.planned = rowWrite[ID, R]{old: old}
+		_ = t.write() // only a new row can be a duplicate
+	}
+	return old
+}
+
+// isSamePointer reports whether two rows are references to one object.
+func (t *tableWriter[ID, R]) isSamePointer(a, b *rowVersion[R]) bool {
+	word := func(v *rowVersion[R], i int) unsafe.Pointer {
+		return *element((*unsafe.Pointer)(unsafe.Pointer(&v.row)), i)
+	}
+	switch t.rowKind {
+	case reflect.Pointer, reflect.Map, reflect.Slice:
+		return word(a, 0) == word(b, 0) && word(a, 0) != nil
+	case reflect.Interface: // its second word points to its value, or is that
+		return word(a, 1) == word(b, 1) && reflect.ValueOf(a.row).Kind() == reflect.Pointer
+	}
+	return false
+}
+
+// write makes the write that is in t.planned.
+func (t *tableWriter[ID, R]) write() error {
+	t.planned.number = len(t.journal)
+	if err := t.plan(&t.planned); err != nil {
+		return err
+	}
+	t.journal = append(t.journal, t.planned)
+	w := &t.journal[len(t.journal)-1]
+	t.appendToLog(w.old, w.new)
+	for _, f := range t.fields {
+		f.apply(w)
+	}
+	w.isWhole = true
+	t.standing++
+	return nil
+}
+
+// plan has each index note the keys of a write, and check them.
+func (t *tableWriter[ID, R]) plan(w *rowWrite[ID, R]) error {
+	if w.old != nil {
+		w.oldID = t.id(w.old.row)
+	}
+	for _, f := range t.fields {
+		holder, err := f.plan(w)
+		if err != nil && t.isSamePointer(holder, w.new) { // it is stored under another id
+			panic(changedRow)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if w.old != nil && uint64(w.oldKeys)&keyCountMask != w.old.stamp&keyCountMask {
+		panic(changedRow)
+	}
+	return nil
+}
+
+// appendToLog numbers a write, and shows it to readers. It must come before any index changes.
+func (t *tableWriter[ID, R]) appendToLog(dead, born *rowVersion[R]) {
+	t.writes++
+	if dead != nil {
+		t.rows--
+	}
+	if born != nil {
+		t.rows++
+		born.stamp = t.writes<<keyCountBits | born.stamp&keyCountMask
+	}
+	record := t.log
+	record.dead, record.born = dead, born
+	t.log = new(logRecord[R])
+	record.next.Store(t.log)
+	pause.At("log")
+}
+
+// revokeAll marks all writes since the last commit to be undone.
+func (t *tableWriter[ID, R]) revokeAll() { t.standing = 0 }
+
+// rollBack undoes the writes that do not stand, if there are any.
+func (t *tableWriter[ID, R]) rollBack() {
+	for len(t.journal) > t.standing {
+		t.undoLast()
+	}
+}
+
+// undoLast undoes the last write of the journal. If a panic cuts it short, it can be called again.
+func (t *tableWriter[ID, R]) undoLast() {
+	w := &t.journal[len(t.journal)-1]
+	if !w.isUndoing {
+		dead := w.new
+		if w.isWhole && dead != nil {
+			dead = t.current(w.newID) // the undo of a later write may have put a copy there
+		}
+		if w.old != nil {
+			restored := *w.old
+			w.restored = &restored
+		}
+		t.appendToLog(dead, w.restored)
+		w.isUndoing = true
+	}
+	for _, f := range t.fields {
+		f.undo(w)
+	}
+	*w = rowWrite[ID, R]{}
+	t.journal = t.journal[:len(t.journal)-1]
+}
+
+// commitAndUnlock shows the writes that stand to new readers.
+func (t *tableWriter[ID, R]) commitAndUnlock() {
+	const shortestLog = 64
+	defer t.mutex.Unlock()
+	defer t.revokeAll() // if the rollback panics, none of them stands
+	t.rollBack()
+	t.clearJournal()
+	if t.writes-t.logStart > uint64(max(t.rows/2, shortestLog)) {
+		clones := make([]any, len(t.fields))
+		for i, f := range t.fields {
+			clones[i] = f.clone()
+			pause.At("clone")
+		}
+		t.moveOn(clones)
+	}
+	if v := t.view(); v != t.core.committed.Load() {
+		t.core.committed.Store(v)
+		pause.At("table commit")
+	}
+}
+
+func (t *tableWriter[ID, R]) clearJournal() {
+	t.planned = rowWrite[ID, R]{}
+	t.journal = emptied(t.journal)
+	t.standing = 0
+	for _, f := range t.fields {
+		f.forget(0)
+	}
+}
+
+// emptied returns a slice without its elements, to be used again unless it has grown large.
+func emptied[T any](s []T) []T {
+	const mostKept = 256
+	if cap(s) > mostKept {
+		return nil
+	}
+	clear(s)
+	return s[:0]
+}
+
+// moveOn starts a new log, with other indexes. Those of the old log never change again.
+func (t *tableWriter[ID, R]) moveOn(entries []any) {
+	for i, f := range t.fields {
+		f.use(entries[i])
+	}
+	t.indexes = &indexSet[R]{t.core, entries}
+	t.log = new(logRecord[R])
+	t.logStart = t.writes
+}
+
+// load is BulkLoad. Its versions have the number 0, which every view of the new log sees.
+func (t *tableWriter[ID, R]) load(rows []R) (err error) {
+	t.rollBack()
+	ids, versions := make([]ID, len(rows)), make([]*rowVersion[R], len(rows))
+	for i, row := range rows {
+		ids[i], versions[i] = t.id(row), &rowVersion[R]{row: row}
+		versions[i].addKeys(1)
+	}
+	byID := t.indexes.entries[0].(*Index[ID, *rowVersion[R]]).blank()
+	if err := byID.BulkLoad(ids, versions); err != nil {
+		return err
+	}
+	versions = versions[:byID.Span().CopyTo(ids, versions)] // without those that have lost to a later one
+
+	entries := make([]any, len(t.fields))
+	entries[0] = byID
+	for i := 1; i < len(entries); i++ {
+		entries[i], err = t.fields[i].build(versions)
+		if err != nil {
+			return err
+		}
+	}
+	t.rows = len(versions)
+	t.moveOn(entries)
+	return nil
+}

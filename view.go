@@ -1,0 +1,142 @@
+package bli
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/bli/bli/internal/pause"
+)
+
+// This file says how the readers of a Table see one fixed state of indexes that change in place.
+//
+//  1. Every index points at versions of the rows. A version never changes, and has the number of the
+//     write that made it.
+//  2. Before a write changes any index, it appends its old and its new version to the undo log. The log
+//     points forward and the table keeps only its end, so the collector frees what no view can need.
+//  3. A view is a place in the log. A commit is one store, of a view of the log's end.
+//  4. A read uses the live index, and skips the versions that are newer than its view. Afterwards it
+//     looks at the log for those that have died. So whatever it has missed in the index is there.
+//  5. A rollback is more writes, which put copies of the old rows back. No version comes back to life.
+//  6. When the log is long, the writer moves on to clones of the indexes and a new log. The old ones
+//     never change again, which bounds what a forgotten view holds.
+//  7. A view that has read much of the log rewinds a snapshot of the index, and reads that from then on.
+
+// A View is one fixed state of a [Table], for reads that must agree: see [Query.In]. It costs next to
+// nothing, needs no closing, stays right for ever, and may be shared among goroutines.
+//
+// A view that is kept holds its own rows, and at most about as many later ones, or 64, however many
+// writes follow. One huge transaction may add to that.
+type View[R any] struct {
+	indexes *indexSet[R]
+	log     *logRecord[R] // that of the next write
+	writes  uint64        // how many came before
+	rows    int
+	lag     atomic.Pointer[viewLag] // nil until a read has found the view behind
+}
+
+// A tableCore is the part of a Table that a Query needs, whatever the ids.
+type tableCore[R any] struct {
+	committed atomic.Pointer[View[R]]
+}
+
+func (c *tableCore[R]) lastCommit() *View[R] {
+	v := c.committed.Load()
+	pause.At(pause.Load)
+	return v
+}
+
+// An indexSet has the indexes that go with one log.
+type indexSet[R any] struct {
+	table   *tableCore[R]
+	entries []any // an *Index for each field; the first is by id
+}
+
+// A rowVersion is one state of a row.
+type rowVersion[R any] struct {
+	stamp uint64 // the number of the write that made it, above the number of its keys modulo 256
+	row   R
+}
+
+const (
+	keyCountBits = 8
+	keyCountMask = 1<<keyCountBits - 1
+)
+
+// addKeys counts more keys of a version that no reader can reach yet.
+func (v *rowVersion[R]) addKeys(n int) {
+	v.stamp = v.stamp&^keyCountMask | (v.stamp+uint64(n))&keyCountMask
+}
+
+// result returns the row of v, which may be nil.
+func (v *rowVersion[R]) result() (row R, found bool) {
+	if v == nil {
+		return row, false
+	}
+	return v.row, true
+}
+
+// sees reports whether a version belongs to the state of v, given that it had not died by then.
+func (v *View[R]) sees(version *rowVersion[R]) bool {
+	return version != nil && version.stamp>>keyCountBits <= v.writes
+}
+
+// A logRecord stands for one write. The last is blank: the writer fills it in, and publishes it by
+// linking a new blank one.
+type logRecord[R any] struct {
+	dead, born *rowVersion[R] // either may be nil
+	next       atomic.Pointer[logRecord[R]]
+}
+
+// following returns the record after r, or nil if r is still blank.
+func (r *logRecord[R]) following() *logRecord[R] {
+	next := r.next.Load()
+	pause.At(pause.Load)
+	return next
+}
+
+// A viewLag has what a view needs once the writer has left it behind.
+type viewLag struct {
+	walked  atomic.Int64 // records of the log, by all its reads
+	mutex   sync.Mutex   // lets one reader rewind an index for all
+	rewound []atomic.Value
+}
+
+// A view rewinds once its reads have walked mostWalked records between them. That takes about as long
+// as the writer would need to copy a few buckets, which it must after a rewind. A walk of up to
+// freeWalk records does not count, so that readers close behind the writer share no counter.
+const (
+	freeWalk   = 8
+	mostWalked = 1024
+)
+
+// mustRewind comes before a read that will walk the log, and reports whether it should rewind instead.
+func (v *View[R]) mustRewind() bool {
+	lag := v.lag.Load()
+	if lag != nil && lag.walked.Load() > mostWalked {
+		return true
+	}
+	var behind int64
+	for r := v.log.following(); r != nil && behind <= mostWalked; r = r.following() {
+		behind++
+	}
+	if behind <= freeWalk {
+		return false
+	}
+	if lag == nil {
+		v.lag.CompareAndSwap(nil, &viewLag{rewound: make([]atomic.Value, len(v.indexes.entries))})
+	}
+	return v.lag.Load().walked.Add(behind) > mostWalked
+}
+
+// rewoundIndex returns the index in a slot as it was in the state of the view. It calls rewind only once.
+func (lag *viewLag) rewoundIndex(slot int, rewind func() any) any {
+	rewound := &lag.rewound[slot]
+	if rewound.Load() == nil {
+		lag.mutex.Lock()
+		defer lag.mutex.Unlock()
+		if rewound.Load() == nil {
+			rewound.Store(rewind())
+		}
+	}
+	return rewound.Load()
+}
