@@ -1,7 +1,6 @@
 package bli
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -13,8 +12,8 @@ import (
 
 // BulkLoad replaces the contents of ix, in one atomic step, with keys[i] and
 // vals[i]. The keys may come in any order, and of equal keys the last wins.
-// Sorted input takes a single pass, on all cores if it is large and the keys are
-// numbers or strings. BulkLoad neither changes nor keeps the
+// Sorted input takes a single pass. A large load uses all cores, unless the order has
+// a Compare or a less function of the caller's. BulkLoad neither changes nor keeps the
 // slices. If their lengths differ, it returns an error and leaves ix as it was.
 func (ix *Index[K, V]) BulkLoad(keys []K, vals []V) error {
 	if len(keys) != len(vals) {
@@ -33,7 +32,7 @@ func (ix *Index[K, V]) BulkLoad(keys []K, vals []V) error {
 			keys[i] = order.Copy(key)
 		}
 	}
-	if !next.loadSorted(keys, vals) && !next.loadSorted(next.sorted(keys, vals)) {
+	if !next.loadSorted(keys, vals) && !next.loadSorted(sorted(ix.order.Load(), keys, vals)) {
 		return errors.New("bli: BulkLoad: Order.Compare is not a consistent order")
 	}
 	ix.lock()
@@ -87,10 +86,10 @@ func (t *tree) plant(buckets []child) {
 }
 
 // loadSorted fills an empty, private index, or returns false if the keys descend anywhere.
-// A large load of keys that need no code of the caller's uses all cores.
+// A large load uses all cores, unless the order is the caller's own.
 func (ix *Index[K, V]) loadSorted(sorted []K, vals []V) bool {
 	order, parts := ix.order.Load(), 1
-	if order.Kind == keys.Number || order.Kind == keys.Text {
+	if order.Kind != keys.Opaque {
 		parts = parallel.Workers(len(sorted))
 	}
 	cuts := make([]int, parts+1)
@@ -124,34 +123,15 @@ func (ix *Index[K, V]) loadSorted(sorted []K, vals []V) bool {
 }
 
 // sorted returns copies of keys and vals in key order. Equal keys keep their order.
-func (ix *Index[K, V]) sorted(unsorted []K, vals []V) ([]K, []V) {
-	order, items := ix.order.Load(), make([]sortItem, len(unsorted))
-	for i, key := range unsorted {
-		items[i].i = i
-		if order.Kind != keys.Opaque {
-			items[i].rank = order.Rank(key)
-		}
-	}
-	sortItems(items, func(i, j int) int { return order.Compare(unsorted[i], unsorted[j]) })
+func sorted[K, V any](order *keys.Order[K], unsorted []K, vals []V) ([]K, []V) {
+	items := order.Sort(unsorted)
 	sortedKeys, sortedVals := make([]K, len(items)), make([]V, len(items))
-	for i, item := range items {
-		sortedKeys[i], sortedVals[i] = unsorted[item.i], vals[item.i]
-	}
-	return sortedKeys, sortedVals
-}
-
-type sortItem struct {
-	rank uint64
-	i    int
-}
-
-func sortItems(items []sortItem, compare func(i, j int) int) {
-	slices.SortFunc(items, func(a, b sortItem) int {
-		if a.rank != b.rank {
-			return cmp.Compare(a.rank, b.rank)
+	parallel.Each(len(items), parallel.Workers(len(items)), func(from, to int) {
+		for i, item := range items[from:to] {
+			sortedKeys[from+i], sortedVals[from+i] = unsorted[item.Index], vals[item.Index]
 		}
-		return cmp.Or(compare(a.i, b.i), a.i-b.i)
 	})
+	return sortedKeys, sortedVals
 }
 
 // A loader builds the D-Buckets of a private index, out of entries that come in key order.

@@ -28,10 +28,14 @@ func (c *Cursor[K, V]) First() bool { return c.start(c.span.limits, forward) }
 func (c *Cursor[K, V]) Last() bool { return c.start(c.span.limits, backward) }
 
 // SeekGE moves to the least key that is at least key, and reports whether there is one.
-func (c *Cursor[K, V]) SeekGE(key K) bool { return c.start(c.span.From(key).limits, forward) }
+func (c *Cursor[K, V]) SeekGE(key K) bool {
+	return c.seekNearby(key, forward) || c.start(c.span.From(key).limits, forward)
+}
 
 // SeekLE moves to the greatest key that is at most key, and reports whether there is one.
-func (c *Cursor[K, V]) SeekLE(key K) bool { return c.start(c.span.To(key).limits, backward) }
+func (c *Cursor[K, V]) SeekLE(key K) bool {
+	return c.seekNearby(key, backward) || c.start(c.span.To(key).limits, backward)
+}
 
 // Next moves to the next greater key, and reports whether there is one.
 func (c *Cursor[K, V]) Next() bool { return c.step(forward) }
@@ -54,13 +58,37 @@ func (c *Cursor[K, V]) start(bounds limits[K], dir direction) bool {
 	return c.moved(&sc, sc.start(c.span.ix, bounds.lo, bounds.hi, bounds.guard, dir))
 }
 
+// seekNearby makes a seek that ends a little ahead in the D-Bucket where c stands, as most of those of an
+// AND do. For any other, it returns false and leaves c where it is.
+func (c *Cursor[K, V]) seekNearby(key K, dir direction) bool {
+	sc := &c.at
+	if !c.valid || dir != sc.dir || sc.watches {
+		return false
+	}
+	c.mustNotBeCopy()
+	pos, _ := sc.ix.clip(sc.view, sc.n, &cut[K]{key: key, side: side(-dir)}, dir)
+	if steps := (pos - sc.pos) * int(dir); steps <= 0 || steps >= sc.left() {
+		return false
+	}
+	k, v := sc.ix.listed(sc.bucket, pos).load()
+	if !sc.holds() || !sc.ix.still(sc.epoch) {
+		return false
+	}
+	sc.key, sc.val, sc.pos, sc.stop, sc.seeks = k, v, pos, sc.limit, 0
+	return true
+}
+
+func (c *Cursor[K, V]) mustNotBeCopy() {
+	if c.at.ix.layout.isCopy() {
+		panic(deepCopy)
+	}
+}
+
 func (c *Cursor[K, V]) step(dir direction) bool {
 	if !c.valid {
 		return dir != c.at.dir && c.start(c.span.limits, dir)
 	}
-	if c.at.ix.layout.isCopy() {
-		panic(deepCopy)
-	}
+	c.mustNotBeCopy()
 	if dir != c.at.dir {
 		c.at.aim(*c.span.limits.start(-dir), dir)
 		c.at.forget()
@@ -82,3 +110,44 @@ func (c *Cursor[K, V]) moved(sc *scanner[K, V], found bool) bool {
 	}
 	return found
 }
+
+// A MultiCursor is like a [Cursor], for the pairs of a Multi or a MultiSpan. Two of them can step through
+// the ids of two keys side by side, for an AND or an OR.
+type MultiCursor[K, ID any] struct {
+	pairs Cursor[Pair[K, ID], struct{}]
+}
+
+// Cursor returns a cursor that stands before the first pair.
+func (m *Multi[K, ID]) Cursor() *MultiCursor[K, ID] { return m.Span().Cursor() }
+
+// Cursor returns a cursor that stands before the first pair of s, and never leaves s.
+func (s MultiSpan[K, ID]) Cursor() *MultiCursor[K, ID] {
+	return &MultiCursor[K, ID]{*s.pairs().Cursor()}
+}
+
+// First moves to the least pair, and reports whether there is one.
+func (c *MultiCursor[K, ID]) First() bool { return c.pairs.First() }
+
+// Last moves to the greatest pair, and reports whether there is one.
+func (c *MultiCursor[K, ID]) Last() bool { return c.pairs.Last() }
+
+// SeekGE moves to the least pair that is at least the given one, and reports whether there is one.
+func (c *MultiCursor[K, ID]) SeekGE(key K, id ID) bool { return c.pairs.SeekGE(Pair[K, ID]{key, id}) }
+
+// SeekLE moves to the greatest pair that is at most the given one, and reports whether there is one.
+func (c *MultiCursor[K, ID]) SeekLE(key K, id ID) bool { return c.pairs.SeekLE(Pair[K, ID]{key, id}) }
+
+// Next moves to the next greater pair, and reports whether there is one.
+func (c *MultiCursor[K, ID]) Next() bool { return c.pairs.step(forward) }
+
+// Prev moves to the next smaller pair, and reports whether there is one.
+func (c *MultiCursor[K, ID]) Prev() bool { return c.pairs.step(backward) }
+
+// Valid reports whether the cursor stands on a pair.
+func (c *MultiCursor[K, ID]) Valid() bool { return c.pairs.valid }
+
+// Key returns the key that the cursor stands on, or the zero K if it is not valid.
+func (c *MultiCursor[K, ID]) Key() K { return c.pairs.at.key.First }
+
+// ID returns the id that the cursor stands on, or the zero ID if it is not valid.
+func (c *MultiCursor[K, ID]) ID() ID { return c.pairs.at.key.Second }

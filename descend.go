@@ -33,8 +33,21 @@ func (ix *Index[K, V]) descend(root *node, c *cut[K], p *place, n needs) (b *buc
 	case c.side.atEnd() || order.Kind == keys.Probe:
 		return ix.descendCarefully(root, c, &p.path)
 	case order.Kind.Coded():
+		if order.Short != nil {
+			if code := order.Short(c.key); code.Len > 0 {
+				if n&needsHash != 0 {
+					p.hash = code.Hash(ix.seed)
+				}
+				b = descendByShort(root, code, &p.path)
+				if n&needsRank != 0 {
+					ix.approachFor(root, b, p, n)
+					p.rank = b.rankOfShort(code)
+				}
+				return b
+			}
+		}
 		var buf keys.Buffer
-		code := order.Code(&buf, c.key)
+		code := order.LongCode(&buf, c.key)
 		if code == "" && order.Kind == keys.Encoded { // see keys.Beside
 			p.rank = math.MaxUint64
 			return p.path.start(root, backward)
@@ -142,35 +155,53 @@ func descendByCode(n *node, code string, p *path) *bucket {
 }
 
 // descendByShort is descendByCode for a short code, which stays in registers. That makes a lookup of
-// a UUID a quarter faster. It returns nil where it would need the bytes.
-func descendByShort(n *node, code rank.Short) *bucket {
-	for level := n.level; level > 0; level-- {
-		s, r := n.segment(), code.Hi
-		if skip := 8 * uint(len(s.prefix)); skip > 0 {
-			if skip > 64 || (r^s.head)>>(64-skip) != 0 {
-				return nil
-			}
-			r = code.At(len(s.prefix))
+// a UUID a quarter faster.
+func descendByShort(n *node, code rank.Short, p *path) *bucket {
+	var room [16]byte
+	for level := int(n.level) - 1; level >= 0; level-- {
+		s := n.segment()
+		r := max(code.After(s.head, len(s.prefix)), 1)
+		if len(s.prefix) > wordSize {
+			r = s.rankOf(code.Bytes(&room))
 		}
-		child, _, tied := stepByRank(s, max(r, 1))
+		child, lane, tied := stepByRank(s, r)
 		if tied {
-			return nil
+			child, lane = s.searchTies(s.sbucketOf(lane), r, code.Bytes(&room))
 		}
-		n = child
+		n, *element(&p.steps[0], level) = child, step{s, lane}
 	}
 	return n.bucket()
 }
 
-// searchTies is search for a code with the rank r, which no S-Bucket after last can take.
+// searchTies is search for a code with the rank r, which no S-Bucket after last can take. It is written
+// out, since every descent to the ids of a common key comes here.
 func (s *segment) searchTies(last int, r uint64, code string) (*node, int) {
-	first := last
-	for first > 0 && s.bound(first) >= r {
-		first--
+	sbucket := 0
+	for sbucket < last {
+		mid := (sbucket + last + 1) >> 1
+		if bound := s.bound(mid); bound > r || bound == r && *s.code(s.firstLane(mid)) > code {
+			last = mid - 1
+		} else {
+			sbucket = mid
+		}
 	}
-	return s.search(first, last, func(lane int) bool {
-		pivot := s.rank(lane)
-		return pivot > r || pivot == r && *s.code(lane) > code
-	})
+	for first := s.firstLane(sbucket); ; {
+		roster := s.rosterAt(first)
+		lo, hi := 0, roster.last()
+		for lo < hi {
+			mid := (lo + hi + 1) >> 1
+			lane := first + roster.lane(mid)
+			if pivot := unstored(shared.Load64(element(s.ranks, lane))); pivot > r || pivot == r && *s.code(lane) > code {
+				hi = mid - 1
+			} else {
+				lo = mid
+			}
+		}
+		lane := first + roster.lane(lo)
+		if child := s.child(lane); s.rosterAt(first) == roster {
+			return child, lane
+		}
+	}
 }
 
 // descendByGuess is descend under a caller's Rank, which the pivot on each side must confirm.

@@ -1,6 +1,7 @@
 package bli
 
 import (
+	"encoding/binary"
 	"math"
 	"math/bits"
 	"unsafe"
@@ -66,6 +67,17 @@ func (b *bucket) rankOf(code string) uint64 {
 		return rank.At(code, 0)
 	}
 	return rank.After(code, rank.String(b.prefixBytes()))
+}
+
+// rankOfShort is rankOf for a short code.
+func (b *bucket) rankOfShort(code rank.Short) uint64 {
+	switch {
+	case b.depth == 0:
+		return code.Hi
+	case b.depth <= wordSize: // the rest of the prefix's word is zero
+		return code.After(binary.BigEndian.Uint64(b.prefixWord()[:]), int(b.depth))
+	}
+	return b.rankOf(code.Bytes(new([16]byte)))
 }
 
 // below returns n, plus one if x < limit. It compiles to two instructions and no branch.
@@ -179,6 +191,7 @@ func (ix *Index[K, V]) covers(b *bucket, key K) bool {
 func (b *bucket) copyScale(other *bucket) {
 	b.base, b.shift, b.depth, b.tiesLeft = other.base, other.shift, other.depth, other.tiesLeft
 	if b.depth > 0 {
+		clear(b.prefixWord()[:])
 		copy(b.prefixBytes(), other.prefixBytes())
 	}
 }
@@ -205,6 +218,7 @@ func (ix *Index[K, V]) fit(b *bucket, first, last K) {
 	depth := rank.Shared(low[:min(len(low), ix.layout.prefixRoom)], high)
 	b.depth = uint8(depth)
 	if depth > 0 {
+		clear(b.prefixWord()[:])
 		copy(b.prefixBytes(), low)
 	}
 	b.scale(rank.At(low, depth), rank.At(high, depth))

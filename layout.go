@@ -103,6 +103,11 @@ func (b *bucket) prefixBytes() []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(b.tagsOf(b, int(b.groups)))), b.depth)
 }
 
+// prefixWord returns the first eight bytes of the room for the prefix of b, which is not empty.
+func (b *bucket) prefixWord() *[wordSize]byte {
+	return (*[wordSize]byte)(unsafe.Pointer(b.tagsOf(b, int(b.groups))))
+}
+
 // line returns the line of b, under HintLinear.
 func (b *bucket) line(l *layout) *line {
 	return (*line)(unsafe.Add(unsafe.Pointer(b.tagsOf(b, int(b.groups))), l.prefixRoom))

@@ -99,9 +99,7 @@ func (ix *Index[K, V]) route(root *node, key K) lookup {
 	if ix.kind == keys.Encoded && Hint(ix.hint) == HintHash && ix.order.Load().Short != nil {
 		if code := ix.order.Load().Short(key); code.Len > 0 {
 			hash := code.Hash(ix.seed)
-			if b := descendByShort(root, code); b != nil {
-				return lookup{b, root.homeOf(hash), hash}
-			}
+			return lookup{descendByShort(root, code, new(path)), root.homeOf(hash), hash}
 		}
 	}
 	var p place

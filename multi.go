@@ -221,7 +221,7 @@ func (m *Multi[K, ID]) Apply(f func(tx *Multi[K, ID]) error) error {
 
 // Span returns the span of all pairs, in the way of [Index.Span].
 func (m *Multi[K, ID]) Span() MultiSpan[K, ID] {
-	return MultiSpan[K, ID]{m, multiCut[K]{side: beforeAll}, multiCut[K]{side: afterAll}}
+	return MultiSpan[K, ID]{m, allPairs[K, ID]()}
 }
 
 // only returns the span of the pairs of key.

@@ -5,45 +5,38 @@ import "iter"
 // A MultiSpan is a live view of the pairs of a Multi within a range. Its methods From,
 // Above, To, Below, After and Before only ever narrow it. The zero MultiSpan is like the zero [Span].
 type MultiSpan[K, ID any] struct {
-	m      *Multi[K, ID]
-	lo, hi multiCut[K]
-}
-
-// A multiCut is a cut beside all the pairs of a key, or beside one pair.
-type multiCut[K any] struct {
-	key  K
-	side side
-	id   any // nil, or a [1]ID. As an interface, it leaves a MultiSpan comparable for every ID.
+	m    *Multi[K, ID]
+	cuts pairLimits[K, ID]
 }
 
 // From returns the part of s whose keys are at least lo.
 func (s MultiSpan[K, ID]) From(lo K) MultiSpan[K, ID] {
-	return s.narrowed(forward, multiCut[K]{key: lo, side: beforeKey})
+	return s.narrowed(forward, pairCut[K, ID]{key: lo, side: beforeKey})
 }
 
 // Above returns the part of s whose keys are greater than lo.
 func (s MultiSpan[K, ID]) Above(lo K) MultiSpan[K, ID] {
-	return s.narrowed(forward, multiCut[K]{key: lo, side: afterKey})
+	return s.narrowed(forward, pairCut[K, ID]{key: lo, side: afterKey})
 }
 
 // To returns the part of s whose keys are at most hi.
 func (s MultiSpan[K, ID]) To(hi K) MultiSpan[K, ID] {
-	return s.narrowed(backward, multiCut[K]{key: hi, side: afterKey})
+	return s.narrowed(backward, pairCut[K, ID]{key: hi, side: afterKey})
 }
 
 // Below returns the part of s whose keys are less than hi.
 func (s MultiSpan[K, ID]) Below(hi K) MultiSpan[K, ID] {
-	return s.narrowed(backward, multiCut[K]{key: hi, side: beforeKey})
+	return s.narrowed(backward, pairCut[K, ID]{key: hi, side: beforeKey})
 }
 
 // After returns the part of s that comes after a pair, whether that is present or not.
 func (s MultiSpan[K, ID]) After(key K, id ID) MultiSpan[K, ID] {
-	return s.narrowed(forward, multiCut[K]{key, afterKey, [1]ID{id}})
+	return s.narrowed(forward, pairCut[K, ID]{key, id, afterKey, true})
 }
 
 // Before returns the part of s that comes before a pair, whether that is present or not.
 func (s MultiSpan[K, ID]) Before(key K, id ID) MultiSpan[K, ID] {
-	return s.narrowed(backward, multiCut[K]{key, beforeKey, [1]ID{id}})
+	return s.narrowed(backward, pairCut[K, ID]{key, id, beforeKey, true})
 }
 
 func (s MultiSpan[K, ID]) state() *multiState[K, ID] {
@@ -54,33 +47,10 @@ func (s MultiSpan[K, ID]) state() *multiState[K, ID] {
 }
 
 // narrowed moves the end at which a search in dir starts to c, unless that would widen s.
-func (s MultiSpan[K, ID]) narrowed(dir direction, c multiCut[K]) MultiSpan[K, ID] {
-	if order := s.state().multiOrder; dir == forward && order.precedes(s.lo, c) {
-		s.lo = c
-	} else if dir == backward && order.precedes(c, s.hi) {
-		s.hi = c
-	}
+func (s MultiSpan[K, ID]) narrowed(dir direction, c pairCut[K, ID]) MultiSpan[K, ID] {
+	order := s.state().multiOrder
+	s.cuts.narrow(dir, &c, order.keys.Compare, order.ids.Compare)
 	return s
-}
-
-// precedes reports whether the cut a lies before b.
-func (o *multiOrder[K, ID]) precedes(a, b multiCut[K]) bool {
-	if a.side.atEnd() || b.side.atEnd() {
-		return a.side < b.side
-	}
-	order := o.keys.Compare(a.key, b.key)
-	x, aHasID := a.id.([1]ID)
-	y, bHasID := b.id.([1]ID)
-	switch {
-	case order != 0:
-	case aHasID && bHasID:
-		order = o.ids.Compare(x[0], y[0])
-	case aHasID:
-		order = -int(b.side)
-	case bHasID:
-		order = int(a.side)
-	}
-	return order < 0 || order == 0 && a.side < b.side
 }
 
 // Min returns the least pair of s, if there is one.
@@ -114,15 +84,10 @@ func (s MultiSpan[K, ID]) Clear() int { return s.pairs().Clear() }
 // pairs returns s as a span of the underlying Index.
 func (s MultiSpan[K, ID]) pairs() Span[Pair[K, ID], struct{}] {
 	state := s.state()
-	lift := func(c multiCut[K]) cut[Pair[K, ID]] {
-		if id, ok := c.id.([1]ID); ok {
-			return cut[Pair[K, ID]]{key: Pair[K, ID]{c.key, id[0]}, side: c.side}
-		}
-		by := state.before
-		if c.side == afterKey {
-			by = state.after
-		}
-		return cut[Pair[K, ID]]{Pair[K, ID]{First: c.key}, c.side, by}
-	}
-	return Span[Pair[K, ID], struct{}]{state.pairs, limits[Pair[K, ID]]{lo: lift(s.lo), hi: lift(s.hi)}}
+	return Span[Pair[K, ID], struct{}]{state.pairs, limits[Pair[K, ID]]{lo: state.cut(&s.cuts.lo), hi: state.cut(&s.cuts.hi)}}
+}
+
+// cut returns c as a cut of the underlying Index.
+func (o *multiOrder[K, ID]) cut(c *pairCut[K, ID]) cut[Pair[K, ID]] {
+	return cut[Pair[K, ID]]{Pair[K, ID]{c.key, c.id}, c.side, orderBeside(c.side, c.hasID, o.before, o.after)}
 }

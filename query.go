@@ -21,7 +21,8 @@ type Query[K, R any] struct {
 
 // A queryIndex is a fieldIndex, whatever its ids.
 type queryIndex[K, R any] interface {
-	cutOrder[K]
+	keyOrder() *keys.Order[K]
+	comparisons() (keys func(a, b K) int, ids func(a, b packedID) int)
 	core() *tableCore[R]
 	idOf(row R) (packedID, bool)
 	get(v *View[R], keyRange queryRange[K], key K) *rowVersion[R]
@@ -36,8 +37,7 @@ type matchReader[K, R any] interface {
 }
 
 func newQuery[E, K, ID, R any](index *fieldIndex[E, K, ID, R]) Query[K, R] {
-	all := queryRange[K]{lo: rowCut[K]{side: beforeAll}, hi: rowCut[K]{side: afterAll}}
-	return Query[K, R]{index: index, keys: all}
+	return Query[K, R]{index: index, keys: queryRange[K]{pairLimits: allPairs[K, packedID]()}}
 }
 
 func (q *Query[K, R]) mustExist() {
@@ -67,32 +67,32 @@ func (q Query[K, R]) In(v *View[R]) Query[K, R] {
 
 // From returns the part of q whose keys are at least lo.
 func (q Query[K, R]) From(lo K) Query[K, R] {
-	q.narrow(forward, rowCut[K]{key: lo, side: beforeKey})
+	q.narrow(forward, pairCut[K, packedID]{key: lo, side: beforeKey})
 	return q
 }
 
 // Above returns the part of q whose keys are greater than lo.
 func (q Query[K, R]) Above(lo K) Query[K, R] {
-	q.narrow(forward, rowCut[K]{key: lo, side: afterKey})
+	q.narrow(forward, pairCut[K, packedID]{key: lo, side: afterKey})
 	return q
 }
 
 // To returns the part of q whose keys are at most hi.
 func (q Query[K, R]) To(hi K) Query[K, R] {
-	q.narrow(backward, rowCut[K]{key: hi, side: afterKey})
+	q.narrow(backward, pairCut[K, packedID]{key: hi, side: afterKey})
 	return q
 }
 
 // Below returns the part of q whose keys are less than hi.
 func (q Query[K, R]) Below(hi K) Query[K, R] {
-	q.narrow(backward, rowCut[K]{key: hi, side: beforeKey})
+	q.narrow(backward, pairCut[K, packedID]{key: hi, side: beforeKey})
 	return q
 }
 
 // Equal returns the part of q with one key.
 func (q Query[K, R]) Equal(key K) Query[K, R] {
-	q.narrow(forward, rowCut[K]{key: key, side: beforeKey})
-	q.narrow(backward, rowCut[K]{key: key, side: afterKey})
+	q.narrow(forward, pairCut[K, packedID]{key: key, side: beforeKey})
+	q.narrow(backward, pairCut[K, packedID]{key: key, side: afterKey})
 	return q
 }
 
@@ -102,7 +102,7 @@ func (q Query[K, R]) Equal(key K) Query[K, R] {
 func (q Query[K, R]) After(key K, row R) Query[K, R] {
 	q.mustExist()
 	id, hasID := q.index.idOf(row)
-	q.narrow(forward, rowCut[K]{key, afterKey, hasID, id})
+	q.narrow(forward, pairCut[K, packedID]{key, id, afterKey, hasID})
 	return q
 }
 
@@ -110,13 +110,14 @@ func (q Query[K, R]) After(key K, row R) Query[K, R] {
 func (q Query[K, R]) Before(key K, row R) Query[K, R] {
 	q.mustExist()
 	id, hasID := q.index.idOf(row)
-	q.narrow(backward, rowCut[K]{key, beforeKey, hasID, id})
+	q.narrow(backward, pairCut[K, packedID]{key, id, beforeKey, hasID})
 	return q
 }
 
-func (q *Query[K, R]) narrow(dir direction, c rowCut[K]) {
+func (q *Query[K, R]) narrow(dir direction, c pairCut[K, packedID]) {
 	q.mustExist()
-	q.keys.narrow(q.index, dir, c)
+	keys, ids := q.index.comparisons()
+	q.keys.narrow(dir, &c, keys, ids)
 }
 
 // Where returns the part of q for whose keys probe returns 0, in the way of [Index.Where].
@@ -222,53 +223,12 @@ func scanRows[K, R any](q Query[K, R], dir direction) iter.Seq2[K, R] {
 
 // A queryRange is the keys of a Query: those between two cuts that also pass a filter, if it has one.
 type queryRange[K any] struct {
-	lo, hi rowCut[K]
+	pairLimits[K, packedID]
 	filter *keyFilter[K]
 }
 
 func (r *queryRange[K]) isAll() bool {
 	return r.lo.side == beforeAll && r.hi.side == afterAll && r.filter == nil
-}
-
-// A rowCut is a cut beside all the rows of a key, or beside the one with an id.
-type rowCut[K any] struct {
-	key   K
-	side  side
-	hasID bool
-	id    packedID
-}
-
-// A cutOrder compares the parts of two rowCuts.
-type cutOrder[K any] interface {
-	keyOrder() *keys.Order[K]
-	compareIDs(a, b packedID) int
-}
-
-// narrow moves the end at which a search in dir starts to c, unless that would widen r.
-func (r *queryRange[K]) narrow(order cutOrder[K], dir direction, c rowCut[K]) {
-	if dir == forward && r.lo.precedes(&c, order) {
-		r.lo = c
-	} else if dir == backward && c.precedes(&r.hi, order) {
-		r.hi = c
-	}
-}
-
-// precedes reports whether c lies before other.
-func (c *rowCut[K]) precedes(other *rowCut[K], order cutOrder[K]) bool {
-	if c.side.atEnd() || other.side.atEnd() {
-		return c.side < other.side
-	}
-	d := order.keyOrder().Compare(c.key, other.key)
-	switch {
-	case d != 0:
-	case c.hasID && other.hasID:
-		d = order.compareIDs(c.id, other.id)
-	case c.hasID:
-		d = -int(other.side)
-	case other.hasID:
-		d = int(c.side)
-	}
-	return d < 0 || d == 0 && c.side < other.side
 }
 
 // A keyFilter has the probe of Where, and perhaps the guard of a prefix.

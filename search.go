@@ -18,9 +18,14 @@ func (ix *Index[K, V]) rankIn(b *bucket, c *cut[K]) uint64 {
 	case mayBeNumber(c.key) && order.Kind == keys.Number:
 		return ix.codec.Rank(rank.Bits(c.key))
 	case order.Kind.Coded():
+		if order.Short != nil {
+			if code := order.Short(c.key); code.Len > 0 {
+				return b.rankOfShort(code)
+			}
+		}
 		var buf keys.Buffer
 		r := uint64(math.MaxUint64)
-		if code := order.Code(&buf, c.key); code != "" || order.Kind == keys.Text { // see keys.Beside
+		if code := order.LongCode(&buf, c.key); code != "" || order.Kind == keys.Text { // see keys.Beside
 			r = b.rankOf(code)
 		}
 		buf.Release()
@@ -65,8 +70,24 @@ func searchDigitsGo(p *place) {
 func (ix *Index[K, V]) breakTie(p *place, c *cut[K]) {
 	if mayBeNumber(c.key) && ix.kind == keys.Number {
 		ix.breakTieOfNumbers(p, c.side)
-	} else {
-		ix.bisect(p, c, p.pos, p.bucket.endOfTies(p.pos, p.n, p.digit))
+		return
+	}
+	lo, hi := p.pos, p.bucket.endOfTies(p.pos, p.n, p.digit)
+	if c.by != nil { // the cut is beside all the pairs of a key, and mostly just those tie
+		outer := lo
+		if c.side == afterKey {
+			outer = hi - 1
+		}
+		key := shared.Load(&entryAt[K, V](p.bucket, p.bucket.slotAt(outer)).key)
+		if p.holds() && c.by.Compare(c.key, key) < 0 {
+			hi = outer
+		} else {
+			lo = outer + 1
+		}
+	}
+	p.pos = lo
+	if lo < hi {
+		ix.bisect(p, c, lo, hi)
 	}
 }
 

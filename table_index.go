@@ -21,6 +21,7 @@ type fieldIndex[E, K, ID, R any] struct {
 	id    func(R) ID
 
 	ids                 *keys.Order[ID]
+	compareIDs          func(a, b packedID) int
 	keys                *keys.Order[K]
 	order               *keys.Order[E]
 	beforeKey, afterKey *keys.Order[E] // of the cuts beside all the pairs of one key
@@ -30,6 +31,7 @@ type fieldIndex[E, K, ID, R any] struct {
 
 func addIndex[E, K, ID, R any](t *Table[ID, R], f Field[K, R], byKey *keys.Order[K], order *keys.Order[E]) *fieldIndex[E, K, ID, R] {
 	index := &fieldIndex[E, K, ID, R]{Field: f, table: t.core, id: t.id, ids: t.order, keys: byKey, order: order}
+	index.compareIDs = func(a, b packedID) int { return index.ids.Compare(unpackID[ID](a), unpackID[ID](b)) }
 	isPlain := func(kind keys.Kind) bool { return kind == keys.Number || kind == keys.Text }
 	t.writer.addField(&journaledIndex[E, K, ID, R]{
 		fieldIndex:   index,

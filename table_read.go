@@ -108,8 +108,8 @@ func (f *fieldIndex[E, K, ID, R]) hasKey(row *R, key K) bool {
 // get is Query.Get.
 func (f *fieldIndex[E, K, ID, R]) get(v *View[R], keyRange queryRange[K], key K) *rowVersion[R] {
 	if !f.Unique {
-		keyRange.narrow(f, forward, rowCut[K]{key: key, side: beforeKey})
-		keyRange.narrow(f, backward, rowCut[K]{key: key, side: afterKey})
+		keyRange.narrow(forward, &pairCut[K, packedID]{key: key, side: beforeKey}, f.keys.Compare, f.compareIDs)
+		keyRange.narrow(backward, &pairCut[K, packedID]{key: key, side: afterKey}, f.keys.Compare, f.compareIDs)
 		return firstMatch(f, v, keyRange, forward).version
 	}
 	e := *(*E)(unsafe.Pointer(&key))
@@ -164,16 +164,12 @@ func (f *fieldIndex[E, K, ID, R]) limits(r *queryRange[K]) limits[E] {
 	return bounds.where(f.order, func(e E) int { return filter.probe(fieldKey[K](&e)) })
 }
 
-func (f *fieldIndex[E, K, ID, R]) cut(c *rowCut[K]) cut[E] {
+func (f *fieldIndex[E, K, ID, R]) cut(c *pairCut[K, packedID]) cut[E] {
 	var id ID
-	by := f.beforeKey
-	switch {
-	case c.hasID:
-		id, by = unpackID[ID](c.id), nil
-	case c.side == afterKey:
-		by = f.afterKey
+	if c.hasID {
+		id = unpackID[ID](c.id)
 	}
-	return cut[E]{f.entryKey(c.key, id), c.side, by}
+	return cut[E]{f.entryKey(c.key, id), c.side, orderBeside(c.side, c.hasID, f.beforeKey, f.afterKey)}
 }
 
 // idOf returns the id of a row for a cut, or false if a key alone has a place in the index.
@@ -184,8 +180,8 @@ func (f *fieldIndex[E, K, ID, R]) idOf(row R) (packedID, bool) {
 	return packID(f.id(row), f.ids), true
 }
 
-func (f *fieldIndex[E, K, ID, R]) compareIDs(a, b packedID) int {
-	return f.ids.Compare(unpackID[ID](a), unpackID[ID](b))
+func (f *fieldIndex[E, K, ID, R]) comparisons() (func(a, b K) int, func(a, b packedID) int) {
+	return f.keys.Compare, f.compareIDs
 }
 
 func (f *fieldIndex[E, K, ID, R]) keyOrder() *keys.Order[K] { return f.keys }

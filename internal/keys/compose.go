@@ -2,6 +2,7 @@ package keys
 
 import (
 	"cmp"
+	"strings"
 	"unsafe"
 
 	"github.com/bli/bli/internal/rank"
@@ -44,6 +45,14 @@ func reverse[K any](o *Order[K]) *Order[K] {
 func By[K, F any](field func(K) F, o *Order[F]) *Order[K] {
 	if o.Less != nil {
 		return FromLess(func(a, b K) bool { return o.Less(field(a), field(b)) })
+	}
+	if codec := o.Codec; o.Kind == Number { // the same as below, without the inner calls
+		return encoded(o.Width, func(a, b K) int {
+			return cmp.Compare(codec.Rank(rank.Bits(field(a))), codec.Rank(rank.Bits(field(b))))
+		}, nil, func(key K) rank.Short {
+			f := field(key)
+			return number(codec.Rank(rank.Bits(f)), int(unsafe.Sizeof(f)))
+		})
 	}
 	compare := func(a, b K) int { return o.Compare(field(a), field(b)) }
 	if o.Encode != nil {
@@ -119,14 +128,43 @@ type pair[A, B any] struct {
 //
 //go:noinline
 func Pairs[P Pair[A, B], A, B any](a *Order[A], b *Order[B]) *Order[P] {
-	if a.Kind != Number || b.Kind != Number {
-		o := Then(By(func(p P) A { return pair[A, B](p).First }, a), By(func(p P) B { return pair[A, B](p).Second }, b))
-		if a.Copy != nil || b.Copy != nil {
-			o.Copy = func(p P) P { return P{a.Stored(pair[A, B](p).First), b.Stored(pair[A, B](p).Second)} }
-		}
-		return o
+	var o *Order[P]
+	switch {
+	case a.Kind == Number && b.Kind == Number:
+		return numberPairs[P](a, b)
+	case a.Kind == Text && b.Kind == Number:
+		o = textPairs[P, A](b)
+	default:
+		o = Then(By(func(p P) A { return pair[A, B](p).First }, a), By(func(p P) B { return pair[A, B](p).Second }, b))
 	}
-	// The same, without the inner calls.
+	if a.Copy != nil || b.Copy != nil {
+		o.Copy = func(p P) P { return P{a.Stored(pair[A, B](p).First), b.Stored(pair[A, B](p).Second)} }
+	}
+	return o
+}
+
+// textPairs is Pairs for a text and a number, without the inner calls.
+//
+//go:noinline
+func textPairs[P Pair[A, B], A, B any](b *Order[B]) *Order[P] {
+	second := b.Codec
+	return encoded(0, func(p, q P) int {
+		x, y := pair[A, B](p), pair[A, B](q)
+		if d := strings.Compare(rank.String(x.First), rank.String(y.First)); d != 0 {
+			return d
+		}
+		return cmp.Compare(second.Rank(rank.Bits(x.Second)), second.Rank(rank.Bits(y.Second)))
+	}, func(dst []byte, p P) int {
+		x := pair[A, B](p)
+		n := putText(dst, rank.String(x.First))
+		return n + putShort(rest(dst, n), number(second.Rank(rank.Bits(x.Second)), int(unsafe.Sizeof(x.Second))))
+	}, nil)
+}
+
+// numberPairs is Pairs for two numbers, without the inner calls.
+//
+//go:noinline
+func numberPairs[P Pair[A, B], A, B any](a *Order[A], b *Order[B]) *Order[P] {
 	first, second := a.Codec, b.Codec
 	return encoded(a.Width+b.Width, func(p, q P) int {
 		x, y := pair[A, B](p), pair[A, B](q)
@@ -149,8 +187,20 @@ func Pairs[P Pair[A, B], A, B any](a *Order[A], b *Order[B]) *Order[P] {
 //go:noinline
 func Beside[P Pair[A, B], A, B any](pairs *Order[P], a *Order[A], side int) *Order[P] {
 	o := &Order[P]{Kind: pairs.Kind, Rank: pairs.Rank, Compare: func(cut, stored P) int {
-		return cmp.Or(a.Compare(pair[A, B](cut).First, pair[A, B](stored).First), side)
+		if d := a.Compare(pair[A, B](cut).First, pair[A, B](stored).First); d != 0 {
+			return d
+		}
+		return side
 	}}
+	if a.Short != nil && pairs.Short != nil && pairs.Width > 0 {
+		o.Short = func(cut P) rank.Short {
+			code := a.Short(pair[A, B](cut).First)
+			if side > 0 {
+				return code.Filled()
+			}
+			return code
+		}
+	}
 	if o.Kind == Encoded {
 		o.Encode = func(dst []byte, cut P) int {
 			n := a.Encode(dst, pair[A, B](cut).First)

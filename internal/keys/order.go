@@ -70,12 +70,21 @@ func (o *Order[K]) Code(buf *Buffer, key K) string {
 	if o.Kind == Text {
 		return rank.String(key)
 	}
-	dst := buf.small()[:]
 	if o.Short != nil {
 		if c := o.Short(key); c.Len > 0 {
+			dst := buf.small()[:]
 			return buf.string(dst, putShort(dst, c))
 		}
 	}
+	return o.LongCode(buf, key)
+}
+
+// LongCode is Code for a key that is known to have no short code.
+func (o *Order[K]) LongCode(buf *Buffer, key K) string {
+	if o.Kind == Text {
+		return rank.String(key)
+	}
+	dst := buf.small()[:]
 	n := o.Encode(dst, key)
 	if n > len(dst) {
 		dst = buf.large(n)

@@ -17,6 +17,16 @@ func Workers(entries int) int {
 	return min(runtime.GOMAXPROCS(0), entries/Share)
 }
 
+// Each shares the positions from 0 up to n evenly among some workers, in the way of Do.
+func Each(n, workers int, work func(from, to int)) {
+	if workers == 1 {
+		work(0, n)
+		return
+	}
+	share := (n + workers - 1) / workers
+	Do(workers, func(i int) { work(min(i*share, n), min((i+1)*share, n)) })
+}
+
 // Do calls work(0) to work(n-1), each on a goroutine of its own but the first. If
 // one panics or calls runtime.Goexit, so does Do, once all have stopped.
 func Do(n int, work func(i int)) {

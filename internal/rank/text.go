@@ -80,6 +80,30 @@ func (c Short) Inverted() Short {
 	return Short{c.Hi ^ ^(math.MaxUint64 >> bits), c.Lo ^ math.MaxUint64<<(128-bits), c.Len}
 }
 
+// Filled returns the greatest Short that begins with c.
+func (c Short) Filled() Short {
+	rest := Short{Len: c.Len}.Inverted()
+	return Short{c.Hi | ^rest.Hi, c.Lo | ^rest.Lo, 16}
+}
+
+// After is the function After, for a prefix of at most eight bytes, given as a word and its length.
+func (c Short) After(prefix uint64, depth int) uint64 {
+	switch start := c.Hi &^ (math.MaxUint64 >> (8 * uint(depth))); {
+	case start == prefix:
+		return c.At(depth)
+	case start < prefix:
+		return 0
+	}
+	return math.MaxUint64
+}
+
+// Bytes puts the code in room, and returns it.
+func (c Short) Bytes(room *[16]byte) string {
+	binary.BigEndian.PutUint64(room[:], c.Hi)
+	binary.BigEndian.PutUint64(room[8:], c.Lo)
+	return unsafe.String(&room[0], c.Len)
+}
+
 // At is the function At.
 func (c Short) At(depth int) uint64 {
 	if depth >= 8 {
