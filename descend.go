@@ -354,9 +354,9 @@ func (ix *Index[K, V]) searchLeastKeys(s *segment, c *cut[K]) (*node, int) {
 }
 
 // compareLeast compares a cut of Where with the least key of b. It returns 0 only if the writer has
-// left the bucket empty for a moment.
+// left the bucket empty for a moment, or if the transaction of ix is over.
 func (ix *Index[K, V]) compareLeast(c *cut[K], b *bucket) int {
-	for r := (retries{}); ; ix.retryInBucket(&r) {
+	for r := (retries{}); !ix.hasEnded(); ix.retryInBucket(&r) {
 		s := ix.sightPatiently(b)
 		var e *entry[K, V]
 		if s.pending {
@@ -377,6 +377,7 @@ func (ix *Index[K, V]) compareLeast(c *cut[K], b *bucket) int {
 		}
 		return c.by.Compare(c.key, least)
 	}
+	return 0
 }
 
 // passProbe follows a descent to b for a reader that will go on backward. For a cut of Where, it

@@ -131,7 +131,7 @@ func (ix *Index[K, V]) getListed(root *node, epoch uint64, b *bucket, key K) (st
 
 // getIn looks the key of c up in b as of one instant, wherever the writer is.
 func (ix *Index[K, V]) getIn(b *bucket, p *place, c *cut[K]) (key K, val V, found bool) {
-	for r := (retries{}); ; ix.retryInBucket(&r) {
+	for r := (retries{}); !ix.hasEnded(); ix.retryInBucket(&r) {
 		s := ix.sightPatiently(b)
 		var k K
 		var v V
@@ -147,6 +147,7 @@ func (ix *Index[K, V]) getIn(b *bucket, p *place, c *cut[K]) (key K, val V, foun
 		if mayMatch && (!s.pending || ix.order.Load().Compare(c.key, k) == 0) {
 			return k, v, true
 		}
-		return key, val, false
+		break
 	}
+	return key, val, false
 }

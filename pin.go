@@ -242,22 +242,29 @@ func (t *tree) heedRequests() {
 	t.disown()
 }
 
-// pauseForReaders waits until no reader wants a pause, but for no more than about 0.1 ms. A pin
+// pauseForReaders waits until no reader wants a pause, but for no more than about mostPause. A pin
 // would cost the writer of a large index more than that.
 func (t *tree) pauseForReaders() {
-	patience := 32 * spinsPerYield
+	const mostPause = 100 * time.Microsecond
+	mostTurns := 32 * spinsPerYield // in case the clock stands still, as it does in a test's bubble
 	if pause.Enabled {
-		patience = 16
+		mostTurns = 16
 	}
+	var start time.Time
 	for turn := 1; ; turn++ {
 		requests := t.requests.Load()
 		switch {
 		case requests&pauseBits == 0:
 			return
-		case turn > patience:
+		case turn > mostTurns:
 			t.requests.CompareAndSwap(requests, requests&^pauseBits+oneRound)
+		case turn == spinsPerYield:
+			start = time.Now()
 		case turn%spinsPerYield == 0:
 			runtime.Gosched()
+			if time.Since(start) > mostPause {
+				mostTurns = turn
+			}
 		}
 		pause.At("pause")
 	}

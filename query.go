@@ -58,7 +58,7 @@ func (q *Query[K, R]) state() *View[R] {
 // In returns q in the state of v. It panics if v is not a view of the same table.
 func (q Query[K, R]) In(v *View[R]) Query[K, R] {
 	q.mustExist()
-	if v == nil || v.indexes == nil || v.indexes.table != q.index.core() {
+	if v == nil || v.indexes == nil || v.indexes.table != q.index.core().identity {
 		panic("bli: In: the view is not of this query's table: take one from that table, or from its Tx")
 	}
 	q.view = v

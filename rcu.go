@@ -61,7 +61,8 @@ func (b *bucket) end() {
 }
 
 // countWrite comes before the first step of a write and after the last, so that the count is odd
-// meanwhile. See loadVersion.
+// meanwhile. The state of a bucket changes only then, so a read that goes by the version of the tree
+// may give up on a bucket whose state has moved. See loadVersion.
 func (t *tree) countWrite() {
 	shared.Store64(&t.writes, t.writes+1)
 	pause.At("write")
@@ -322,7 +323,11 @@ func (t *tree) swap(p *path, level int, n *node) {
 
 // narrowed follows an SMO that has left b in the tree with a smaller range. A seek that compares
 // its passes then sees a change, before any key can land in the part that b has lost.
-func (b *bucket) narrowed() { b.end() }
+func (t *tree) narrowed(b *bucket) {
+	t.countWrite()
+	b.end()
+	t.countWrite()
+}
 
 // contents are a root with the number of its entries.
 type contents struct {

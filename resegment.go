@@ -96,7 +96,7 @@ func (t *tree) setPivot(p *path, b *bucket, key unsafe.Pointer) {
 	atomic.StorePointer(at.segment.box(at.lane), key) // sends the keys in between to the bucket before
 	pause.At("repivot")
 	t.endSMO()
-	b.narrowed()
+	t.narrowed(b)
 }
 
 // splice is the combined SMO. In the Segment of a level on p, it replaces n children, from that in

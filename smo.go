@@ -107,7 +107,7 @@ func (ix *Index[K, V]) splitEdge(p *place, key K) {
 		ix.linkHalves(&p.path, p.bucket, pivotBetween(order, key, first), b)
 	}
 	b.recent = noRecentInserts // or else each insert into the gap would start a bucket of its own
-	b.narrowed()
+	ix.narrowed(b)
 	p.path.toPosition(ix.root, start)
 	p.path.next(dir)
 	p.pos = 0

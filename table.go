@@ -56,7 +56,7 @@ func newTable[ID, R any](id func(R) ID, order *keys.Order[ID]) *Table[ID, R] {
 	if id == nil {
 		panic("bli: NewTable: id is nil: pass a function that returns the id of a row")
 	}
-	t := &Table[ID, R]{core: new(tableCore[R]), id: id, order: order}
+	t := &Table[ID, R]{core: &tableCore[R]{identity: new(tableIdentity)}, id: id, order: order}
 	t.writer = newTableWriter[ID](t.core, id)
 	t.byID = addIndex(t, Field[ID, R]{Name: idField, Key: id, Unique: true}, order, order)
 	return t

@@ -17,11 +17,12 @@ func (f *fieldIndex[E, K, ID, R]) live(v *View[R]) *Index[E, *rowVersion[R]] {
 
 // source returns the index that a read of v should use, and the log that corrects it.
 func (f *fieldIndex[E, K, ID, R]) source(v *View[R]) (*Index[E, *rowVersion[R]], *logRecord[R]) {
-	if !v.mustRewind() {
-		return f.live(v), v.log
+	if v.mustRewind() {
+		if rewound := v.lag.Load().rewound[f.slot].load(func() any { return f.rewind(v) }); rewound != nil {
+			return rewound.(*Index[E, *rowVersion[R]]), nil
+		}
 	}
-	rewound := v.lag.Load().rewoundIndex(f.slot, func() any { return f.rewind(v) })
-	return rewound.(*Index[E, *rowVersion[R]]), nil
+	return f.live(v), v.log
 }
 
 // rewind returns the index as it was in the state of v.

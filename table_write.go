@@ -72,7 +72,7 @@ func newTableWriter[ID, R any](core *tableCore[R], id func(R) ID) *tableWriter[I
 		id:          id,
 		rowKind:     row.Kind(),
 		mutableRows: keys.Mutable(row),
-		indexes:     &indexSet[R]{table: core},
+		indexes:     &indexSet[R]{table: core.identity},
 	}
 }
 
@@ -149,8 +149,10 @@ func (t *tableWriter[ID, R]) isSamePointer(a, b *rowVersion[R]) bool {
 		return *element((*unsafe.Pointer)(unsafe.Pointer(&v.row)), i)
 	}
 	switch t.rowKind {
-	case reflect.Pointer, reflect.Map, reflect.Slice:
+	case reflect.Pointer, reflect.Map:
 		return word(a, 0) == word(b, 0) && word(a, 0) != nil
+	case reflect.Slice:
+		return word(a, 0) == word(b, 0) && reflect.ValueOf(a.row).Len() == reflect.ValueOf(b.row).Len()
 	case reflect.Interface: // its second word points to its value, or is that
 		return word(a, 1) == word(b, 1) && reflect.ValueOf(a.row).Kind() == reflect.Pointer
 	}
@@ -288,7 +290,7 @@ func (t *tableWriter[ID, R]) moveOn(entries []any) {
 	for i, f := range t.fields {
 		f.use(entries[i])
 	}
-	t.indexes = &indexSet[R]{t.core, entries}
+	t.indexes = &indexSet[R]{t.core.identity, entries}
 	t.log = new(logRecord[R])
 	t.logStart = t.writes
 }

@@ -37,7 +37,12 @@ type View[R any] struct {
 // A tableCore is the part of a Table that a Query needs, whatever the ids.
 type tableCore[R any] struct {
 	committed atomic.Pointer[View[R]]
+	identity  *tableIdentity
 }
+
+// A tableIdentity tells the views of one table from those of another. Unlike the table itself, it
+// leads to no later rows.
+type tableIdentity struct{ _ byte }
 
 func (c *tableCore[R]) lastCommit() *View[R] {
 	v := c.committed.Load()
@@ -47,7 +52,7 @@ func (c *tableCore[R]) lastCommit() *View[R] {
 
 // An indexSet has the indexes that go with one log.
 type indexSet[R any] struct {
-	table   *tableCore[R]
+	table   *tableIdentity
 	entries []any // an *Index for each field; the first is by id
 }
 
@@ -97,8 +102,13 @@ func (r *logRecord[R]) following() *logRecord[R] {
 // A viewLag has what a view needs once the writer has left it behind.
 type viewLag struct {
 	walked  atomic.Int64 // records of the log, by all its reads
-	mutex   sync.Mutex   // lets one reader rewind an index for all
-	rewound []atomic.Value
+	rewound []rewoundIndex
+}
+
+// A rewoundIndex is one index as it was in the state of a view.
+type rewoundIndex struct {
+	rewinding sync.Mutex
+	entries   atomic.Value
 }
 
 // A view rewinds once its reads have walked mostWalked records between them. That takes about as long
@@ -123,20 +133,19 @@ func (v *View[R]) mustRewind() bool {
 		return false
 	}
 	if lag == nil {
-		v.lag.CompareAndSwap(nil, &viewLag{rewound: make([]atomic.Value, len(v.indexes.entries))})
+		v.lag.CompareAndSwap(nil, &viewLag{rewound: make([]rewoundIndex, len(v.indexes.entries))})
 	}
 	return v.lag.Load().walked.Add(behind) > mostWalked
 }
 
-// rewoundIndex returns the index in a slot as it was in the state of the view. It calls rewind only once.
-func (lag *viewLag) rewoundIndex(slot int, rewind func() any) any {
-	rewound := &lag.rewound[slot]
-	if rewound.Load() == nil {
-		lag.mutex.Lock()
-		defer lag.mutex.Unlock()
-		if rewound.Load() == nil {
-			rewound.Store(rewind())
+// load returns the index, and calls rewind for it only once. While another reader is doing that, it
+// returns nil and does not wait.
+func (r *rewoundIndex) load(rewind func() any) any {
+	if r.entries.Load() == nil && r.rewinding.TryLock() {
+		defer r.rewinding.Unlock()
+		if r.entries.Load() == nil {
+			r.entries.Store(rewind())
 		}
 	}
-	return rewound.Load()
+	return r.entries.Load()
 }

@@ -305,3 +305,16 @@ func TestASnapshotDoesNotWaitForACallback(t *testing.T) {
 	require.True(t, inCallback)
 	w.finish()
 }
+
+// A bucket whose range narrows gets a new state after the SMO, which spoils a search of it.
+func TestCountsBesideABucketThatNarrows(t *testing.T) {
+	for _, write := range []func(*index){
+		func(ix *index) { ix.Delete(150) }, // a pivot
+		func(ix *index) { ix.Set(300, 0) }, // starts a new bucket
+	} {
+		atEachOverlap(func() (func(), func()) {
+			ix := tens(compareAlone, 2*perBucket, tiny...)
+			return func() { write(ix) }, func() { requireOneOf(t, ix.From(200).To(280).Len(), 9) }
+		})
+	}
+}
