@@ -83,7 +83,9 @@ func (ix *Index[K, V]) copyInParallel(root *node, start int, version uint64, key
 func (ix *Index[K, V]) copyFrom(from *place, bounds *limits[K], version uint64, keys []K, vals []V) (n int) {
 	for b, start := from.bucket, from.pos; b != nil; b, start = from.path.next(forward), 0 {
 		in := viewOf(b)
-		end, isFinal := ix.clip(in, b.len(), &bounds.hi, forward)
+		from.view = in
+		ix.clip(from, &bounds.hi, forward)
+		end, isFinal := from.nearest(forward)
 		end = min(end, start+len(keys)-n)
 		if from.size >= large && end-start > fewEntries {
 			ix.layout.loadBucket(b)

@@ -66,7 +66,9 @@ func (c *Cursor[K, V]) seekNearby(key K, dir direction) bool {
 		return false
 	}
 	c.mustNotBeCopy()
-	pos, _ := sc.ix.clip(sc.view, sc.n, &cut[K]{key: key, side: side(-dir)}, dir)
+	p := place{view: sc.view}
+	sc.ix.clip(&p, &cut[K]{key: key, side: side(-dir)}, dir)
+	pos, _ := p.nearest(dir)
 	if steps := (pos - sc.pos) * int(dir); steps <= 0 || steps >= sc.left() {
 		return false
 	}

@@ -155,7 +155,7 @@ type place struct {
 	found    bool   // the key is there
 	tied     bool   // some entry has its digit
 	size     treeSize
-	wantsAll bool // a scan has no end but that of the index, so the whole bucket is worth loading
+	wantsAll bool // it is that of a scan, so the whole bucket is worth loading
 	isTail   bool // it is extras.tail
 
 	// Only the writer has these. If the hint has given it the slot, it has no position yet.

@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
 )
 
@@ -80,7 +81,7 @@ func (sc *scanner[K, V]) start(ix *Index[K, V], lo, hi cut[K], g *guard[K], dir 
 // aim makes sc go in dir, as far as a cut.
 func (sc *scanner[K, V]) aim(end cut[K], dir direction) {
 	sc.end, sc.dir, sc.seeks = end, dir, 0
-	sc.wantsAll = end.side.atEnd()
+	sc.wantsAll = true
 }
 
 // seek moves sc, which must be on the stack, to the first entry from c on.
@@ -89,11 +90,8 @@ func (sc *scanner[K, V]) seek(c *cut[K]) bool {
 	sc.pos, _ = sc.nearest(sc.dir)
 	sc.state &^= writing // during a write the view must not hold, since the tags are not whole
 	sc.key, sc.val, sc.limit, sc.final = key, val, sc.edge(), false
-	if found && !sc.wantsAll {
+	if found && !sc.end.side.atEnd() {
 		found = sc.clip()
-		if sc.size >= large && sc.left() > fewEntries {
-			sc.ix.layout.loadBucket(sc.bucket)
-		}
 	} else if found && sc.size == huge && Hint(sc.ix.hint) != noHash {
 		sc.ix.layout.prefetchAgain(sc.bucket)
 	}
@@ -168,7 +166,7 @@ func (sc *scanner[K, V]) cross() (more, sure bool) {
 	}
 	sc.view, sc.n, sc.pos = entered, n, pos
 	sc.key, sc.val, sc.limit = key, val, sc.edge()
-	more = sc.wantsAll || sc.clip()
+	more = sc.end.side.atEnd() || sc.clip()
 	sc.stop = sc.limit
 	if more && sc.watches {
 		sc.watch()
@@ -211,11 +209,20 @@ func (p *progress) forget() {
 // clip follows the first entry that sc takes from a D-Bucket. It notes where its range ends, if that is
 // in the bucket, and reports whether the entry is within the range.
 func (sc *scanner[K, V]) clip() bool {
-	sc.limit, sc.final = sc.ix.clip(sc.view, sc.n, &sc.end, sc.dir)
-	if sc.dir == forward {
-		sc.ix.guardEntries(sc.guard, sc.view, sc.pos, sc.limit)
+	ix, pos := sc.ix, sc.pos
+	if mayBeNumber(sc.key) && ix.kind == keys.Number && sc.end.by == nil { // clip, written out
+		sc.rank = ix.codec.Rank(rank.Bits(sc.end.key))
+		searchDigits(&sc.place)
+		if sc.tied {
+			ix.breakTieOfNumbers(&sc.place, sc.end.side)
+		}
 	} else {
-		sc.ix.guardEntries(sc.guard, sc.view, sc.limit+1, sc.pos+1)
+		ix.clip(&sc.place, &sc.end, sc.dir)
+	}
+	sc.limit, sc.final = sc.nearest(sc.dir)
+	sc.pos = pos
+	if sc.guard != nil {
+		ix.guardEntries(sc.guard, sc.view, min(pos, sc.limit+1), min(pos, sc.limit+1)+sc.left())
 	}
 	if !sc.holds() {
 		sc.forget()
@@ -224,24 +231,30 @@ func (sc *scanner[K, V]) clip() bool {
 	return sc.left() > 0
 }
 
-// clip returns the first position of v that a search in dir meets after it has come to c, and whether
-// that is one of its n entries. The answer is right if v holds afterwards.
-func (ix *Index[K, V]) clip(v view, n int, c *cut[K], dir direction) (stop int, inside bool) {
-	p := place{view: v, n: n}
-	if !c.side.atEnd() && ix.orderOf(c).Kind >= keys.Opaque && n > 0 {
+// clip moves p to the place of c in its D-Bucket, for a search in dir that ends there. That is right if p
+// holds afterwards.
+func (ix *Index[K, V]) clip(p *place, c *cut[K], dir direction) {
+	switch {
+	case c.side.atEnd():
+		p.moveToEnd(c.side)
+	case ix.orderOf(c).Kind < keys.Opaque:
+		p.rank = ix.rankIn(p.bucket, c)
+		searchDigits(p)
+		if p.tied {
+			ix.breakTie(p, c)
+		}
+	default:
 		// Most buckets of a long range lie wholly inside it, which one comparison shows.
+		p.n = p.bucket.len()
 		far := 0
 		if dir == forward {
-			far = n - 1
+			far = max(p.n-1, 0)
 		}
-		ix.bisect(&p, c, far, far+1)
-		stop, inside = p.nearest(dir)
-		if !inside {
-			return stop, false
+		ix.bisect(p, c, far, min(far+1, p.n))
+		if _, inside := p.nearest(dir); inside {
+			ix.searchIn(p.view, p, c)
 		}
 	}
-	ix.searchIn(v, &p, c)
-	return p.nearest(dir)
 }
 
 const endlessLoop = "bli: an iteration keeps coming back to the same keys: Compare is not a consistent order, or a stored key was changed"

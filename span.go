@@ -111,22 +111,35 @@ func Prefix[K ~string | ~[]byte, V any](ix *Index[K, V], prefix K) Span[K, V] {
 }
 
 // From returns the part of s whose keys are at least lo.
-func (s Span[K, V]) From(lo K) Span[K, V] { return narrowed(s, forward, lo, beforeKey) }
+func (s Span[K, V]) From(lo K) Span[K, V] {
+	s.narrow(forward, lo, beforeKey)
+	return s
+}
 
 // Above returns the part of s whose keys are greater than lo.
-func (s Span[K, V]) Above(lo K) Span[K, V] { return narrowed(s, forward, lo, afterKey) }
+func (s Span[K, V]) Above(lo K) Span[K, V] {
+	s.narrow(forward, lo, afterKey)
+	return s
+}
 
 // To returns the part of s whose keys are at most hi.
-func (s Span[K, V]) To(hi K) Span[K, V] { return narrowed(s, backward, hi, afterKey) }
+func (s Span[K, V]) To(hi K) Span[K, V] {
+	s.narrow(backward, hi, afterKey)
+	return s
+}
 
 // Below returns the part of s whose keys are less than hi.
-func (s Span[K, V]) Below(hi K) Span[K, V] { return narrowed(s, backward, hi, beforeKey) }
+func (s Span[K, V]) Below(hi K) Span[K, V] {
+	s.narrow(backward, hi, beforeKey)
+	return s
+}
 
-func narrowed[K, V any](s Span[K, V], dir direction, key K, side side) Span[K, V] {
-	if from := s.limits.start(dir); from.faces(key, dir, s.index().keyOrder()) {
+// narrow moves the end at which a search in dir starts to a key, unless that would widen s.
+func (s *Span[K, V]) narrow(dir direction, key K, side side) {
+	ix := s.index()
+	if from := s.limits.start(dir); from.side.atEnd() || from.faces(key, dir, ix.keyOrder()) {
 		*from = cut[K]{key: key, side: side}
 	}
-	return s
 }
 
 // Where returns the part of s for which probe returns 0, in the way of [Index.Where].
