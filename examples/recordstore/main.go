@@ -1,4 +1,4 @@
-// Recordstore shows bli as the secondary indexes of a store whose rows live in
+// Recordstore shows a store that keeps its rows in a bli.Table, and a durable copy in
 // bbolt. It writes to a temporary file while it runs queries, then restarts,
 // asks again, and reads a result in pages.
 package main

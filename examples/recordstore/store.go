@@ -5,13 +5,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"iter"
 	"math"
 	"sync/atomic"
 	"time"
 	"unicode/utf8"
 
 	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
 
 	"github.com/bli/bli"
 )
@@ -32,133 +32,100 @@ var (
 
 var usersBucket = []byte("users")
 
-// A Store keeps users in a bbolt file, and indexes them in memory. It is safe
-// for concurrent use, and a query sees the rows and both indexes as one commit
-// left them.
+// A Store keeps users in a table in memory, and a durable copy in a bbolt file. It is safe for
+// concurrent use, and a query sees the rows as one commit left them.
 type Store struct {
-	db     *bolt.DB
-	latest atomic.Pointer[change]
+	db      *bolt.DB
+	closed  atomic.Bool
+	users   *bli.Table[uint64, User]
+	byEmail bli.Query[string, User]
+	byAge   bli.Query[int, User]
 }
 
-// indexes describe the rows as one bbolt transaction left them. They are never
-// written once a query can reach them.
-type indexes struct {
-	txID    int
-	byEmail *bli.Index[string, uint64]
-	byAge   *bli.Multi[int, uint64]
-}
-
-// A change holds the indexes on both sides of a commit. A commit and a store to
-// a pointer cannot be one step, so the change is published first: whether the
-// commit is yet to come, has failed or is done, one side matches the file.
-type change struct{ before, after *indexes }
-
-// at returns the side that matches a transaction, or nil if both are newer.
-func (c *change) at(txID int) *indexes {
-	switch txID {
-	case c.before.txID:
-		return c.before
-	case c.after.txID:
-		return c.after
-	}
-	return nil
-}
-
-// Open opens or creates the file at path, and builds the indexes from its rows.
+// Open opens or creates the file at path, and loads its rows.
 func Open(path string) (*Store, error) {
 	db, err := bolt.Open(path, 0o600, &bolt.Options{Timeout: time.Second})
 	if err != nil {
 		return nil, fmt.Errorf("open %s: %w", path, err)
 	}
-	s := &Store{db: db}
+	s := &Store{db: db, users: bli.NewTable(func(u User) uint64 { return u.ID })}
+	s.byEmail = bli.IndexBy(s.users, bli.Field[string, User]{
+		Name:   "email",
+		Key:    func(u User) string { return u.Email },
+		Unique: true,
+	})
+	s.byAge = bli.IndexBy(s.users, bli.Field[int, User]{
+		Name: "age",
+		Key:  func(u User) int { return u.Age },
+	})
 	if err := db.Update(s.load); err != nil {
 		return nil, errors.Join(fmt.Errorf("load %s: %w", path, err), db.Close())
 	}
 	return s, nil
 }
 
-func (s *Store) load(tx *bolt.Tx) error {
-	rows, err := tx.CreateBucketIfNotExists(usersBucket)
+func (s *Store) load(fileTx *bolt.Tx) error {
+	file, err := fileTx.CreateBucketIfNotExists(usersBucket)
 	if err != nil {
 		return err
 	}
-	var (
-		ids    []uint64
-		emails []string
-		ages   []int
-	)
-	err = rows.ForEach(func(_, row []byte) error {
+	var users []User
+	err = file.ForEach(func(_, row []byte) error {
 		var u User
 		if err := json.Unmarshal(row, &u); err != nil {
 			return err
 		}
-		ids, emails, ages = append(ids, u.ID), append(emails, u.Email), append(ages, u.Age)
+		users = append(users, u)
 		return nil
 	})
 	if err != nil {
 		return err
 	}
-	ix := &indexes{tx.ID(), bli.New[string, uint64](), bli.NewMulti[int, uint64]()}
-	s.latest.Store(&change{ix, ix})
-	return errors.Join(ix.byEmail.BulkLoad(emails, ids), ix.byAge.BulkLoad(ages, ids))
+	return s.users.BulkLoad(users)
 }
 
-// Close closes the file. The indexes need no closing.
-func (s *Store) Close() error { return s.db.Close() }
+// Close closes the file. Later writes and queries fail.
+func (s *Store) Close() error {
+	s.closed.Store(true)
+	return s.db.Close()
+}
 
-// update lets f change the rows and clones of the indexes, and commits all or
-// nothing. bbolt runs one writer at a time, and numbers its commits in order.
-func (s *Store) update(f func(*bolt.Tx, *indexes) error) error {
-	return s.db.Update(func(tx *bolt.Tx) error {
-		before := s.latest.Load().at(tx.ID() - 1)
-		after := &indexes{tx.ID(), before.byEmail.Clone(), before.byAge.Clone()}
-		if err := f(tx, after); err != nil {
-			return err
-		}
-		s.latest.Store(&change{before, after})
-		return nil
+// update lets f change the table and the file, and commits both or neither. The file commits
+// inside the table's transaction, so its failure rolls the table back.
+func (s *Store) update(f func(tx *bli.Tx[uint64, User], file *bolt.Bucket) error) error {
+	return s.users.Apply(func(tx *bli.Tx[uint64, User]) error {
+		return s.db.Update(func(fileTx *bolt.Tx) error {
+			return f(tx, fileTx.Bucket(usersBucket))
+		})
 	})
 }
 
-// view calls f with one state of the rows, and the indexes of that state.
-func (s *Store) view(f func(*bolt.Tx, *indexes) error) (err error) {
-	for stale := true; stale && err == nil; {
-		err = s.db.View(func(tx *bolt.Tx) error {
-			ix := s.latest.Load().at(tx.ID())
-			if stale = ix == nil; stale {
-				return nil // since tx began, one write has committed and the next is published
-			}
-			return f(tx, ix)
-		})
-	}
-	return err
-}
-
-// Put inserts u if its ID is zero, and otherwise replaces the row with that ID.
-// It returns the ID.
+// Put inserts u if its ID is zero, and otherwise replaces the row with that ID. It returns the ID.
 func (s *Store) Put(u User) (uint64, error) {
-	if u.Email == "" || !utf8.ValidString(u.Email) { // JSON would alter it
+	if u.Email == "" || !utf8.ValidString(u.Email) { // JSON would alter invalid UTF-8.
 		return 0, fmt.Errorf("%q: %w", u.Email, ErrBadEmail)
 	}
-	err := s.update(func(tx *bolt.Tx, ix *indexes) (err error) {
-		if owner, ok := ix.byEmail.Get(u.Email); ok && owner != u.ID {
+	err := s.update(func(tx *bli.Tx[uint64, User], file *bolt.Bucket) (err error) {
+		isNew := u.ID == 0
+		if isNew {
+			if u.ID, err = file.NextSequence(); err != nil {
+				return err
+			}
+		}
+		_, existed := tx.Get(u.ID)
+		switch err := tx.Put(u); {
+		case errors.Is(err, bli.ErrDuplicate):
 			return fmt.Errorf("%s: %w", u.Email, ErrEmailTaken)
-		}
-		rows := tx.Bucket(usersBucket)
-		if u.ID == 0 {
-			u.ID, err = rows.NextSequence()
-			ix.add(u)
-		} else {
-			err = ix.move(tx, u)
-		}
-		if err != nil {
+		case err != nil:
 			return err
+		case !isNew && !existed:
+			return fmt.Errorf("id %d: %w", u.ID, ErrNotFound)
 		}
 		row, err := json.Marshal(u)
 		if err != nil {
 			return err
 		}
-		return rows.Put(rowKey(u.ID), row)
+		return file.Put(rowKey(u.ID), row)
 	})
 	if err != nil {
 		return 0, err
@@ -168,48 +135,19 @@ func (s *Store) Put(u User) (uint64, error) {
 
 // Delete removes the row with the given ID.
 func (s *Store) Delete(id uint64) error {
-	return s.update(func(tx *bolt.Tx, ix *indexes) error {
-		if err := ix.remove(tx, id); err != nil {
-			return err
+	return s.update(func(tx *bli.Tx[uint64, User], file *bolt.Bucket) error {
+		if _, deleted := tx.Delete(id); !deleted {
+			return fmt.Errorf("id %d: %w", id, ErrNotFound)
 		}
-		return tx.Bucket(usersBucket).Delete(rowKey(id))
+		return file.Delete(rowKey(id))
 	})
 }
 
-// add puts a new row's entries into the indexes.
-func (ix *indexes) add(u User) {
-	ix.byEmail.Set(u.Email, u.ID)
-	ix.byAge.Add(u.Age, u.ID)
-}
-
-// move takes a row's entries from the keys of the stored row to those of u.
-// A key that has not changed needs no special case.
-func (ix *indexes) move(tx *bolt.Tx, u User) error {
-	old, err := readRow(tx, u.ID)
-	if err != nil {
-		return err
-	}
-	ix.byEmail.Patch(
-		bli.Change[string, uint64]{Kind: bli.Removed, Key: old.Email},
-		bli.Change[string, uint64]{Kind: bli.Added, Key: u.Email, New: u.ID},
-	)
-	ix.byAge.Move(old.Age, u.Age, u.ID)
-	return nil
-}
-
-// remove takes a row's entries out of the indexes.
-func (ix *indexes) remove(tx *bolt.Tx, id uint64) error {
-	old, err := readRow(tx, id)
-	if err == nil {
-		ix.byEmail.Delete(old.Email)
-		ix.byAge.Remove(old.Age, id)
-	}
-	return err
-}
+func rowKey(id uint64) []byte { return binary.BigEndian.AppendUint64(nil, id) }
 
 // A Page is a part of a query's result.
 type Page struct {
-	After User // the last row of the page before, which need not exist any more; zero for the first page
+	After User // the last row of the page before, even if it is gone; zero for the first page
 	Size  int  // the most rows to return
 }
 
@@ -220,9 +158,8 @@ func (s *Store) WithEmailPrefix(prefix string) ([]User, error) {
 
 // WithEmailPrefixPage returns one page of [Store.WithEmailPrefix].
 func (s *Store) WithEmailPrefixPage(prefix string, p Page) ([]User, error) {
-	return fetch(s, p.Size, func(ix *indexes) iter.Seq2[string, uint64] {
-		return bli.Prefix(ix.byEmail, prefix).Above(p.After.Email).All() // no email is empty
-	})
+	// No email is empty, so the first page needs no special case.
+	return fetch(s, bli.QueryPrefix(s.byEmail, prefix).Above(p.After.Email), p.Size)
 }
 
 // Aged returns the users from age lo to hi inclusive, by age and then by ID.
@@ -232,42 +169,24 @@ func (s *Store) Aged(lo, hi int) ([]User, error) {
 
 // AgedPage returns one page of [Store.Aged].
 func (s *Store) AgedPage(lo, hi int, p Page) ([]User, error) {
-	return fetch(s, p.Size, func(ix *indexes) iter.Seq2[int, uint64] {
-		span := ix.byAge.From(lo).To(hi)
-		if p.After.ID != 0 {
-			span = span.After(p.After.Age, p.After.ID)
-		}
-		return span.All()
-	})
-}
-
-// fetch reads the first rows that index entries lead to, up to limit.
-func fetch[K any](s *Store, limit int, entries func(*indexes) iter.Seq2[K, uint64]) ([]User, error) {
-	var users []User
-	err := s.view(func(tx *bolt.Tx, ix *indexes) error {
-		for _, id := range entries(ix) {
-			if len(users) >= limit {
-				break
-			}
-			u, err := readRow(tx, id)
-			if err != nil {
-				return err
-			}
-			users = append(users, u)
-		}
-		return nil
-	})
-	return users, err
-}
-
-func readRow(tx *bolt.Tx, id uint64) (User, error) {
-	var u User
-	row := tx.Bucket(usersBucket).Get(rowKey(id))
-	if row == nil {
-		return u, fmt.Errorf("id %d: %w", id, ErrNotFound)
+	query := s.byAge.From(lo).To(hi)
+	if p.After.ID != 0 {
+		query = query.After(p.After.Age, p.After)
 	}
-	err := json.Unmarshal(row, &u)
-	return u, err
+	return fetch(s, query, p.Size)
 }
 
-func rowKey(id uint64) []byte { return binary.BigEndian.AppendUint64(nil, id) }
+// fetch returns the first rows of a query, up to limit.
+func fetch[K any](s *Store, query bli.Query[K, User], limit int) ([]User, error) {
+	if s.closed.Load() {
+		return nil, bolterrors.ErrDatabaseNotOpen
+	}
+	var users []User
+	for u := range query.Values() {
+		if len(users) >= limit {
+			break
+		}
+		users = append(users, u)
+	}
+	return users, nil
+}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -16,6 +17,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	bolt "go.etcd.io/bbolt"
+
+	"github.com/bli/bli"
 )
 
 func Example() {
@@ -88,11 +91,9 @@ func (rows table) write(t *testing.T, s *Store, rng *rand.Rand) {
 
 func (rows table) check(t *testing.T, s *Store) {
 	t.Helper()
-	require.NoError(t, s.view(func(_ *bolt.Tx, ix *indexes) error {
-		require.Equal(t, len(rows), ix.byEmail.Len())
-		require.Equal(t, len(rows), ix.byAge.Len())
-		return nil
-	}))
+	require.Equal(t, len(rows), s.users.Len())
+	require.Equal(t, len(rows), s.byEmail.Len())
+	require.Equal(t, len(rows), s.byAge.Len())
 	for _, prefix := range []string{"", "1", "42", "7@", "x"} {
 		got, err := s.WithEmailPrefix(prefix)
 		require.NoError(t, err)
@@ -181,8 +182,9 @@ func TestFailedWritesChangeNothing(t *testing.T) {
 	require.NoError(t, s.Close())
 	_, err = s.Put(User{Email: "late@example.com"})
 	require.Error(t, err)
-	ix := s.latest.Load().after
-	require.Zero(t, ix.byEmail.Len()+ix.byAge.Len())
+	require.Zero(t, s.users.Len())
+	_, err = s.Aged(0, 99)
+	require.Error(t, err)
 }
 
 // The writer moves users to and fro in both indexes, and never changes their number.
@@ -249,34 +251,54 @@ func TestFilesOfTheFirstVersionStillOpen(t *testing.T) {
 	rows.check(t, s)
 }
 
-func TestQueriesOnBothSidesOfACommit(t *testing.T) {
+// reopen gives the store a new handle on its file, opened with the given flag.
+func reopen(t *testing.T, s *Store, flag int) {
+	t.Helper()
+	path := s.db.Path()
+	require.NoError(t, s.db.Close())
+	openFile := func(name string, _ int, mode os.FileMode) (*os.File, error) {
+		return os.OpenFile(name, flag, mode)
+	}
+	db, err := bolt.Open(path, 0o600, &bolt.Options{OpenFile: openFile})
+	require.NoError(t, err)
+	s.db = db
+}
+
+func TestAFailedCommitLeavesTheTableUnchanged(t *testing.T) {
 	s, ada := open(t, filepath.Join(t.TempDir(), "users.db")), User{1, "ada@example.com", 36}
 	_, err := s.Put(User{Email: ada.Email, Age: ada.Age})
 	require.NoError(t, err)
-	deleteAda := func(tx *bolt.Tx, ix *indexes) error {
-		return errors.Join(ix.remove(tx, ada.ID), tx.Bucket(usersBucket).Delete(rowKey(ada.ID)))
-	}
-
-	// Publish the indexes, as update does, for a commit that never comes.
-	require.Error(t, s.update(func(tx *bolt.Tx, ix *indexes) error {
-		require.NoError(t, deleteAda(tx, ix))
-		s.latest.Store(&change{s.latest.Load().after, ix})
-		return errors.New("the disk is full")
-	}))
 	rows := table{ada.ID: ada}
+
+	// bbolt takes this handle to be writable, so a transaction fails only when it commits.
+	reopen(t, s, os.O_RDONLY)
+	for _, u := range []User{{Email: "bo@example.com"}, {ada.ID, "1@example.com", 7}} {
+		_, err = s.Put(u)
+		require.Error(t, err)
+		rows.check(t, s)
+	}
+	require.Error(t, s.Delete(ada.ID))
 	rows.check(t, s)
 
-	// The next write has the same transaction ID, and must not build on the lost one.
+	// The failed insert has used up neither its ID nor its email.
+	reopen(t, s, os.O_RDWR)
 	_, err = s.Put(User{Email: "bo@example.com"})
 	require.NoError(t, err)
 	rows[2] = User{2, "bo@example.com", 0}
 	rows.check(t, s)
+}
 
-	delete(rows, ada.ID)
-	require.NoError(t, s.update(func(tx *bolt.Tx, ix *indexes) error {
-		tx.OnCommit(func() { rows.check(t, s) }) // before update returns
-		return deleteAda(tx, ix)
+func TestQueriesSeeAWriteOnlyOnceItIsDurable(t *testing.T) {
+	s, ada := open(t, filepath.Join(t.TempDir(), "users.db")), User{1, "ada@example.com", 36}
+	_, err := s.Put(User{Email: ada.Email, Age: ada.Age})
+	require.NoError(t, err)
+
+	require.NoError(t, s.update(func(tx *bli.Tx[uint64, User], file *bolt.Bucket) error {
+		tx.Delete(ada.ID)
+		table{ada.ID: ada}.check(t, s)
+		return file.Delete(rowKey(ada.ID))
 	}))
+	table{}.check(t, s)
 }
 
 func TestPages(t *testing.T) {
