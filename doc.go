@@ -4,7 +4,8 @@
 // An [Index] maps keys to values, and keeps the keys in order. [New] makes one
 // for numbers and strings, and [NewFunc] for any key that has an [Order]. A [Multi]
 // holds many ids for each key, as a secondary index does. A [Span] is a range
-// of keys, and a [Cursor] moves through one.
+// of keys, and a [Cursor] moves through one. A [Table] holds rows, and keeps
+// several indexes over them in step.
 //
 // An index needs no lock around it. What its values point to may still need one:
 // docs/keys.md says when the lock can go.
