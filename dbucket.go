@@ -217,10 +217,10 @@ func (b *bucket) inRun(pos int) bool {
 	return uint(pos-last) <= 1 && uint(last-before) <= 1
 }
 
-// nearEnd reports whether an insert at pos would be the third in a row among the last eighth of b.
+// nearEnd reports whether an insert at pos would be the third in a row among the last fifth of b.
 func (b *bucket) nearEnd(pos int) bool {
 	last, before := int(b.recent&math.MaxUint16), int(b.recent>>16)
-	return before < int(b.n) && min(pos, last, before) > int(b.n)*7/8
+	return before < int(b.n) && min(pos, last, before) > int(b.n)*4/5
 }
 
 // listed returns the entry at a position of the directory. Users compile this package again for

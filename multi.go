@@ -148,23 +148,35 @@ func (m *Multi[K, ID]) All() iter.Seq2[K, ID] { return m.Span().All() }
 func (m *Multi[K, ID]) Backward() iter.Seq2[K, ID] { return m.Span().Backward() }
 
 // From returns the span of pairs whose keys are at least lo.
-func (m *Multi[K, ID]) From(lo K) MultiSpan[K, ID] { return m.Span().From(lo) }
+func (m *Multi[K, ID]) From(lo K) MultiSpan[K, ID] {
+	return MultiSpan[K, ID]{m, pairLimits[K, ID]{pairCut[K, ID]{key: lo, side: beforeKey}, pairCut[K, ID]{side: afterAll}}}
+}
 
 // Above returns the span of pairs whose keys are greater than lo.
-func (m *Multi[K, ID]) Above(lo K) MultiSpan[K, ID] { return m.Span().Above(lo) }
+func (m *Multi[K, ID]) Above(lo K) MultiSpan[K, ID] {
+	return MultiSpan[K, ID]{m, pairLimits[K, ID]{pairCut[K, ID]{key: lo, side: afterKey}, pairCut[K, ID]{side: afterAll}}}
+}
 
 // To returns the span of pairs whose keys are at most hi.
-func (m *Multi[K, ID]) To(hi K) MultiSpan[K, ID] { return m.Span().To(hi) }
+func (m *Multi[K, ID]) To(hi K) MultiSpan[K, ID] {
+	return MultiSpan[K, ID]{m, pairLimits[K, ID]{pairCut[K, ID]{side: beforeAll}, pairCut[K, ID]{key: hi, side: afterKey}}}
+}
 
 // Below returns the span of pairs whose keys are less than hi.
-func (m *Multi[K, ID]) Below(hi K) MultiSpan[K, ID] { return m.Span().Below(hi) }
+func (m *Multi[K, ID]) Below(hi K) MultiSpan[K, ID] {
+	return MultiSpan[K, ID]{m, pairLimits[K, ID]{pairCut[K, ID]{side: beforeAll}, pairCut[K, ID]{key: hi, side: beforeKey}}}
+}
 
 // After returns the span of pairs that come after the given one, whether that is present
 // or not. Given the last pair of a page, it starts with the next page.
-func (m *Multi[K, ID]) After(key K, id ID) MultiSpan[K, ID] { return m.Span().After(key, id) }
+func (m *Multi[K, ID]) After(key K, id ID) MultiSpan[K, ID] {
+	return MultiSpan[K, ID]{m, pairLimits[K, ID]{pairCut[K, ID]{key, id, afterKey, true}, pairCut[K, ID]{side: afterAll}}}
+}
 
 // Before returns the span of pairs that come before the given one, whether that is present or not.
-func (m *Multi[K, ID]) Before(key K, id ID) MultiSpan[K, ID] { return m.Span().Before(key, id) }
+func (m *Multi[K, ID]) Before(key K, id ID) MultiSpan[K, ID] {
+	return MultiSpan[K, ID]{m, pairLimits[K, ID]{pairCut[K, ID]{side: beforeAll}, pairCut[K, ID]{key, id, beforeKey, true}}}
+}
 
 // Min returns the least pair, if there is one.
 func (m *Multi[K, ID]) Min() (K, ID, bool) { return unpair(m.load().pairs.Min()) }

@@ -11,46 +11,51 @@ type MultiSpan[K, ID any] struct {
 
 // From returns the part of s whose keys are at least lo.
 func (s MultiSpan[K, ID]) From(lo K) MultiSpan[K, ID] {
-	return s.narrowed(forward, pairCut[K, ID]{key: lo, side: beforeKey})
+	s.narrow(forward, pairCut[K, ID]{key: lo, side: beforeKey})
+	return s
 }
 
 // Above returns the part of s whose keys are greater than lo.
 func (s MultiSpan[K, ID]) Above(lo K) MultiSpan[K, ID] {
-	return s.narrowed(forward, pairCut[K, ID]{key: lo, side: afterKey})
+	s.narrow(forward, pairCut[K, ID]{key: lo, side: afterKey})
+	return s
 }
 
 // To returns the part of s whose keys are at most hi.
 func (s MultiSpan[K, ID]) To(hi K) MultiSpan[K, ID] {
-	return s.narrowed(backward, pairCut[K, ID]{key: hi, side: afterKey})
+	s.narrow(backward, pairCut[K, ID]{key: hi, side: afterKey})
+	return s
 }
 
 // Below returns the part of s whose keys are less than hi.
 func (s MultiSpan[K, ID]) Below(hi K) MultiSpan[K, ID] {
-	return s.narrowed(backward, pairCut[K, ID]{key: hi, side: beforeKey})
+	s.narrow(backward, pairCut[K, ID]{key: hi, side: beforeKey})
+	return s
 }
 
 // After returns the part of s that comes after a pair, whether that is present or not.
 func (s MultiSpan[K, ID]) After(key K, id ID) MultiSpan[K, ID] {
-	return s.narrowed(forward, pairCut[K, ID]{key, id, afterKey, true})
+	s.narrow(forward, pairCut[K, ID]{key, id, afterKey, true})
+	return s
 }
 
 // Before returns the part of s that comes before a pair, whether that is present or not.
 func (s MultiSpan[K, ID]) Before(key K, id ID) MultiSpan[K, ID] {
-	return s.narrowed(backward, pairCut[K, ID]{key, id, beforeKey, true})
+	s.narrow(backward, pairCut[K, ID]{key, id, beforeKey, true})
+	return s
 }
 
-func (s MultiSpan[K, ID]) state() *multiState[K, ID] {
+func (s *MultiSpan[K, ID]) state() *multiState[K, ID] {
 	if s.m == nil {
 		panic("bli: the zero MultiSpan belongs to no Multi: get one from a method of a Multi, such as Span or From")
 	}
 	return s.m.load()
 }
 
-// narrowed moves the end at which a search in dir starts to c, unless that would widen s.
-func (s MultiSpan[K, ID]) narrowed(dir direction, c pairCut[K, ID]) MultiSpan[K, ID] {
+// narrow moves the end at which a search in dir starts to c, unless that would widen s.
+func (s *MultiSpan[K, ID]) narrow(dir direction, c pairCut[K, ID]) {
 	order := s.state().multiOrder
 	s.cuts.narrow(dir, &c, order.keys.Compare, order.ids.Compare)
-	return s
 }
 
 // Min returns the least pair of s, if there is one.
@@ -82,7 +87,7 @@ func (s MultiSpan[K, ID]) Len() int { return s.pairs().Len() }
 func (s MultiSpan[K, ID]) Clear() int { return s.pairs().Clear() }
 
 // pairs returns s as a span of the underlying Index.
-func (s MultiSpan[K, ID]) pairs() Span[Pair[K, ID], struct{}] {
+func (s *MultiSpan[K, ID]) pairs() Span[Pair[K, ID], struct{}] {
 	state := s.state()
 	return Span[Pair[K, ID], struct{}]{state.pairs, limits[Pair[K, ID]]{lo: state.cut(&s.cuts.lo), hi: state.cut(&s.cuts.hi)}}
 }

@@ -38,7 +38,7 @@ type tree struct {
 	commits   uint64 // the number of entries, above the mark of the last write
 	added     uint64 // how many keys have ever been added
 	writes    uint64 // moves before and after each change to entries or counts
-	appending bool   // the last insert was of the greatest key, and extras.tail leads to its bucket, which is owned
+	appending bool   // the last insert was at or near the end, and extras.tail leads to its bucket, which is owned
 	disowned  bool   // ever
 	badHash   bool   // a write has met an equal key with another hash
 }

@@ -100,18 +100,35 @@ func (ix *Index[K, V]) findHome(n *node, b *bucket, p *place, key K) int {
 	return ix.hintedHome(b, p.word)
 }
 
-// findAtEnd moves the tail to the place of a key, if that is greater than all others and the last
-// D-Bucket can take it. Otherwise the run of appends is over.
+// nearTail is how far from the end of the index a key may land and still continue a run of appends.
+const nearTail = 32
+
+// findAtEnd moves the tail to the place of a key, if that is absent, belongs among the last few of
+// all, and the last D-Bucket can take it. Otherwise the run of appends is over.
 func (ix *Index[K, V]) findAtEnd(key K) bool {
-	tail := ix.extras.tail
+	tail, order := ix.extras.tail, ix.order.Load()
 	b, n := tail.bucket, int(tail.bucket.n)
-	ix.appending = n > 0 && !b.full() &&
-		ix.order.Load().Compare(key, entryAt[K, V](b, b.slotAt(n-1)).key.V) > 0
-	if !ix.appending {
+	ix.appending = false
+	if n == 0 || b.full() {
 		return false
 	}
+	tail.pos = n
+	if d := order.Compare(key, entryAt[K, V](b, b.slotAt(n-1)).key.V); d <= 0 {
+		// Keys that come nearly in order outrun the digits of their bucket, so this only compares.
+		first := max(n-nearTail, 0)
+		if d == 0 || ix.direct || order.Compare(key, ix.keyAt(b, first)) <= 0 {
+			return false
+		}
+		v := viewOf(b)
+		pos, left := narrow[K, V](&v, key, order.Compare, first+1, n-first-2, 0)
+		if left == hit {
+			return false
+		}
+		tail.pos = pos
+	}
 	tail.rank, tail.hash = ix.measure(b, key)
-	tail.pos, tail.digit, tail.home = n, b.digit(tail.rank), ix.findHome(&b.node, b, tail, key)
+	tail.digit, tail.home = b.digit(tail.rank), ix.findHome(&b.node, b, tail, key)
+	ix.appending = true
 	return true
 }
 
