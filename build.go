@@ -203,7 +203,7 @@ func (ix *Index[K, V]) part(s stretch) *bucket {
 	b := ix.newBucket(s.class)
 	b.copyScale(s.bucket)
 	ix.keepAll(b, 0, s)
-	const worthwhile = 32 // times as fine. Only numbers can be ranked again at next to no cost.
+	const worthwhile = 32                          // times as fine. Only numbers can be ranked again at next to no cost.
 	isLeftBehind := s.to-s.from > s.capacity()*3/4 // by a run, so no later insert would renew its digits
 	if ix.kind == keys.Number && b.isCoarse(worthwhile) || isLeftBehind && b.needsRefit() {
 		ix.fit(b, ix.keyAt(b, 0), ix.keyAt(b, int(b.n)-1))

@@ -103,11 +103,11 @@ func (sc *scanner[K, V]) seek(c *cut[K]) bool {
 }
 
 // step moves sc to the next entry of its D-Bucket, unless it has none or the writer has been in the way.
-func (sc *scanner[K, V]) step() bool {
-	pos := sc.pos + int(sc.dir)
-	if pos == sc.stop {
-		return false
-	}
+func (sc *scanner[K, V]) step() bool { return sc.pos+int(sc.dir) != sc.stop && sc.skip(1) }
+
+// skip is step for an entry that lies so many places on, before the stop.
+func (sc *scanner[K, V]) skip(places int) bool {
+	pos := sc.pos + places*int(sc.dir)
 	e := entryAt[K, V](sc.bucket, sc.bucket.slotAt(pos))
 	key, val := shared.Load(&e.key), shared.Load(&e.val)
 	if !sc.holds() || !sc.ix.still(sc.epoch) {

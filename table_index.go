@@ -94,7 +94,8 @@ func (j *journaledIndex[E, K, ID, R]) forget(from int) {
 	switch {
 	case from >= len(j.writes):
 	case from == 0:
-		j.journal, j.writes = emptied(j.journal), emptied(j.writes)
+		empty(&j.journal)
+		empty(&j.writes)
 	default:
 		j.journal = slices.Delete(j.journal, j.writes[from].old, len(j.journal))
 		j.writes = j.writes[:from]
@@ -120,8 +121,13 @@ func (j *journaledIndex[E, K, ID, R]) plan(w *rowWrite[ID, R]) (holder *rowVersi
 			panic(changedRow)
 		}
 	}
+	if len(newKeys) > 0 {
+		w.new.addKeys(len(newKeys))
+	}
+	if sameBits(oldKeys, newKeys) {
+		return nil, nil
+	}
 	for _, key := range newKeys {
-		w.new.addKeys(1)
 		if j.orderMayFail {
 			j.rehearse(key)
 		}
@@ -132,6 +138,15 @@ func (j *journaledIndex[E, K, ID, R]) plan(w *rowWrite[ID, R]) (holder *rowVersi
 		}
 	}
 	return nil, nil
+}
+
+// sameBits reports whether two lists of keys are alike bit for bit, as those of a field are that an
+// update has left alone.
+func sameBits[E any](a, b []E) bool {
+	bits := func(keys []E) string {
+		return unsafe.String((*byte)(unsafe.Pointer(unsafe.SliceData(keys))), len(keys)*int(unsafe.Sizeof(keys[0])))
+	}
+	return len(a) == len(b) && bits(a) == bits(b)
 }
 
 func (j *journaledIndex[E, K, ID, R]) holderOf(key E) *rowVersion[R] {
@@ -158,6 +173,12 @@ func (j *journaledIndex[E, K, ID, R]) rehearse(key E) {
 // apply points the new keys of a write at its new version, and deletes the old keys that are left.
 func (j *journaledIndex[E, K, ID, R]) apply(w *rowWrite[ID, R]) {
 	oldKeys, newKeys := j.keysOf(w)
+	if len(oldKeys) == 0 || sameBits(oldKeys, newKeys) { // no key goes, and none is replaced
+		for _, key := range newKeys {
+			j.entries.Set(key, w.new)
+		}
+		return
+	}
 	kept := 0
 	for _, key := range newKeys {
 		// An equal key is replaced too, since the stored one may point into the old row.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/shared"
 )
 
 // This file reads the index of one field in the state of a view, by the rules in view.go.
@@ -194,10 +195,8 @@ type match[K, R any] struct {
 	version *rowVersion[R]
 }
 
-// A rowReader takes the entries of a live index in batches, so that their rows load side by side, and
-// puts those that have died among them.
-type rowReader[E, K, ID, R any] struct {
-	*fieldIndex[E, K, ID, R]
+// A readState says how far a rowReader has come.
+type readState[E, K, R any] struct {
 	view   *View[R]
 	log    *logRecord[R] // the first record that it has not read, or nil if it needs none
 	cursor Cursor[E, *rowVersion[R]]
@@ -206,8 +205,16 @@ type rowReader[E, K, ID, R any] struct {
 	hasBegun, hasEnded bool
 	last               E // of the entries that it has taken
 
-	// These are kept for the next read.
-	batch []match[K, R]
+	batch []match[K, R] // in room, unless dead entries have made it too long
+	used  int           // of room
+}
+
+// A rowReader takes the entries of a live index in batches, so that their rows load side by side, and
+// puts those that have died among them. It is used again for later reads.
+type rowReader[E, K, ID, R any] struct {
+	*fieldIndex[E, K, ID, R]
+	readState[E, K, R]
+	room  [mostInBatch]match[K, R]
 	found []E
 	dead  *Index[E, *rowVersion[R]] // the entries beyond last that have died
 }
@@ -229,8 +236,9 @@ func (r *rowReader[E, K, ID, R]) close() {
 	if r.dead != nil && r.dead.Len() > 0 {
 		r.dead.Clear()
 	}
-	batch, found := emptied(r.batch[:cap(r.batch)]), emptied(r.found[:cap(r.found)])
-	*r = rowReader[E, K, ID, R]{fieldIndex: r.fieldIndex, batch: batch, found: found, dead: r.dead}
+	clear(r.room[:r.used])
+	clear(r.found)
+	r.readState = readState[E, K, R]{}
 	r.readers.Put(r)
 }
 
@@ -239,7 +247,7 @@ const mostInBatch = 32
 
 // next returns about size more matches, which are good until its next call. At the end it returns none.
 func (r *rowReader[E, K, ID, R]) next(size int) []match[K, R] {
-	r.batch = r.batch[:0]
+	r.batch = r.room[:0]
 	if r.hasEnded {
 		return nil
 	}
@@ -266,13 +274,22 @@ func (r *rowReader[E, K, ID, R]) take(size int) {
 	if r.hasEnded {
 		return
 	}
+	sc := &c.at
+	b, pos, dir := sc.bucket, sc.pos, int(sc.dir)
+	batch := r.room[:min(size, (sc.stop-pos)*dir)]
 	var rows [mostInBatch]unsafe.Pointer
-	for more := true; more; more = len(r.batch) < size && c.at.step() {
-		rows[len(r.batch)] = unsafe.Pointer(c.at.val)
-		r.batch = append(r.batch, match[K, R]{fieldKey[K](&c.at.key), c.at.val})
+	batch[0], rows[0] = match[K, R]{fieldKey[K](&sc.key), sc.val}, unsafe.Pointer(sc.val)
+	for i := 1; i < len(batch); i++ {
+		e := entryAt[E, *rowVersion[R]](b, b.slotAt(pos+i*dir))
+		key, version := shared.Load(&e.key), shared.Load(&e.val)
+		batch[i], rows[i] = match[K, R]{fieldKey[K](&key), version}, unsafe.Pointer(version)
 	}
-	cpu.PrefetchEach(rows[:len(r.batch)])
-	r.last = c.at.key
+	r.used = max(r.used, len(batch))
+	if len(batch) > 1 && !sc.skip(len(batch)-1) { // the writer has been in the way, so they may be torn
+		batch = batch[:1]
+	}
+	cpu.PrefetchEach(rows[:len(batch)])
+	r.batch, r.last = batch, sc.key
 }
 
 // readLog notes the entries that have died since it last looked, unless an earlier batch has passed them.
@@ -282,6 +299,7 @@ func (r *rowReader[E, K, ID, R]) readLog(hadBegun bool, previous E) {
 		if !r.view.sees(r.log.dead) {
 			continue
 		}
+		clear(r.found)
 		r.found = r.keysWithin(r.found[:0], r.log.dead, &r.cursor.span.limits)
 		for _, key := range r.found {
 			if hadBegun && !passed.faces(key, r.dir, r.order) {
@@ -312,6 +330,7 @@ func (r *rowReader[E, K, ID, R]) mergeDead() {
 			r.batch[i] = m
 		} else {
 			r.batch = slices.Insert(r.batch, i, m)
+			r.used = min(max(r.used, len(r.batch)), mostInBatch)
 		}
 	}
 }

@@ -30,12 +30,13 @@ type tableWriter[ID, R any] struct {
 	fields []fieldWriter[ID, R] // the first is by id
 
 	// These are the state after the last write, which runs ahead of the last commit.
-	indexes  *indexSet[R]
-	log      *logRecord[R]
-	writes   uint64
-	rows     int
-	logStart uint64   // the writes before this log
-	lastView *View[R] // the newest that has been made
+	indexes    *indexSet[R]
+	log        *logRecord[R]
+	writes     uint64
+	rows       int
+	logStart   uint64   // the writes before this log
+	fewestRows int      // in any state of this log
+	lastView   *View[R] // the newest that has been made
 
 	planned  rowWrite[ID, R]   // the newest write, which may have failed before it changed anything
 	journal  []rowWrite[ID, R] // the writes since the last commit
@@ -206,6 +207,7 @@ func (t *tableWriter[ID, R]) appendToLog(dead, born *rowVersion[R]) {
 		t.rows++
 		born.stamp = t.writes<<keyCountBits | born.stamp&keyCountMask
 	}
+	t.fewestRows = min(t.fewestRows, t.rows)
 	record := t.log
 	record.dead, record.born = dead, born
 	t.log = new(logRecord[R])
@@ -252,7 +254,7 @@ func (t *tableWriter[ID, R]) commitAndUnlock() {
 	defer t.revokeAll() // if the rollback panics, none of them stands
 	t.rollBack()
 	t.clearJournal()
-	if t.writes-t.logStart > uint64(max(t.rows/2, shortestLog)) {
+	if t.writes-t.logStart > uint64(max(t.fewestRows, shortestLog)) {
 		clones := make([]any, len(t.fields))
 		for i, f := range t.fields {
 			clones[i] = f.clone()
@@ -268,21 +270,25 @@ func (t *tableWriter[ID, R]) commitAndUnlock() {
 
 func (t *tableWriter[ID, R]) clearJournal() {
 	t.planned = rowWrite[ID, R]{}
-	t.journal = emptied(t.journal)
+	empty(&t.journal)
 	t.standing = 0
 	for _, f := range t.fields {
 		f.forget(0)
 	}
 }
 
-// emptied returns a slice without its elements, to be used again unless it has grown large.
-func emptied[T any](s []T) []T {
+// empty drops the elements of a journal. It keeps their memory, unless that has grown large.
+func empty[T any](journal *[]T) {
 	const mostKept = 256
-	if cap(s) > mostKept {
-		return nil
+	if cap(*journal) > mostKept {
+		*journal = nil
+		return
 	}
-	clear(s)
-	return s[:0]
+	var zero T
+	for i := len(*journal) - 1; i >= 0; i-- { // they are mostly too few for clear, which is a call
+		(*journal)[i] = zero
+	}
+	*journal = (*journal)[:0]
 }
 
 // moveOn starts a new log, with other indexes. Those of the old log never change again.
@@ -292,7 +298,7 @@ func (t *tableWriter[ID, R]) moveOn(entries []any) {
 	}
 	t.indexes = &indexSet[R]{t.core.identity, entries}
 	t.log = new(logRecord[R])
-	t.logStart = t.writes
+	t.logStart, t.fewestRows = t.writes, t.rows
 }
 
 // load is BulkLoad. Its versions have the number 0, which every view of the new log sees.
