@@ -66,6 +66,9 @@ func (c *Cursor[K, V]) seekNearby(key K, dir direction) bool {
 		return false
 	}
 	c.mustNotBeCopy()
+	if !sc.ix.still(sc.epoch) { // a bucket that has left the tree may have keys that were removed since
+		return false
+	}
 	p := place{view: sc.view}
 	sc.ix.clip(&p, &cut[K]{key: key, side: side(-dir)}, dir)
 	pos, _ := p.nearest(dir)

@@ -1,13 +1,11 @@
 package bli_test
 
 import (
-	"bufio"
-	"encoding/json"
+	"bytes"
+	"encoding/gob"
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -226,78 +224,40 @@ func Example_changeFeed() {
 	// map[bolt:8 rivet:50 washer:7]
 }
 
-// A clone is one fixed state that shares its nodes with the index, so the writer
-// goes on while it is saved. Entries pass to the file and back one at a time, and
-// neither side holds a second copy of them.
+// CopyTo takes one fixed state as two slices, which gob saves and BulkLoad restores. That is much faster
+// than JSON, and takes keys that JSON refuses, such as these.
 func Example_saveAndLoad() {
-	type entry struct {
-		Key   int
-		Value string
+	type saved struct {
+		Keys   []string
+		Values []int
 	}
-	save := func(ix *bli.Index[int, string], name string) error {
-		file, err := os.Create(name)
-		if err != nil {
+	save := func(ix *bli.Index[string, int], file io.Writer) error {
+		fixed := ix.Clone() // so that Len and CopyTo agree, while the writer goes on
+		s := saved{make([]string, fixed.Len()), make([]int, fixed.Len())}
+		fixed.Span().CopyTo(s.Keys, s.Values)
+		return gob.NewEncoder(file).Encode(s)
+	}
+	load := func(ix *bli.Index[string, int], file io.Reader) error {
+		var s saved
+		if err := gob.NewDecoder(file).Decode(&s); err != nil {
 			return err
 		}
-		buffer := bufio.NewWriter(file)
-		encoder := json.NewEncoder(buffer)
-		for key, value := range ix.All() {
-			if err = encoder.Encode(entry{key, value}); err != nil {
-				break
-			}
-		}
-		return errors.Join(err, buffer.Flush(), file.Close())
-	}
-	load := func(name string) (*bli.Index[int, string], error) {
-		file, err := os.Open(name)
-		if err != nil {
-			return nil, err
-		}
-		ix, decoder := bli.New[int, string](), json.NewDecoder(file)
-		for {
-			var e entry
-			if err := decoder.Decode(&e); err == io.EOF {
-				return ix, file.Close()
-			} else if err != nil {
-				return nil, errors.Join(err, file.Close())
-			}
-			ix.Set(e.Key, e.Value) // ascending keys are the fastest to insert
-		}
+		return ix.BulkLoad(s.Keys, s.Values)
 	}
 
-	dir, err := os.MkdirTemp("", "bli")
-	if err != nil {
-		fmt.Println(err)
-		return
-	}
-	defer func() { _ = os.RemoveAll(dir) }()
-	name := filepath.Join(dir, "orders.jsonl")
+	sizes, restored := bli.New[string, int](), bli.New[string, int]()
+	sizes.Set("\xff\x01", 512)
+	sizes.Set("\xfe\x02", 64)
 
-	orders := bli.New[int, string]()
-	for id := range 1000 {
-		orders.Set(id, "open")
+	var file bytes.Buffer
+	fmt.Println(save(sizes, &file), load(restored, &file))
+	for hash, size := range restored.All() {
+		fmt.Printf("%x %d\n", hash, size)
 	}
-	snapshot, done := orders.Clone(), make(chan struct{})
-	go func() {
-		defer close(done)
-		for id := range 1000 {
-			orders.Set(id, "shipped")
-		}
-	}()
-	fmt.Println("saved:", save(snapshot, name))
-	<-done
-
-	restored, err := load(name)
-	if err != nil {
-		fmt.Println(err)
-		return
-	}
-	fmt.Println(restored.Max())
-	fmt.Println(orders.Max())
 	// Output:
-	// saved: <nil>
-	// 999 open true
-	// 999 shipped true
+	// <nil> <nil>
+	// fe02 64
+	// ff01 512
 }
 
 func ExampleIndex_Apply() {
@@ -422,6 +382,53 @@ func ExampleMulti_After() {
 }
 
 // The keys sort by game, and within a game from the highest score down.
+// Two cursors give the ids that have both of two keys, or either, in ascending order.
+func ExampleMultiCursor() {
+	byTag := bli.NewMulti[string, int32]()
+	for id, tags := range []string{"red", "red sale", "sale", "new", "new red sale", "red"} {
+		for tag := range strings.FieldsSeq(tags) {
+			byTag.Add(tag, int32(id))
+		}
+	}
+	red, sale := byTag.From("red").To("red").Cursor(), byTag.From("sale").To("sale").Cursor()
+
+	// For an AND, the cursor that is behind seeks the id of the other.
+	var both []int32
+	for more := red.First() && sale.First(); more; {
+		switch {
+		case red.ID() < sale.ID():
+			more = red.SeekGE("red", sale.ID())
+		case sale.ID() < red.ID():
+			more = sale.SeekGE("sale", red.ID())
+		default:
+			both = append(both, red.ID())
+			more = red.Next() && sale.Next()
+		}
+	}
+	fmt.Println("red AND sale:", both)
+
+	// For an OR, each cursor that stands on the least id steps on.
+	var either []int32
+	red.First()
+	sale.First()
+	for red.Valid() || sale.Valid() {
+		id := red.ID()
+		if !red.Valid() || sale.Valid() && sale.ID() < id {
+			id = sale.ID()
+		}
+		either = append(either, id)
+		for _, c := range []*bli.MultiCursor[string, int32]{red, sale} {
+			if c.Valid() && c.ID() == id {
+				c.Next()
+			}
+		}
+	}
+	fmt.Println("red OR sale:", either)
+	// Output:
+	// red AND sale: [1 4]
+	// red OR sale: [0 1 2 4 5]
+}
+
 func ExamplePairOrder() {
 	type key = bli.Pair[string, int64]
 	players := bli.NewFunc[key, string](bli.PairOrder(

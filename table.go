@@ -24,7 +24,8 @@ import (
 //     it reads, and not once for each read.
 //
 // The table keeps each row as it is given, so whatever a row points to must never change afterwards.
-// Put a changed copy instead. A write panics if it finds that a stored row's keys have been changed.
+// Put a changed copy instead. A write panics if it finds that a stored row's keys have been changed. It
+// cannot find a row whose id has been changed, unless a unique field leads there.
 // The functions that give a row's id and keys must be safe to call from several goroutines, and must
 // not use the table.
 //

@@ -64,3 +64,19 @@ func TestReadsAllocateNothing(t *testing.T) {
 	checkReadsAllocateNothing(t, "OrderBy", records, bli.NewFunc[*record, uint64](records.order))
 	checkReadsAllocateNothing(t, "Compare alone", uint64s, bli.NewFunc[uint64, uint64](custom(uint64s, nil, nil).order))
 }
+
+func sumOfPages(m *bli.Multi[string, int32], id int32) (sum int32) {
+	for _, id := range m.After("a", id).Before("b", id).All() {
+		sum += id
+	}
+	for _, id := range m.Before("b", id).After("a", id).Backward() {
+		sum += id
+	}
+	return sum
+}
+
+func TestPagesOfAMultiAllocateNothing(t *testing.T) {
+	m := bli.NewMulti[string, int32]()
+	m.Add("a", 1001)
+	assert.Zero(t, testing.AllocsPerRun(10, func() { assert.True(t, sumOfPages(m, 1000) == 2002) }))
+}

@@ -254,6 +254,27 @@ func (m *multiMachine[K, ID]) scan(v multiView[K, ID], r interval, limit int, bo
 	follow(&m.rig, v.Backward(), r, true, limit, m.expectPair, body)
 }
 
+func (m *multiMachine[K, ID]) walk() {
+	v, r := m.view()
+	c := v.(interface {
+		Cursor() *bli.MultiCursor[K, ID]
+	}).Cursor()
+	m.steer(steering{
+		cursor: c,
+		pick:   m.pick,
+		seekGE: func(p int) bool { return c.SeekGE(m.pair(p)) },
+		seekLE: func(p int) bool { return c.SeekLE(m.pair(p)) },
+		expect: func(ahead interval, backward, ok bool) {
+			e, wantOK := m.want.first(ahead, backward)
+			m.expectResult("MultiCursor", e, wantOK)(c.Key(), c.ID(), ok)
+		},
+	}, r, 1+Length(m.src, 6), func(at int) {
+		if OneIn(m.src, 3) {
+			m.meddle(max(0, min(at, m.pairs()-1)))
+		}
+	})
+}
+
 func (m *multiMachine[K, ID]) removeAll() {
 	k, r := m.keyOf(m.pick())
 	m.expectCount("RemoveAll", m.ix.RemoveAll(k), m.drop(r))
@@ -327,6 +348,7 @@ func (m *multiMachine[K, ID]) gentleOps() []operation {
 		{"Apply", 3, m.apply},
 		{"MarshalJSON and String", 2, m.print},
 		{"Move", 10, m.moveID},
+		{"Cursor", 6, m.walk},
 	}
 }
 

@@ -184,8 +184,51 @@ func (m *machine[K, V]) walk() {
 
 // moveCursor makes so many moves with a new cursor of v, and calls body after each.
 func (m *machine[K, V]) moveCursor(v view[K, V], r interval, moves int, body func(at int)) {
+	c := v.Cursor()
+	m.steer(steering{
+		cursor: c,
+		pick:   m.pick,
+		seekGE: func(i int) bool { return c.SeekGE(m.u.at(i)) },
+		seekLE: func(i int) bool { return c.SeekLE(m.u.at(i)) },
+		expect: func(ahead interval, backward, ok bool) {
+			m.expectFirst("Cursor", ahead, backward)(c.Key(), c.Value(), ok)
+		},
+	}, r, moves, func(at int) { body(m.u.clamp(at)) })
+}
+
+// A steering moves a Cursor or a MultiCursor by positions in its universe.
+type steering struct {
+	cursor interface {
+		First() bool
+		Last() bool
+		Next() bool
+		Prev() bool
+		Valid() bool
+	}
+	pick           func() int
+	seekGE, seekLE func(i int) bool
+	expect         func(ahead interval, backward, ok bool)
+}
+
+// steer makes random moves within r, and calls body after each.
+func (m *rig[T]) steer(s steering, r interval, moves int, body func(at int)) {
 	const beforeFirst, afterLast = -1, math.MaxInt - 1
-	c, at, backward := v.Cursor(), beforeFirst, false
+	c, at, backward := s.cursor, beforeFirst, false
+	// Half of the seeks go to a stored key nearby, or just beside one.
+	target := func() int {
+		near := m.want.within(interval{at, math.MaxInt})
+		if backward {
+			near = m.want.within(interval{0, max(at, 0)})
+		}
+		if len(near) == 0 || OneIn(m.src, 2) {
+			return s.pick()
+		}
+		i := min(Length(m.src, 5), len(near)-1)
+		if backward {
+			i = len(near) - 1 - i
+		}
+		return max(near[i].key-m.src.IntN(2), 0)
+	}
 	stand := m.newStand()
 	defer m.leave(stand)
 	for range moves {
@@ -197,12 +240,12 @@ func (m *machine[K, V]) moveCursor(v view[K, V], r interval, moves int, body fun
 			ok, ahead, backward = c.First(), r, false
 		case 12:
 			ok, ahead, backward = c.Last(), r, true
-		case 13:
-			i := m.pick()
-			ok, ahead, backward = c.SeekGE(m.u.at(i)), r.from(i), false
-		case 14:
-			i := m.pick()
-			ok, ahead, backward = c.SeekLE(m.u.at(i)), r.below(i+1), true
+		case 7, 13:
+			i := target()
+			ok, ahead, backward = s.seekGE(i), r.from(i), false
+		case 8, 14:
+			i := target()
+			ok, ahead, backward = s.seekLE(i), r.below(i+1), true
 		case 9, 10, 15:
 			backward = !backward
 			fallthrough
@@ -214,7 +257,7 @@ func (m *machine[K, V]) moveCursor(v view[K, V], r interval, moves int, body fun
 			}
 		}
 		restore()
-		m.expectFirst("Cursor", ahead, backward)(c.Key(), c.Value(), ok)
+		s.expect(ahead, backward, ok)
 		if c.Valid() != ok {
 			m.failf("Valid = %t after a move that returned %t", !ok, ok)
 		}
@@ -227,6 +270,6 @@ func (m *machine[K, V]) moveCursor(v view[K, V], r interval, moves int, body fun
 			at = afterLast
 		}
 		m.move(stand, at)
-		body(m.u.clamp(at))
+		body(at)
 	}
 }
