@@ -174,7 +174,8 @@ func (t *Table[ID, R]) decode(unmarshal func(rows any) error) error {
 		return err
 	}
 	for i := range rows {
-		if row := reflect.ValueOf(&rows[i]).Elem(); row.Kind() == reflect.Pointer && row.IsNil() {
+		row := reflect.ValueOf(&rows[i]).Elem()
+		if kind := row.Kind(); (kind == reflect.Pointer || kind == reflect.Interface) && row.IsNil() {
 			return fmt.Errorf("bli: UnmarshalJSON: row %d is null", i)
 		}
 	}
