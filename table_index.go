@@ -222,6 +222,7 @@ func (j *journaledIndex[E, K, ID, R]) build(versions []*rowVersion[R]) (any, err
 			holders = append(holders, v)
 		}
 	}
+	rehearseLoneKey(j.order, entryKeys)
 	entries := j.entries.blank()
 	if err := entries.BulkLoad(entryKeys, holders); err != nil {
 		return nil, err
@@ -232,6 +233,13 @@ func (j *journaledIndex[E, K, ID, R]) build(versions []*rowVersion[R]) (any, err
 		}
 	}
 	return entries, nil
+}
+
+// rehearseLoneKey is rehearse for a bulk load of one key, whose sort compares nothing.
+func rehearseLoneKey[E any](order *keys.Order[E], entryKeys []E) {
+	if len(entryKeys) == 1 {
+		order.Compare(entryKeys[0], entryKeys[0])
+	}
 }
 
 func (j *journaledIndex[E, K, ID, R]) clone() any { return j.entries.Clone() }

@@ -310,6 +310,7 @@ func (t *tableWriter[ID, R]) load(rows []R) (err error) {
 		versions[i].addKeys(1)
 	}
 	byID := t.indexes.entries[0].(*Index[ID, *rowVersion[R]]).blank()
+	rehearseLoneKey(byID.keyOrder(), ids)
 	if err := byID.BulkLoad(ids, versions); err != nil {
 		return err
 	}
