@@ -1,0 +1,126 @@
+package tabletest
+
+import (
+	"runtime"
+	"testing"
+	"weak"
+
+	"github.com/stretchr/testify/require"
+
+	. "github.com/bli/bli/internal/testkit"
+)
+
+// A tracker makes rows, and knows how many of them can still be reached.
+type tracker []weak.Pointer[user]
+
+func (tr *tracker) newUser(id int) *user {
+	u := newUser(id)
+	*tr = append(*tr, weak.Make(u))
+	return u
+}
+
+// alive collects only once, so that it also counts what a sync.Pool holds.
+func (tr *tracker) alive() (count int) {
+	runtime.GC()
+	for _, row := range *tr {
+		if row.Value() != nil {
+			count++
+		}
+	}
+	return count
+}
+
+func TestRowsThatAreGoneAreLetGo(t *testing.T) {
+	const rows = 20
+	for name, remove := range map[string]func(s *store, tr *tracker){
+		"Put":      func(s *store, _ *tracker) { require.NoError(t, s.Put(newUser(0))) },
+		"Delete":   func(s *store, _ *tracker) { s.Delete(0) },
+		"BulkLoad": func(s *store, _ *tracker) { require.NoError(t, s.BulkLoad(nil)) },
+		"failed Insert": func(s *store, tr *tracker) {
+			s.Delete(0)
+			require.Error(t, s.Insert(tr.newUser(1)))
+		},
+		"failed Put": func(s *store, tr *tracker) {
+			s.Delete(0)
+			u := tr.newUser(1)
+			u.ID = rows
+			require.Error(t, s.Put(u))
+		},
+		"rollback": func(s *store, tr *tracker) {
+			s.Delete(0)
+			require.Error(t, s.Apply(func(tx *userTx) error {
+				require.NoError(t, tx.Put(tr.newUser(1)))
+				require.NotNil(t, tx.View())
+				return ErrAbort
+			}))
+		},
+		"reads that came before": func(s *store, _ *tracker) {
+			s.byAge.Min()
+			require.NotEmpty(t, s.contents())
+			s.ByID().Min()
+			s.Delete(0)
+		},
+		"loops that stop early": func(s *store, _ *tracker) {
+			old := s.View()
+			s.Delete(0)
+			s.byTag.In(old).Max()
+			s.byAge.In(old).Min()
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s, tr := newStore(t, rows), new(tracker)
+			require.NoError(t, s.Put(tr.newUser(0)))
+			require.Equal(t, 1, tr.alive())
+			remove(s, tr)
+			require.Zero(t, tr.alive())
+			runtime.KeepAlive(s)
+		})
+	}
+}
+
+func TestAViewHoldsNoRowThatWasGoneBeforeIt(t *testing.T) {
+	s, tr := newStore(t, 20), new(tracker)
+	require.NoError(t, s.Put(tr.newUser(0)))
+	older := s.View()
+	s.Delete(0)
+	newer := s.View()
+	require.Equal(t, 1, tr.alive())
+	runtime.KeepAlive(older)
+	require.Zero(t, tr.alive())
+	runtime.KeepAlive(newer)
+}
+
+func TestAKeptViewHoldsFewLaterRows(t *testing.T) {
+	const leastBound, slack, writes = 64, 2, 5000
+	for _, rows := range []int{1, 10, 500} {
+		for name, idOfWrite := range map[string]func(i int) int{
+			"updates": func(i int) int { return i % rows },
+			"inserts": func(i int) int { return rows + i },
+		} {
+			s, tr := newStore(t, rows), new(tracker)
+			view := s.View()
+			for i := range writes {
+				require.NoError(t, s.Put(tr.newUser(idOfWrite(i))))
+			}
+			require.NoError(t, s.BulkLoad(nil))
+			require.LessOrEqual(t, tr.alive(), max(rows, leastBound)+slack, "%s, %d rows", name, rows)
+			require.Len(t, listing(s.byAge.In(view)), rows)
+		}
+	}
+}
+
+func TestAViewForEveryWriteCostsLittle(t *testing.T) {
+	const mostBytes = 1000
+	rows := Scaled(20_000, 4000)
+	s := newStore(t, rows)
+	views := make([]*userView, rows)
+	before := LiveHeap()
+	for i, id := range Shuffled(UpTo(rows)) {
+		views[i] = s.View()
+		u := newUser(id)
+		u.Age++
+		require.NoError(t, s.Put(u))
+	}
+	require.Less(t, (LiveHeap()-before)/len(views), mostBytes)
+	require.Equal(t, rows/ages, s.byAge.In(views[0]).Equal(0).Len())
+}
