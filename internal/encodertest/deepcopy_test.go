@@ -165,3 +165,55 @@ func TestADeepCopyWorksOrSaysWhyNot(t *testing.T) {
 		}
 	}
 }
+
+// A database holds a table, and one of everything that reads it.
+type database struct {
+	Table *table
+	Query bli.Query[int, int]
+	View  *bli.View[int]
+}
+
+func newDatabase(n int) *database {
+	rows, byHalf := newTable(n)
+	return &database{rows, byHalf, rows.View()}
+}
+
+func (d *database) contents() any {
+	return results(d.Table.Len(), maps.Collect(d.Table.ByID().All()), slices.Collect(d.Query.Values()))
+}
+
+var databaseUses = map[string]func(*database) any{
+	"read":       (*database).contents,
+	"Get":        func(d *database) any { return results(d.Table.Get(2)) },
+	"JSON":       func(d *database) any { return results(d.Table.MarshalJSON()) },
+	"Put":        func(d *database) any { return results(d.Table.Put(-1), d.contents()) },
+	"BulkLoad":   func(d *database) any { return results(d.Table.BulkLoad([]int{7}), d.contents()) },
+	"Delete":     func(d *database) any { d.Table.Delete(2); return d.contents() },
+	"Query.Get":  func(d *database) any { return results(d.Query.Get(1)) },
+	"Query.Len":  func(d *database) any { return d.Query.From(1).Len() },
+	"Query.In":   func(d *database) any { return slices.Collect(d.Query.In(d.View).Values()) },
+	"Table.View": func(d *database) any { return results(d.Query.In(d.Table.View()).Max()) },
+}
+
+func TestADeepCopyOfATableWorksOrSaysWhyNot(t *testing.T) {
+	for way, deepCopy := range map[string]func(any) any{"Clone": clone.Clone, "Slowly": clone.Slowly} {
+		for _, n := range []int{0, 5, 1000} {
+			for name, f := range databaseUses {
+				t.Run(fmt.Sprintf("%s/%d rows/%s", way, n, name), func(t *testing.T) {
+					original := newDatabase(n)
+					before := original.contents()
+					copied := deepCopy(original).(*database)
+					runtime.GC()
+
+					var got any
+					if panicked := Recovered(func() { got = f(copied) }); panicked != nil {
+						require.Regexp(t, "^bli:", fmt.Sprint(panicked))
+					} else {
+						require.Equal(t, f(newDatabase(n)), got)
+					}
+					require.Equal(t, before, original.contents())
+				})
+			}
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"encoding/json/jsontext"
 	"encoding/json/v2"
 	"maps"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -127,4 +128,66 @@ func TestV2WritesAnIndexWithoutAnAddress(t *testing.T) {
 func TestV2ReportsACycle(t *testing.T) {
 	_, err := json.Marshal(cyclic())
 	require.ErrorContains(t, err, "cycle")
+}
+
+// newRecordTable returns a table of records whose notes are their ids, and whose tags are unique.
+func newRecordTable(t *testing.T, rows ...*record) (*bli.Table[string, *record], bli.Query[string, *record]) {
+	table := bli.NewTable(func(r *record) string { return r.Note })
+	tags := func(r *record) []string { return r.Tags }
+	byTag := bli.IndexBy(table, bli.Field[string, *record]{Keys: tags, Unique: true})
+	require.NoError(t, table.BulkLoad(rows))
+	return table, byTag
+}
+
+func TestV2WritesATableAsASlice(t *testing.T) {
+	rows := []*record{{Note: "<a>", Sum: [2]byte{1, 2}}, {Note: "b", Count: 3, Tags: []string{"x"}}}
+	table, byTag := newRecordTable(t, rows...)
+	for name, opts := range optionSets {
+		for _, c := range []struct{ container, reference any }{
+			{table, rows},
+			{byTag, rows[1:]},
+			{byTag.Equal("none"), []*record{}},
+		} {
+			want, err := json.Marshal([]any{c.reference}, opts)
+			require.NoError(t, err)
+			got, err := json.Marshal([]any{c.container}, opts)
+			require.NoError(t, err)
+			assert.Equal(t, string(want), string(got), "%s, %T", name, c.container)
+		}
+	}
+}
+
+func TestV2ReadsATableAsASlice(t *testing.T) {
+	old := &record{Note: "old"}
+	for name, opts := range optionSets {
+		for _, doc := range []string{
+			`[]`, `{}`, `null`, `[{}`, `[{"Sum":"AQI="}]`, `[{"Sum":[1,2]}]`, `[{"note":"a"}]`,
+			`[{"Note":"A"},{"Note":"B"}]`, `[{"Count":"3"}]`, `[{"Other":1}]`, "[{\"Note\":\"\xff\"}]",
+		} {
+			var want []*record
+			wantErr := json.Unmarshal([]byte(doc), &want, opts)
+			if wantErr != nil || want == nil {
+				want = []*record{old}
+			}
+			table, _ := newRecordTable(t, old)
+			err := json.Unmarshal([]byte(doc), table, opts)
+			assert.Equal(t, wantErr == nil, err == nil, "%s, %s: %v", name, doc, err)
+			assert.Equal(t, want, slices.AppendSeq([]*record{}, table.ByID().Values()), "%s, %s", name, doc)
+		}
+	}
+}
+
+func TestV2RefusesWhatATableCannotHold(t *testing.T) {
+	table, _ := newRecordTable(t, &record{Note: "old"})
+	require.ErrorContains(t, json.Unmarshal([]byte(`[null]`), table), "row 0 is null")
+	twice := `[{"Note":"a","Tags":["x"]},{"Note":"b","Tags":["x"]}]`
+	require.ErrorIs(t, json.Unmarshal([]byte(twice), table), bli.ErrDuplicate)
+	require.Equal(t, []*record{{Note: "old"}}, slices.Collect(table.ByID().Values()))
+	require.ErrorContains(t, json.Unmarshal([]byte(`[]`), new(bli.Table[string, *record])), "NewTable")
+}
+
+func TestV2RefusesInvalidUTF8InATable(t *testing.T) {
+	table, _ := newRecordTable(t, &record{Note: "\xff"})
+	_, err := json.Marshal(table)
+	require.ErrorContains(t, err, "UTF-8")
 }
