@@ -129,10 +129,10 @@ func (t *Table[ID, R]) ByID() Query[ID, R] {
 	return newQuery(t.byID)
 }
 
-// lock makes the caller the writer. It must defer commitAndUnlock.
+// lock makes the caller the writer, for one write. It must defer commitAndUnlock.
 func (t *Table[ID, R]) lock() *tableWriter[ID, R] {
 	t.mustExist()
-	t.writer.lock()
+	t.writer.lock(false)
 	return t.writer
 }
 
@@ -171,7 +171,9 @@ func (t *Table[ID, R]) BulkLoad(rows []R) error {
 // f may read the table, which shows the state before the transaction. It must write through tx alone:
 // a write to the table itself would wait forever.
 func (t *Table[ID, R]) Apply(f func(tx *Tx[ID, R]) error) error {
-	w := t.lock()
+	t.mustExist()
+	w := t.writer
+	w.lock(true)
 	defer w.commitAndUnlock()
 	tx, succeeded := &Tx[ID, R]{writer: w}, false
 	defer func() {

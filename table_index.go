@@ -33,11 +33,9 @@ func addIndex[E, K, ID, R any](t *Table[ID, R], f Field[K, R], byKey *keys.Order
 	index := &fieldIndex[E, K, ID, R]{Field: f, table: t.core, id: t.id, ids: t.order, keys: byKey, order: order}
 	index.compareIDs = func(a, b packedID) int { return index.ids.Compare(unpackID[ID](a), unpackID[ID](b)) }
 	isPlain := func(kind keys.Kind) bool { return kind == keys.Number || kind == keys.Text }
-	t.writer.addField(&journaledIndex[E, K, ID, R]{
-		fieldIndex:   index,
-		mutableRows:  t.writer.mutableRows,
-		orderMayFail: !isPlain(byKey.Kind) || !f.Unique && !isPlain(t.order.Kind),
-	}, new(Index[E, *rowVersion[R]]).init(order, nil), &index.slot)
+	mayFail := !isPlain(byKey.Kind) || !f.Unique && !isPlain(t.order.Kind)
+	writer := &journaledIndex[E, K, ID, R]{fieldIndex: index, orderMayFail: mayFail}
+	t.writer.addField(writer, new(Index[E, *rowVersion[R]]).init(order, nil), &index.slot, mayFail)
 	return index
 }
 
@@ -69,10 +67,10 @@ func (f *fieldIndex[E, K, ID, R]) appendEntryKeys(dst []E, row *R, id ID) []E {
 	return dst[:start+len(own)]
 }
 
-// A journaledIndex is the writer's side of a fieldIndex. It keeps the keys of each write until the commit.
+// A journaledIndex is the writer's side of a fieldIndex. It keeps the keys of each write that may
+// have to be undone.
 type journaledIndex[E, K, ID, R any] struct {
 	*fieldIndex[E, K, ID, R]
-	mutableRows  bool
 	orderMayFail bool // it has code of the caller's
 	entries      *Index[E, *rowVersion[R]]
 
@@ -82,12 +80,6 @@ type journaledIndex[E, K, ID, R any] struct {
 
 // keyRanges say where in a journal the old keys of a write start, and where its new ones do.
 type keyRanges struct{ old, new int }
-
-// keysOf returns the keys of the last write that has been planned.
-func (j *journaledIndex[E, K, ID, R]) keysOf(w *rowWrite[ID, R]) (old, new []E) {
-	at := j.writes[w.number]
-	return j.journal[at.old:at.new], j.journal[at.new:]
-}
 
 // forget drops the keys of the writes from a number on.
 func (j *journaledIndex[E, K, ID, R]) forget(from int) {
@@ -102,42 +94,72 @@ func (j *journaledIndex[E, K, ID, R]) forget(from int) {
 	}
 }
 
-// plan notes the keys of a write, and checks them. For a duplicate, it also returns who has the key.
-func (j *journaledIndex[E, K, ID, R]) plan(w *rowWrite[ID, R]) (holder *rowVersion[R], err error) {
-	j.forget(w.number) // of a plan that has failed
-	j.writes = append(j.writes, keyRanges{old: len(j.journal)})
+// write works out the keys of a write and checks them. It then lets the later indexes do the same, and
+// changes this one once all have agreed. So the keys wait on the stack.
+func (j *journaledIndex[E, K, ID, R]) write(t *tableWriter[ID, R], w *rowWrite[ID, R]) error {
+	var oldRoom, newRoom [1]E
+	oldKeys, newKeys := oldRoom[:0], newRoom[:0]
 	if w.old != nil {
-		j.journal = j.appendEntryKeys(j.journal, &w.old.row, w.oldID)
+		oldKeys = j.appendEntryKeys(oldKeys, &w.old.row, w.oldID)
+		w.oldKeys += len(oldKeys)
 	}
-	j.writes[w.number].new = len(j.journal)
 	if w.new != nil {
-		j.journal = j.appendEntryKeys(j.journal, &w.new.row, w.newID)
+		newKeys = j.appendEntryKeys(newKeys, &w.new.row, w.newID)
+		w.new.addKeys(len(newKeys))
 	}
-
-	oldKeys, newKeys := j.keysOf(w)
-	w.oldKeys += len(oldKeys)
 	for _, key := range oldKeys {
-		if j.mutableRows && j.holderOf(key) != w.old {
+		if t.mutableRows && j.holderOf(key) != w.old {
 			panic(changedRow)
 		}
 	}
-	if len(newKeys) > 0 {
-		w.new.addKeys(len(newKeys))
+	isUnchanged := sameBits(oldKeys, newKeys)
+	for i := 0; i < len(newKeys) && !isUnchanged; i++ {
+		if err := j.check(t, w, newKeys[i]); err != nil {
+			return err
+		}
 	}
-	if sameBits(oldKeys, newKeys) {
-		return nil, nil
+	if t.mayUndo {
+		j.remember(w.number, oldKeys, newKeys)
+	}
+
+	if err := t.writeFrom(j.slot+1, w); err != nil {
+		return err
+	}
+
+	if len(oldKeys) > 0 && !isUnchanged {
+		j.replace(w, oldKeys, newKeys)
+		return nil
 	}
 	for _, key := range newKeys {
-		if j.orderMayFail {
-			j.rehearse(key)
-		}
-		if j.Unique && j.slot > 0 { // an id is that of the old row, if it is taken at all
-			if holder := j.holderOf(key); holder != nil && holder != w.old {
-				return holder, &DuplicateError{j.Name, fieldKey[K](&key)}
-			}
-		}
+		j.entries.Set(key, w.new)
 	}
-	return nil, nil
+	return nil
+}
+
+// check returns an error if a new key is taken.
+func (j *journaledIndex[E, K, ID, R]) check(t *tableWriter[ID, R], w *rowWrite[ID, R], key E) error {
+	if j.orderMayFail {
+		j.rehearse(key)
+	}
+	if !j.Unique || j.slot == 0 { // an id is that of the old row, if it is taken at all
+		return nil
+	}
+	holder := j.holderOf(key)
+	if holder == nil || holder == w.old {
+		return nil
+	}
+	if t.isSamePointer(holder, w.new) { // it is stored under another id
+		panic(changedRow)
+	}
+	return &DuplicateError{j.Name, fieldKey[K](&key)}
+}
+
+// remember puts the keys of a write in the journal.
+func (j *journaledIndex[E, K, ID, R]) remember(number int, oldKeys, newKeys []E) {
+	j.forget(number) // of a write that has failed its checks
+	j.writes = append(j.writes, keyRanges{len(j.journal), len(j.journal) + len(oldKeys)})
+	j.journal = append(j.journal, oldKeys...)
+	j.journal = append(j.journal, newKeys...)
 }
 
 // sameBits reports whether two lists of keys are alike bit for bit, as those of a field are that an
@@ -170,15 +192,8 @@ func (j *journaledIndex[E, K, ID, R]) rehearse(key E) {
 	j.entries.Ceil(key)
 }
 
-// apply points the new keys of a write at its new version, and deletes the old keys that are left.
-func (j *journaledIndex[E, K, ID, R]) apply(w *rowWrite[ID, R]) {
-	oldKeys, newKeys := j.keysOf(w)
-	if len(oldKeys) == 0 || sameBits(oldKeys, newKeys) { // no key goes, and none is replaced
-		for _, key := range newKeys {
-			j.entries.Set(key, w.new)
-		}
-		return
-	}
+// replace points the new keys of a write at its new version, and deletes the old keys that are left.
+func (j *journaledIndex[E, K, ID, R]) replace(w *rowWrite[ID, R], oldKeys, newKeys []E) {
 	kept := 0
 	for _, key := range newKeys {
 		// An equal key is replaced too, since the stored one may point into the old row.
@@ -194,7 +209,7 @@ func (j *journaledIndex[E, K, ID, R]) apply(w *rowWrite[ID, R]) {
 			continue
 		}
 		if removed, _ := j.entries.Delete(key); removed != w.old {
-			panic("bli: a key function gave two answers for one row: it must depend on the row alone")
+			w.lostKey = true
 		}
 	}
 }
@@ -203,7 +218,8 @@ func (j *journaledIndex[E, K, ID, R]) apply(w *rowWrite[ID, R]) {
 // It may be repeated.
 func (j *journaledIndex[E, K, ID, R]) undo(w *rowWrite[ID, R]) {
 	j.forget(w.number + 1)
-	oldKeys, newKeys := j.keysOf(w)
+	at := j.writes[w.number]
+	oldKeys, newKeys := j.journal[at.old:at.new], j.journal[at.new:]
 	for _, key := range newKeys {
 		j.entries.Delete(key)
 	}

@@ -13,10 +13,10 @@ import (
 
 // This file has the writer of a Table. view.go says why readers see its writes whole.
 //
-// A write first plans: it works out all keys and makes all checks, and changes nothing. Then it logs
-// itself and changes each index. It stays in a journal until the commit, so that it can be undone
-// without a key function. If an order panics even in that, nothing is committed, and the next writer
-// goes on with the rollback.
+// A write first works out all its keys and makes all its checks, and changes nothing. Then it logs
+// itself and changes each index. If it is part of a transaction, or if an order has code of the
+// caller's, it stays in a journal until the commit, so that it can be undone without a key function. If
+// an order panics even in that, nothing is committed, and the next writer goes on with the rollback.
 
 // A tableWriter has all of a Table that only the holder of its lock may use.
 type tableWriter[ID, R any] struct {
@@ -26,8 +26,10 @@ type tableWriter[ID, R any] struct {
 	mutableRows bool // a row can be changed through a copy of it
 	written     atomic.Bool
 
-	mutex  sync.Mutex
-	fields []fieldWriter[ID, R] // the first is by id
+	mutex         sync.Mutex
+	fields        []fieldWriter[ID, R] // the first is by id
+	ordersMayFail bool                 // some have code of the caller's
+	mayUndo       bool                 // the writes until the next commit need the journal
 
 	// These are the state after the last write, which runs ahead of the last commit.
 	indexes    *indexSet[R]
@@ -50,6 +52,7 @@ type rowWrite[ID, R any] struct {
 	old, new     *rowVersion[R]
 	oldKeys      int // in all indexes
 
+	lostKey   bool // an index lacked one of the old keys
 	isWhole   bool // no panic has cut it short
 	isUndoing bool // its undo has been logged
 	restored  *rowVersion[R]
@@ -57,8 +60,7 @@ type rowWrite[ID, R any] struct {
 
 // A fieldWriter changes the index of one field, whatever its keys. See journaledIndex.
 type fieldWriter[ID, R any] interface {
-	plan(w *rowWrite[ID, R]) (holder *rowVersion[R], err error)
-	apply(w *rowWrite[ID, R])
+	write(t *tableWriter[ID, R], w *rowWrite[ID, R]) error
 	undo(w *rowWrite[ID, R])
 	forget(from int)
 	build(versions []*rowVersion[R]) (entries any, err error)
@@ -78,7 +80,7 @@ func newTableWriter[ID, R any](core *tableCore[R], id func(R) ID) *tableWriter[I
 }
 
 // addField gives an empty table one more index, and tells that its slot.
-func (t *tableWriter[ID, R]) addField(f fieldWriter[ID, R], entries any, slot *int) {
+func (t *tableWriter[ID, R]) addField(f fieldWriter[ID, R], entries any, slot *int, orderMayFail bool) {
 	const tooLate = "bli: IndexBy: the table has been written: add all indexes before the first write"
 	if t.written.Load() { // the lock may be that of the caller's own transaction
 		panic(tooLate)
@@ -89,16 +91,18 @@ func (t *tableWriter[ID, R]) addField(f fieldWriter[ID, R], entries any, slot *i
 		panic(tooLate)
 	}
 	*slot = len(t.fields)
+	t.ordersMayFail = t.ordersMayFail || orderMayFail
 	t.fields = append(t.fields, f)
 	t.moveOn(append(slices.Clip(t.indexes.entries), entries))
 	t.core.committed.Store(t.view())
 }
 
-func (t *tableWriter[ID, R]) lock() {
+func (t *tableWriter[ID, R]) lock(isTransaction bool) {
 	if !t.written.Load() {
 		t.written.Store(true)
 	}
 	t.mutex.Lock()
+	t.mayUndo = isTransaction || t.ordersMayFail
 }
 
 // current returns the version of a row after the last write, or nil if there is none.
@@ -162,38 +166,36 @@ func (t *tableWriter[ID, R]) isSamePointer(a, b *rowVersion[R]) bool {
 
 // write makes the write that is in t.planned.
 func (t *tableWriter[ID, R]) write() error {
-	t.planned.number = len(t.journal)
-	if err := t.plan(&t.planned); err != nil {
-		return err
-	}
-	t.journal = append(t.journal, t.planned)
-	w := &t.journal[len(t.journal)-1]
-	t.appendToLog(w.old, w.new)
-	for _, f := range t.fields {
-		f.apply(w)
-	}
-	w.isWhole = true
-	t.standing++
-	return nil
-}
-
-// plan has each index note the keys of a write, and check them.
-func (t *tableWriter[ID, R]) plan(w *rowWrite[ID, R]) error {
+	w := &t.planned
+	w.number = len(t.journal)
 	if w.old != nil {
 		w.oldID = t.id(w.old.row)
 	}
-	for _, f := range t.fields {
-		holder, err := f.plan(w)
-		if err != nil && t.isSamePointer(holder, w.new) { // it is stored under another id
-			panic(changedRow)
-		}
-		if err != nil {
-			return err
-		}
+	if err := t.writeFrom(0, w); err != nil {
+		return err
+	}
+	if w.lostKey {
+		panic("bli: a key function gave two answers for one row: it must depend on the row alone")
+	}
+	if t.mayUndo {
+		t.journal[w.number].isWhole = true
+		t.standing++
+	}
+	return nil
+}
+
+// writeFrom passes a write to the index in a slot, which passes it on. Once it has passed them all, it is logged.
+func (t *tableWriter[ID, R]) writeFrom(slot int, w *rowWrite[ID, R]) error {
+	if slot < len(t.fields) {
+		return t.fields[slot].write(t, w)
 	}
 	if w.old != nil && uint64(w.oldKeys)&keyCountMask != w.old.stamp&keyCountMask {
 		panic(changedRow)
 	}
+	if t.mayUndo {
+		t.journal = append(t.journal, *w)
+	}
+	t.appendToLog(w.old, w.new)
 	return nil
 }
 
@@ -270,6 +272,9 @@ func (t *tableWriter[ID, R]) commitAndUnlock() {
 
 func (t *tableWriter[ID, R]) clearJournal() {
 	t.planned = rowWrite[ID, R]{}
+	if !t.mayUndo {
+		return
+	}
 	empty(&t.journal)
 	t.standing = 0
 	for _, f := range t.fields {
