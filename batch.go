@@ -5,7 +5,6 @@ import (
 	"unsafe"
 
 	"github.com/bli/bli/internal/cpu"
-	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
 )
@@ -20,16 +19,16 @@ import (
 func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 	checkBatch(len(keys), len(vals), found)
 	root := ix.loadRoot()
-	if root == nil || Hint(ix.hint) == noHash {
-		ix.keyOrder()
+	if root == nil || !ix.hasHashes() {
+		ix.mustHaveOrder()
 		return ix.getEach(root, keys, vals, found)
 	}
 	var b batch
 	for start := 0; start < len(keys); start += batchSize {
 		some := keys[start:min(start+batchSize, len(keys))]
 		epoch := ix.loadBatchEpoch()
-		ix.guessAll(root, &b, some)
-		hits += ix.takeAll(root, epoch, &b, some, vals[start:])
+		ix.findCandidates(root, &b, some)
+		hits += ix.takeCandidates(root, epoch, &b, some, vals[start:])
 		if found != nil {
 			copy(found[start:], b.found[:len(some)])
 		}
@@ -38,7 +37,7 @@ func (ix *Index[K, V]) GetBatch(keys []K, vals []V, found []bool) (hits int) {
 }
 
 // loadBatchEpoch is loadEpoch for lookups that keep to an earlier root. If that was the root of a
-// transaction which has ended since, they must take the careful path.
+// transaction which has ended since, they must take the slow path.
 func (t *tree) loadBatchEpoch() uint64 {
 	epoch := t.loadEpoch()
 	if t.hasEnded() {
@@ -62,21 +61,21 @@ func (ix *Index[K, V]) getEach(root *node, keys []K, vals []V, found []bool) (hi
 	return hits
 }
 
-// takeAll finishes the lookups of a batch. Most find their key in the slot that was guessed.
-func (ix *Index[K, V]) takeAll(root *node, epoch uint64, b *batch, some []K, vals []V) (hits int) {
-	direct, compare := mayBeNumber(some[0]) && ix.direct, ix.order.Load().Compare
+// takeCandidates finishes the lookups of a batch. Most find their key in the slot that was guessed.
+func (ix *Index[K, V]) takeCandidates(root *node, epoch uint64, b *batch, some []K, vals []V) (hits int) {
+	direct, compare := ix.isDirect(some[0]), ix.order.Load().Compare
 	for i, key := range some {
-		g := &b.guesses[i%batchSize]
+		g := &b.candidates[i%batchSize]
 		var val V
 		found, sure := false, false
-		if v := (view{g.bucket, g.state}); g.slot < 0 {
-			sure = !g.bucket.overflowed(^g.slot) && v.holds() && ix.still(epoch)
+		if v := (bucketVersion{g.bucket, g.state}); g.slot < 0 {
+			sure = !g.bucket.overflowed(^g.slot) && v.valid() && ix.epochUnchanged(epoch)
 		} else {
 			e := entryAt[K, V](g.bucket, g.slot)
 			stored := shared.Load(&e.key)
 			val = shared.Load(&e.val)
 			switch {
-			case !v.holds() || !ix.still(epoch):
+			case !v.valid() || !ix.epochUnchanged(epoch):
 			case direct:
 				found = rank.Bits(stored) == rank.Bits(key)
 			default:
@@ -84,11 +83,11 @@ func (ix *Index[K, V]) takeAll(root *node, epoch uint64, b *batch, some []K, val
 			}
 		}
 		if !found && !sure {
-			if direct { // probeNumber keeps the hash to itself
+			if direct { // lookUpNumber keeps the hash to itself
 				g.hash = rank.Mix(ix.codec.Rank(rank.Bits(key)), ix.seed)
 				g.home = root.homeOf(g.hash)
 			}
-			_, val, found = ix.probe(root, epoch, g.lookup, key)
+			_, val, found = ix.searchGroups(root, epoch, g.lookup, key)
 		}
 		vals[i], b.found[i%batchSize] = val, found
 		if found {
@@ -120,9 +119,9 @@ func (ix *Index[K, V]) SetBatch(keys []K, vals []V) (added int) {
 	var b batch
 	for start := 0; start < len(keys); start += size {
 		some := keys[start:min(start+size, len(keys))]
-		if root := ix.loadRoot(); root != nil && root.isLarge() && ix.routesByRank() {
-			ix.guessAll(root, &b, some)
-			for _, l := range b.guesses[:len(some)] {
+		if root := ix.loadRoot(); root != nil && root.isLarge() && !ix.isOpaque() { // the descent is then so cheap that a second one pays
+			ix.findCandidates(root, &b, some)
+			for _, l := range b.candidates[:len(some)] {
 				ix.layout.prefetchDirectory(l.bucket, root.shape)
 			}
 		}
@@ -136,44 +135,41 @@ func (ix *Index[K, V]) SetBatch(keys []K, vals []V) (added int) {
 	return added
 }
 
-// routesByRank reports whether a descent is so cheap that it pays to make one only to prefetch.
-func (s *settings) routesByRank() bool { return s.kind != keys.Opaque }
-
 // batchSize is how many lookups are under way at once: enough to cover the latency of memory, and few
 // enough for what they load to stay in the first cache.
 const batchSize = 64
 
 // A batch has some lookups that are under way.
 type batch struct {
-	guesses [batchSize]guess
-	found   [batchSize]bool
+	candidates [batchSize]candidate
+	found      [batchSize]bool
 }
 
-// A guess is a lookup with the slot where its key is likely to be, as probeNumber gives one, and the
+// A candidate is a lookup with the slot where its key is likely to be, as lookUpNumber gives one, and the
 // state of its bucket then.
-type guess struct {
+type candidate struct {
 	lookup
 	slot  int
 	state uint64
 }
 
-// guessAll makes a guess for each key. In a large index, or a huge one of numbers, it first loads the
+// findCandidates makes a guess for each key. In a large index, or a huge one of numbers, it first loads the
 // states and the tags of all, then their slots, and then what their keys point to. Each round waits for
 // memory only once.
-func (ix *Index[K, V]) guessAll(root *node, b *batch, some []K) {
-	l, guesses := ix.layout, b.guesses[:len(some)]
-	direct := mayBeNumber(some[0]) && ix.direct
+func (ix *Index[K, V]) findCandidates(root *node, b *batch, some []K) {
+	l, candidates := ix.layout, b.candidates[:len(some)]
+	direct := ix.isDirect(some[0])
 	if direct && root.size() < huge {
 		for i, key := range some {
-			g := &guesses[i]
-			g.bucket, g.state, g.slot = probeNumber(root, ix.codec.Rank(rank.Bits(key)), ix.seed, l.entrySize)
+			g := &candidates[i]
+			g.bucket, g.state, g.slot = lookUpNumber(root, ix.codec.Rank(rank.Bits(key)), ix.seed, l.entrySize)
 		}
 		return
 	}
 	l.prefetchPointees(unsafe.Pointer(&some[0]), unsafe.Sizeof(some[0]), len(some))
 	var way path
 	for i, key := range some {
-		g := &guesses[i]
+		g := &candidates[i]
 		if direct {
 			r := ix.codec.Rank(rank.Bits(key))
 			hash := rank.Mix(r, ix.seed)
@@ -182,34 +178,34 @@ func (ix *Index[K, V]) guessAll(root *node, b *batch, some []K) {
 			g.lookup = ix.route(root, key)
 		}
 	}
-	l.probeAll(root, guesses)
+	l.finishCandidates(root, candidates)
 }
 
-// probeAll finishes guessAll, once each key has its bucket.
-func (l *layout) probeAll(root *node, guesses []guess) {
+// finishCandidates finishes findCandidates, once each key has its bucket.
+func (l *layout) finishCandidates(root *node, candidates []candidate) {
 	var lines [2 * batchSize]unsafe.Pointer
 	s, isLarge := root.shape, root.isLarge()
 	if isLarge {
-		for i := range guesses {
-			b := guesses[i].bucket
-			lines[2*i], lines[2*i+1] = unsafe.Pointer(s.tagsOf(b, guesses[i].home)), unsafe.Pointer(&b.state)
+		for i := range candidates {
+			b := candidates[i].bucket
+			lines[2*i], lines[2*i+1] = unsafe.Pointer(s.tagsOf(b, candidates[i].home)), unsafe.Pointer(&b.state)
 		}
-		cpu.PrefetchEach(lines[:2*len(guesses)])
+		cpu.PrefetchEach(lines[:2*len(candidates)])
 	}
-	for i := range guesses {
-		g := &guesses[i]
+	for i := range candidates {
+		g := &candidates[i]
 		b := g.bucket
-		g.state = glance(b).state
-		g.slot = s.guess(b, g.home, g.hash)
+		g.state = readVersion(b).state
+		g.slot = s.firstCandidate(b, g.home, g.hash)
 		if g.slot < 0 && isLarge && b.overflowed(g.home) {
 			l.prefetchDirectory(b, s)
 		}
 		lines[i] = unsafe.Add(b.slotAddress(max(g.slot, spareSlot), l.entrySize), l.keyPointer)
 	}
 	if isLarge {
-		cpu.PrefetchEach(lines[:len(guesses)])
+		cpu.PrefetchEach(lines[:len(candidates)])
 	}
 	if isLarge && len(l.keyPointers) > 0 {
-		cpu.PrefetchIndirect(lines[:len(guesses)])
+		cpu.PrefetchIndirect(lines[:len(candidates)])
 	}
 }

@@ -4,11 +4,8 @@ import (
 	"cmp"
 	"iter"
 	"sync/atomic"
-	"unsafe"
 
 	"github.com/bli/bli/internal/keys"
-	"github.com/bli/bli/internal/rank"
-	"github.com/bli/bli/internal/shared"
 )
 
 // An Index is an ordered map from K to V. All its methods are safe for concurrent
@@ -39,28 +36,7 @@ func NewFunc[K, V any](order Order[K], opts ...Option) *Index[K, V] {
 // Get returns the value of key, and whether key is present.
 //
 // The compiler takes key to escape, so Get(string(b)) allocates a copy of b.
-func (ix *Index[K, V]) Get(key K) (val V, found bool) {
-	epoch, root := ix.loadEpoch(), ix.loadRoot()
-	if root == nil || !mayBeNumber(key) || !ix.directGet {
-		_, val, found = ix.get(root, epoch, key)
-		return val, found
-	}
-
-	// These are the same steps for a number, in half the time while the index is in the cache.
-	b, state, slot := probeNumber(root, ix.codec.Rank(rank.Bits(key)), ix.seed, unsafe.Sizeof(entry[K, V]{}))
-	if v := (view{b, state}); slot >= 0 {
-		e := entryAt[K, V](b, slot)
-		k, value := shared.Load(&e.key), shared.Load(&e.val)
-		if rank.Bits(k) == rank.Bits(key) && v.holds() { // a hit is right whichever way led to it
-			return value, true
-		}
-	} else if !b.overflowed(^slot) && v.holds() && ix.still(epoch) {
-		return val, false
-	}
-	hash := rank.Mix(ix.codec.Rank(rank.Bits(key)), ix.seed)
-	_, val, found = ix.probe(root, epoch, lookup{b, root.homeOf(hash), hash}, key)
-	return val, found
-}
+func (ix *Index[K, V]) Get(key K) (val V, found bool) { return ix.getValue(key) }
 
 // GetEntry is like Get, but also returns the key as it is stored. That matters if keys
 // carry more than what Compare reads.
@@ -77,9 +53,33 @@ func (ix *Index[K, V]) Contains(key K) bool {
 
 // Len returns the number of entries, in constant time.
 func (ix *Index[K, V]) Len() int {
-	ix.keyOrder()
+	ix.mustHaveOrder()
 	return ix.loadCount()
 }
+
+// Min returns the entry with the least key, if there is one.
+func (ix *Index[K, V]) Min() (K, V, bool) {
+	return ix.seek(new(place), &bound[K]{side: beforeAll}, forward)
+}
+
+// Max returns the entry with the greatest key, if there is one.
+func (ix *Index[K, V]) Max() (K, V, bool) {
+	return ix.seek(new(place), &bound[K]{side: afterAll}, backward)
+}
+
+// Floor returns the entry with the greatest key that is at most key, if there is one.
+func (ix *Index[K, V]) Floor(key K) (K, V, bool) {
+	return ix.seek(new(place), &bound[K]{key: key, side: afterKey}, backward)
+}
+
+// Ceil returns the entry with the least key that is at least key, if there is one.
+func (ix *Index[K, V]) Ceil(key K) (K, V, bool) {
+	return ix.seek(new(place), &bound[K]{key: key, side: beforeKey}, forward)
+}
+
+// Set gives key the value val. It returns the value that key had, if any. If an equal
+// key is present, the index keeps that one; [Index.SetEntry] stores the new one.
+func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) { return ix.setFast(key, val) }
 
 // SetEntry is like Set, but it stores key even if an equal one is present, and
 // returns that too.
@@ -107,22 +107,6 @@ func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
 	return ix.getOrSet(key, val)
 }
 
-// getOrSet is GetOrSet for a caller that has just locked the mutex. It unlocks that.
-func (ix *Index[K, V]) getOrSet(key K, val V) (actual V, found bool) {
-	if ix.mustHeed() {
-		ix.admit()
-	}
-	defer ix.unlock()
-	var room place
-	p := ix.find(&room, key, true)
-	if p.found {
-		val = entryAt[K, V](p.bucket, p.slot).val.V
-	} else {
-		ix.insert(p, key, val)
-	}
-	return val, p.found
-}
-
 // Update calls f once with the value of key, and in the same atomic step stores
 // the value that f returns, or leaves key absent if keep is false.
 //
@@ -130,16 +114,16 @@ func (ix *Index[K, V]) getOrSet(key K, val V) (actual V, found bool) {
 // which would wait forever.
 func (ix *Index[K, V]) Update(key K, f func(old V, found bool) (val V, keep bool)) {
 	ix.lock()
-	defer ix.unparkAndUnlock()
+	defer ix.endReadOnlyAndUnlock()
 	var room place
 	var old V
 	p := ix.find(&room, key, false) // a snapshot inside f may end a run of appends
 	if p.found {
 		old = entryAt[K, V](p.bucket, p.slot).val.V
 	}
-	ix.park()
+	ix.beginReadOnly()
 	val, keep := f(old, p.found)
-	ix.unpark()
+	ix.endReadOnly()
 	switch {
 	case keep && p.found:
 		ix.overwrite(p, val)
@@ -149,6 +133,9 @@ func (ix *Index[K, V]) Update(key K, f func(old V, found bool) (val V, keep bool
 		ix.remove(&p.path, p.bucket, p.position())
 	}
 }
+
+// Delete removes key. It returns the value that key had, if any.
+func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) { return ix.deleteFast(key) }
 
 // PopMin removes and returns the entry with the least key, if there is one.
 func (ix *Index[K, V]) PopMin() (K, V, bool) { return ix.pop(forward) }

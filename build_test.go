@@ -7,8 +7,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// Each split halves the range of a bucket, and the halves keep its digits. These keys lie too far
-// apart to tie often, so it is left to the splits to renew the digits.
+// Each split halves the range of a bucket, and the halves keep its partial keys. These keys lie too far
+// apart to tie often, so it is left to the splits to renew the partial keys.
 func TestSplitsRenewCoarseDigits(t *testing.T) {
 	ix := New[uint64, uint64]()
 	for _, i := range rand.New(rand.NewPCG(1, 2)).Perm(50_000) {

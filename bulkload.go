@@ -3,11 +3,14 @@ package bli
 import (
 	"errors"
 	"fmt"
+	"math/bits"
 	"slices"
+	"unsafe"
 
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/parallel"
 	"github.com/bli/bli/internal/rank"
+	"github.com/bli/bli/internal/shared"
 )
 
 // BulkLoad replaces the contents of ix, in one atomic step, with keys[i] and
@@ -52,33 +55,33 @@ func (ix *Index[K, V]) setUp() {
 // to the index, during which readers go on and writers wait.
 func (ix *Index[K, V]) Compact() {
 	ix.lock()
-	defer ix.unparkAndUnlock()
+	defer ix.endReadOnlyAndUnlock()
 	ix.ready()
 	if ix.count() == 0 {
 		ix.clear()
 		return
 	}
-	ix.park()
+	ix.beginReadOnly()
 	next := ix.blank()
 	ld := next.newLoader(1)
 	var p path
 	for b := p.start(ix.root, forward); b != nil; b = p.next(forward) {
 		ix.layout.loadBucket(b)
-		for _, listing := range b.whole().listings() {
-			e := entryAt[K, V](b, int(listing)&int(b.slotMask))
+		for _, dirEntry := range b.whole().dirEntries() {
+			e := entryAt[K, V](b, int(dirEntry)&int(b.slotMask))
 			ld.keys, ld.vals = append(ld.keys, e.key.V), append(ld.vals, e.val.V)
 			if len(ld.keys) == ld.per {
 				ld.flushWaiting()
 			}
 		}
 	}
-	next.plant(ld.finish())
-	ix.unpark()
+	next.buildTree(ld.finish())
+	ix.endReadOnly()
 	ix.adopt(&next.tree)
 }
 
-// plant builds the Segments of an empty, private tree over D-Buckets.
-func (t *tree) plant(buckets []child) {
+// buildTree builds the Segments of an empty, private tree over D-Buckets.
+func (t *tree) buildTree(buckets []child) {
 	for _, c := range buckets {
 		t.commits += uint64(c.count) << countShift
 	}
@@ -89,16 +92,16 @@ func (t *tree) plant(buckets []child) {
 // A large load uses all cores, unless the order is the caller's own.
 func (ix *Index[K, V]) loadSorted(sorted []K, vals []V) bool {
 	order, parts := ix.order.Load(), 1
-	if order.Kind != keys.Opaque {
+	if !ix.isOpaque() {
 		parts = parallel.Workers(len(sorted))
 	}
-	cuts := make([]int, parts+1)
+	starts := make([]int, parts+1)
 	for i := 1; i <= parts; i++ {
-		at := max(len(sorted)/parts*i+len(sorted)%parts, cuts[i-1])
+		at := max(len(sorted)/parts*i+len(sorted)%parts, starts[i-1])
 		for at < len(sorted) && order.Compare(sorted[at-1], sorted[at]) == 0 {
 			at++
 		}
-		cuts[i] = at
+		starts[i] = at
 		if at < len(sorted) && order.Compare(sorted[at-1], sorted[at]) > 0 {
 			return false
 		}
@@ -108,9 +111,9 @@ func (ix *Index[K, V]) loadSorted(sorted []K, vals []V) bool {
 		ld := ix.newLoader(ix.fillRatio())
 		ld.precedes = i < parts-1
 		if i > 0 {
-			ld.last, ld.follows = sorted[cuts[i]-1], true
+			ld.last, ld.follows = sorted[starts[i]-1], true
 		}
-		ascend[i] = ld.addAll(sorted[cuts[i]:cuts[i+1]], vals[cuts[i]:cuts[i+1]])
+		ascend[i] = ld.addAll(sorted[starts[i]:starts[i+1]], vals[starts[i]:starts[i+1]])
 		if ascend[i] {
 			buckets[i] = ld.finish()
 		}
@@ -118,7 +121,7 @@ func (ix *Index[K, V]) loadSorted(sorted []K, vals []V) bool {
 	if slices.Contains(ascend, false) {
 		return false
 	}
-	ix.plant(slices.Concat(buckets...))
+	ix.buildTree(slices.Concat(buckets...))
 	return true
 }
 
@@ -177,7 +180,7 @@ func (ld *loader[K, V]) addAll(sorted []K, vals []V) bool {
 // ascending returns the length of the longest prefix of sorted that ascends strictly.
 func ascending[K any](order *keys.Order[K], sorted []K) int {
 	n := 1
-	if codec := order.Codec; order.Kind == keys.Number {
+	if codec := order.Codec; isNumeric(order) {
 		for last := codec.Rank(rank.Bits(sorted[0])); n < len(sorted); n++ {
 			r := codec.Rank(rank.Bits(sorted[n]))
 			if r <= last {
@@ -235,4 +238,82 @@ func (ld *loader[K, V]) finish() []child {
 		return []child{ix.build(ix.classFor(len(ld.keys)), ld.keys, ld.vals).asChild(pivot{})}
 	}
 	return ld.buckets
+}
+
+// newBucket returns an empty D-Bucket of a class, whose partial keys all tie.
+func (t *tree) newBucket(class uint8) *bucket {
+	b := t.layout.allocate(class)
+	b.gen, b.recent, b.tiesLeft = t.gen, noRecentInserts, maxTies
+	b.slotBits = uint8(bits.Len16(b.slotMask))
+	*b.tagsOf(b, 0) = reserved << (8 * spareSlot)
+	b.emptyDirectory()
+	return b
+}
+
+// newBucketFor returns an empty D-Bucket of a class that suits the keys from first to last.
+func (ix *Index[K, V]) newBucketFor(class uint8, first, last K) *bucket {
+	b := ix.newBucket(class)
+	ix.fit(b, first, last)
+	if ix.layout.hasLine {
+		*b.line(ix.layout) = lineThrough(ix.hintWord(first, 0), ix.hintWord(last, 0))
+	}
+	return b
+}
+
+// put copies an entry into a new bucket, counts it, and returns its listing.
+func (ix *Index[K, V]) put(b *bucket, e *entry[K, V]) uint32 {
+	r, hash := ix.measure(b, e.key.V)
+	slot, tag := b.claim(ix.homeIn(b, e.key.V, hash), hash)
+	shared.InitByte(b.tagsOf(b, 0), slot, tag)
+	*entryAt[K, V](b, slot) = *e
+	b.n++
+	return b.partialKey(r) | uint32(slot)
+}
+
+// usualEntries is the most that a bucket of the default size holds. Scratch space for so many is on the stack.
+const usualEntries = 240
+
+// build returns a D-Bucket of a class that holds sorted, which is not empty, and vals. It is put for
+// each entry, written out for the sake of BulkLoad. The keys whose home is full come last, so that
+// they take no slot from a key that belongs there.
+func (ix *Index[K, V]) build(class uint8, sorted []K, vals []V) *bucket {
+	b := ix.newBucketFor(class, sorted[0], sorted[len(sorted)-1])
+	if ix.followsKeys() {
+		ix.layout.prefetchPointees(unsafe.Pointer(&sorted[0]), unsafe.Sizeof(sorted[0]), len(sorted))
+	}
+	strays := make([]uint16, 0, usualEntries)
+	filled := append(make([]uint8, 0, usualEntries), make([]uint8, b.groups)...) // slots of each group
+	filled[0] = spareSlot + 1
+	vals = vals[:len(sorted)]
+	for pos, key := range sorted {
+		var r, hash uint64
+		if ix.isDirect(key) {
+			r = ix.codec.Rank(rank.Bits(key))
+			hash = rank.Mix(r, ix.seed)
+		} else {
+			r, hash = ix.measure(b, key)
+		}
+		home := b.homeOf(hash)
+		if Hint(ix.hint) != HintHash {
+			home = ix.homeIn(b, key, hash)
+		}
+		if filled[home] == groupSize {
+			strays = append(strays, uint16(pos))
+			continue
+		}
+		slot := home*groupSize + int(filled[home])
+		filled[home]++
+		shared.InitByte(b.tagsOf(b, 0), slot, fingerprint(hash))
+		e := entryAt[K, V](b, slot)
+		e.key.V, e.val.V = key, vals[pos]
+		*b.at(pos) = b.partialKey(r) | uint32(slot)
+		b.n++
+	}
+	for _, pos := range strays {
+		var e entry[K, V]
+		e.key.V, e.val.V = sorted[pos], vals[pos]
+		*b.at(int(pos)) = ix.put(b, &e)
+	}
+	b.top = b.n
+	return b
 }

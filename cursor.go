@@ -22,19 +22,19 @@ func (s Span[K, V]) Cursor() *Cursor[K, V] {
 }
 
 // First moves to the least key, and reports whether there is one.
-func (c *Cursor[K, V]) First() bool { return c.start(c.span.limits, forward) }
+func (c *Cursor[K, V]) First() bool { return c.start(c.span.keyRange, forward) }
 
 // Last moves to the greatest key, and reports whether there is one.
-func (c *Cursor[K, V]) Last() bool { return c.start(c.span.limits, backward) }
+func (c *Cursor[K, V]) Last() bool { return c.start(c.span.keyRange, backward) }
 
 // SeekGE moves to the least key that is at least key, and reports whether there is one.
 func (c *Cursor[K, V]) SeekGE(key K) bool {
-	return c.seekNearby(key, forward) || c.start(c.span.From(key).limits, forward)
+	return c.seekNearby(key, forward) || c.start(c.span.From(key).keyRange, forward)
 }
 
 // SeekLE moves to the greatest key that is at most key, and reports whether there is one.
 func (c *Cursor[K, V]) SeekLE(key K) bool {
-	return c.seekNearby(key, backward) || c.start(c.span.To(key).limits, backward)
+	return c.seekNearby(key, backward) || c.start(c.span.To(key).keyRange, backward)
 }
 
 // Next moves to the next greater key, and reports whether there is one.
@@ -53,7 +53,7 @@ func (c *Cursor[K, V]) Key() K { return c.at.key }
 // zero V if the cursor is not valid.
 func (c *Cursor[K, V]) Value() V { return c.at.val }
 
-func (c *Cursor[K, V]) start(bounds limits[K], dir direction) bool {
+func (c *Cursor[K, V]) start(bounds keyRange[K], dir direction) bool {
 	var sc scanner[K, V]
 	return c.moved(&sc, sc.start(c.span.ix, bounds.lo, bounds.hi, bounds.guard, dir))
 }
@@ -66,17 +66,17 @@ func (c *Cursor[K, V]) seekNearby(key K, dir direction) bool {
 		return false
 	}
 	c.mustNotBeCopy()
-	if !sc.ix.still(sc.epoch) { // a bucket that has left the tree may have keys that were removed since
+	if !sc.ix.epochUnchanged(sc.epoch) { // a bucket that has left the tree may have keys that were removed since
 		return false
 	}
-	p := place{view: sc.view}
-	sc.ix.clip(&p, &cut[K]{key: key, side: side(-dir)}, dir)
+	p := place{bucketVersion: sc.bucketVersion}
+	sc.ix.findEnd(&p, &bound[K]{key: key, side: side(-dir)}, dir)
 	pos, _ := p.nearest(dir)
 	if steps := (pos - sc.pos) * int(dir); steps <= 0 || steps >= sc.left() {
 		return false
 	}
-	k, v := sc.ix.listed(sc.bucket, pos).load()
-	if !sc.holds() || !sc.ix.still(sc.epoch) {
+	k, v := sc.ix.entryAtPos(sc.bucket, pos).load()
+	if !sc.valid() || !sc.ix.epochUnchanged(sc.epoch) {
 		return false
 	}
 	sc.key, sc.val, sc.pos, sc.stop, sc.seeks = k, v, pos, sc.limit, 0
@@ -91,11 +91,11 @@ func (c *Cursor[K, V]) mustNotBeCopy() {
 
 func (c *Cursor[K, V]) step(dir direction) bool {
 	if !c.valid {
-		return dir != c.at.dir && c.start(c.span.limits, dir)
+		return dir != c.at.dir && c.start(c.span.keyRange, dir)
 	}
 	c.mustNotBeCopy()
 	if dir != c.at.dir {
-		c.at.aim(*c.span.limits.start(-dir), dir)
+		c.at.setEnd(*c.span.keyRange.start(-dir), dir)
 		c.at.forget()
 	}
 	if c.at.step() {

@@ -21,16 +21,16 @@ type bucket struct {
 	_ [0]atomic.Uint64
 	node
 	state     uint64 // see rcu.go
-	base      uint64 // the rank of the least digit
+	base      uint64 // the rank of the least partial key
 	overflows uint32 // a bit for each group that has a far key; in a large bucket, groups share them
 	n         uint32 // entries
 	replacing uint32 // the slot that is being overwritten, or 0
 	recent    uint32 // the writer's: the positions of the last two inserts, 16 bits each
 	top       uint32 // without a hash, about the last slot that was ever filled; only prefetches use it
-	shift     uint8  // a digit is (rank - base) >> shift
-	slotBits  uint8  // of an element of the directory, below its digit
+	shift     uint8  // a partial key is (rank - base) >> shift
+	slotBits  uint8  // of an element of the directory, below its partial key
 	depth     uint8  // the length of the prefix
-	tiesLeft  uint8  // the writer's: inserts that may tie before it looks at the digits again
+	tiesLeft  uint8  // the writer's: inserts that may tie before it looks at the partial keys again
 }
 
 // An entry has its value first, so that a value of no size needs no padding.
@@ -89,19 +89,19 @@ func nearTag(home int, hash uint64) tag {
 // farTag returns the tag of a key beyond the reach of a probe.
 func farTag(home int) tag { return far | tag(home&(overflowBits-1)) }
 
-// marks has the top bit of some bytes of a word of tags.
-type marks uint64
+// tagMatches has the top bit of some bytes of a word of tags.
+type tagMatches uint64
 
 // matching marks the first of eight tags that equals t, and each later one that does. It may also
 // mark a later one that differs from t only in its lowest bit.
-func matching(tags uint64, t tag) marks {
+func matching(tags uint64, t tag) tagMatches {
 	const ones, highs = 0x0101010101010101, 0x8080808080808080
 	zeros := tags ^ t*ones
-	return marks((zeros - ones) &^ zeros & highs)
+	return tagMatches((zeros - ones) &^ zeros & highs)
 }
 
 // slot returns the first marked slot, if m is of the tags of a group.
-func (m marks) slot(group int) int { return group*groupSize + bits.TrailingZeros64(uint64(m))>>3 }
+func (m tagMatches) slot(group int) int { return group*groupSize + bits.TrailingZeros64(uint64(m))>>3 }
 
 func overflowBit(group int) uint32 { return 1 << (group & (overflowBits - 1)) }
 
@@ -162,40 +162,7 @@ func (b *bucket) setTag(slot int, t tag) {
 }
 
 // vacancies marks the free slots of a group, for the writer.
-func (b *bucket) vacancies(group int) marks { return matching(*b.tagsOf(b, group), free) }
-
-// claim returns a free slot, in the home group if that has one, and the tag that the slot should get.
-// The bucket is not full.
-func (b *bucket) claim(home int, hash uint64) (slot int, t tag) {
-	if m := b.vacancies(home); m != 0 {
-		return m.slot(home), fingerprint(hash)
-	}
-	return b.displace(home, hash)
-}
-
-// afterFilled returns the first group with a free slot, if the entries fill the first slots. So they do
-// if no key has a home, or all have the same.
-func (b *bucket) afterFilled() int { return (spareSlot + 1 + int(b.n)) / groupSize }
-
-// displace is claim for a key whose home is full.
-func (b *bucket) displace(home int, hash uint64) (slot int, t tag) {
-	for i := 1; i < b.reach(home); i++ {
-		if m := b.vacancies(home ^ i); m != 0 {
-			pause.At("near")
-			return m.slot(home ^ i), nearTag(home, hash)
-		}
-	}
-	shared.Store32(&b.overflows, b.overflows|overflowBit(home)) // sends lookups on to the directory
-	pause.At("overflow")
-	for group := b.afterFilled(); ; group++ {
-		if group == int(b.groups) {
-			group = 0
-		}
-		if m := b.vacancies(group); m != 0 {
-			return m.slot(group), farTag(home)
-		}
-	}
-}
+func (b *bucket) vacancies(group int) tagMatches { return matching(*b.tagsOf(b, group), free) }
 
 // vacate frees a slot. With the last far key of a group goes its overflow bit, so that
 // lookups of absent keys do not grow slower as keys come and go.
@@ -223,13 +190,13 @@ func (b *bucket) nearEnd(pos int) bool {
 	return before < int(b.n) && min(pos, last, before) > int(b.n)*4/5
 }
 
-// listed returns the entry at a position of the directory. Users compile this package again for
+// entryAtPos returns the entry at a position of the directory. Users compile this package again for
 // each kind of index, so only the hottest paths have that inline.
 //
 //go:noinline
-func (ix *Index[K, V]) listed(b *bucket, pos int) *entry[K, V] {
+func (ix *Index[K, V]) entryAtPos(b *bucket, pos int) *entry[K, V] {
 	return entryAt[K, V](b, b.slotAt(pos))
 }
 
 // keyAt returns the key at a position of a bucket that is not being written.
-func (ix *Index[K, V]) keyAt(b *bucket, pos int) K { return ix.listed(b, pos).key.V }
+func (ix *Index[K, V]) keyAt(b *bucket, pos int) K { return ix.entryAtPos(b, pos).key.V }

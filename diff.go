@@ -3,35 +3,9 @@ package bli
 import (
 	"iter"
 	"reflect"
-	"strconv"
 
 	"github.com/bli/bli/internal/keys"
 )
-
-// A Change is one difference between two indexes.
-type Change[K, V any] struct {
-	Kind     ChangeKind
-	Key      K // as the new index has it, unless it was removed
-	Old, New V // the zero V where there is none
-}
-
-// A ChangeKind says what happened to a key.
-type ChangeKind int
-
-// The kinds of change.
-const (
-	Added   ChangeKind = iota + 1 // only the new index has the key
-	Removed                       // only the old index has it
-	Changed                       // both have it, with values that differ or as another item
-)
-
-// String returns the name of the constant.
-func (k ChangeKind) String() string {
-	if k < Added || k > Changed {
-		return "ChangeKind(" + strconv.Itoa(int(k)) + ")"
-	}
-	return [...]string{"Added", "Removed", "Changed"}[k-Added]
-}
 
 // Diff returns an iterator over the changes that turn old into new, in key order. The two
 // must have the same order. Values are compared with ==, but an entry that an index has kept

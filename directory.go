@@ -6,43 +6,42 @@ import (
 	"math/bits"
 	"unsafe"
 
-	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/pause"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
 )
 
 // The directory of a D-Bucket has one uint32 for each entry, in key order. Its low bits are the
-// entry's slot, and the others its digit: where its rank lies in the bucket's range. So a search
-// reads the directory alone, and needs keys only where digits tie.
+// entry's slot, and the others its partial key: where its rank lies in the bucket's range. So a search
+// reads the directory alone, and needs keys only where partial keys tie.
 //
-// A code is ranked by what follows the bucket's prefix, which all its keys had when the digits
-// were fitted. A key beyond the range, or without the prefix, gets the least or the greatest digit.
-// The scale of a bucket never changes. To have new digits, it is replaced by a copy.
+// A code is ranked by what follows the bucket's prefix, which all its keys had when the partial keys
+// were fitted. A key beyond the range, or without the prefix, gets the least or the greatest partial key.
+// The scale of a bucket never changes. To have new partial keys, it is replaced by a copy.
 
 const (
 	// row is the number of elements in a row of the directory. It is the size of a cache line.
 	row = 16
 
-	// maxTies is how many inserts may tie before the writer asks whether new digits would help.
+	// maxTies is how many inserts may tie before the writer asks whether new partial keys would help.
 	maxTies = 16
 
-	// Fitted digits leave 2^roomBits times their own range for the keys that come later.
+	// Fitted partial keys leave 2^roomBits times their own range for the keys that come later.
 	roomBits = 2
 )
 
-// unlisted fills the end of the directory. It is above every digit, and names the spare slot.
-func (b *bucket) unlisted() uint32 { return ^uint32(b.slotMask) }
+// unusedDirEntry fills the end of the directory. It is above every partial key, and names the spare slot.
+func (b *bucket) unusedDirEntry() uint32 { return ^uint32(b.slotMask) }
 
-func (b *bucket) maxDigit() uint64 { return math.MaxUint32>>(b.slotBits&31) - 1 }
+func (b *bucket) maxPartialKey() uint64 { return math.MaxUint32>>(b.slotBits&31) - 1 }
 
 // directory returns all the elements, for a bucket that is not being written.
 func (b *bucket) directory() []uint32 { return unsafe.Slice(b.at(0), elementsOf(int(b.groups))) }
 
 func (b *bucket) emptyDirectory() {
-	d, unlisted := b.directory(), b.unlisted()
+	d, unusedDirEntry := b.directory(), b.unusedDirEntry()
 	for i := range d[:min(len(d), row)] {
-		d[i] = unlisted
+		d[i] = unusedDirEntry
 	}
 	for n := row; n < len(d); n *= 2 {
 		copy(d[n:], d[:n])
@@ -53,12 +52,12 @@ func (b *bucket) emptyDirectory() {
 // always a slot of b.
 func (b *bucket) slotAt(pos int) int { return int(shared.Peek32(b.at(pos))) & int(b.slotMask) }
 
-func (b *bucket) digitAt(pos int) uint32 { return shared.Peek32(b.at(pos)) &^ uint32(b.slotMask) }
+func (b *bucket) partialKeyAt(pos int) uint32 { return shared.Peek32(b.at(pos)) &^ uint32(b.slotMask) }
 
-// digit returns the digit of a rank, in its place above the slot.
-func (b *bucket) digit(r uint64) uint32 {
+// partialKey returns the partial key of a rank, in its place above the slot.
+func (b *bucket) partialKey(r uint64) uint32 {
 	offset := max(r, b.base) - b.base
-	return uint32(min(offset>>(b.shift&63), b.maxDigit())) << (b.slotBits & 31)
+	return uint32(min(offset>>(b.shift&63), b.maxPartialKey())) << (b.slotBits & 31)
 }
 
 // rankOf returns the rank of a code in b.
@@ -80,49 +79,49 @@ func (b *bucket) rankOfShort(code rank.Short) uint64 {
 	return b.rankOf(code.Bytes(new([16]byte)))
 }
 
-// below returns n, plus one if x < limit. It compiles to two instructions and no branch.
-func below(n, x, limit uint64) uint64 {
+// countIfBelow returns n, plus one if x < limit. It compiles to two instructions and no branch.
+func countIfBelow(n, x, limit uint64) uint64 {
 	_, borrow := bits.Sub64(x, limit, 0)
 	n, _ = bits.Add64(n, 0, borrow)
 	return n
 }
 
-// lowerBound returns the first position whose digit is at least digit. It has no branch that depends
-// on the digit. It counts the rows that end below it, which loads all their cache lines together,
+// lowerBound returns the first position whose partial key is at least partial key. It has no branch that depends
+// on the partial key. It counts the rows that end below it, which loads all their cache lines together,
 // and then the quarters of one row, and then the elements of one quarter.
-func (b *bucket) lowerBound(digit uint32) int {
-	x, pos, rows := uint64(digit), 0, (b.capacity()+row-1)/row
+func (b *bucket) lowerBound(partialKey uint32) int {
+	x, pos, rows := uint64(partialKey), 0, (b.capacity()+row-1)/row
 	for ; rows > 16; rows -= rows / 2 { // a large directory is first halved
 		half := rows / 2 * row
-		pos += half & -int(below(0, b.peek(pos+half-1), x))
+		pos += half & -int(countIfBelow(0, b.peek(pos+half-1), x))
 	}
 	var n uint64
 	end := pos + row - 1
 	for ; rows > 7; end, rows = end+7*row, rows-7 { // seven at a time, of the usual fourteen
-		n = below(below(below(n, b.peek(end), x), b.peek(end+row), x), b.peek(end+2*row), x)
-		n = below(below(below(n, b.peek(end+3*row), x), b.peek(end+4*row), x), b.peek(end+5*row), x)
-		n = below(n, b.peek(end+6*row), x)
+		n = countIfBelow(countIfBelow(countIfBelow(n, b.peek(end), x), b.peek(end+row), x), b.peek(end+2*row), x)
+		n = countIfBelow(countIfBelow(countIfBelow(n, b.peek(end+3*row), x), b.peek(end+4*row), x), b.peek(end+5*row), x)
+		n = countIfBelow(n, b.peek(end+6*row), x)
 	}
 	for ; rows > 1; end, rows = end+row, rows-1 {
-		n = below(n, b.peek(end), x)
+		n = countIfBelow(n, b.peek(end), x)
 	}
 	pos += int(n) * row
-	pos += 4 * int(below(below(below(0, b.peek(pos+3), x), b.peek(pos+7), x), b.peek(pos+11), x))
-	return pos + int(below(below(below(below(0, b.peek(pos), x), b.peek(pos+1), x), b.peek(pos+2), x), b.peek(pos+3), x))
+	pos += 4 * int(countIfBelow(countIfBelow(countIfBelow(0, b.peek(pos+3), x), b.peek(pos+7), x), b.peek(pos+11), x))
+	return pos + int(countIfBelow(countIfBelow(countIfBelow(countIfBelow(0, b.peek(pos), x), b.peek(pos+1), x), b.peek(pos+2), x), b.peek(pos+3), x))
 }
 
 func (b *bucket) peek(pos int) uint64 { return uint64(shared.Peek32(b.at(pos))) }
 
-// endOfTies returns the position after the entries with the digit that the one at pos has. There
+// endOfTies returns the position after the entries with the partial key that the one at pos has. There
 // are n entries.
-func (b *bucket) endOfTies(pos, n int, digit uint32) int {
+func (b *bucket) endOfTies(pos, n int, partialKey uint32) int {
 	const short = 8 // most runs are
-	if pos+short < n && b.digitAt(pos+short) == digit {
-		next := digit + uint32(b.slotMask) + 1
+	if pos+short < n && b.partialKeyAt(pos+short) == partialKey {
+		next := partialKey + uint32(b.slotMask) + 1
 		return min(max(b.lowerBound(next), pos+short), n)
 	}
 	pos++
-	for pos < n && b.digitAt(pos) == digit {
+	for pos < n && b.partialKeyAt(pos) == partialKey {
 		pos++
 	}
 	return pos
@@ -131,30 +130,30 @@ func (b *bucket) endOfTies(pos, n int, digit uint32) int {
 // shiftFrom moves the elements from a position to the end by some places, up or down.
 func (b *bucket) shiftFrom(pos, by int) { shared.Move(b.at(pos+by), b.at(pos), int(b.n)-pos) }
 
-// list stores a slot with its digit at a position that has been opened, and counts it.
-func (b *bucket) list(pos int, listing uint32) {
-	shared.Store32(b.at(pos), listing)
+// addDirEntry stores a slot with its partial key at a position that has been opened, and counts it.
+func (b *bucket) addDirEntry(pos int, dirEntry uint32) {
+	shared.Store32(b.at(pos), dirEntry)
 	pause.At("directory")
 	shared.Store32(&b.n, b.n+1)
 	b.recent = b.recent<<16 | uint32(pos)
 }
 
-// unlistLast drops the last element, after a shift down.
-func (b *bucket) unlistLast() {
+// dropLastDirEntry drops the last element, after a shift down.
+func (b *bucket) dropLastDirEntry() {
 	n := b.n - 1
-	shared.Store32(b.at(int(n)), b.unlisted())
+	shared.Store32(b.at(int(n)), b.unusedDirEntry())
 	pause.At("directory")
 	shared.Store32(&b.n, n)
 }
 
 // middle returns how many entries of b a split should put on the left. That is half, unless it
-// would part a run of ties that ends nearby. Such a run is a cluster of keys, whose digits can be
+// would part a run of ties that ends nearby. Such a run is a cluster of keys, whose partial keys can be
 // fitted only once it has a bucket to itself.
 func (b *bucket) middle() int {
 	n := int(b.n)
-	digit := b.digitAt(n / 2)
-	start := min(b.lowerBound(digit), n/2) // which it is anyway, unless keys have been changed
-	end := b.endOfTies(n/2, n, digit)
+	partialKey := b.partialKeyAt(n / 2)
+	start := min(b.lowerBound(partialKey), n/2) // which it is anyway, unless keys have been changed
+	end := b.endOfTies(n/2, n, partialKey)
 	switch {
 	case start > n/4 && n/2-start <= end-n/2:
 		return start
@@ -164,30 +163,30 @@ func (b *bucket) middle() int {
 	return n / 2
 }
 
-// needsRefit reports whether b has keys beyond the range of its digits, or takes so little of
-// that range that new digits would be much finer.
+// needsRefit reports whether b has keys beyond the range of its partial keys, or takes so little of
+// that range that new partial keys would be much finer.
 func (b *bucket) needsRefit() bool {
 	const worthwhile = 4 // times as fine
 	n := int(b.n)
 	if n < 3 {
 		return false
 	}
-	beyond := b.digitAt(1) == 0 && (b.base > 0 || b.depth > 0) || b.digitAt(n-2) == b.digit(math.MaxUint64)
+	beyond := b.partialKeyAt(1) == 0 && (b.base > 0 || b.depth > 0) || b.partialKeyAt(n-2) == b.partialKey(math.MaxUint64)
 	return beyond || b.isCoarse(worthwhile)
 }
 
-// isCoarse reports whether new digits for b, which is not empty, would be so many times as fine.
+// isCoarse reports whether new partial keys for b, which is not empty, would be so many times as fine.
 func (b *bucket) isCoarse(times uint32) bool {
-	return b.shift > 0 && b.digitAt(int(b.n)-1)-b.digitAt(0) < math.MaxUint32>>roomBits/times
+	return b.shift > 0 && b.partialKeyAt(int(b.n)-1)-b.partialKeyAt(0) < math.MaxUint32>>roomBits/times
 }
 
-// covers reports whether a key has the prefix of b, and lies within the range of its digits.
+// covers reports whether a key has the prefix of b, and lies within the range of its partial keys.
 func (ix *Index[K, V]) covers(b *bucket, key K) bool {
-	digit := b.digit(ix.rankIn(b, &cut[K]{key: key, side: beforeKey}))
-	return digit > b.digit(0) && digit < b.digit(math.MaxUint64)
+	partialKey := b.partialKey(ix.rankIn(b, &bound[K]{key: key, side: beforeKey}))
+	return partialKey > b.partialKey(0) && partialKey < b.partialKey(math.MaxUint64)
 }
 
-// copyScale gives a new bucket the digits of another of its class.
+// copyScale gives a new bucket the partial keys of another of its class.
 func (b *bucket) copyScale(other *bucket) {
 	b.base, b.shift, b.depth, b.tiesLeft = other.base, other.shift, other.depth, other.tiesLeft
 	if b.depth > 0 {
@@ -196,57 +195,193 @@ func (b *bucket) copyScale(other *bucket) {
 	}
 }
 
-// scale puts the ranks from first to last in the middle of the digits of a new bucket.
+// scale puts the ranks from first to last in the middle of the partial keys of a new bucket.
 func (b *bucket) scale(first, last uint64) {
 	width := 32 - int(b.slotBits)
 	b.shift = uint8(min(max(bits.Len64(last-first)+roomBits-width, 0), 64-width))
-	roomBelow := (b.maxDigit() - b.maxDigit()>>roomBits) / 2 << b.shift
+	roomBelow := (b.maxPartialKey() - b.maxPartialKey()>>roomBits) / 2 << b.shift
 	b.base = first - min(first, roomBelow)
 }
 
-// fit chooses the digits of a new bucket for the keys from first to last.
-func (ix *Index[K, V]) fit(b *bucket, first, last K) {
-	order := ix.order.Load()
-	if !ix.kind.Coded() {
-		if ix.ranked {
-			b.scale(order.Rank(first), order.Rank(last))
-		}
-		return
-	}
-	var lowBuf, highBuf keys.Buffer
-	low, high := order.Code(&lowBuf, first), order.Code(&highBuf, last)
-	depth := rank.Shared(low[:min(len(low), ix.layout.prefixRoom)], high)
-	b.depth = uint8(depth)
-	if depth > 0 {
-		clear(b.prefixWord()[:])
-		copy(b.prefixBytes(), low)
-	}
-	b.scale(rank.At(low, depth), rank.At(high, depth))
-	lowBuf.Release()
-	highBuf.Release()
+// This file finds the position of a bound in a directory: by its partial key, and by keys where partial keys tie.
+
+// searchIn is search in the bucket of a view, which no descent has led to.
+func (ix *Index[K, V]) searchIn(v bucketVersion, p *place, c *bound[K]) {
+	p.bucketVersion, p.rank = v, ix.rankIn(v.bucket, c)
+	ix.search(p, c)
 }
 
-// renewDigits works out the digits of a stretch of a new bucket.
-func (ix *Index[K, V]) renewDigits(s stretch) {
-	if !ix.ranked {
+// search finds the position of c in the directory of the bucket of p, and whether its key is there.
+// For a reader, that is right only if p still holds afterwards.
+func (ix *Index[K, V]) search(p *place, c *bound[K]) {
+	switch {
+	case c.side.atEnd():
+		p.moveToEnd(c.side)
+	case ix.needsCompare(c):
+		ix.searchByCompare(p, c)
+	default:
+		searchPartialKeys(p)
+		if p.tied {
+			ix.breakTie(p, c)
+		}
+	}
+}
+
+// searchPartialKeysGo is searchPartialKeys: it moves p to the first entry with at least the partial key of its rank.
+// Unless that entry ties, this is all there is to a search for a number or a code.
+func searchPartialKeysGo(p *place) {
+	b := p.bucket
+	p.n, p.partialKey = b.len(), b.partialKey(p.rank)
+	p.pos = min(b.lowerBound(p.partialKey), p.n)
+	p.found, p.tied = false, p.pos < p.n && b.partialKeyAt(p.pos) == p.partialKey
+}
+
+// breakTie finishes a search whose partial key ties.
+func (ix *Index[K, V]) breakTie(p *place, c *bound[K]) {
+	if ix.isNumber(c.key) {
+		ix.breakTieOfNumbers(p, c.side)
 		return
 	}
-	ix.prefetchKeys(s)
-	order, listed := ix.order.Load(), s.listings()
-	var buf keys.Buffer
-	for i, listing := range listed {
-		slot := listing & uint32(s.slotMask)
-		key := entryAt[K, V](s.bucket, int(slot)).key.V
-		var r uint64
-		switch {
-		case mayBeNumber(key) && ix.kind == keys.Number:
-			r = ix.codec.Rank(rank.Bits(key))
-		case ix.kind.Coded():
-			r = rank.At(order.Code(&buf, key), int(s.depth))
-		default:
-			r = order.Rank(key)
+	lo, hi := p.pos, p.bucket.endOfTies(p.pos, p.n, p.partialKey)
+	if c.by != nil { // the bound is beside all the pairs of a key, and mostly just those tie
+		outer := lo
+		if c.side == afterKey {
+			outer = hi - 1
 		}
-		listed[i] = s.digit(r) | slot
+		key := shared.Load(&entryAt[K, V](p.bucket, p.bucket.slotAt(outer)).key)
+		if p.valid() && c.by.Compare(c.key, key) < 0 {
+			hi = outer
+		} else {
+			lo = outer + 1
+		}
 	}
-	buf.Release()
+	p.pos = lo
+	if lo < hi {
+		ix.bisect(p, c, lo, hi)
+	}
+}
+
+// searchByCompare is search for a bound whose partial key, if it has one, is only a guess.
+func (ix *Index[K, V]) searchByCompare(p *place, c *bound[K]) {
+	p.n, p.found = p.bucket.len(), false
+	if ix.hasRanks() && c.probe() == nil {
+		searchPartialKeys(p)
+		start, end := p.pos, p.pos
+		if p.tied {
+			end = p.bucket.endOfTies(start, p.n, p.partialKey)
+		}
+		// The key on each side must confirm what the caller's Rank says.
+		start, end = max(start-1, 0), min(end+1, p.n)
+		ix.bisect(p, c, start, end)
+		if p.found || (p.pos > start || start == 0) && (p.pos < end || end == p.n) {
+			return
+		}
+	}
+	ix.bisect(p, c, 0, p.n)
+}
+
+// bisect is search by comparisons, between two positions.
+func (ix *Index[K, V]) bisect(p *place, c *bound[K], lo, hi int) {
+	order, pos, n := ix.orderOf(c), lo, hi-lo
+	for n > 0 {
+		left := 0
+		if p.size >= large && n > 2 && (ix.hasRanks() || len(ix.layout.keyPointers) > 0) { // or else approach has loaded them all
+			left = ix.layout.prefetchSearch(p.bucket, pos, pos+n)
+		}
+		pos, n = halve[K, V](&p.bucketVersion, c.key, order.Quickest(), pos, n, left)
+	}
+	p.pos = pos
+	if n == hit {
+		p.hit(pos, c.side)
+	} else if order.Less != nil && pos > lo { // the search has gone past an equal key too
+		stored := shared.Load(&ix.entryAtPos(p.bucket, pos-1).key)
+		if p.valid() && !order.Less(stored, c.key) {
+			p.hit(pos-1, c.side)
+		}
+	}
+}
+
+// hit stands for a count of positions once a search has met its key.
+const hit = -1
+
+// halve halves the n positions from lo on, among which a key belongs, until only some are left. A
+// directory that is half changed may name an empty slot, so compare gets a key only once the state
+// has been checked.
+func halve[K, V any](v *bucketVersion, key K, compare func(a, b K) int, lo, n, left int) (int, int) {
+	for ; n > left; n >>= 1 {
+		mid := lo + n>>1
+		stored := shared.Load(&entryAt[K, V](v.bucket, v.bucket.slotAt(mid)).key)
+		if !v.valid() {
+			return lo, 0
+		}
+		switch d := compare(key, stored); {
+		case d > 0:
+			lo, n = mid+1, n-1
+		case d == 0:
+			return mid, hit
+		}
+	}
+	return lo, n
+}
+
+// breakTieOfNumbers is breakTie for a number, which its rank identifies. The first entry that ties is
+// most often the key's own. Next it tries the last, since a run of inserts comes after that.
+func (ix *Index[K, V]) breakTieOfNumbers(p *place, s side) {
+	b, lo, hi := p.bucket, p.pos, p.n
+	for mid := lo; lo < hi; {
+		stored := ix.codec.Rank(rank.Bits(shared.Load(&entryAt[K, V](b, b.slotAt(mid)).key)))
+		switch {
+		case stored == p.rank:
+			p.hit(mid, s)
+			return
+		case stored > p.rank:
+			mid, hi = (lo+mid)>>1, mid
+		case mid == p.pos:
+			lo, hi = mid+1, b.endOfTies(mid, hi, p.partialKey)
+			mid = hi - 1
+		default:
+			lo, mid = mid+1, (mid+1+hi)>>1
+		}
+	}
+	p.pos = lo
+}
+
+// nearestIn returns the first entry of a D-Bucket that a search from c in dir meets, or nil, and moves
+// p just before it. It goes by whichever of the directory and the tags is whole. The answer is right
+// if the bucket gives the same state afterwards.
+func (ix *Index[K, V]) nearestIn(s bucketState, p *place, c *bound[K], dir direction) *entry[K, V] {
+	if s.pending {
+		// The entry has no position, so p gets a view that never holds, of that entry alone.
+		p.bucketVersion, p.n, p.pos = bucketVersion{s.bucket, never}, 1, 0
+		if dir == backward {
+			p.pos = 1
+		}
+		return ix.searchTags(s.bucketVersion, c, dir)
+	}
+	ix.searchIn(s.bucketVersion, p, c)
+	if pos, ok := p.nearest(dir); ok {
+		return ix.entryAtPos(s.bucket, pos)
+	}
+	return nil
+}
+
+// searchTags is nearestIn for a bucket whose directory is being changed. It tries every slot.
+func (ix *Index[K, V]) searchTags(v bucketVersion, c *bound[K], dir direction) (nearest *entry[K, V]) {
+	order := ix.order.Load()
+	var nearestKey K
+	for slot := range v.bucket.slots() {
+		e := taggedEntry[K, V](v.bucket, slot)
+		if e == nil {
+			continue
+		}
+		key := shared.Load(&e.key)
+		if !v.valid() {
+			break
+		}
+		isNearer := nearest == nil || (order.Compare(key, nearestKey) < 0) == (dir == forward)
+		if isNearer && c.admits(key, dir, order) {
+			nearest, nearestKey = e, key
+		}
+	}
+	return nearest
 }

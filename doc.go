@@ -47,6 +47,72 @@
 // A tree of Segments leads to D-Buckets. A Segment has a linear model that
 // predicts which of its S-Buckets holds the child for a key. A D-Bucket holds
 // about two hundred entries, unsorted, at places that a [Hint] suggests, and
-// lists them in key order in its directory. docs/design.md follows a lookup, a
-// seek and a split through the code.
+// lists them in key order in its directory. The source of doc.go has a map of the
+// package and a glossary, and docs/design.md follows a lookup and a split through the code.
 package bli
+
+// The map of the package
+//
+// There are three layers. A file calls only those of its own layer and of the layers below it.
+//
+// Layer 1 is what users call. It has the contracts.
+//
+//	bli.go            Index, with every point operation and seek
+//	span.go           Span: ranges, with their loops, counts and deletes
+//	cursor.go         Cursor and MultiCursor
+//	multi.go          Multi, which is an Index of pairs
+//	multispan.go      MultiSpan
+//	table.go          Table, Field and Tx
+//	query.go          Query
+//	batch.go          GetBatch and SetBatch
+//	patch.go          Patch and Change
+//	clone.go          Clone and Apply
+//	diff.go           Diff
+//	order.go          Order, and the ready-made orders
+//	encode.go         JSON and String
+//	encode_jsonv2.go  the same for encoding/json/v2
+//	encode_opaque.go  errors for the encoders that cannot reach the entries
+//	stats.go          Stats
+//	validate.go       Validate, which lists the invariants
+//	inline.go         what lets a user's build inline the atomic loads
+//
+// Layer 2 has the operations, which take the steps of layer 3 in order.
+//
+//	read.go           Get's fast path, and the seek
+//	scan.go           the scanner behind loops and cursors
+//	watch.go          how a scanner notices that its key was changed
+//	count.go          counts, positions and copies, from one state
+//	write.go          the writes to one key
+//	write_fast.go     Set and Delete, written out for numbers
+//	write_patch.go    several writes with one commit
+//	write_range.go    deletes of a range
+//	pairbound.go      the ranges of a MultiSpan and a Query
+//	view.go           View, and the undo log of a Table
+//	table_read.go     reads of a Table
+//	table_write.go    its writer: commits and rollbacks
+//	table_index.go    one of its indexes, and a write to that
+//
+// Layer 3 is the paper's structure, with the rules that keep it safe beside readers.
+//
+//	tree.go           what every index has: the root, the versions and the settings
+//	options.go        the options, and the settings that they become
+//	segment.go        the Segment: its model, the prediction and the fitting
+//	sbucket.go        the S-Bucket: lanes, their order, and the search among them
+//	dbucket.go        the D-Bucket: its header and its tags
+//	layout.go         how a D-Bucket lies in memory
+//	directory.go      the sorted directory of a D-Bucket, and its search
+//	hint.go           the hints, the H-lookup and the H-insert
+//	smo.go            Split, ReSegment and MergeNeighbors, and the merge of D-Buckets
+//	rebuild.go        the new D-Buckets that those make out of old ones
+//	bulkload.go       BulkLoad and Compact: buckets and trees out of sorted entries
+//	rcu.go            how writes are published and reads are checked
+//	pin.go            the writer's lock, and how it gives way to readers
+//	generation.go     copy on write, for clones and transactions
+//	key.go            all that depends on the kind of key: ranks, hashes and pivots
+//	bound.go          bounds and ranges of keys, and where a search has ended
+//	descend.go        the ways down through the Segments
+//	path.go           the way to a D-Bucket, and on to its neighbours
+//	position.go       the counts in the Segments
+//	prefetch.go       loads that start early
+//	search_amd64.go   the routines in search_amd64.s
+//	search_other.go   their twins in Go, for other builds

@@ -3,10 +3,12 @@ package bli
 import (
 	"math"
 	"strconv"
+	"unsafe"
 
 	"github.com/bli/bli/internal/cpu"
-	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/pause"
 	"github.com/bli/bli/internal/rank"
+	"github.com/bli/bli/internal/shared"
 )
 
 // A Hint suggests where in its D-Bucket a key belongs. A key that finds that place full
@@ -45,9 +47,9 @@ func (s *shape) homeOf(hash uint64) int { return rank.Scale(hash, int(s.groups))
 // hintWord returns what any other hint works on.
 func (ix *Index[K, V]) hintWord(key K, hash uint64) uint64 {
 	switch {
-	case mayBeNumber(key) && ix.kind == keys.Number:
+	case ix.isNumber(key):
 		return ix.codec.Rank(rank.Bits(key))
-	case ix.layout.hasLine && ix.ranked:
+	case ix.layout.hasLine && ix.hasRanks():
 		return ix.order.Load().Rank(key)
 	}
 	return hash
@@ -81,11 +83,232 @@ func (s *settings) hintedHome(b *bucket, word uint64) int {
 }
 
 // keepsHomes reports whether a key has the same home in all buckets of one class.
-func (s *settings) keepsHomes() bool { return Hint(s.hint) != HintLinear && Hint(s.hint) != noHash }
+func (s *settings) keepsHomes() bool { return Hint(s.hint) != HintLinear && s.hasHashes() }
 
 // A line is the model of HintLinear. Keys beyond its two ends wrap around.
 type line struct{ base, step uint64 }
 
 func lineThrough(first, last uint64) line {
 	return line{base: first, step: math.MaxUint64 / max(last-first, 1)}
+}
+
+// This file has the H-lookup. It probes the key's home group, where the first slot with the key's
+// fingerprint is nearly always the key's, and then the rest of the block. Whatever the probe leaves open
+// goes to getSlow.
+
+// firstCandidate returns the first slot of b whose tag suits a key. If there is none, it returns the complement
+// of the home group instead.
+func (s *shape) firstCandidate(b *bucket, home int, hash uint64) (slot int) {
+	if m := matching(shared.Load64(s.tagsOf(b, home)), fingerprint(hash)); m != 0 {
+		return m.slot(home)
+	}
+	if s.reach(home) == blockSize {
+		t, first := nearTag(home, hash), home&^(blockSize-1)
+		for group := first; group < first+blockSize; group++ {
+			if m := matching(shared.Load64(s.tagsOf(b, group)), t); m != 0 {
+				return m.slot(group)
+			}
+		}
+	}
+	return ^home
+}
+
+// lookUpNumberGo is lookUpNumber: the descent and the guess for a number under HintHash.
+func lookUpNumberGo(root *node, r, seed uint64, entrySize uintptr) (b *bucket, state uint64, slot int) {
+	b = descendGo(root, r, new(path))
+	hash := rank.Mix(r, seed)
+	v, home := readVersion(b), root.homeOf(hash)
+	cpu.Prefetch(b.startOfGroup(home, entrySize))
+	return b, v.state, root.firstCandidate(b, home, hash)
+}
+
+// A lookup is a key's D-Bucket, with its home group there and its hash.
+type lookup struct {
+	bucket *bucket
+	home   int
+	hash   uint64
+}
+
+// get looks a key up under a root, by the fast way if the epoch stands still.
+func (ix *Index[K, V]) get(root *node, epoch uint64, key K) (stored K, val V, found bool) {
+	switch {
+	case root == nil:
+		ix.mustHaveOrder()
+		return stored, val, false
+	case !ix.hasHashes():
+		return ix.getUnhashed(root, epoch, key)
+	}
+	return ix.searchGroups(root, epoch, ix.route(root, key), key)
+}
+
+// searchGroups finishes a lookup that has set out from a root after loading the epoch.
+func (ix *Index[K, V]) searchGroups(root *node, epoch uint64, l lookup, key K) (stored K, val V, found bool) {
+	b, t := l.bucket, fingerprint(l.hash)
+	v := readVersion(b)
+	cpu.Prefetch(b.startOfGroup(l.home, unsafe.Sizeof(entry[K, V]{})))
+	for i := range root.reach(l.home) {
+		group := l.home ^ i
+		for m := matching(shared.Load64(root.tagsOf(b, group)), t); m != 0; m &= m - 1 {
+			e := entryAt[K, V](b, m.slot(group))
+			k, value := shared.Load(&e.key), shared.Load(&e.val)
+			if v.valid() && ix.epochUnchanged(epoch) && ix.order.Load().Compare(key, k) == 0 {
+				return k, value, true
+			}
+		}
+		t = nearTag(l.home, l.hash)
+	}
+	if !b.overflowed(l.home) && v.valid() && ix.epochUnchanged(epoch) {
+		return stored, val, false
+	}
+	return ix.getSlow(root, epoch, b, key)
+}
+
+// getUnhashed is a lookup under an order without a Hash, which has only the directory to go by.
+func (ix *Index[K, V]) getUnhashed(root *node, epoch uint64, key K) (stored K, val V, found bool) {
+	var p place
+	ix.locate(root, &p, &bound[K]{key: key, side: beforeKey}, forward)
+	if p.found {
+		if k, v := ix.entryAtPos(p.bucket, p.pos).load(); p.valid() && ix.epochUnchanged(epoch) {
+			return k, v, true
+		}
+	} else if p.valid() && ix.epochUnchanged(epoch) {
+		return stored, val, false
+	}
+	return ix.getSlow(root, epoch, p.bucket, key)
+}
+
+// route starts a lookup under an order with a Hash, by the fast way.
+func (ix *Index[K, V]) route(root *node, key K) lookup {
+	if ix.hasCodes() && Hint(ix.hint) == HintHash && ix.order.Load().Short != nil {
+		if code := ix.order.Load().Short(key); code.Len > 0 {
+			hash := code.Hash(ix.seed)
+			return lookup{descendByShort(root, code, new(path)), root.homeOf(hash), hash}
+		}
+	}
+	var p place
+	b := ix.descend(root, &bound[K]{key: key, side: beforeKey}, &p, needsHash)
+	if Hint(ix.hint) == HintHash {
+		return lookup{b, root.homeOf(p.hash), p.hash}
+	}
+	return lookup{b, ix.hintedHome(b, ix.hintWord(key, p.hash)), p.hash}
+}
+
+// getSlow is the slow path of a lookup, for a far key or beside the writer. It allocates
+// nothing. It keeps to its root, so that a batch sees all of a transaction or none.
+func (ix *Index[K, V]) getSlow(root *node, epoch uint64, b *bucket, key K) (stored K, val V, found bool) {
+	c := bound[K]{key: key, side: beforeKey}
+	var p place
+	p.size = root.size()
+	if !ix.isNumber(key) {
+		ix.prefetchForSearch(root, b, false)
+	}
+	k, v, found := ix.getIn(b, &p, &c)
+	if !found && !ix.epochUnchanged(epoch) {
+		k, v, found = ix.getIn(ix.descendSlow(root, &c, &p.path), &p, &c)
+	}
+	if ix.hasEnded() { // the nodes of a transaction have passed to its index, with that one's writes
+		return stored, val, false
+	}
+	return k, v, found
+}
+
+// getIn looks the key of c up in b as of one instant, wherever the writer is.
+func (ix *Index[K, V]) getIn(b *bucket, p *place, c *bound[K]) (key K, val V, found bool) {
+	for r := (retries{}); !ix.hasEnded(); ix.retryInBucket(&r) {
+		s := ix.readStatePatiently(b)
+		var k K
+		var v V
+		e := ix.nearestIn(s, p, c, forward)
+		mayMatch := e != nil && (p.found || s.pending)
+		if mayMatch {
+			k, v = e.load()
+		}
+		if ix.readState(b) != s {
+			continue
+		}
+		r.end()
+		if mayMatch && (!s.pending || ix.order.Load().Compare(c.key, k) == 0) {
+			return k, v, true
+		}
+		break
+	}
+	return key, val, false
+}
+
+// claim returns a free slot, in the home group if that has one, and the tag that the slot should get.
+// The bucket is not full.
+func (b *bucket) claim(home int, hash uint64) (slot int, t tag) {
+	if m := b.vacancies(home); m != 0 {
+		return m.slot(home), fingerprint(hash)
+	}
+	return b.displace(home, hash)
+}
+
+// afterFilled returns the first group with a free slot, if the entries fill the first slots. So they do
+// if no key has a home, or all have the same.
+func (b *bucket) afterFilled() int { return (spareSlot + 1 + int(b.n)) / groupSize }
+
+// displace is claim for a key whose home is full.
+func (b *bucket) displace(home int, hash uint64) (slot int, t tag) {
+	for i := 1; i < b.reach(home); i++ {
+		if m := b.vacancies(home ^ i); m != 0 {
+			pause.At("near")
+			return m.slot(home ^ i), nearTag(home, hash)
+		}
+	}
+	shared.Store32(&b.overflows, b.overflows|overflowBit(home)) // sends lookups on to the directory
+	pause.At("overflow")
+	for group := b.afterFilled(); ; group++ {
+		if group == int(b.groups) {
+			group = 0
+		}
+		if m := b.vacancies(group); m != 0 {
+			return m.slot(group), farTag(home)
+		}
+	}
+}
+
+// findHome returns the home group in b of the key of p, and notes what its hint works on. It takes the
+// shape from a node that is already in the cache.
+func (ix *Index[K, V]) findHome(n *node, b *bucket, p *place, key K) int {
+	if Hint(ix.hint) == HintHash {
+		return n.homeOf(p.hash)
+	}
+	p.word = ix.hintWord(key, p.hash)
+	return ix.hintedHome(b, p.word)
+}
+
+// insert is the H-insert: it adds a key, which is absent, at its place.
+func (ix *Index[K, V]) insert(p *place, key K, val V) {
+	key = ix.order.Load().Stored(key)
+	b := p.bucket
+	if b == nil || b.full() || !ix.owns(&b.node) {
+		b = ix.makeRoom(p, key)
+	}
+	slot, tag := b.claim(p.home, p.hash)
+	shared.Store32(&b.top, max(b.top, uint32(slot)))
+	entryAt[K, V](b, slot).store(ix.layout, key, val)
+	ix.publish(p, slot, tag)
+	if !p.isTail && p.pos == int(b.n)-1 {
+		ix.noteEnd(p)
+	}
+	if p.tied {
+		ix.noteTie(&p.path, b)
+	}
+}
+
+// noteEnd follows an insert at the end of the D-Bucket of p. If that is the last, the next insert
+// looks there first.
+func (t *tree) noteEnd(p *place) {
+	if t.extras == nil || !p.isTail && !p.path.isLast() {
+		return
+	}
+	if t.extras.tail == nil {
+		t.extras.tail = new(place)
+	}
+	tail := t.extras.tail
+	if tail.bucket != p.bucket {
+		tail.bucket, tail.path, tail.isTail = p.bucket, p.path, true
+	}
+	tail.rank, t.appending = p.rank, true
 }

@@ -67,7 +67,8 @@ func shapeOf(class uint8) shape {
 }
 
 func (s *shape) capacity() int { return capacityOf(int(s.groups)) }
-func (s *shape) slots() int    { return int(s.groups) * groupSize }
+
+func (s *shape) slots() int { return int(s.groups) * groupSize }
 
 // tagsOf returns the tags of a group of b, which has the shape s.
 func (s *shape) tagsOf(b *bucket, group int) *uint64 {
@@ -118,18 +119,6 @@ func (b *bucket) words(l *layout) []uint64 {
 	return unsafe.Slice((*uint64)(unsafe.Pointer(b)), l.wordsAfter(b.shape))
 }
 
-// prefixRoom returns the longest prefix that a D-Bucket keeps, for codes of a width.
-func prefixRoom(kind keys.Kind, width int) int {
-	const most = 64
-	switch {
-	case !kind.Coded():
-		return 0
-	case width > 0: // a rank covers the last eight bytes
-		return min((width-1)&^(wordSize-1), most)
-	}
-	return most
-}
-
 // A layoutKey is all that a layout follows from.
 type layoutKey struct {
 	entry      reflect.Type
@@ -155,23 +144,14 @@ type layout struct {
 	types [len(classes)]atomic.Pointer[reflect.Type]
 }
 
-// layouts maps a layoutKey to its *layout. recentLayouts has the last that was wanted for some
-// sizes of entry, and is quicker: a small index may not live much longer than a lookup takes.
-var (
-	layouts       sync.Map
-	recentLayouts [61]atomic.Pointer[layout]
-)
+// layouts maps a layoutKey to its *layout.
+var layouts sync.Map
 
 func layoutFor(key layoutKey) *layout {
-	recent := &recentLayouts[(int(key.entry.Size())+key.prefixRoom)%len(recentLayouts)]
-	if l := recent.Load(); l != nil && l.layoutKey == key {
-		return l
-	}
 	l, ok := layouts.Load(key)
 	if !ok {
 		l, _ = layouts.LoadOrStore(key, newLayout(key))
 	}
-	recent.Store(l.(*layout))
 	return l.(*layout)
 }
 

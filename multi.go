@@ -40,7 +40,7 @@ type multiState[K, ID any] struct {
 	*multiOrder[K, ID]
 }
 
-// A multiOrder has the orders of the two parts, and those of the cuts beside all the pairs of one key.
+// A multiOrder has the orders of the two parts, and those of the bounds beside all the pairs of one key.
 type multiOrder[K, ID any] struct {
 	keys          *keys.Order[K]
 	ids           *keys.Order[ID]
@@ -149,33 +149,33 @@ func (m *Multi[K, ID]) Backward() iter.Seq2[K, ID] { return m.Span().Backward() 
 
 // From returns the span of pairs whose keys are at least lo.
 func (m *Multi[K, ID]) From(lo K) MultiSpan[K, ID] {
-	return MultiSpan[K, ID]{m, pairLimits[K, ID]{pairCut[K, ID]{key: lo, side: beforeKey}, pairCut[K, ID]{side: afterAll}}}
+	return MultiSpan[K, ID]{m, pairRange[K, ID]{pairBound[K, ID]{key: lo, side: beforeKey}, pairBound[K, ID]{side: afterAll}}}
 }
 
 // Above returns the span of pairs whose keys are greater than lo.
 func (m *Multi[K, ID]) Above(lo K) MultiSpan[K, ID] {
-	return MultiSpan[K, ID]{m, pairLimits[K, ID]{pairCut[K, ID]{key: lo, side: afterKey}, pairCut[K, ID]{side: afterAll}}}
+	return MultiSpan[K, ID]{m, pairRange[K, ID]{pairBound[K, ID]{key: lo, side: afterKey}, pairBound[K, ID]{side: afterAll}}}
 }
 
 // To returns the span of pairs whose keys are at most hi.
 func (m *Multi[K, ID]) To(hi K) MultiSpan[K, ID] {
-	return MultiSpan[K, ID]{m, pairLimits[K, ID]{pairCut[K, ID]{side: beforeAll}, pairCut[K, ID]{key: hi, side: afterKey}}}
+	return MultiSpan[K, ID]{m, pairRange[K, ID]{pairBound[K, ID]{side: beforeAll}, pairBound[K, ID]{key: hi, side: afterKey}}}
 }
 
 // Below returns the span of pairs whose keys are less than hi.
 func (m *Multi[K, ID]) Below(hi K) MultiSpan[K, ID] {
-	return MultiSpan[K, ID]{m, pairLimits[K, ID]{pairCut[K, ID]{side: beforeAll}, pairCut[K, ID]{key: hi, side: beforeKey}}}
+	return MultiSpan[K, ID]{m, pairRange[K, ID]{pairBound[K, ID]{side: beforeAll}, pairBound[K, ID]{key: hi, side: beforeKey}}}
 }
 
 // After returns the span of pairs that come after the given one, whether that is present
 // or not. Given the last pair of a page, it starts with the next page.
 func (m *Multi[K, ID]) After(key K, id ID) MultiSpan[K, ID] {
-	return MultiSpan[K, ID]{m, pairLimits[K, ID]{pairCut[K, ID]{key, id, afterKey, true}, pairCut[K, ID]{side: afterAll}}}
+	return MultiSpan[K, ID]{m, pairRange[K, ID]{pairBound[K, ID]{key, id, afterKey, true}, pairBound[K, ID]{side: afterAll}}}
 }
 
 // Before returns the span of pairs that come before the given one, whether that is present or not.
 func (m *Multi[K, ID]) Before(key K, id ID) MultiSpan[K, ID] {
-	return MultiSpan[K, ID]{m, pairLimits[K, ID]{pairCut[K, ID]{side: beforeAll}, pairCut[K, ID]{key, id, beforeKey, true}}}
+	return MultiSpan[K, ID]{m, pairRange[K, ID]{pairBound[K, ID]{side: beforeAll}, pairBound[K, ID]{key, id, beforeKey, true}}}
 }
 
 // Min returns the least pair, if there is one.
@@ -239,8 +239,8 @@ func (m *Multi[K, ID]) Span() MultiSpan[K, ID] {
 // only returns the span of the pairs of key.
 func (m *Multi[K, ID]) only(key K) Span[Pair[K, ID], struct{}] {
 	s, pair := m.load(), Pair[K, ID]{First: key}
-	return Span[Pair[K, ID], struct{}]{s.pairs, limits[Pair[K, ID]]{
-		lo: cut[Pair[K, ID]]{pair, beforeKey, s.before},
-		hi: cut[Pair[K, ID]]{pair, afterKey, s.after},
+	return Span[Pair[K, ID], struct{}]{s.pairs, keyRange[Pair[K, ID]]{
+		lo: bound[Pair[K, ID]]{pair, beforeKey, s.before},
+		hi: bound[Pair[K, ID]]{pair, afterKey, s.after},
 	}}
 }

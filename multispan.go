@@ -5,43 +5,43 @@ import "iter"
 // A MultiSpan is a live view of the pairs of a Multi within a range. Its methods From,
 // Above, To, Below, After and Before only ever narrow it. The zero MultiSpan is like the zero [Span].
 type MultiSpan[K, ID any] struct {
-	m    *Multi[K, ID]
-	cuts pairLimits[K, ID]
+	m      *Multi[K, ID]
+	bounds pairRange[K, ID]
 }
 
 // From returns the part of s whose keys are at least lo.
 func (s MultiSpan[K, ID]) From(lo K) MultiSpan[K, ID] {
-	s.narrow(forward, pairCut[K, ID]{key: lo, side: beforeKey})
+	s.narrow(forward, pairBound[K, ID]{key: lo, side: beforeKey})
 	return s
 }
 
 // Above returns the part of s whose keys are greater than lo.
 func (s MultiSpan[K, ID]) Above(lo K) MultiSpan[K, ID] {
-	s.narrow(forward, pairCut[K, ID]{key: lo, side: afterKey})
+	s.narrow(forward, pairBound[K, ID]{key: lo, side: afterKey})
 	return s
 }
 
 // To returns the part of s whose keys are at most hi.
 func (s MultiSpan[K, ID]) To(hi K) MultiSpan[K, ID] {
-	s.narrow(backward, pairCut[K, ID]{key: hi, side: afterKey})
+	s.narrow(backward, pairBound[K, ID]{key: hi, side: afterKey})
 	return s
 }
 
 // Below returns the part of s whose keys are less than hi.
 func (s MultiSpan[K, ID]) Below(hi K) MultiSpan[K, ID] {
-	s.narrow(backward, pairCut[K, ID]{key: hi, side: beforeKey})
+	s.narrow(backward, pairBound[K, ID]{key: hi, side: beforeKey})
 	return s
 }
 
 // After returns the part of s that comes after a pair, whether that is present or not.
 func (s MultiSpan[K, ID]) After(key K, id ID) MultiSpan[K, ID] {
-	s.narrow(forward, pairCut[K, ID]{key, id, afterKey, true})
+	s.narrow(forward, pairBound[K, ID]{key, id, afterKey, true})
 	return s
 }
 
 // Before returns the part of s that comes before a pair, whether that is present or not.
 func (s MultiSpan[K, ID]) Before(key K, id ID) MultiSpan[K, ID] {
-	s.narrow(backward, pairCut[K, ID]{key, id, beforeKey, true})
+	s.narrow(backward, pairBound[K, ID]{key, id, beforeKey, true})
 	return s
 }
 
@@ -53,9 +53,9 @@ func (s *MultiSpan[K, ID]) state() *multiState[K, ID] {
 }
 
 // narrow moves the end at which a search in dir starts to c, unless that would widen s.
-func (s *MultiSpan[K, ID]) narrow(dir direction, c pairCut[K, ID]) {
+func (s *MultiSpan[K, ID]) narrow(dir direction, c pairBound[K, ID]) {
 	order := s.state().multiOrder
-	s.cuts.narrow(dir, &c, order.keys.Compare, order.ids.Compare)
+	s.bounds.narrow(dir, &c, order.keys.Compare, order.ids.Compare)
 }
 
 // Min returns the least pair of s, if there is one.
@@ -89,10 +89,10 @@ func (s MultiSpan[K, ID]) Clear() int { return s.pairs().Clear() }
 // pairs returns s as a span of the underlying Index.
 func (s *MultiSpan[K, ID]) pairs() Span[Pair[K, ID], struct{}] {
 	state := s.state()
-	return Span[Pair[K, ID], struct{}]{state.pairs, limits[Pair[K, ID]]{lo: state.cut(&s.cuts.lo), hi: state.cut(&s.cuts.hi)}}
+	return Span[Pair[K, ID], struct{}]{state.pairs, keyRange[Pair[K, ID]]{lo: state.bound(&s.bounds.lo), hi: state.bound(&s.bounds.hi)}}
 }
 
-// cut returns c as a cut of the underlying Index.
-func (o *multiOrder[K, ID]) cut(c *pairCut[K, ID]) cut[Pair[K, ID]] {
-	return cut[Pair[K, ID]]{Pair[K, ID]{c.key, c.id}, c.side, orderBeside(c.side, c.hasID, o.before, o.after)}
+// bound returns c as a bound of the underlying Index.
+func (o *multiOrder[K, ID]) bound(c *pairBound[K, ID]) bound[Pair[K, ID]] {
+	return bound[Pair[K, ID]]{Pair[K, ID]{c.key, c.id}, c.side, orderBeside(c.side, c.hasID, o.before, o.after)}
 }

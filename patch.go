@@ -2,9 +2,7 @@ package bli
 
 import (
 	"fmt"
-
-	"github.com/bli/bli/internal/keys"
-	"github.com/bli/bli/internal/rank"
+	"strconv"
 )
 
 // Patch makes all the changes, in order, in one atomic step. [Added] and [Changed] store Key and
@@ -37,233 +35,27 @@ func (ix *Index[K, V]) Patch(changes ...Change[K, V]) {
 	}
 }
 
-// maxInPlace is the most changes that a Patch makes in place. Each pair of them is looked at once.
-const maxInPlace = 16
-
-// patchInPlace makes the changes with one new edit for each. If it cannot, it makes none, and returns false.
-func (ix *Index[K, V]) patchInPlace(changes []Change[K, V], edits []edit) bool {
-	if !ix.prepare(changes, edits) {
-		return false
-	}
-	ix.publishEdits(changes, edits)
-	ix.tidy(edits)
-	return true
+// A Change is one difference between two indexes.
+type Change[K, V any] struct {
+	Kind     ChangeKind
+	Key      K // as the new index has it, unless it was removed
+	Old, New V // the zero V where there is none
 }
 
-// patchAside makes the changes in a transaction.
-func (ix *Index[K, V]) patchAside(changes []Change[K, V]) {
-	_ = ix.transact(func(tx *Index[K, V]) error { // it returns no error
-		for i := range changes {
-			if c := &changes[i]; c.Kind == Removed {
-				tx.Delete(c.Key)
-			} else {
-				tx.SetEntry(c.Key, c.New)
-			}
-		}
-		return nil
-	})
-}
+// A ChangeKind says what happened to a key.
+type ChangeKind int
 
-// An edit is a Change that has found its place. If it removes the entry there, the place is found.
-type edit struct {
-	place
-	required bool   // no change is made unless its key is present
-	stores   bool   // it puts an entry in a new slot
-	follows  uint32 // a bit for each earlier edit of a lesser key in the same bucket
-	newSlot  int
-	newTag   tag
-}
+// The kinds of change.
+const (
+	Added   ChangeKind = iota + 1 // only the new index has the key
+	Removed                       // only the old index has it
+	Changed                       // both have it, with values that differ or as another item
+)
 
-// growth returns what e adds to the number of entries.
-func (e *edit) growth() (n int) {
-	if e.stores {
-		n++
+// String returns the name of the constant.
+func (k ChangeKind) String() string {
+	if k < Added || k > Changed {
+		return "ChangeKind(" + strconv.Itoa(int(k)) + ")"
 	}
-	if e.found {
-		n--
-	}
-	return n
-}
-
-// prepare finds the place of each change, in buckets that the tree owns and that have room. It returns
-// false if the changes cannot be made in place. It changes no entry, and runs all of the caller's code
-// that has to come before the commit.
-func (ix *Index[K, V]) prepare(changes []Change[K, V], edits []edit) bool {
-	for range len(edits) + 1 { // each edit may need one split
-		if !ix.locateEdits(changes, edits) {
-			return false
-		}
-		cramped, stored, ok := checkRoom(edits)
-		if !ok || cramped == nil {
-			return ok
-		}
-		switch b := cramped.bucket; {
-		case b.class < ix.class && b.n > 0:
-			ix.rewrite(&cramped.path, ix.resized(b.whole(), ix.classFor(rootRoom(int(b.n)+stored))))
-		case b.class == ix.class && stored <= b.capacity()/4:
-			ix.split(&cramped.path, b, ix.splitPoint(b, cramped.pos))
-		default:
-			return false
-		}
-		clear(edits)
-	}
-	return false
-}
-
-// locateEdits finds the place of each change, and how it lies to the others there.
-func (ix *Index[K, V]) locateEdits(changes []Change[K, V], edits []edit) bool {
-	if root := ix.root; ix.direct && root != nil && root.isLarge() && !ix.appending { // the waits for memory then overlap
-		for i := 1; i < len(changes); i++ {
-			ix.layout.prefetchDirectory(descendByRank(root, ix.codec.Rank(rank.Bits(changes[i].Key)), &edits[i].path), root.shape)
-		}
-	}
-	for i := range edits {
-		e, key := &edits[i], changes[i].Key
-		e.stores = changes[i].Kind != Removed
-		if p := ix.find(&e.place, key, e.stores); p.isTail {
-			e.place = *p
-		}
-		if e.bucket == nil || e.required && !e.found {
-			return false
-		}
-		e.pos = e.position()
-		if !ix.owns(&e.bucket.node) {
-			e.bucket = ix.writable(&e.path, e.bucket)
-		}
-		for j := range i {
-			earlier := &edits[j]
-			if earlier.bucket != e.bucket || !earlier.stores && !earlier.found {
-				continue
-			}
-			order := e.order(earlier)
-			if order == 0 && !e.found {
-				order = ix.order.Load().Compare(key, changes[j].Key)
-			}
-			if order > 0 {
-				e.follows |= 1 << j
-			} else if order == 0 { // the later change of a key wins
-				earlier.stores, earlier.found = false, false
-			}
-		}
-	}
-	return true
-}
-
-// order compares the keys of two edits of one bucket, unless both are absent from the same gap.
-func (e *edit) order(other *edit) int {
-	place := func(e *edit) int {
-		if e.found {
-			return 2*e.pos + 1
-		}
-		return 2 * e.pos
-	}
-	return place(e) - place(other)
-}
-
-// checkRoom returns an edit whose bucket lacks room for all that is to be stored there, if there is one.
-// It returns false for edits that empty more than one bucket, since tidy can drop only one.
-func checkRoom(edits []edit) (cramped *edit, stored int, ok bool) {
-	var emptied *bucket
-	for i := range edits {
-		e, n := &edits[i], int(edits[i].bucket.n)
-		if n > len(edits) && n+len(edits) <= e.bucket.capacity() {
-			continue
-		}
-		stored, left := 0, n
-		for j := range edits {
-			if other := &edits[j]; other.bucket == e.bucket {
-				left += other.growth()
-				if other.stores {
-					stored++
-				}
-			}
-		}
-		switch {
-		case left == 0 && emptied != nil && emptied != e.bucket:
-			return nil, 0, false
-		case left == 0:
-			emptied = e.bucket
-		case e.stores && n+stored > e.bucket.capacity():
-			return e, stored, true
-		}
-	}
-	return nil, 0, true
-}
-
-// publishEdits takes all the edits through the steps of rcu.go, with one commit.
-func (ix *Index[K, V]) publishEdits(changes []Change[K, V], edits []edit) {
-	ix.appending = false
-	for i := range edits {
-		e := &edits[i]
-		if !e.stores {
-			continue
-		}
-		b := e.bucket
-		e.newSlot, e.newTag = b.claim(e.home, e.hash)
-		b.setTag(e.newSlot, reserved)
-		entryAt[K, V](b, e.newSlot).store(ix.layout, ix.order.Load().Stored(changes[i].Key), changes[i].New)
-	}
-	ix.commitEdits(edits)
-	for i := range edits {
-		if e := &edits[i]; e.growth() > 0 && e.newSlot == e.bucket.slotAt(int(e.bucket.n)-1) {
-			ix.noteEnd(&e.place)
-		}
-	}
-	for i := 0; i < len(edits) && ix.layout.hasPointers; i++ {
-		if e := &edits[i]; e.found {
-			entryAt[K, V](e.bucket, e.slot).wipe(ix.layout)
-		}
-	}
-}
-
-// tidy follows a Patch with the SMOs that its single writes would have made.
-func (ix *Index[K, V]) tidy(edits []edit) {
-	epoch := ix.epoch
-	ix.restoreInvariants(edits)
-	for i := range edits {
-		switch e := &edits[i]; {
-		case e.growth() > 0 && e.tied && ix.epoch == epoch:
-			ix.noteTie(&e.path, e.bucket)
-		case e.growth() >= 0 || !e.bucket.sparse() || ix.root == nil:
-		case ix.epoch == epoch:
-			ix.shrink(&e.path, e.bucket)
-		case e.bucket.n > 0: // an earlier SMO may have spoiled the path
-			stayed := ix.keyAt(e.bucket, 0) // the removed key may lead to another bucket by now
-			e.place = place{}
-			ix.find(&e.place, stayed, false)
-			ix.shrink(&e.path, e.bucket)
-		}
-	}
-}
-
-// restoreInvariants drops the bucket that the edits have emptied, and renews the pivots whose keys
-// they have removed or replaced. That comes before any code of the caller's, which might panic. Each
-// step may spoil the paths, so it first notes the positions.
-func (ix *Index[K, V]) restoreInvariants(edits []edit) {
-	var emptied *edit
-	var starts [maxInPlace]int
-	n := 0
-	for i := range edits {
-		e := &edits[i]
-		if !e.found || e.pos > 0 {
-			continue
-		}
-		if e.bucket.n == 0 && e.path.height > 0 {
-			emptied = e
-		}
-		if ix.kind == keys.Opaque {
-			starts[n] = e.path.before()
-			n++
-		}
-	}
-	emptiedAt := 0
-	if emptied != nil {
-		emptiedAt = ix.dropEmpty(&emptied.path, emptied.bucket)
-	}
-	for _, start := range starts[:n] {
-		ix.repivotAt(start)
-	}
-	if emptied != nil {
-		ix.loosenAround(emptied.bucket, emptiedAt)
-	}
+	return [...]string{"Added", "Removed", "Changed"}[k-Added]
 }

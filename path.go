@@ -24,7 +24,7 @@ type path struct {
 // start returns the first D-Bucket under root that a walk in dir meets, and notes the way.
 func (p *path) start(root *node, dir direction) *bucket {
 	p.height = int(root.level)
-	return p.edge(root, p.height, dir)
+	return p.descendToEnd(root, p.height, dir)
 }
 
 // first is start forward, on a new path.
@@ -37,15 +37,15 @@ func (p *path) first(n *node) *bucket {
 	return n.bucket()
 }
 
-// edge is start for a node of a level on p.
-func (p *path) edge(n *node, level int, dir direction) *bucket {
+// descendToEnd is start for a node of a level on p.
+func (p *path) descendToEnd(n *node, level int, dir direction) *bucket {
 	for ; level > 0; level-- {
 		at := element(&p.steps[0], level-1)
 		at.segment, at.lane = n.segment(), 0
 		if dir == forward {
 			n = at.segment.child(0)
 		} else {
-			n, at.lane = at.segment.edge(int(at.segment.sbuckets)-1, backward)
+			n, at.lane = at.segment.outerChild(int(at.segment.sbuckets)-1, backward)
 		}
 	}
 	return n.bucket()
@@ -59,9 +59,9 @@ func (p *path) next(dir direction) *bucket { return p.skip(0, dir) }
 func (p *path) skip(level int, dir direction) *bucket {
 	for ; level < p.height; level++ {
 		at := &p.steps[level]
-		if child, lane := at.segment.beside(at.lane, dir); child != nil {
+		if child, lane := at.segment.neighbour(at.lane, dir); child != nil {
 			at.lane = lane
-			return p.edge(child, level, dir)
+			return p.descendToEnd(child, level, dir)
 		}
 	}
 	return nil
@@ -72,7 +72,7 @@ func (p *path) isLast() bool {
 	for _, at := range p.steps[:p.height] {
 		s := at.segment
 		last := int(s.sbuckets) - 1
-		if r := s.roster(last); at.lane != s.lane(last, r, r.last()) {
+		if r := s.permutation(last); at.lane != s.lane(last, r, r.last()) {
 			return false
 		}
 	}
@@ -118,7 +118,7 @@ func (s *segment) lastSharedWith(other *segment, lane int) int {
 		differs++
 	}
 	if s.sbucketOf(differs) > s.sbucketOf(lane) {
-		_, lane = s.edge(s.sbucketOf(differs)-1, backward)
+		_, lane = s.outerChild(s.sbucketOf(differs)-1, backward)
 	}
 	return lane
 }

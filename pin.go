@@ -176,13 +176,13 @@ func (ix *Index[K, V]) snapshot() *Index[K, V] {
 		}
 
 		// A parked writer cannot fill the pin, but will heed it before it writes again.
-		parks := shared.Load32(&ix.parks)
+		readOnly := shared.Load32(&ix.readOnly)
 		state := contents{ix.loadRoot(), ix.loadCount()}
-		wasParked := parks%2 == 1 && shared.Load32(&ix.parks) == parks
+		wasReadOnly := readOnly%2 == 1 && shared.Load32(&ix.readOnly) == readOnly
 		if filled := p.state.Load(); filled != nil {
 			return ix.fixedAt(*filled)
 		}
-		if wasParked {
+		if wasReadOnly {
 			return ix.fixedAt(state)
 		}
 		waitForWriter(waits)
@@ -270,34 +270,34 @@ func (t *tree) pauseForReaders() {
 	}
 }
 
-// park comes before a callback, or before long work that leaves the tree alone. While the writer is
+// beginReadOnly comes before a callback, or before long work that leaves the tree alone. While the writer is
 // parked, a snapshot can be had without the lock.
-func (t *tree) park() {
-	if parks := atomic.LoadUint32(&t.parks); parks%2 == 0 {
-		shared.Store32(&t.parks, parks+1) // publishes the tree to snapshot
+func (t *tree) beginReadOnly() {
+	if readOnly := atomic.LoadUint32(&t.readOnly); readOnly%2 == 0 {
+		shared.Store32(&t.readOnly, readOnly+1) // publishes the tree to snapshot
 	}
 }
 
-// unpark ends a park, if there is one. It must come before the next write.
+// endReadOnly ends a park, if there is one. It must come before the next write.
 //
 //go:noinline
-func (t *tree) unpark() {
-	if atomic.LoadUint32(&t.parks)%2 == 1 {
-		atomic.AddUint32(&t.parks, 1)
+func (t *tree) endReadOnly() {
+	if atomic.LoadUint32(&t.readOnly)%2 == 1 {
+		atomic.AddUint32(&t.readOnly, 1)
 		t.heedRequests()
 	}
 }
 
-func (t *tree) unparkAndUnlock() {
-	t.unpark()
+func (t *tree) endReadOnlyAndUnlock() {
+	t.endReadOnly()
 	t.unlock()
 }
 
 // lockToInspect keeps writers out, for a caller that will not write. It leaves the writer parked.
 func (ix *Index[K, V]) lockToInspect() {
-	ix.keyOrder() // panics, if it must, before the lock is taken
+	ix.mustHaveOrder() // panics, if it must, before the lock is taken
 	ix.mutex.Lock()
 	ix.refuseCopy()
 	ix.ready()
-	ix.park()
+	ix.beginReadOnly()
 }

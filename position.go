@@ -1,98 +1,151 @@
 package bli
 
-import "math"
+import "github.com/bli/bli/internal/shared"
 
-// This file has the reads that count. They add up the counts in the Segments, and try again until
-// the version of the tree has stood still meanwhile.
+// Each lane counts the entries under its child: in a uint32 at level 1, and in a uint64 above. A
+// reader's sums hold only if the version of the tree stands still.
 
-// At returns the entry at position i in key order, from 0, or false if there is none. It takes
-// logarithmic time, and reads one state in the way of [Span.Len]. The position of a key is
-// ix.Below(key).Len().
-func (ix *Index[K, V]) At(i int) (K, V, bool) { return ix.Span().At(i) }
-
-// At returns the entry at position i of s, in the way of [Index.At].
-func (s Span[K, V]) At(i int) (key K, val V, ok bool) {
-	ix := s.index()
-	order := ix.keyOrder()
-	if i < 0 || i > math.MaxInt/2 {
-		return key, val, false
+func (s *segment) countWords() int {
+	if s.level == 1 {
+		return s.lanes() / 2
 	}
-	for r := (retries{}); ; ix = ix.retryAfterWrite(&r) {
-		version := ix.loadVersion()
-		var k K
-		var v V
-		e := ix.entryAfter(&s.limits.lo, i)
-		if e != nil {
-			k, v = e.load()
-		}
-		if !ix.versionUnchanged(version) {
-			continue
-		}
-		r.end()
-		if e == nil || !s.limits.reaches(k, forward, order) {
-			return key, val, false
-		}
-		return k, v, true
+	return s.lanes()
+}
+
+func (s *segment) count(lane int) int {
+	if s.level == 1 {
+		return int(shared.Load32(element((*uint32)(s.counts), lane)))
+	}
+	return int(shared.Load64(element((*uint64)(s.counts), lane)))
+}
+
+func (s *segment) add(lane, delta int) {
+	if s.level == 1 {
+		shared.Add32(element((*uint32)(s.counts), lane), delta)
+	} else {
+		shared.Add64(element((*uint64)(s.counts), lane), delta)
 	}
 }
 
-// entryAfter returns the entry that lies i positions after c, or nil if there is none.
-func (ix *Index[K, V]) entryAfter(c *cut[K], i int) *entry[K, V] {
-	root := ix.loadRoot()
-	if root == nil {
-		return nil
+// add changes the counts on p.
+func (p *path) add(delta int) {
+	if p.height > 0 {
+		shared.Add32(element((*uint32)(p.steps[0].segment.counts), p.steps[0].lane), delta)
 	}
-	var p place
-	if c.side != beforeAll {
-		ix.locateCut(root, &p, c)
-		i += p.path.before() + p.pos
-	}
-	b, pos := p.path.toPosition(root, i)
-	if b == nil {
-		return nil
-	}
-	if root.isLarge() {
-		ix.layout.prefetchDirectory(b, root.shape)
-	}
-	if pos >= b.len() {
-		return nil
-	}
-	return ix.listed(b, pos)
+	p.addAbove(1, delta)
 }
 
-// Len returns the number of entries in s, in logarithmic time. That is the number in one state of
-// the index. To get it, Len may wait for a write in progress, but never for a callback.
-func (s Span[K, V]) Len() int {
-	ix := s.index()
-	ix.keyOrder()
-	for r := (retries{}); ; ix = ix.retryAfterWrite(&r) {
-		version, n := ix.loadVersion(), 0
-		if root := ix.loadRoot(); root != nil {
-			n = ix.countWithin(root, &s.limits, new(place))
+// addAbove changes the counts on p above a level.
+func (p *path) addAbove(level, delta int) {
+	for ; level < p.height; level++ {
+		at := &p.steps[level]
+		shared.Add64(element((*uint64)(at.segment.counts), at.lane), delta)
+	}
+}
+
+// total returns the entries under the S-Buckets from first up to end. At level 1 it adds two counts
+// at a time, which cannot carry into each other.
+func (s *segment) total(first, end int) int {
+	shift := s.laneBits
+	if s.level == 1 {
+		shift--
+	}
+	words := (*uint64)(s.counts)
+	var even, odd uint64
+	for i := first << (shift & 63); i < end<<(shift&63); i += 2 {
+		even += shared.Load64(element(words, i))
+		odd += shared.Load64(element(words, i+1))
+	}
+	sum := even + odd
+	if s.level == 1 {
+		sum = sum>>32 + sum&(1<<32-1)
+	}
+	return int(sum)
+}
+
+// within returns the entries under the children of an S-Bucket from the i-th up to the end-th.
+func (s *segment) within(sbucket int, r permutation, i, end int) (n int) {
+	for ; i < end; i++ {
+		n += s.count(s.lane(sbucket, r, i))
+	}
+	return n
+}
+
+// before returns the entries of s before its child in a lane.
+func (s *segment) before(lane int) int {
+	sbucket, r, i := s.permutationOf(lane)
+	return s.total(0, sbucket) + s.within(sbucket, r, 0, i)
+}
+
+// after returns the entries of s after its child in a lane.
+func (s *segment) after(lane int) int {
+	sbucket, r, i := s.permutationOf(lane)
+	return s.within(sbucket, r, i+1, r.last()+1) + s.total(sbucket+1, int(s.sbuckets))
+}
+
+// before returns the number of entries before the D-Bucket at the end of p.
+func (p *path) before() (n int) {
+	for _, at := range p.steps[:p.height] {
+		n += at.segment.before(at.lane)
+	}
+	return n
+}
+
+// between returns the number of entries between the D-Buckets at the ends of p and q, which start
+// at one root. It returns false unless the bucket of q is the later one.
+func (p *path) between(q *path) (n int, ok bool) {
+	top := p.height - 1
+	for top >= 0 && p.steps[top] == q.steps[top] {
+		top--
+	}
+	if top < 0 || p.steps[top].segment != q.steps[top].segment {
+		return 0, false
+	}
+	s := p.steps[top].segment
+	first, firstPerm, i := s.permutationOf(p.steps[top].lane)
+	last, lastPerm, j := s.permutationOf(q.steps[top].lane)
+	switch {
+	case first < last:
+		n = s.within(first, firstPerm, i+1, firstPerm.last()+1)
+		n += s.total(first+1, last)
+		n += s.within(last, lastPerm, 0, j)
+	case first == last && i < j:
+		n = s.within(last, lastPerm, i+1, j)
+	default:
+		return 0, false
+	}
+	for level := range top {
+		n += p.steps[level].segment.after(p.steps[level].lane)
+		n += q.steps[level].segment.before(q.steps[level].lane)
+	}
+	return n, true
+}
+
+// toPosition returns the D-Bucket under n that holds the entry at position i, with the position
+// within it, and notes the way. Past the end, that is the last bucket. Beside an SMO it may be nil.
+func (p *path) toPosition(n *node, i int) (*bucket, int) {
+	p.height = int(n.level)
+	for level := p.height - 1; level >= 0; level-- {
+		s, sbucket := n.segment(), 0
+		for stride := 8; stride > 0; stride /= 8 {
+			for sbucket+stride < int(s.sbuckets) {
+				skipped := s.total(sbucket, sbucket+stride)
+				if i < skipped {
+					break
+				}
+				i, sbucket = i-skipped, sbucket+stride
+			}
 		}
-		if ix.versionUnchanged(version) {
-			r.end()
-			return n
+		r, lane := s.permutation(sbucket), 0
+		for child := 0; ; child++ {
+			lane = s.lane(sbucket, r, child)
+			count := s.count(lane)
+			if i < count || child == r.last() {
+				break
+			}
+			i -= count
 		}
+		p.steps[level], n = step{s, lane}, s.child(lane)
 	}
-}
-
-// countWithin returns the number of entries under root within bounds, and moves from to their start.
-func (ix *Index[K, V]) countWithin(root *node, bounds *limits[K], from *place) int {
-	var to place
-	ix.locateCut(root, from, &bounds.lo)
-	ix.locateCut(root, &to, &bounds.hi)
-	if between, apart := from.path.between(&to.path); apart {
-		return from.n - from.pos + between + to.pos
-	}
-	if from.bucket == to.bucket {
-		return max(to.pos-from.pos, 0)
-	}
-	return 0 // the bounds are inverted
-}
-
-// locateCut moves p to the place of c under root, which is right if the version of the tree stands still.
-func (ix *Index[K, V]) locateCut(root *node, p *place, c *cut[K]) {
-	p.view = viewOf(ix.descend(root, c, p, needsRank))
-	ix.search(p, c)
+	return n.bucket(), i
 }

@@ -65,11 +65,6 @@ func (l *layout) whole(b *bucket, s shape) (start unsafe.Pointer, size uintptr) 
 // prefetchBucket starts to load all of b, of which a scan may need only a little.
 func (l *layout) prefetchBucket(b *bucket, s shape) { cpu.Prefetch(l.whole(b, s)) }
 
-// prefetchAgain follows prefetchBucket in a huge index. A processor may drop the prefetches that do not
-// fit in its queue, so this repeats them once the header, which has the shape, has arrived. That makes
-// a scan of 100 entries a fourth faster.
-func (l *layout) prefetchAgain(b *bucket) { l.prefetchBucket(b, b.shape) }
-
 // prefetchHalf starts to load the first or the second half of b.
 func (l *layout) prefetchHalf(b *bucket, s shape, half int) {
 	start, size := l.whole(b, s)
@@ -80,27 +75,27 @@ func (l *layout) prefetchHalf(b *bucket, s shape, half int) {
 // loadBucket loads all of b, for a caller that will read much of it.
 func (l *layout) loadBucket(b *bucket) { cpu.TouchAll(l.whole(b, b.shape)) }
 
-// approach starts to load what a search of b needs, if it lies under a large root. Without digits,
+// prefetchForSearch starts to load what a search of b needs, if it lies under a large root. Without partial keys,
 // or for a caller that wants all entries, that is the slots too.
-func (s *settings) approach(root *node, b *bucket, all bool) {
+func (s *settings) prefetchForSearch(root *node, b *bucket, all bool) {
 	switch {
 	case !root.isLarge():
-	case s.ranked && !all:
+	case s.hasRanks() && !all:
 		s.layout.prefetchDirectory(b, root.shape)
-	case Hint(s.hint) == noHash:
+	case !s.hasHashes():
 		s.layout.prefetchFilled(b, root.shape)
 	default:
 		s.layout.prefetchBucket(b, root.shape)
 	}
 }
 
-// approachFor is approach at the end of a descent to p. For a write under HintHash, it loads the
+// prefetchForKey is approach at the end of a descent to p. For a write under HintHash, it loads the
 // key's home group too.
-func (s *settings) approachFor(root *node, b *bucket, p *place, n needs) {
+func (s *settings) prefetchForKey(root *node, b *bucket, p *place, n needs) {
 	if n&needsHash != 0 && Hint(s.hint) == HintHash {
 		cpu.Prefetch(b.startOfGroup(root.homeOf(p.hash), s.layout.entrySize))
 	}
-	s.approach(root, b, p.wantsAll)
+	s.prefetchForSearch(root, b, p.isScan)
 }
 
 // prefetchFilled is prefetchBucket for an order without a Hash, whose entries fill the first slots.
@@ -153,11 +148,11 @@ func (l *layout) prefetchSearch(b *bucket, lo, hi int) (left int) {
 
 // followsKeys reports whether ranking or hashing a key loads what that points to.
 func (s *settings) followsKeys() bool {
-	return len(s.layout.keyPointers) > 0 && (s.ranked || Hint(s.hint) != noHash)
+	return len(s.layout.keyPointers) > 0 && (s.hasRanks() || s.hasHashes())
 }
 
-// prefetchKeys starts to load what the keys of a stretch point to.
-func (s *settings) prefetchKeys(of stretch) {
+// prefetchKeys starts to load what the keys of a range of entries point to.
+func (s *settings) prefetchKeys(of entryRange) {
 	if s.followsKeys() {
 		prefetchIndirect(of.to-of.from, func(i int) unsafe.Pointer { return s.layout.keyAddress(of.bucket, of.from+i) })
 	}

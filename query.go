@@ -2,7 +2,6 @@ package bli
 
 import (
 	"iter"
-	"unsafe"
 
 	"github.com/bli/bli/internal/keys"
 )
@@ -19,25 +18,8 @@ type Query[K, R any] struct {
 	keys  queryRange[K]
 }
 
-// A queryIndex is a fieldIndex, whatever its ids.
-type queryIndex[K, R any] interface {
-	keyOrder() *keys.Order[K]
-	comparisons() (keys func(a, b K) int, ids func(a, b packedID) int)
-	core() *tableCore[R]
-	idOf(row R) (packedID, bool)
-	get(v *View[R], keyRange queryRange[K], key K) *rowVersion[R]
-	count(v *View[R], keyRange queryRange[K]) int
-	open(v *View[R], keyRange queryRange[K], dir direction) matchReader[K, R]
-}
-
-// A matchReader is a rowReader, whatever its ids.
-type matchReader[K, R any] interface {
-	next(size int) []match[K, R]
-	close()
-}
-
 func newQuery[E, K, ID, R any](index *fieldIndex[E, K, ID, R]) Query[K, R] {
-	return Query[K, R]{index: index, keys: queryRange[K]{pairLimits: allPairs[K, packedID]()}}
+	return Query[K, R]{index: index, keys: queryRange[K]{pairRange: allPairs[K, packedID]()}}
 }
 
 func (q *Query[K, R]) mustExist() {
@@ -67,32 +49,32 @@ func (q Query[K, R]) In(v *View[R]) Query[K, R] {
 
 // From returns the part of q whose keys are at least lo.
 func (q Query[K, R]) From(lo K) Query[K, R] {
-	q.narrow(forward, pairCut[K, packedID]{key: lo, side: beforeKey})
+	q.narrow(forward, pairBound[K, packedID]{key: lo, side: beforeKey})
 	return q
 }
 
 // Above returns the part of q whose keys are greater than lo.
 func (q Query[K, R]) Above(lo K) Query[K, R] {
-	q.narrow(forward, pairCut[K, packedID]{key: lo, side: afterKey})
+	q.narrow(forward, pairBound[K, packedID]{key: lo, side: afterKey})
 	return q
 }
 
 // To returns the part of q whose keys are at most hi.
 func (q Query[K, R]) To(hi K) Query[K, R] {
-	q.narrow(backward, pairCut[K, packedID]{key: hi, side: afterKey})
+	q.narrow(backward, pairBound[K, packedID]{key: hi, side: afterKey})
 	return q
 }
 
 // Below returns the part of q whose keys are less than hi.
 func (q Query[K, R]) Below(hi K) Query[K, R] {
-	q.narrow(backward, pairCut[K, packedID]{key: hi, side: beforeKey})
+	q.narrow(backward, pairBound[K, packedID]{key: hi, side: beforeKey})
 	return q
 }
 
 // Equal returns the part of q with one key.
 func (q Query[K, R]) Equal(key K) Query[K, R] {
-	q.narrow(forward, pairCut[K, packedID]{key: key, side: beforeKey})
-	q.narrow(backward, pairCut[K, packedID]{key: key, side: afterKey})
+	q.narrow(forward, pairBound[K, packedID]{key: key, side: beforeKey})
+	q.narrow(backward, pairBound[K, packedID]{key: key, side: afterKey})
 	return q
 }
 
@@ -102,7 +84,7 @@ func (q Query[K, R]) Equal(key K) Query[K, R] {
 func (q Query[K, R]) After(key K, row R) Query[K, R] {
 	q.mustExist()
 	id, hasID := q.index.idOf(row)
-	q.narrow(forward, pairCut[K, packedID]{key, id, afterKey, hasID})
+	q.narrow(forward, pairBound[K, packedID]{key, id, afterKey, hasID})
 	return q
 }
 
@@ -110,11 +92,11 @@ func (q Query[K, R]) After(key K, row R) Query[K, R] {
 func (q Query[K, R]) Before(key K, row R) Query[K, R] {
 	q.mustExist()
 	id, hasID := q.index.idOf(row)
-	q.narrow(backward, pairCut[K, packedID]{key, id, beforeKey, hasID})
+	q.narrow(backward, pairBound[K, packedID]{key, id, beforeKey, hasID})
 	return q
 }
 
-func (q *Query[K, R]) narrow(dir direction, c pairCut[K, packedID]) {
+func (q *Query[K, R]) narrow(dir direction, c pairBound[K, packedID]) {
 	q.mustExist()
 	keys, ids := q.index.comparisons()
 	q.keys.narrow(dir, &c, keys, ids)
@@ -131,7 +113,7 @@ func (q Query[K, R]) Where(probe func(K) int) Query[K, R] {
 func QueryPrefix[K ~string | ~[]byte, R any](q Query[K, R], prefix K) Query[K, R] {
 	q.mustExist()
 	own := string(prefix)
-	if order := q.index.keyOrder(); order.Kind != keys.Text {
+	if order := q.index.keyOrder(); !isBytewise(order) {
 		probe, guard := keys.PrefixProbe(order, own)
 		q.keys.filter = q.keys.filter.and(keyFilter[K]{probe, guard})
 		return q
@@ -164,20 +146,6 @@ func (q *Query[K, R]) first(dir direction) (K, R, bool) {
 	}
 	row, found := m.version.result()
 	return m.key, row, found
-}
-
-// firstMatch returns the first match of a range that a view sees. It is zero if there is none.
-func firstMatch[K, R any](index queryIndex[K, R], v *View[R], keyRange queryRange[K], dir direction) match[K, R] {
-	r := index.open(v, keyRange, dir)
-	defer r.close()
-	for batch := r.next(1); len(batch) > 0; batch = r.next(1) {
-		for _, m := range batch {
-			if v.sees(m.version) {
-				return m
-			}
-		}
-	}
-	return match[K, R]{}
 }
 
 // Len returns the number of rows in q, in logarithmic time.
@@ -219,65 +187,4 @@ func scanRows[K, R any](q Query[K, R], dir direction) iter.Seq2[K, R] {
 		}
 		r.close()
 	}
-}
-
-// A queryRange is the keys of a Query: those between two cuts that also pass a filter, if it has one.
-type queryRange[K any] struct {
-	pairLimits[K, packedID]
-	filter *keyFilter[K]
-}
-
-func (r *queryRange[K]) isAll() bool {
-	return r.lo.side == beforeAll && r.hi.side == afterAll && r.filter == nil
-}
-
-// A keyFilter has the probe of Where, and perhaps the guard of a prefix.
-type keyFilter[K any] struct {
-	probe func(K) int
-	guard func(K)
-}
-
-// and returns the filter for the keys that pass both f, which may be nil, and next.
-func (f *keyFilter[K]) and(next keyFilter[K]) *keyFilter[K] {
-	if f == nil {
-		return &next
-	}
-	both := keyFilter[K]{guard: f.guard}
-	both.probe = func(key K) int {
-		if d := f.probe(key); d != 0 {
-			return d
-		}
-		return next.probe(key)
-	}
-	if next.guard != nil {
-		both.guard = func(key K) {
-			if f.guard != nil {
-				f.guard(key)
-			}
-			next.guard(key)
-		}
-	}
-	return &both
-}
-
-// A packedID holds an id for a type that has no parameter for it. A number needs no allocation.
-type packedID struct {
-	number uint64
-	other  unsafe.Pointer
-}
-
-func packID[ID any](id ID, order *keys.Order[ID]) (p packedID) {
-	if mayBeNumber(id) && order.Kind == keys.Number {
-		*(*ID)(unsafe.Pointer(&p.number)) = id
-	} else {
-		p.other = box(id)
-	}
-	return p
-}
-
-func unpackID[ID any](p packedID) ID {
-	if p.other != nil {
-		return *(*ID)(p.other)
-	}
-	return *(*ID)(unsafe.Pointer(&p.number))
 }

@@ -99,7 +99,7 @@ func (t *tree) publish(p *place, slot int, tag tag) {
 	if p.pos < int(b.n) {
 		b.shiftFrom(p.pos, 1)
 	}
-	b.list(p.pos, p.digit|uint32(slot))
+	b.addDirEntry(p.pos, p.partialKey|uint32(slot))
 	t.commit(1)
 	b.setTag(slot, tag)
 	b.end()
@@ -114,7 +114,7 @@ func (t *tree) retract(p *path, b *bucket, pos int) (slot int) {
 	p.add(-1)
 	t.begin(b)
 	b.shiftFrom(pos+1, -1)
-	b.unlistLast()
+	b.dropLastDirEntry()
 	t.commit(-1)
 	b.vacate(slot)
 	b.end()
@@ -129,7 +129,7 @@ func (t *tree) retractRange(p *path, b *bucket, from int, slots []uint16) {
 	t.begin(b)
 	b.shiftFrom(from+len(slots), -len(slots))
 	for range slots {
-		b.unlistLast()
+		b.dropLastDirEntry()
 	}
 	t.commit(-len(slots))
 	for _, slot := range slots {
@@ -137,6 +137,27 @@ func (t *tree) retractRange(p *path, b *bucket, from int, slots []uint16) {
 	}
 	b.end()
 	t.countWrite()
+}
+
+// An edit is a Change that has found its place. If it removes the entry there, the place is found.
+type edit struct {
+	place
+	required bool   // no change is made unless its key is present
+	stores   bool   // it puts an entry in a new slot
+	follows  uint32 // a bit for each earlier edit of a lesser key in the same bucket
+	newSlot  int
+	newTag   tag
+}
+
+// growth returns what e adds to the number of entries.
+func (e *edit) growth() (n int) {
+	if e.stores {
+		n++
+	}
+	if e.found {
+		n--
+	}
+	return n
 }
 
 // commitEdits takes the edits of a Patch from step 2 to step 6. Their new entries are in reserved slots.
@@ -154,16 +175,16 @@ func (t *tree) commitEdits(edits []edit) {
 		t.begin(b)
 		switch {
 		case e.stores && e.found:
-			shared.Store32(b.at(pos), b.digitAt(pos)|uint32(e.newSlot))
+			shared.Store32(b.at(pos), b.partialKeyAt(pos)|uint32(e.newSlot))
 			pause.At("directory")
 		case e.stores:
 			t.countAdded(1)
 			b.shiftFrom(pos, 1)
-			b.list(pos, e.digit|uint32(e.newSlot))
+			b.addDirEntry(pos, e.partialKey|uint32(e.newSlot))
 		case e.found:
 			e.path.add(-1)
 			b.shiftFrom(pos+1, -1)
-			b.unlistLast()
+			b.dropLastDirEntry()
 		}
 		growth += e.growth()
 	}
@@ -209,8 +230,8 @@ func (ix *Index[K, V]) replace(b *bucket, slot int, key K, val V) {
 	}
 }
 
-// tagged returns the entry of a slot for a reader that goes by the tags, or nil if it has none.
-func tagged[K, V any](b *bucket, slot int) *entry[K, V] {
+// taggedEntry returns the entry of a slot for a reader that goes by the tags, or nil if it has none.
+func taggedEntry[K, V any](b *bucket, slot int) *entry[K, V] {
 	if b.tag(slot) <= reserved {
 		return nil
 	}
@@ -220,58 +241,58 @@ func tagged[K, V any](b *bucket, slot int) *entry[K, V] {
 	return entryAt[K, V](b, slot)
 }
 
-// A view is a D-Bucket as a reader found it. What is read through it is right if it still holds afterwards.
-type view struct {
+// A bucketVersion is a D-Bucket as a reader found it. What is read through it is right if it still holds afterwards.
+type bucketVersion struct {
 	bucket *bucket
 	state  uint64
 }
 
-// glance returns a view of b at once. If b is being written, the view never holds.
-func glance(b *bucket) view {
-	if pause.Wary() {
-		return view{b, never}
+// readVersion returns a view of b at once. If b is being written, the view never holds.
+func readVersion(b *bucket) bucketVersion {
+	if pause.ForceSlow() {
+		return bucketVersion{b, never}
 	}
-	return viewOf(b)
+	return versionOf(b)
 }
 
-// viewOf is glance for the reads that have no careful path.
-func viewOf(b *bucket) view { return view{b, shared.Load64(&b.state) &^ writing} }
+// versionOf is readVersion for the reads that have no slow path.
+func versionOf(b *bucket) bucketVersion { return bucketVersion{b, shared.Load64(&b.state) &^ writing} }
 
 // never is a state that no bucket has, and an epoch that no tree has.
 const never = ^uint64(0)
 
-func (v view) holds() bool { return shared.Load64(&v.bucket.state) == v.state }
+func (v bucketVersion) valid() bool { return shared.Load64(&v.bucket.state) == v.state }
 
-// A sighting is a view that also says how far a write has come. A bucket has the same entries for
-// as long as it gives the same sighting, but for values that are overwritten by one store.
-type sighting struct {
-	view
+// A bucketState is a view that also says how far a write has come. A bucket has the same entries for
+// as long as it gives the same state, but for values that are overwritten by one store.
+type bucketState struct {
+	bucketVersion
 	pending bool // a write has begun and not taken effect, so only the tags are whole
 }
 
-func (t *tree) sight(b *bucket) sighting {
+func (t *tree) readState(b *bucket) bucketState {
 	for {
-		v := view{b, shared.Load64(&b.state)}
+		v := bucketVersion{b, shared.Load64(&b.state)}
 		if v.state&writing == 0 {
-			return sighting{v, pause.Wary()}
+			return bucketState{v, pause.ForceSlow()}
 		}
 		// The mark speaks of this write only while it lasts, since the next commit flips it back.
 		commits := shared.Load64(&t.commits)
-		if v.holds() {
-			return sighting{v, (commits^v.state)&markBits != 0}
+		if v.valid() {
+			return bucketState{v, (commits^v.state)&markBits != 0}
 		}
 	}
 }
 
-// sightPatiently is sight, but gives a write that is under way time to take effect: about as long as a
+// readStatePatiently is sight, but gives a write that is under way time to take effect: about as long as a
 // search of the tags would take.
-func (t *tree) sightPatiently(b *bucket) sighting {
+func (t *tree) readStatePatiently(b *bucket) bucketState {
 	const looksPerSlot = 16
-	s := t.sight(b)
+	s := t.readState(b)
 	if s.pending && !pause.Enabled {
 		looks := b.slots()*looksPerSlot + t.layout.wordsBefore(b.shape)
 		for ; s.pending && looks > 0; looks-- {
-			s = t.sight(b)
+			s = t.readState(b)
 		}
 	}
 	return s
@@ -279,15 +300,15 @@ func (t *tree) sightPatiently(b *bucket) sighting {
 
 // loadEpoch returns what a reader gives to still. It must come before the load of the root.
 func (t *tree) loadEpoch() uint64 {
-	if pause.Wary() {
+	if pause.ForceSlow() {
 		return never
 	}
 	return shared.Load64(&t.epoch) &^ 1
 }
 
-// still reports whether no SMO has been under way since the epoch was loaded. Any descent and any
+// epochUnchanged reports whether no SMO has been under way since the epoch was loaded. Any descent and any
 // step to a neighbour since then were exact.
-func (t *tree) still(epoch uint64) bool { return shared.Load64(&t.epoch) == epoch }
+func (t *tree) epochUnchanged(epoch uint64) bool { return shared.Load64(&t.epoch) == epoch }
 
 // beginSMO comes before the stores that change links or pivots, and endSMO after them.
 func (t *tree) beginSMO() {
@@ -321,9 +342,9 @@ func (t *tree) swap(p *path, level int, n *node) {
 	t.endSMO()
 }
 
-// narrowed follows an SMO that has left b in the tree with a smaller range. A seek that compares
+// markNarrowed follows an SMO that has left b in the tree with a smaller range. A seek that compares
 // its passes then sees a change, before any key can land in the part that b has lost.
-func (t *tree) narrowed(b *bucket) {
+func (t *tree) markNarrowed(b *bucket) {
 	t.countWrite()
 	b.end()
 	t.countWrite()

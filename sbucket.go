@@ -2,13 +2,9 @@ package bli
 
 import (
 	"math/bits"
-	"strings"
-	"sync/atomic"
-	"unsafe"
 
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/pause"
-	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
 )
 
@@ -17,85 +13,92 @@ import (
 // unsorted, and none is used twice. Above level 1 none comes or goes in place, so there they are sorted.
 //
 // The first lane has the least pivot, whose rank is among the Segment's bounds. Its word among the
-// ranks holds the roster instead.
+// ranks holds the permutation instead.
 
 const (
 	usualLanes = 8  // over D-Buckets; their ranks fill one cache line
 	upperLanes = 16 // higher S-Buckets stay in the cache, so there the widest are best
 )
 
-// A roster lists the lanes of an S-Bucket in key order, a nibble each. The first is always lane 0,
+// A permutation lists the lanes of an S-Bucket in key order, a nibble each. The first is always lane 0,
 // so its nibble holds the number of the last child instead. The lanes that merges have dropped follow
-// the children. So an S-Bucket never has the same roster twice.
-type roster uint64
+// the children. So an S-Bucket never has the same permutation twice.
+type permutation uint64
 
-// sortedRoster returns the roster of n lanes that were filled in key order.
-func sortedRoster(n int) roster { return roster(0xfedcba9876543210)&(1<<(4*n)-1) | roster(n-1) }
+// sortedPermutation returns the permutation of n lanes that were filled in key order.
+func sortedPermutation(n int) permutation {
+	return permutation(0xfedcba9876543210)&(1<<(4*n)-1) | permutation(n-1)
+}
 
 // last returns the number of children, less one.
-func (r roster) last() int { return int(r & 15) }
+func (r permutation) last() int { return int(r & 15) }
 
 // used returns how many lanes have or have had a child.
-func (r roster) used() int { return max(bits.Len64(uint64(r))+3, 4) / 4 }
+func (r permutation) used() int { return max(bits.Len64(uint64(r))+3, 4) / 4 }
 
 // lane returns the lane of the i-th child in key order.
-func (r roster) lane(i int) int { return int(r &^ 15 >> (4 * uint(i) & 63) & 15) }
+func (r permutation) lane(i int) int { return int(r &^ 15 >> (4 * uint(i) & 63) & 15) }
 
 // index is the inverse of lane: it finds the first nibble that holds lane.
-func (r roster) index(lane int) int {
+func (r permutation) index(lane int) int {
 	const ones, highs = 0x1111111111111111, 0x8888888888888888
 	zeros := uint64(r&^15) ^ uint64(lane)*ones
 	return bits.TrailingZeros64((zeros-ones)&^zeros&highs) >> 2
 }
 
 // with returns r with one more child, the i-th, in the first lane that has never been used.
-func (r roster) with(i int) roster { return r.inserted(i, r.used()) + 1 }
+func (r permutation) with(i int) permutation { return r.inserted(i, r.used()) + 1 }
 
 // without returns r without its i-th child, which is not the first.
-func (r roster) without(i int) roster {
-	before := roster(1)<<(4*i) - 1
+func (r permutation) without(i int) permutation {
+	before := permutation(1)<<(4*i) - 1
 	closed := r&before | r>>4&^before
 	return closed.inserted(r.last(), r.lane(i)) - 1
 }
 
 // inserted returns r with a lane put in as its i-th nibble.
-func (r roster) inserted(i, lane int) roster {
-	before := roster(1)<<(4*i) - 1
-	return r&before | roster(lane)<<(4*i) | r&^before<<4
+func (r permutation) inserted(i, lane int) permutation {
+	before := permutation(1)<<(4*i) - 1
+	return r&before | permutation(lane)<<(4*i) | r&^before<<4
 }
 
-func (s *segment) sbucketOf(lane int) int    { return lane >> (s.laneBits & 63) }
+func (s *segment) sbucketOf(lane int) int { return lane >> (s.laneBits & 63) }
+
 func (s *segment) firstLane(sbucket int) int { return sbucket << (s.laneBits & 63) }
 
-// roster returns the roster of an S-Bucket. A reader that chooses a lane by it, loads the child, and
-// then finds the roster the same, has the right child.
-func (s *segment) roster(sbucket int) roster { return s.rosterAt(s.firstLane(sbucket)) }
+// permutation returns the permutation of an S-Bucket. A reader that chooses a lane by it, loads the child, and
+// then finds the permutation the same, has the right child.
+func (s *segment) permutation(sbucket int) permutation { return s.permutationAt(s.firstLane(sbucket)) }
 
-// rosterAt is roster for the S-Bucket that starts at a lane.
-func (s *segment) rosterAt(first int) roster { return roster(shared.Load64(element(s.ranks, first))) }
+// permutationAt is permutation for the S-Bucket that starts at a lane.
+func (s *segment) permutationAt(first int) permutation {
+	return permutation(shared.Load64(element(s.ranks, first)))
+}
 
-func (s *segment) publishRoster(sbucket int, r roster) {
+func (s *segment) publishPermutation(sbucket int, r permutation) {
 	shared.Store64(element(s.ranks, s.firstLane(sbucket)), uint64(r))
-	pause.At("roster")
+	pause.At("permutation")
 }
 
 // lane returns the lane of the i-th child of an S-Bucket.
-func (s *segment) lane(sbucket int, r roster, i int) int { return s.firstLane(sbucket) + r.lane(i) }
+func (s *segment) lane(sbucket int, r permutation, i int) int {
+	return s.firstLane(sbucket) + r.lane(i)
+}
 
-// rosterOf is the inverse of lane. For a lane that has been dropped, i is beyond the last child.
-func (s *segment) rosterOf(lane int) (sbucket int, r roster, i int) {
+// permutationOf is the inverse of lane. For a lane that has been dropped, i is beyond the last child.
+func (s *segment) permutationOf(lane int) (sbucket int, r permutation, i int) {
 	sbucket = s.sbucketOf(lane)
-	r = s.roster(sbucket)
+	r = s.permutation(sbucket)
 	return sbucket, r, r.index(lane - s.firstLane(sbucket))
 }
 
-// beside returns the child next to that in a lane, in dir, or nil if s has none. From a lane that has
+// neighbour returns the child next to that in a lane, in dir, or nil if s has none. From a lane that has
 // been dropped, it goes back to the start of the S-Bucket, and so skips nothing.
-func (s *segment) beside(lane int, dir direction) (*node, int) {
+func (s *segment) neighbour(lane int, dir direction) (*node, int) {
 	for {
-		sbucket, r, i := s.rosterOf(lane)
+		sbucket, r, i := s.permutationOf(lane)
 		if i > r.last() {
-			return s.edge(sbucket, dir)
+			return s.outerChild(sbucket, dir)
 		}
 		i += int(dir)
 		if i < 0 || i > r.last() {
@@ -103,24 +106,24 @@ func (s *segment) beside(lane int, dir direction) (*node, int) {
 			if sbucket < 0 || sbucket == int(s.sbuckets) {
 				return nil, lane
 			}
-			return s.edge(sbucket, dir)
+			return s.outerChild(sbucket, dir)
 		}
 		next := s.lane(sbucket, r, i)
-		if child := s.child(next); s.roster(sbucket) == r {
+		if child := s.child(next); s.permutation(sbucket) == r {
 			return child, next
 		}
 	}
 }
 
-// edge returns the first child of an S-Bucket that a walk in dir meets.
-func (s *segment) edge(sbucket int, dir direction) (*node, int) {
+// outerChild returns the first child of an S-Bucket that a walk in dir meets.
+func (s *segment) outerChild(sbucket int, dir direction) (*node, int) {
 	if dir == forward {
 		return s.child(s.firstLane(sbucket)), s.firstLane(sbucket)
 	}
 	for {
-		r := s.roster(sbucket)
+		r := s.permutation(sbucket)
 		lane := s.lane(sbucket, r, r.last())
-		if child := s.child(lane); s.roster(sbucket) == r {
+		if child := s.child(lane); s.permutation(sbucket) == r {
 			return child, lane
 		}
 	}
@@ -128,20 +131,20 @@ func (s *segment) edge(sbucket int, dir direction) (*node, int) {
 
 // hasFreeLane reports whether the S-Bucket of a lane can gain a child in place.
 func (s *segment) hasFreeLane(lane int) bool {
-	return s.roster(s.sbucketOf(lane)).used() < 1<<s.laneBits
+	return s.permutation(s.sbucketOf(lane)).used() < 1<<s.laneBits
 }
 
 // split replaces the child in a lane with left, and adds right after it. Until the last step, the old
 // child still answers for the left half.
 func (s *segment) split(kind keys.Kind, lane int, left, right child) {
-	sbucket, r, i := s.rosterOf(lane)
+	sbucket, r, i := s.permutationOf(lane)
 	fresh := s.firstLane(sbucket) + r.used()
 	s.children++
 	s.add(fresh, right.count)
 	storeLink(element(s.links, fresh), right.node)
 	shared.Store64(element(s.ranks, fresh), s.setKey(kind, fresh, right.pivot))
 	pause.At("pivot")
-	s.publishRoster(sbucket, r.with(i+1)) // publishes the right half
+	s.publishPermutation(sbucket, r.with(i+1)) // publishes the right half
 	storeLink(element(s.links, lane), left.node)
 	s.add(lane, -right.count)
 }
@@ -149,75 +152,103 @@ func (s *segment) split(kind keys.Kind, lane int, left, right child) {
 // merge replaces the child in a lane, and the next in its S-Bucket, with merged. Until its lane is
 // dropped, the second child still answers for its own keys.
 func (s *segment) merge(kind keys.Kind, lane int, merged *node) {
-	sbucket, r, i := s.rosterOf(lane)
+	sbucket, r, i := s.permutationOf(lane)
 	dropped := s.lane(sbucket, r, i+1)
 	s.children--
 	storeLink(element(s.links, lane), merged)
-	s.publishRoster(sbucket, r.without(i+1))
+	s.publishPermutation(sbucket, r.without(i+1))
 	shared.Store64(element(s.ranks, dropped), noPivot)
 	pause.At("pivot")
 	storeLink(element(s.links, dropped), nil) // lets go of the child's entries
-	if kind == keys.Opaque {
-		atomic.StorePointer(s.box(dropped), nil)
-	}
+	s.dropKey(kind, dropped)
 	s.add(lane, s.count(dropped))
 	s.add(dropped, -s.count(dropped))
 }
 
-// A pivot is the least key that a child takes.
-//
-// That of a number is a rank, and that of a code is a copy of as much of it as it takes. Neither
-// depends on any key. Under an Opaque order a pivot has to be a key, and the index may keep none
-// that was removed. So there it is always the least key under its child, and changes with that.
-type pivot struct {
-	ptr  unsafe.Pointer // to the bytes of a code, or to a K
-	word uint64         // the length of a code, or else the rank
+// search returns the last child of s whose pivot is not above a key, and its lane. It looks in the
+// S-Buckets from first to last.
+func (s *segment) search(first, last int, above func(lane int) bool) (*node, int) {
+	sbucket := lastNotAbove(first, last, func(sbucket int) bool { return above(s.firstLane(sbucket)) })
+	for {
+		r := s.permutation(sbucket)
+		i := lastNotAbove(0, r.last(), func(i int) bool { return above(s.lane(sbucket, r, i)) })
+		lane := s.lane(sbucket, r, i)
+		if child := s.child(lane); s.permutation(sbucket) == r {
+			return child, lane
+		}
+	}
 }
 
-// codePivot returns the pivot of a code, whose bytes must never change.
-func codePivot(code string) pivot {
-	return pivot{unsafe.Pointer(unsafe.StringData(code)), uint64(len(code))}
+// lastNotAbove returns the last position from lo to hi that is not above. It takes lo for granted.
+func lastNotAbove(lo, hi int, above func(int) bool) int {
+	for lo < hi {
+		if mid := (lo + hi + 1) >> 1; above(mid) {
+			hi = mid - 1
+		} else {
+			lo = mid
+		}
+	}
+	return lo
 }
 
-func (p pivot) code() string { return unsafe.String((*byte)(p.ptr), p.word) }
-
-func box[K any](key K) unsafe.Pointer { return unsafe.Pointer(&key) }
-
-func (s *segment) code(lane int) *string { return element((*string)(s.keys), lane) }
-
-func (s *segment) box(lane int) *unsafe.Pointer { return element((*unsafe.Pointer)(s.keys), lane) }
-
-// loadBox returns the pivot in a lane under an Opaque order, or nil if the lane has been dropped.
-func (s *segment) loadBox(lane int) unsafe.Pointer { return shared.LoadPointer(s.box(lane)) }
-
-// setKey stores a pivot in a lane that no roster lists yet, and returns the word for its rank.
-func (s *segment) setKey(kind keys.Kind, lane int, p pivot) uint64 {
-	if kind.Coded() {
-		*s.code(lane) = p.code()
-		return stored(s.rankOf(p.code()))
-	}
-	if kind == keys.Opaque {
-		*s.box(lane) = p.ptr
-	}
-	return stored(p.word)
+func (s *segment) searchRank(rank uint64) (*node, int) {
+	return s.search(0, int(s.sbuckets)-1, func(lane int) bool { return s.rank(lane) > rank })
 }
 
-// pivotBetween returns the pivot for a D-Bucket that starts with least, after one that ends with below.
-func pivotBetween[K any](order *keys.Order[K], below, least K) pivot {
-	switch {
-	case order.Kind == keys.Number: // halfway, which parts two runs that close in on each other
-		r := order.Rank(least)
-		return pivot{word: r - (r-order.Rank(below))/2}
-	case order.Kind == keys.Opaque && order.Rank == nil:
-		return pivot{box(least), 0}
-	case order.Kind == keys.Opaque:
-		return pivot{box(least), order.Rank(least)}
+// searchTies is search for a code with the rank r, which no S-Bucket after last can take. It is written
+// out, since every descent to the ids of a common key comes here.
+func (s *segment) searchTies(last int, r uint64, code string) (*node, int) {
+	sbucket := 0
+	for sbucket < last {
+		mid := (sbucket + last + 1) >> 1
+		if fence := s.fence(mid); fence > r || fence == r && *s.code(s.firstLane(mid)) > code {
+			last = mid - 1
+		} else {
+			sbucket = mid
+		}
 	}
-	var belowBuf, leastBuf keys.Buffer
-	code := order.Code(&leastBuf, least)
-	code = code[:min(rank.Shared(order.Code(&belowBuf, below), code)+1, len(code))]
-	code = strings.Clone(code)
-	belowBuf.Release()
-	leastBuf.Release()
-	return codePivot(code)
+	for first := s.firstLane(sbucket); ; {
+		permutation := s.permutationAt(first)
+		lo, hi := 0, permutation.last()
+		for lo < hi {
+			mid := (lo + hi + 1) >> 1
+			lane := first + permutation.lane(mid)
+			if pivot := decodeRank(shared.Load64(element(s.ranks, lane))); pivot > r || pivot == r && *s.code(lane) > code {
+				hi = mid - 1
+			} else {
+				lo = mid
+			}
+		}
+		lane := first + permutation.lane(lo)
+		if child := s.child(lane); s.permutationAt(first) == permutation {
+			return child, lane
+		}
+	}
+}
+
+// searchPivots is search under an Opaque order. It is written out, which halves its instructions.
+func searchPivots[K any](s *segment, key K, compare func(a, b K) int) (*node, int) {
+	first := 0 // lane of the S-Bucket
+	for n := int(s.sbuckets); n > 1; {
+		mid := first + s.firstLane(n>>1)
+		if compare(key, *(*K)(s.loadBox(mid))) >= 0 {
+			first, n = mid, n+1
+		}
+		n >>= 1
+	}
+	for {
+		r := s.permutationAt(first)
+		lanes := r &^ 15 // those that are left start at the lowest nibble
+		for n := r.last() + 1; n > 1; n >>= 1 {
+			later := lanes >> (n >> 1 * 4 & 63)
+			pivot := (*K)(s.loadBox(first + int(later&15)))
+			if pivot != nil && compare(key, *pivot) >= 0 {
+				lanes, n = later, n+1
+			}
+		}
+		lane := first + int(lanes&15)
+		if child := s.child(lane); s.permutationAt(first) == r {
+			return child, lane
+		}
+	}
 }

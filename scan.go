@@ -3,7 +3,6 @@ package bli
 import (
 	"iter"
 
-	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
 )
@@ -13,7 +12,7 @@ import (
 // again from its key.
 type scanner[K, V any] struct {
 	ix    *Index[K, V]
-	end   cut[K]
+	end   bound[K]
 	guard *guard[K]
 	key   K
 	val   V
@@ -29,7 +28,7 @@ type progress struct {
 	stop  int  // the position at which it must call next: the limit, or a rest on the way
 
 	watches bool // see watch.go
-	marks   keyMarks
+	watched watchedKeys
 
 	seeks, keys, added uint64 // see countSeek
 }
@@ -40,7 +39,7 @@ func scan[K, V any](s Span[K, V], dir direction) iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {
 		var sc scanner[K, V]
 		ix := s.ix
-		for more := sc.start(ix, s.limits.lo, s.limits.hi, s.limits.guard, dir); more; more = sc.next() {
+		for more := sc.start(ix, s.keyRange.lo, s.keyRange.hi, s.keyRange.guard, dir); more; more = sc.next() {
 			b, pos, versions := sc.bucket, sc.pos+int(dir), sc.state+sc.epoch
 			mask := int(b.slotMask)
 			for {
@@ -63,10 +62,10 @@ func scan[K, V any](s Span[K, V], dir direction) iter.Seq2[K, V] {
 	}
 }
 
-// start moves sc to the first entry between two cuts in dir, and reports whether there is one.
+// start moves sc to the first entry between two bounds in dir, and reports whether there is one.
 //
 //go:noinline
-func (sc *scanner[K, V]) start(ix *Index[K, V], lo, hi cut[K], g *guard[K], dir direction) bool {
+func (sc *scanner[K, V]) start(ix *Index[K, V], lo, hi bound[K], g *guard[K], dir direction) bool {
 	if ix == nil {
 		panic(zeroSpan)
 	}
@@ -74,26 +73,24 @@ func (sc *scanner[K, V]) start(ix *Index[K, V], lo, hi cut[K], g *guard[K], dir 
 		lo, hi = hi, lo
 	}
 	sc.ix, sc.guard = ix, g
-	sc.aim(hi, dir)
+	sc.setEnd(hi, dir)
 	return sc.seek(&lo)
 }
 
-// aim makes sc go in dir, as far as a cut.
-func (sc *scanner[K, V]) aim(end cut[K], dir direction) {
+// setEnd makes sc go in dir, as far as a bound.
+func (sc *scanner[K, V]) setEnd(end bound[K], dir direction) {
 	sc.end, sc.dir, sc.seeks = end, dir, 0
-	sc.wantsAll = true
+	sc.isScan = true
 }
 
 // seek moves sc, which must be on the stack, to the first entry from c on.
-func (sc *scanner[K, V]) seek(c *cut[K]) bool {
+func (sc *scanner[K, V]) seek(c *bound[K]) bool {
 	key, val, found := sc.ix.seek(&sc.place, c, sc.dir)
 	sc.pos, _ = sc.nearest(sc.dir)
 	sc.state &^= writing // during a write the view must not hold, since the tags are not whole
-	sc.key, sc.val, sc.limit, sc.final = key, val, sc.edge(), false
+	sc.key, sc.val, sc.limit, sc.final = key, val, sc.bucketEnd(), false
 	if found && !sc.end.side.atEnd() {
-		found = sc.clip()
-	} else if found && sc.size == huge && Hint(sc.ix.hint) != noHash {
-		sc.ix.layout.prefetchAgain(sc.bucket)
+		found = sc.findEnd()
 	}
 	sc.stop = sc.limit
 	if found && sc.ix.layout.mutableKeys {
@@ -110,7 +107,7 @@ func (sc *scanner[K, V]) skip(places int) bool {
 	pos := sc.pos + places*int(sc.dir)
 	e := entryAt[K, V](sc.bucket, sc.bucket.slotAt(pos))
 	key, val := shared.Load(&e.key), shared.Load(&e.val)
-	if !sc.holds() || !sc.ix.still(sc.epoch) {
+	if !sc.valid() || !sc.ix.epochUnchanged(sc.epoch) {
 		return false
 	}
 	sc.key, sc.val, sc.pos = key, val, pos
@@ -120,7 +117,7 @@ func (sc *scanner[K, V]) skip(places int) bool {
 // next moves sc to the next entry where a step has failed, and reports whether there is one.
 func (sc *scanner[K, V]) next() bool {
 	switch {
-	case !sc.holds() || !sc.ix.still(sc.epoch):
+	case !sc.valid() || !sc.ix.epochUnchanged(sc.epoch):
 	case sc.stop == sc.limit && sc.final:
 		return false
 	case sc.stop != sc.limit:
@@ -133,51 +130,48 @@ func (sc *scanner[K, V]) next() bool {
 			return true
 		}
 	default:
-		if more, sure := sc.cross(); sure {
+		if more, sure := sc.enterNextBucket(); sure {
 			return more
 		}
 	}
 	return sc.seekAgain()
 }
 
-// cross moves sc from the end of its D-Bucket to the first entry of the next. It is not sure if the
+// enterNextBucket moves sc from the end of its D-Bucket to the first entry of the next. It is not sure if the
 // writer has been in the way.
-func (sc *scanner[K, V]) cross() (more, sure bool) {
-	ix, left := sc.ix, sc.view
+func (sc *scanner[K, V]) enterNextBucket() (more, sure bool) {
+	ix, left := sc.ix, sc.bucketVersion
 	b := sc.path.next(sc.dir)
 	if b == nil {
-		return false, ix.still(sc.epoch)
+		return false, ix.epochUnchanged(sc.epoch)
 	}
 	if sc.size >= large {
 		ix.layout.prefetchBucket(b, sc.path.steps[0].segment.shape)
 	}
-	if sc.size == huge {
-		ix.layout.prefetchAgain(b)
-	}
-	entered, n, pos := glance(b), b.len(), 0
+	entered, n, pos := readVersion(b), b.len(), 0
 	if sc.dir == backward {
 		pos = max(n-1, 0)
 	}
-	key, val := ix.listed(b, pos).load()
+	key, val := ix.entryAtPos(b, pos).load()
 
 	// It checks the bucket that it has left too, or it could see half of a Patch to both.
-	if n == 0 || !entered.holds() || !left.holds() || !ix.still(sc.epoch) {
+	if n == 0 || !entered.valid() || !left.valid() || !ix.epochUnchanged(sc.epoch) {
 		return false, false
 	}
-	sc.view, sc.n, sc.pos = entered, n, pos
-	sc.key, sc.val, sc.limit = key, val, sc.edge()
-	more = sc.end.side.atEnd() || sc.clip()
+	sc.bucketVersion, sc.n, sc.pos = entered, n, pos
+	sc.key, sc.val, sc.limit = key, val, sc.bucketEnd()
+	more = sc.end.side.atEnd() || sc.findEnd()
 	sc.stop = sc.limit
 	if more && sc.watches {
 		sc.watch()
-	} else if sc.size == huge && sc.limit == sc.edge() {
+	} else if sc.size == huge && sc.limit == sc.bucketEnd() {
 		sc.stop -= 2 * sc.third()
 	}
 	return more, true
 }
 
-// edge returns the position that follows the last entry of the D-Bucket of p, in its direction.
-func (p *progress) edge() int {
+// bucketEnd returns the position that follows the last entry of the D-Bucket of p, in its direction.
+func (p *progress) bucketEnd() int {
 	if p.dir == backward {
 		return -1
 	}
@@ -195,8 +189,8 @@ func (p *progress) third() int { return p.n / 3 * int(p.dir) }
 func (p *progress) lookAhead(l *layout) {
 	p.stop += p.third()
 	at := p.path.steps[0]
-	if next, _ := at.segment.beside(at.lane, p.dir); next != nil {
-		l.prefetchHalf(next.bucket(), at.segment.shape, (p.edge()-p.stop)/p.third())
+	if next, _ := at.segment.neighbour(at.lane, p.dir); next != nil {
+		l.prefetchHalf(next.bucket(), at.segment.shape, (p.bucketEnd()-p.stop)/p.third())
 	}
 }
 
@@ -206,40 +200,40 @@ func (p *progress) forget() {
 	p.stop = p.limit
 }
 
-// clip follows the first entry that sc takes from a D-Bucket. It notes where its range ends, if that is
+// findEnd follows the first entry that sc takes from a D-Bucket. It notes where its range ends, if that is
 // in the bucket, and reports whether the entry is within the range.
-func (sc *scanner[K, V]) clip() bool {
+func (sc *scanner[K, V]) findEnd() bool {
 	ix, pos := sc.ix, sc.pos
-	if mayBeNumber(sc.key) && ix.kind == keys.Number && sc.end.by == nil { // clip, written out
+	if ix.isNumber(sc.key) && sc.end.by == nil { // clip, written out
 		sc.rank = ix.codec.Rank(rank.Bits(sc.end.key))
-		searchDigits(&sc.place)
+		searchPartialKeys(&sc.place)
 		if sc.tied {
 			ix.breakTieOfNumbers(&sc.place, sc.end.side)
 		}
 	} else {
-		ix.clip(&sc.place, &sc.end, sc.dir)
+		ix.findEnd(&sc.place, &sc.end, sc.dir)
 	}
 	sc.limit, sc.final = sc.nearest(sc.dir)
 	sc.pos = pos
 	if sc.guard != nil {
-		ix.guardEntries(sc.guard, sc.view, min(pos, sc.limit+1), min(pos, sc.limit+1)+sc.left())
+		ix.guardEntries(sc.guard, sc.bucketVersion, min(pos, sc.limit+1), min(pos, sc.limit+1)+sc.left())
 	}
-	if !sc.holds() {
+	if !sc.valid() {
 		sc.forget()
-		return (&limits[K]{sc.end, sc.end, sc.guard}).reaches(sc.key, sc.dir, sc.ix.order.Load())
+		return (&keyRange[K]{sc.end, sc.end, sc.guard}).reaches(sc.key, sc.dir, sc.ix.order.Load())
 	}
 	return sc.left() > 0
 }
 
-// clip moves p to the place of c in its D-Bucket, for a search in dir that ends there. That is right if p
+// findEnd moves p to the place of c in its D-Bucket, for a search in dir that ends there. That is right if p
 // holds afterwards.
-func (ix *Index[K, V]) clip(p *place, c *cut[K], dir direction) {
+func (ix *Index[K, V]) findEnd(p *place, c *bound[K], dir direction) {
 	switch {
 	case c.side.atEnd():
 		p.moveToEnd(c.side)
-	case ix.orderOf(c).Kind < keys.Opaque:
+	case !ix.needsCompare(c):
 		p.rank = ix.rankIn(p.bucket, c)
-		searchDigits(p)
+		searchPartialKeys(p)
 		if p.tied {
 			ix.breakTie(p, c)
 		}
@@ -252,7 +246,7 @@ func (ix *Index[K, V]) clip(p *place, c *cut[K], dir direction) {
 		}
 		ix.bisect(p, c, far, min(far+1, p.n))
 		if _, inside := p.nearest(dir); inside {
-			ix.searchIn(p.view, p, c)
+			ix.searchIn(p.bucketVersion, p, c)
 		}
 	}
 }
@@ -264,11 +258,11 @@ func (sc *scanner[K, V]) seekAgain() bool {
 	if sc.ix.layout.mutableKeys && sc.keyHasChanged() {
 		panic(changedKey)
 	}
-	last := cut[K]{key: sc.key, side: side(sc.dir)}
+	last := bound[K]{key: sc.key, side: side(sc.dir)}
 	wary := sc.countSeek(&sc.ix.tree)
 	found := sc.seek(&last)
 	if found && wary {
-		if !last.faces(sc.key, sc.dir, sc.ix.order.Load()) {
+		if !last.admits(sc.key, sc.dir, sc.ix.order.Load()) {
 			panic(endlessLoop)
 		}
 		sc.forget() // so that the next step is checked too

@@ -28,12 +28,12 @@ func descendByRank(root *node, rank uint64, p *path) *bucket
 //go:noescape
 func locateByRank(root *node, rank uint64, p *place) *bucket
 
-// searchDigits is searchDigitsGo in AVX2, in a third of the instructions.
+// searchPartialKeys is searchPartialKeysGo in AVX2, in a third of the instructions.
 //
 //go:noescape
-func searchDigits(p *place)
+func searchPartialKeys(p *place)
 
-// probeNumber is probeNumberGo in AVX2.
+// lookUpNumber is lookUpNumberGo in AVX2.
 //
 //go:noescape
-func probeNumber(root *node, rank, seed uint64, entrySize uintptr) (b *bucket, state uint64, slot int)
+func lookUpNumber(root *node, rank, seed uint64, entrySize uintptr) (b *bucket, state uint64, slot int)

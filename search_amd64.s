@@ -34,14 +34,14 @@
 	VPBROADCASTQ X0, Y0
 
 // WINDOW sets AX to twice the number of the S-Bucket for the rank, in the Segment at SI. The model
-// names a window, and the bounds there name the S-Bucket. A small Segment needs neither. It leaves
+// names a window, and the fences there name the S-Bucket. A small Segment needs neither. It leaves
 // the ranks at BX and the links at R11.
 #define WINDOW \
 	XORL    AX, AX                   \
-	MOVBLZX segment_entry(SI), CX    \
+	MOVBLZX segment_mode(SI), CX    \
 	CMPL    CX, $const_byWindow      \
 	JCS     sbucket                  \
-	MOVQ    segment_bounds(SI), BX   \
+	MOVQ    segment_fences(SI), BX   \
 	JEQ     window                   \
 	CMPL    CX, $const_byModel       \
 	JNE     unusual                  \
@@ -68,7 +68,7 @@ sbucket:                             \
 	ADDL BX, AX
 
 // LOWEST_LANE does the same in an unsorted one of 8. It counts the pivots that are at most the rank,
-// four bits for each, and the roster turns that count into a lane.
+// four bits for each, and the permutation turns that count into a lane.
 #define LOWEST_LANE \
 	SHLL       $2, AX               \
 	PREFETCHT0 (R11)(AX*8)          \
@@ -93,7 +93,7 @@ TEXT ·stepByRank(SB), NOSPLIT, $0-33
 	SPREAD
 	LEAQ -1(AX), R10
 	WINDOW
-	MOVQ segment_bounds(SI), DI
+	MOVQ segment_fences(SI), DI
 	MOVQ (DI)(AX*4), DI
 	MOVQ BX, R8
 	CMPB node_level(SI), $1
@@ -171,8 +171,8 @@ DATA  mixers<>+0(SB)/8, $const_golden
 DATA  mixers<>+8(SB)/8, $const_root2
 GLOBL mixers<>(SB), RODATA|NOPTR, $16
 
-// func probeNumber(root *node, rank, seed uint64, entrySize uintptr) (b *bucket, state uint64, slot int)
-TEXT ·probeNumber(SB), NOSPLIT, $0-56
+// func lookUpNumber(root *node, rank, seed uint64, entrySize uintptr) (b *bucket, state uint64, slot int)
+TEXT ·lookUpNumber(SB), NOSPLIT, $0-56
 	CMPB    ·hasAVX2(SB), $0
 	JEQ     portable
 	MOVQ    root+0(FP), SI
@@ -268,14 +268,14 @@ unusual:
 	VZEROUPPER
 
 portable:
-	JMP ·probeNumberGo(SB)
+	JMP ·lookUpNumberGo(SB)
 
-// ROW adds one to a register if a row of the directory of the bucket at SI ends below the digit in DX.
+// ROW adds one to a register if a row of the directory of the bucket at SI ends below the partial key in DX.
 #define ROW(i, count) \
 	CMPL (const_headerSize+4*(i*const_row+const_row-1))(SI), DX \
 	ADCL $0, count
 
-// EIGHT takes from AX the number of elements that are at least the digit in Y0, among the eight that
+// EIGHT takes from AX the number of elements that are at least the partial key in Y0, among the eight that
 // start at an offset from the row BX.
 #define EIGHT(offset) \
 	VMOVDQU   (const_headerSize+offset)(SI)(BX*4), Y1 \
@@ -297,7 +297,7 @@ TEXT ·locateByRank(SB), NOSPLIT, $0-32
 	JHI     unusual
 	MOVQ    bucket_state(SI), R8
 	ANDQ    $~const_writing, R8
-	MOVQ    R8, (place_view+view_state)(DI)
+	MOVQ    R8, (place_bucketVersion+bucketVersion_state)(DI)
 	MOVQ    SI, ret+24(FP)
 	JMP     searchBucket<>(SB)
 
@@ -307,24 +307,24 @@ unusual:
 portable:
 	JMP ·locateGo(SB)
 
-// func searchDigits(p *place)
-TEXT ·searchDigits(SB), NOSPLIT, $0-8
+// func searchPartialKeys(p *place)
+TEXT ·searchPartialKeys(SB), NOSPLIT, $0-8
 	CMPB ·hasAVX2(SB), $0
 	JEQ  portable
 	MOVQ p+0(FP), DI
-	MOVQ (place_view+view_bucket)(DI), SI
+	MOVQ (place_bucketVersion+bucketVersion_bucket)(DI), SI
 	MOVQ place_rank(DI), R9
 	CMPW (node_shape+shape_groups)(SI), $32
 	JHI  portable
 	JMP  searchBucket<>(SB)
 
 portable:
-	JMP ·searchDigitsGo(SB)
+	JMP ·searchPartialKeysGo(SB)
 
 // searchBucket ends both routines above. It searches the D-Bucket at SI, of at most 32 groups, for the
 // rank in R9, and fills in the place at DI.
 TEXT searchBucket<>(SB), NOSPLIT, $0
-	// The digit.
+	// The partial key.
 	XORL    AX, AX
 	XORL    BX, BX
 	XORL    R8, R8
@@ -375,7 +375,7 @@ firstEight:
 	EIGHT(0)
 	VZEROUPPER
 	MOVQ  R10, place_n(DI)
-	MOVL  DX, place_digit(DI)
+	MOVL  DX, place_partialKey(DI)
 	MOVB  $0, place_found(DI)
 	CMPL  AX, R10
 	JCC   atEnd

@@ -8,8 +8,8 @@ func descendByRank(root *node, rank uint64, p *path) *bucket { return descendGo(
 
 func locateByRank(root *node, rank uint64, p *place) *bucket { return locateGo(root, rank, p) }
 
-func searchDigits(p *place) { searchDigitsGo(p) }
+func searchPartialKeys(p *place) { searchPartialKeysGo(p) }
 
-func probeNumber(root *node, rank, seed uint64, entrySize uintptr) (b *bucket, state uint64, slot int) {
-	return probeNumberGo(root, rank, seed, entrySize)
+func lookUpNumber(root *node, rank, seed uint64, entrySize uintptr) (b *bucket, state uint64, slot int) {
+	return lookUpNumberGo(root, rank, seed, entrySize)
 }

@@ -1,6 +1,6 @@
 package bli
 
-// These tests hold the assembly to its twins in Go, and the rosters to their rules.
+// These tests hold the assembly to its twins in Go, and the permutations to their rules.
 
 import (
 	"cmp"
@@ -46,7 +46,7 @@ func TestDescentsAgree(t *testing.T) {
 	eachSample(t, func(ix *Index[uint64, uint64], r uint64) {
 		var quick, twin, careful path
 		b := descendByRank(ix.root, r, &quick)
-		if b != descendGo(ix.root, r, &twin) || b != ix.descendCarefully(ix.root, &cut[uint64]{key: r, side: beforeKey}, &careful) ||
+		if b != descendGo(ix.root, r, &twin) || b != ix.descendSlow(ix.root, &bound[uint64]{key: r, side: beforeKey}, &careful) ||
 			quick != twin || quick != careful {
 			t.Fatalf("the descents to %d differ", r)
 		}
@@ -63,8 +63,8 @@ func TestDescentsAgree(t *testing.T) {
 
 func TestProbesAgree(t *testing.T) {
 	eachSample(t, func(ix *Index[uint64, uint64], r uint64) {
-		b, state, slot := probeNumber(ix.root, r, ix.seed, ix.layout.entrySize)
-		if twin, twinState, twinSlot := probeNumberGo(ix.root, r, ix.seed, ix.layout.entrySize); b != twin || state != twinState || slot != twinSlot {
+		b, state, slot := lookUpNumber(ix.root, r, ix.seed, ix.layout.entrySize)
+		if twin, twinState, twinSlot := lookUpNumberGo(ix.root, r, ix.seed, ix.layout.entrySize); b != twin || state != twinState || slot != twinSlot {
 			t.Fatalf("the probes for %d give the slots %d and %d", r, slot, twinSlot)
 		}
 	})
@@ -93,7 +93,7 @@ func TestTheTagsFindNearlyEveryKey(t *testing.T) {
 	guessed := 0
 	ranks = 0
 	for key := range ix.Keys() {
-		b, _, slot := probeNumber(ix.root, key, ix.seed, ix.layout.entrySize)
+		b, _, slot := lookUpNumber(ix.root, key, ix.seed, ix.layout.entrySize)
 		if slot >= 0 && entryAt[uint64, uint64](b, slot).key.V == key {
 			guessed++
 		}
@@ -108,9 +108,9 @@ func TestSearchesOfTheDigitsAgree(t *testing.T) {
 		p := place{rank: r}
 		p.bucket = descendGo(ix.root, r, &p.path)
 		twin := p
-		searchDigits(&p)
-		searchDigitsGo(&twin)
-		want, _ := slices.BinarySearch(p.bucket.whole().listings(), p.bucket.digit(r))
+		searchPartialKeys(&p)
+		searchPartialKeysGo(&twin)
+		want, _ := slices.BinarySearch(p.bucket.whole().dirEntries(), p.bucket.partialKey(r))
 		if p != twin || p.pos != want {
 			t.Fatalf("the searches for %d give the positions %d and %d, not %d", r, p.pos, twin.pos, want)
 		}
@@ -124,12 +124,12 @@ func TestSearchesOfTheDigitsAgree(t *testing.T) {
 	})
 }
 
-// A reader trusts a roster that it has loaded twice, so none may ever come back.
+// A reader trusts a permutation that it has loaded twice, so none may ever come back.
 func TestNoRosterComesBack(t *testing.T) {
 	const lanes = 16
 	rng := rand.New(rand.NewPCG(3, 4))
 	for range 200 {
-		r, order, seen := sortedRoster(1), []int{0}, map[roster]bool{}
+		r, order, seen := sortedPermutation(1), []int{0}, map[permutation]bool{}
 		for used := 1; used < lanes; {
 			if i := rng.IntN(len(order)); i > 0 && rng.IntN(3) == 0 {
 				dropped := order[i]
@@ -156,7 +156,7 @@ func TestHugeEntriesKeepOutOfTheAssembly(t *testing.T) {
 	for k := range 40 {
 		ix.Set(k, huge{})
 	}
-	require.Equal(t, bySearch, ix.root.segment().entry)
+	require.Equal(t, bySearch, ix.root.segment().mode)
 }
 
 func TestASpanOfAZeroIndexWithoutAnOrderPanicsUnlocked(t *testing.T) {

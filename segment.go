@@ -8,6 +8,7 @@ import (
 	"unsafe"
 
 	"github.com/bli/bli/internal/corridor"
+	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
@@ -22,7 +23,7 @@ type segment struct {
 
 	// bounds has the pivot rank of the first lane of each S-Bucket, and then noPivot to fill the
 	// last window. It never changes.
-	bounds *uint64
+	fences *uint64
 
 	// These, counts and keys have an element for each lane.
 	ranks *uint64 // of the pivots; noPivot in a lane without a child
@@ -30,7 +31,7 @@ type segment struct {
 
 	sbuckets uint16
 	laneBits uint8 // log2 of the lanes in an S-Bucket
-	entry    entrance
+	mode     searchMode
 	treeSize treeSize // when it was made
 	children int32    // the writer's
 	counts   unsafe.Pointer
@@ -51,11 +52,11 @@ const (
 	noPivot = math.MaxUint64 ^ signBit
 )
 
-// stored returns the word for the rank of a pivot. No number with the rank 0 is a pivot, and other
+// encodeRank returns the word for the rank of a pivot. No number with the rank 0 is a pivot, and other
 // keys are routed as if they had at least the rank 1.
-func stored(r uint64) uint64 { return (max(r, 1) - 1) ^ signBit }
+func encodeRank(r uint64) uint64 { return (max(r, 1) - 1) ^ signBit }
 
-func unstored(word uint64) uint64 { return (word ^ signBit) + 1 }
+func decodeRank(word uint64) uint64 { return (word ^ signBit) + 1 }
 
 // A child is a node with its pivot and the number of its entries.
 type child struct {
@@ -74,24 +75,20 @@ func (t *tree) newSegment(level, sbuckets int) *segment {
 		sbuckets: uint16(sbuckets),
 		laneBits: uint8(bits.TrailingZeros(uint(t.lanesAt(level)))),
 	}
-	words := slices.Repeat([]uint64{noPivot}, s.boundsLen()+s.lanes())
-	words[0] = stored(0)
-	s.bounds, s.ranks = &words[0], &words[s.boundsLen()]
+	words := slices.Repeat([]uint64{noPivot}, s.fencesLen()+s.lanes())
+	words[0] = encodeRank(0)
+	s.fences, s.ranks = &words[0], &words[s.fencesLen()]
 	s.links = &make([]*node, s.lanes())[0]
 	s.counts = unsafe.Pointer(&make([]uint64, s.countWords())[0])
-	if t.kind.Coded() {
-		s.keys = unsafe.Pointer(&make([]string, s.lanes())[0])
-	} else if t.kind == keys.Opaque {
-		s.keys = unsafe.Pointer(&make([]unsafe.Pointer, s.lanes())[0])
-	}
+	s.keys = t.newPivotKeys(s.lanes())
 	return s
 }
 
 // clone returns a copy of s for another generation. It shares the pivots.
 func (s *segment) clone(gen uint64) *segment {
 	c := &segment{
-		node: s.node, model: s.model, bounds: s.bounds, ranks: s.ranks, keys: s.keys,
-		sbuckets: s.sbuckets, laneBits: s.laneBits, entry: s.entry, treeSize: s.treeSize, head: s.head, children: s.children,
+		node: s.node, model: s.model, fences: s.fences, ranks: s.ranks, keys: s.keys,
+		sbuckets: s.sbuckets, laneBits: s.laneBits, mode: s.mode, treeSize: s.treeSize, head: s.head, children: s.children,
 		prefix: s.prefix, smos: s.smos,
 	}
 	c.gen = gen
@@ -104,45 +101,31 @@ func (s *segment) clone(gen uint64) *segment {
 
 func (s *segment) lanes() int { return int(s.sbuckets) << s.laneBits }
 
-// boundsLen leaves room for the last window, and keeps the S-Buckets that follow aligned.
-func (s *segment) boundsLen() int { return max(int(s.sbuckets)+8, corridor.Width) &^ 7 }
+// fencesLen leaves room for the last window, and keeps the S-Buckets that follow aligned.
+func (s *segment) fencesLen() int { return max(int(s.sbuckets)+8, corridor.Width) &^ 7 }
 
 // child returns the node in a lane, which is nil if a merge has dropped the lane.
 func (s *segment) child(lane int) *node { return loadLink(element(s.links, lane)) }
 
-// bound returns the rank at which an S-Bucket begins.
-func (s *segment) bound(sbucket int) uint64 { return unstored(*element(s.bounds, sbucket)) }
+// fence returns the rank at which an S-Bucket begins.
+func (s *segment) fence(sbucket int) uint64 { return decodeRank(*element(s.fences, sbucket)) }
 
 // rank returns the rank of the pivot in a lane.
 func (s *segment) rank(lane int) uint64 {
 	first, i := s.ranks, lane
 	if lane&(1<<(s.laneBits&63)-1) == 0 {
-		first, i = s.bounds, lane>>(s.laneBits&63)
+		first, i = s.fences, lane>>(s.laneBits&63)
 	}
-	return unstored(shared.Load64(element(first, i)))
+	return decodeRank(shared.Load64(element(first, i)))
 }
 
 // rankOf returns the rank by which s routes a code.
 func (s *segment) rankOf(code string) uint64 { return max(rank.After(code, s.prefix), 1) }
 
-// childAt returns all about a lane. It is for the writer.
-func (s *segment) childAt(kind keys.Kind, lane int) child {
-	c := child{node: *element(s.links, lane), count: s.count(lane)}
-	switch {
-	case kind.Coded():
-		c.pivot = codePivot(*s.code(lane))
-	case kind == keys.Opaque:
-		c.pivot = pivot{*s.box(lane), s.rank(lane)}
-	default:
-		c.pivot.word = s.rank(lane)
-	}
-	return c
-}
-
 // appendChildren appends the children of s in key order. It is for the writer.
 func (s *segment) appendChildren(dst []child, kind keys.Kind) []child {
 	for sbucket := range int(s.sbuckets) {
-		r := s.roster(sbucket)
+		r := s.permutation(sbucket)
 		for i := range r.last() + 1 {
 			dst = append(dst, s.childAt(kind, s.lane(sbucket, r, i)))
 		}
@@ -152,29 +135,29 @@ func (s *segment) appendChildren(dst []child, kind keys.Kind) []child {
 
 // ordinal returns how many children of s come before that in a lane. It is for the writer.
 func (s *segment) ordinal(lane int) int {
-	own, _, n := s.rosterOf(lane)
+	own, _, n := s.permutationOf(lane)
 	for sbucket := range own {
-		n += s.roster(sbucket).last() + 1
+		n += s.permutation(sbucket).last() + 1
 	}
 	return n
 }
 
-// An entrance says how the quick descent finds the S-Bucket for a rank.
-type entrance uint8
+// An searchMode says how the fast descent finds the S-Bucket for a rank.
+type searchMode uint8
 
 const (
-	onlySBucket entrance = iota
-	byWindow             // one window holds them all
-	byModel              // the model names a window
-	bySearch             // the model may miss, or the S-Buckets have an unusual size
+	onlySBucket searchMode = iota
+	byWindow               // one window holds them all
+	byModel                // the model names a window
+	bySearch               // the model may miss, or the S-Buckets have an unusual size
 )
 
-// entrance returns that of a new Segment. The model never descends, so its window is right for all
+// searchMode returns that of a new Segment. The model never descends, so its window is right for all
 // ranks if it is for the two on either side of each bound.
-func (s *segment) entrance() entrance {
+func (s *segment) searchMode() searchMode {
 	for i := 1; i < int(s.sbuckets); i++ {
-		bound := s.bound(i)
-		if s.model.Window(bound-1) > i-1 || s.model.Window(bound)+corridor.Width <= i {
+		fence := s.fence(i)
+		if s.model.Window(fence-1) > i-1 || s.model.Window(fence)+corridor.Width <= i {
 			return bySearch
 		}
 	}
@@ -187,4 +170,212 @@ func (s *segment) entrance() entrance {
 		return byWindow
 	}
 	return byModel
+}
+
+// stepGo is stepByRank: it returns the last child of s whose pivot ranks at most rank, and its lane.
+// If that pivot has the very rank, it says that they tie. It may also say so where they do not.
+func stepGo(s *segment, rank uint64) (child *node, lane int, tied bool) {
+	if s.mode != bySearch {
+		lane = s.predict(rank)
+		child = s.child(lane)
+	}
+	if child == nil { // or the lane has just been dropped
+		child, lane = s.searchRank(rank)
+	}
+	return child, lane, s.rank(lane) == rank
+}
+
+// predict returns the lane for a rank where the model cannot miss. It has no branch that depends on the
+// rank, so while one lookup waits for memory the processor can run ahead into the next.
+func (s *segment) predict(rank uint64) int {
+	sbucket := 0
+	if s.mode != onlySBucket {
+		sbucket = s.model.Window(rank)
+		sbucket += lastAtMost(element(s.fences, sbucket), rank)
+	}
+	if s.level > 1 {
+		first := sbucket * upperLanes
+		return first + lastAtMost(element(s.ranks, first), rank)
+	}
+	first := sbucket * usualLanes
+	cpu.Touch(unsafe.Pointer(element(s.links, first)))
+	words := (*[usualLanes]uint64)(unsafe.Pointer(element(s.ranks, first)))
+	r := permutation(shared.Load64(&words[0]))
+
+	// The lanes are unsorted, so it counts the pivots that are at most the rank.
+	n := countIfBelow(0, shared.Load64(&words[1])^signBit, rank)
+	n = countIfBelow(n, shared.Load64(&words[2])^signBit, rank)
+	n = countIfBelow(n, shared.Load64(&words[3])^signBit, rank)
+	n = countIfBelow(n, shared.Load64(&words[4])^signBit, rank)
+	n = countIfBelow(n, shared.Load64(&words[5])^signBit, rank)
+	n = countIfBelow(n, shared.Load64(&words[6])^signBit, rank)
+	n = countIfBelow(n, shared.Load64(&words[7])^signBit, rank)
+	return first + r.lane(int(n))
+}
+
+// lastAtMost returns the last of 16 sorted pivots that is at most a rank. It takes the first for granted.
+func lastAtMost(first *uint64, rank uint64) int {
+	w := (*[corridor.Width]uint64)(unsafe.Pointer(first))
+	i := 4 * countIfBelow(countIfBelow(countIfBelow(0, w[4]^signBit, rank), w[8]^signBit, rank), w[12]^signBit, rank)
+	q := (*[4]uint64)(unsafe.Pointer(element(first, int(i))))
+	return int(countIfBelow(countIfBelow(countIfBelow(i, q[1]^signBit, rank), q[2]^signBit, rank), q[3]^signBit, rank))
+}
+
+// This file covers a run of children with new Segments, each as long as one model reaches.
+
+// maxSBuckets is the most S-Buckets that a Segment has. Fewer make SMOs and copies on write cheaper,
+// and more make the tree lower.
+const maxSBuckets = 64
+
+// lanesAt returns the size of the S-Buckets of a level.
+func (s *settings) lanesAt(level int) int {
+	if level > 1 {
+		return upperLanes
+	}
+	return int(s.lanes)
+}
+
+// perSBucket returns how many children a new S-Bucket of a level gets.
+func (s *settings) perSBucket(level int) int {
+	size := s.lanesAt(level)
+	if level > 1 {
+		return size
+	}
+	return min(max(int(float32(size)*s.fillRatio()+0.5), 2), size-1)
+}
+
+// A plan says how a run of children is cut into S-Buckets and Segments.
+type plan struct {
+	level    int
+	children []child
+	starts   []int32 // the first child of each S-Bucket, then the number of children
+	pieces   []piece
+}
+
+// A piece is one planned Segment.
+type piece struct {
+	first, sbuckets int
+	prefix          string
+	model           corridor.Model
+}
+
+const noHotChild = -1
+
+// plan cuts children into Segments. The child at index hot gets an S-Bucket to itself, with room to
+// split again.
+func (s *settings) plan(level int, children []child, hot int) plan {
+	per := s.perSBucket(level)
+	p := plan{level: level, children: children, starts: make([]int32, 0, len(children)/per+4)}
+	for i := 0; i < len(children); {
+		p.starts = append(p.starts, int32(i))
+		switch {
+		case i == hot:
+			i++
+		case i < hot:
+			i = min(i+per, hot)
+		default:
+			i += per
+		}
+	}
+	total := len(p.starts)
+	p.starts = append(p.starts, int32(len(children)))
+
+	const shortest = corridor.MinRun / 2 // crumbs would make the tree taller
+	for first := 0; first < total; {
+		left := total - first
+		shares := (left + maxSBuckets - 1) / maxSBuckets
+		next := s.fitPiece(&p, first, left/shares)
+		if rest := left - next.sbuckets; rest > 0 && rest < shortest {
+			next = s.fitPiece(&p, first, left-shortest)
+		}
+		p.pieces = append(p.pieces, next)
+		first += next.sbuckets
+	}
+	return p
+}
+
+// fitPiece returns the longest piece of at most n S-Buckets that starts at first. A shorter piece may
+// share a longer prefix, which changes its ranks and so needs a new model.
+func (s *settings) fitPiece(p *plan, first, n int) piece {
+	fitted := piece{first: first, sbuckets: n}
+	for again := false; ; again = true {
+		prefix, children := "", p.children[p.starts[first]:p.starts[first+fitted.sbuckets]]
+		if s.hasCodes() && len(children) > 2 {
+			least := children[1].pivot.code()
+			prefix = least[:rank.Shared(least, children[len(children)-1].pivot.code())]
+		}
+		if !s.hasRanks() || again && len(prefix) == len(fitted.prefix) {
+			return fitted
+		}
+		fitted.prefix = prefix
+		fitted.model, fitted.sbuckets = corridor.Fit(fitted.sbuckets, int(s.errorBound), func(i int) uint64 {
+			pivot := p.children[p.starts[first+i]].pivot
+			if s.hasCodes() {
+				return rank.After(pivot.code(), prefix)
+			}
+			return pivot.word
+		})
+	}
+}
+
+// mostOnStack is the largest entry for which the compiler is sure to keep a scanner on the stack. The
+// assembly must not note a path anywhere else, so it leaves wider entries to the search in Go.
+const mostOnStack = 16 << 10
+
+// buildSegments builds the Segments of p.
+func (t *tree) buildSegments(p *plan, smos int32) []child {
+	segments := make([]child, len(p.pieces))
+	for i, piece := range p.pieces {
+		starts := p.starts[piece.first:][:piece.sbuckets+1]
+		s := t.newSegment(p.level, piece.sbuckets)
+		s.model, s.smos = piece.model, smos
+		s.prefix, s.head = piece.prefix, rank.At(piece.prefix, 0)
+		s.children = starts[piece.sbuckets] - starts[0]
+		for sbucket := range piece.sbuckets {
+			s.fill(t.kind, sbucket, p.children[starts[sbucket]:starts[sbucket+1]])
+		}
+		s.mode = s.searchMode()
+		if t.layout.entrySize > mostOnStack {
+			s.mode = bySearch
+		}
+		count := s.total(0, piece.sbuckets)
+		s.treeSize = t.layout.sizeOf(count)
+		segments[i] = child{p.children[starts[0]].pivot, &s.node, count}
+	}
+	t.counts().Moved += uint64(len(p.children))
+	return segments
+}
+
+// fill puts children into an S-Bucket of a new Segment.
+func (s *segment) fill(kind keys.Kind, sbucket int, children []child) {
+	first := s.firstLane(sbucket)
+	for i := range children {
+		lane, c := first+i, &children[i]
+		*element(s.links, lane) = c.node
+		s.add(lane, c.count)
+		if lane > 0 {
+			*element(s.ranks, lane) = s.setKey(kind, lane, c.pivot)
+		}
+	}
+	if sbucket > 0 {
+		*element(s.fences, sbucket) = *element(s.ranks, first)
+	}
+	*element(s.ranks, first) = uint64(sortedPermutation(len(children)))
+}
+
+// rootOver returns a root for nodes of one level. It adds levels until one node is left, and drops
+// the Segments that have only one child.
+func (t *tree) rootOver(nodes []child) *node {
+	if len(nodes) == 0 {
+		return nil
+	}
+	for len(nodes) > 1 {
+		p := t.plan(int(nodes[0].node.level)+1, nodes, noHotChild)
+		nodes = t.buildSegments(&p, 0)
+	}
+	root := nodes[0].node
+	for root.level > 0 && root.segment().children == 1 {
+		root = root.segment().child(0)
+	}
+	return root
 }

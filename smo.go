@@ -2,8 +2,13 @@ package bli
 
 import (
 	"math"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"unsafe"
 
 	"github.com/bli/bli/internal/keys"
+	"github.com/bli/bli/internal/pause"
 )
 
 // This file has the SMOs of D-Buckets. Each builds new buckets aside, which is when the caller's code
@@ -19,7 +24,7 @@ func (ix *Index[K, V]) makeRoom(p *place, key K) *bucket {
 	var buf keys.Buffer
 	defer buf.Release()
 	code := ""
-	if ix.kind.Coded() {
+	if ix.hasCodes() {
 		code = ix.order.Load().Code(&buf, key)
 	}
 	switch b := p.bucket; {
@@ -33,15 +38,15 @@ func (ix *Index[K, V]) makeRoom(p *place, key K) *bucket {
 	case b.class < ix.class:
 		p.bucket = ix.rewrite(&p.path, ix.resized(b.whole(), ix.classFor(rootRoom(int(b.n)))))
 	case b.inRun(p.pos) && (p.pos == 0 || p.pos == int(b.n)):
-		ix.splitEdge(p, key)
+		ix.splitAtEnd(p, key)
 	default:
 		ix.splitAround(p, code)
 	}
 	b := p.bucket
-	if ix.kind.Coded() {
+	if ix.hasCodes() {
 		p.rank = b.rankOf(code)
 	}
-	p.digit, p.home = b.digit(p.rank), b.homeOf(p.hash)
+	p.partialKey, p.home = b.partialKey(p.rank), b.homeOf(p.hash)
 	if Hint(ix.hint) != HintHash {
 		p.home = ix.hintedHome(b, p.word)
 	}
@@ -55,7 +60,7 @@ func (ix *Index[K, V]) split(p *path, b *bucket, mid int) (between pivot, start 
 	if ix.root.isLarge() {
 		ix.layout.loadBucket(b)
 	}
-	left, right := ix.part(stretch{b, 0, mid}), ix.part(stretch{b, mid, int(b.n)})
+	left, right := ix.part(entryRange{b, 0, mid}), ix.part(entryRange{b, mid, int(b.n)})
 	start = p.before()
 	ix.linkHalves(p, left, between, right)
 	ix.counts().Moved += uint64(b.n)
@@ -63,12 +68,12 @@ func (ix *Index[K, V]) split(p *path, b *bucket, mid int) (between pivot, start 
 }
 
 // splitPoint returns how many entries of b should go left, to make room for an insert at pos. That is
-// half, unless the insert continues a run. Then the cut is at the key, so that the part which the run
-// has left behind stays full. Inserts that crowd near the end get a cut near there.
+// half, unless the insert continues a run. Then the bound is at the key, so that the part which the run
+// has left behind stays full. Inserts that crowd near the end get a bound near there.
 func (s *settings) splitPoint(b *bucket, pos int) int {
 	n := int(b.n)
 	switch {
-	case b.inRun(pos) && s.kind == keys.Opaque && pos > n/2:
+	case b.inRun(pos) && s.isOpaque() && pos > n/2:
 		return pos - 1 // the gap before a stored pivot goes left, and a descending run would go with it
 	case b.inRun(pos):
 		return min(max(pos, 1), n-1)
@@ -83,18 +88,17 @@ func (ix *Index[K, V]) splitAround(p *place, code string) {
 	b := p.bucket
 	mid := ix.splitPoint(b, p.pos)
 	between, start := ix.split(&p.path, b, mid)
-	reaches := ix.kind == keys.Number && p.rank >= between.word || ix.kind.Coded() && code >= between.code()
-	if p.pos > mid || p.pos == mid && reaches {
+	if p.pos > mid || p.pos == mid && ix.reachesPivot(p.rank, code, between) {
 		start, p.pos = start+mid, p.pos-mid
 	}
 	p.bucket, _ = p.path.toPosition(ix.root, start)
 }
 
-// splitEdge leaves the bucket of p full, and moves p to a new one after it or before it. A run of
+// splitAtEnd leaves the bucket of p full, and moves p to a new one after it or before it. A run of
 // inserts then moves no entry and wastes no space.
-func (ix *Index[K, V]) splitEdge(p *place, key K) {
+func (ix *Index[K, V]) splitAtEnd(p *place, key K) {
 	b := ix.writable(&p.path, p.bucket)
-	if b.needsRefit() { // its digits were fitted before it had any key
+	if b.needsRefit() { // its partial keys were fitted before it had any key
 		b = ix.refit(&p.path, b)
 	}
 	order, first, last := ix.order.Load(), ix.keyAt(b, 0), ix.keyAt(b, int(b.n)-1)
@@ -107,13 +111,13 @@ func (ix *Index[K, V]) splitEdge(p *place, key K) {
 		ix.linkHalves(&p.path, p.bucket, pivotBetween(order, key, first), b)
 	}
 	b.recent = noRecentInserts // or else each insert into the gap would start a bucket of its own
-	ix.narrowed(b)
+	ix.markNarrowed(b)
 	p.path.toPosition(ix.root, start)
 	p.path.next(dir)
 	p.pos = 0
 }
 
-// noteTie follows an insert into b, at the end of p, whose digit tied with another. That may
+// noteTie follows an insert into b, at the end of p, whose partial key tied with another. That may
 // replace b, but the path stays good.
 func (ix *Index[K, V]) noteTie(p *path, b *bucket) {
 	b.tiesLeft--
@@ -125,11 +129,11 @@ func (ix *Index[K, V]) noteTie(p *path, b *bucket) {
 	}
 }
 
-// refit replaces b, at the end of p, with a copy whose digits suit its keys, and returns that.
+// refit replaces b, at the end of p, with a copy whose partial keys suit its keys, and returns that.
 func (ix *Index[K, V]) refit(p *path, b *bucket) *bucket {
 	c := ix.copyOf(b)
 	ix.fit(c, ix.keyAt(b, 0), ix.keyAt(b, int(b.n)-1))
-	ix.renewDigits(c.whole())
+	ix.renewPartialKeys(c.whole())
 	if c.needsRefit() { // nothing helps these keys
 		c.tiesLeft = math.MaxUint8
 	}
@@ -192,13 +196,13 @@ func (ix *Index[K, V]) loosenAround(dropped *bucket, i int) {
 // Segment, and so counts only if there is no other.
 func (at step) pairToMerge(b *bucket) (first, second int, ok bool) {
 	s := at.segment
-	sbucket, r, _ := s.rosterOf(at.lane)
+	sbucket, r, _ := s.permutationOf(at.lane)
 	room := b.capacity()*5/6 - int(b.n)
 	if b.n == 0 {
 		room = b.capacity()
 	}
 	for _, dir := range [...]direction{forward, backward} {
-		other, lane := s.beside(at.lane, dir)
+		other, lane := s.neighbour(at.lane, dir)
 		if other == nil || r.last() > 0 && s.sbucketOf(lane) != sbucket || s.count(lane) > room {
 			continue
 		}
@@ -243,7 +247,7 @@ func (ix *Index[K, V]) shrinkRoot(b *bucket) {
 // repivot makes the least key of b its pivot, under an Opaque order. b is at the end of p, which stays
 // good, and the tree owns it.
 func (ix *Index[K, V]) repivot(p *path, b *bucket) {
-	if ix.kind == keys.Opaque && b.n > 0 && p.pivotLevel() > 0 {
+	if ix.isOpaque() && b.n > 0 && p.pivotLevel() > 0 {
 		ix.setPivot(p, b, box(ix.keyAt(b, 0)))
 	}
 }
@@ -251,9 +255,227 @@ func (ix *Index[K, V]) repivot(p *path, b *bucket) {
 // repivotAt follows the removal of whole D-Buckets, or of the first keys of one, that began at
 // position i of the index.
 func (ix *Index[K, V]) repivotAt(i int) {
-	if ix.kind == keys.Opaque && i > 0 && i < ix.count() {
+	if ix.isOpaque() && i > 0 && i < ix.count() {
 		var p path
 		b, _ := p.toPosition(ix.root, i)
 		ix.repivot(&p, ix.writable(&p, b))
 	}
+}
+
+// This file has the SMOs of Segments, which make room for those of D-Buckets (smo.go). Where an
+// S-Bucket cannot change in place, they build new Segments aside, level by level, until one of them
+// can be published by a single swap. Each level involves at most three Segments of bounded size.
+// Unless it says otherwise, each spoils its path.
+
+// mayChangeLanes reports whether t may add or drop a lane of s in place.
+func (t *tree) mayChangeLanes(s *segment) bool { return t.owns(&s.node) && !s.sharesPivots.Load() }
+
+// rewrite puts b in place of the D-Bucket at the end of p, which has the same entries, and returns
+// it. The path stays good.
+func (t *tree) rewrite(p *path, b *bucket) *bucket {
+	t.ownPath(p, 1)
+	t.swap(p, 0, &b.node)
+	if b.n > 0 {
+		t.counts().Rewrites++
+		t.counts().Moved += uint64(b.n)
+	}
+	return b
+}
+
+// linkHalves replaces the D-Bucket at the end of p with two.
+func (t *tree) linkHalves(p *path, left *bucket, between pivot, right *bucket) {
+	halves := []child{left.asChild(pivot{}), right.asChild(between)}
+	if at := p.steps[0]; p.height > 0 && t.mayChangeLanes(at.segment) && at.segment.hasFreeLane(at.lane) {
+		t.beginSMO()
+		at.segment.split(t.kind, at.lane, halves[0], halves[1])
+		t.endSMO()
+	} else {
+		t.splice(p, 1, at.lane, 1, halves)
+	}
+	t.counts().Splits++
+}
+
+// linkMerged replaces the D-Buckets in two neighbouring lanes of the lowest Segment of p with one.
+func (t *tree) linkMerged(p *path, first, second int, merged *bucket) {
+	s := p.steps[0].segment
+	if t.mayChangeLanes(s) && s.sbucketOf(first) == s.sbucketOf(second) && s.children > 2 {
+		t.beginSMO()
+		s.merge(t.kind, first, &merged.node)
+		t.endSMO()
+	} else {
+		t.splice(p, 1, first, 2, []child{merged.asChild(pivot{})})
+	}
+	t.counts().BucketMerges++
+}
+
+// prune removes the n entries from position i on, which fill whole D-Buckets, from a private tree.
+// It drops the highest nodes that it can.
+func (t *tree) prune(i, n int) {
+	t.commit(-n)
+	for n > 0 {
+		var p path
+		p.toPosition(t.root, i)
+		level := 1
+		for level < p.height && p.steps[level-1].lane == 0 && p.steps[level].segment.count(p.steps[level].lane) <= n {
+			level++
+		}
+		at, children, entries := p.steps[level-1], 0, 0
+		for lane, next := at.lane, t.root; next != nil && entries+at.segment.count(lane) <= n; children++ {
+			entries += at.segment.count(lane)
+			next, lane = at.segment.neighbour(lane, forward)
+		}
+		t.ownPath(&p, level+1)
+		p.addAbove(level, -entries)
+		t.splice(&p, level, at.lane, children, nil)
+		n -= entries
+	}
+}
+
+// setPivot makes a key the pivot of b, under an Opaque order. b is at the end of p, which stays good,
+// and t owns it. No key lies between the old pivot and the new. The rank stays, since it is only a guess.
+func (t *tree) setPivot(p *path, b *bucket, key unsafe.Pointer) {
+	level := p.pivotLevel()
+	at := &p.steps[level-1]
+	if s := at.segment; s.sharesPivots.Load() {
+		c := s.clone(t.gen)
+		c.ranks = &slices.Clone(unsafe.Slice(s.ranks, s.lanes()))[0]
+		c.keys = unsafe.Pointer(&slices.Clone(unsafe.Slice(s.box(0), s.lanes()))[0])
+		c.sharesPivots.Store(false)
+		at.segment = c
+		t.swap(p, level, &c.node)
+		pause.At("own pivots")
+	}
+	t.beginSMO()
+	atomic.StorePointer(at.segment.box(at.lane), key) // sends the keys in between to the bucket before
+	pause.At("repivot")
+	t.endSMO()
+	t.markNarrowed(b)
+}
+
+// splice is the combined SMO. In the Segment of a level on p, it replaces n children, from that in
+// a lane on, with others that hold the same entries.
+func (t *tree) splice(p *path, level, lane, n int, with []child) {
+	if level > p.height {
+		t.swap(p, p.height, t.rootOver(with))
+		return
+	}
+	if n == 1 && len(with) == 1 {
+		t.ownPath(p, level)
+		t.swap(p, level-1, with[0].node)
+		return
+	}
+	list := newChildList()
+	defer releaseChildList(list)
+	s := p.steps[level-1].segment
+	*list = s.appendChildren(*list, t.kind)
+	i := s.ordinal(lane)
+	if len(with) > 0 {
+		with[0].pivot = (*list)[i].pivot
+	}
+	*list = slices.Replace(*list, i, i+n, with...)
+	hot := noHotChild
+	if level == 1 && len(with) > n {
+		hot = i + len(with) - 1
+	}
+	t.reSegment(p, level, *list, hot)
+}
+
+// reSegment replaces the Segment of a level on p with Segments for children. It scales, retrains
+// and splits, all in one, unless it can merge. See plan for hot.
+func (t *tree) reSegment(p *path, level int, children []child, hot int) {
+	const mostSMOs = 1 << 24 // is above every threshold, and far from an overflow
+	plan, smos := t.plan(level, children, hot), p.steps[level-1].segment.smos+1
+	if level < p.height && len(children) > 0 {
+		near := neighbours(p.steps[level])
+		if t.fewChildren(level, len(children)) || near.meanSMOs() >= float64(t.mergeThreshold) {
+			if t.mergeNeighbors(p, level, near, children, len(plan.pieces)) {
+				return
+			}
+			smos = 0
+		}
+	}
+	parentLane := 0
+	if level < p.height {
+		parentLane = p.steps[level].lane
+	}
+	t.splice(p, level+1, parentLane, 1, t.buildSegments(&plan, min(smos, mostSMOs)))
+	t.counts().ReSegments++
+}
+
+// fewChildren reports whether a Segment of so many children should join its neighbours.
+func (s *settings) fewChildren(level, children int) bool {
+	const fewSBuckets = 4
+	return children < fewSBuckets*s.perSBucket(level)
+}
+
+// A neighbourhood is a Segment with the one on each side that has the same parent.
+type neighbourhood struct {
+	parent *segment
+	n      int
+	lanes  [3]int
+}
+
+func neighbours(at step) neighbourhood {
+	near := neighbourhood{parent: at.segment}
+	_, before := at.segment.neighbour(at.lane, backward)
+	_, after := at.segment.neighbour(at.lane, forward)
+	near.n = copy(near.lanes[:], slices.Compact([]int{before, at.lane, after}))
+	return near
+}
+
+func (near *neighbourhood) member(i int) *segment { return near.parent.child(near.lanes[i]).segment() }
+
+func (near *neighbourhood) meanSMOs() float64 {
+	sum := 0
+	for i := range near.n {
+		sum += int(near.member(i).smos)
+	}
+	return float64(sum) / float64(near.n)
+}
+
+// mergeNeighbors runs the corridor across a whole neighbourhood, in which the Segment on p is to have
+// children. It replaces the neighbourhood if those are few, or if that takes fewer Segments than
+// leaving the others alone and cutting this one into pieces.
+func (t *tree) mergeNeighbors(p *path, level int, near neighbourhood, children []child, pieces int) bool {
+	s := p.steps[level-1].segment
+	total, apart := len(children)-int(s.children), near.n-1+pieces
+	for i := range near.n {
+		total += int(near.member(i).children)
+	}
+	forced := t.fewChildren(level, len(children))
+	roomy := maxSBuckets * t.perSBucket(level) * 7 / 8 // children of a Segment that will not soon split again
+	if near.n == 1 || !forced && total > (apart-1)*roomy {
+		return false
+	}
+
+	list := newChildList()
+	defer releaseChildList(list)
+	for i, lane := range near.lanes[:near.n] {
+		first := len(*list)
+		if member := near.member(i); member != s {
+			*list = member.appendChildren(*list, t.kind)
+		} else {
+			*list = append(*list, children...)
+		}
+		(*list)[first].pivot = near.parent.childAt(t.kind, lane).pivot
+	}
+	plan := t.plan(level, *list, noHotChild)
+	if !forced && len(plan.pieces) >= apart {
+		return false
+	}
+	merged := t.buildSegments(&plan, 0)
+	pause.At("merge neighbors")
+	t.splice(p, level+1, near.lanes[0], near.n, merged)
+	t.counts().MergeNeighbors++
+	return true
+}
+
+var childLists = sync.Pool{New: func() any { return new([]child) }}
+
+func newChildList() *[]child { return childLists.Get().(*[]child) }
+
+func releaseChildList(list *[]child) {
+	clear(*list)
+	*list = (*list)[:0]
+	childLists.Put(list)
 }

@@ -1,7 +1,9 @@
 package bli
 
 import (
+	"fmt"
 	"iter"
+	"math"
 
 	"github.com/bli/bli/internal/keys"
 )
@@ -11,8 +13,8 @@ import (
 // [Index.Where] or [Prefix]. Its own methods of those names only ever narrow it.
 // The zero Span belongs to no index: it prints as empty, and its other methods panic.
 type Span[K, V any] struct {
-	ix     *Index[K, V]
-	limits limits[K]
+	ix       *Index[K, V]
+	keyRange keyRange[K]
 }
 
 const zeroSpan = "bli: the zero Span belongs to no index: get one from a method of an Index, such as Span or From"
@@ -29,38 +31,38 @@ func (s *Span[K, V]) index() *Index[K, V] {
 // calls a probe, the writer is parked.
 func (s *Span[K, V]) lock() *Index[K, V] {
 	ix := s.index()
-	ix.keyOrder() // panics, if it must, before the lock is taken
+	ix.mustHaveOrder() // panics, if it must, before the lock is taken
 	ix.lock()
-	if s.limits.lo.probe() != nil || s.limits.hi.probe() != nil {
+	if s.keyRange.lo.probe() != nil || s.keyRange.hi.probe() != nil {
 		ix.ready()
-		ix.park()
+		ix.beginReadOnly()
 	}
 	return ix
 }
 
 // Span returns the span of all keys. It suits bounds that may be absent: narrow it by those that are there.
 func (ix *Index[K, V]) Span() Span[K, V] {
-	return Span[K, V]{ix, limits[K]{lo: cut[K]{side: beforeAll}, hi: cut[K]{side: afterAll}}}
+	return Span[K, V]{ix, keyRange[K]{lo: bound[K]{side: beforeAll}, hi: bound[K]{side: afterAll}}}
 }
 
 // From returns the span of keys that are at least lo.
 func (ix *Index[K, V]) From(lo K) Span[K, V] {
-	return Span[K, V]{ix, limits[K]{lo: cut[K]{key: lo, side: beforeKey}, hi: cut[K]{side: afterAll}}}
+	return Span[K, V]{ix, keyRange[K]{lo: bound[K]{key: lo, side: beforeKey}, hi: bound[K]{side: afterAll}}}
 }
 
 // Above returns the span of keys that are greater than lo.
 func (ix *Index[K, V]) Above(lo K) Span[K, V] {
-	return Span[K, V]{ix, limits[K]{lo: cut[K]{key: lo, side: afterKey}, hi: cut[K]{side: afterAll}}}
+	return Span[K, V]{ix, keyRange[K]{lo: bound[K]{key: lo, side: afterKey}, hi: bound[K]{side: afterAll}}}
 }
 
 // To returns the span of keys that are at most hi.
 func (ix *Index[K, V]) To(hi K) Span[K, V] {
-	return Span[K, V]{ix, limits[K]{lo: cut[K]{side: beforeAll}, hi: cut[K]{key: hi, side: afterKey}}}
+	return Span[K, V]{ix, keyRange[K]{lo: bound[K]{side: beforeAll}, hi: bound[K]{key: hi, side: afterKey}}}
 }
 
 // Below returns the span of keys that are less than hi.
 func (ix *Index[K, V]) Below(hi K) Span[K, V] {
-	return Span[K, V]{ix, limits[K]{lo: cut[K]{side: beforeAll}, hi: cut[K]{key: hi, side: beforeKey}}}
+	return Span[K, V]{ix, keyRange[K]{lo: bound[K]{side: beforeAll}, hi: bound[K]{key: hi, side: beforeKey}}}
 }
 
 // All returns an iterator over the entries in ascending key order.
@@ -97,15 +99,15 @@ func (ix *Index[K, V]) Where(probe func(K) int) Span[K, V] {
 // before it would yield or delete a key without the prefix.
 func Prefix[K ~string | ~[]byte, V any](ix *Index[K, V], prefix K) Span[K, V] {
 	own := string(prefix)
-	if order := ix.keyOrder(); order.Kind != keys.Text {
+	if order := ix.keyOrder(); !isBytewise(order) {
 		probe, check := keys.PrefixProbe(order, own)
 		s := ix.Where(probe)
-		s.limits.guard = (*guard[K])(&check)
+		s.keyRange.guard = (*guard[K])(&check)
 		return s
 	}
 	s, next := ix.From(K(own)), []byte(own)
 	if n := keys.Successor(next); n > 0 {
-		s.limits.hi = cut[K]{key: K(next[:n]), side: beforeKey}
+		s.keyRange.hi = bound[K]{key: K(next[:n]), side: beforeKey}
 	}
 	return s
 }
@@ -137,14 +139,14 @@ func (s Span[K, V]) Below(hi K) Span[K, V] {
 // narrow moves the end at which a search in dir starts to a key, unless that would widen s.
 func (s *Span[K, V]) narrow(dir direction, key K, side side) {
 	ix := s.index()
-	if from := s.limits.start(dir); from.side.atEnd() || from.faces(key, dir, ix.keyOrder()) {
-		*from = cut[K]{key: key, side: side}
+	if from := s.keyRange.start(dir); from.side.atEnd() || from.admits(key, dir, ix.keyOrder()) {
+		*from = bound[K]{key: key, side: side}
 	}
 }
 
 // Where returns the part of s for which probe returns 0, in the way of [Index.Where].
 func (s Span[K, V]) Where(probe func(K) int) Span[K, V] {
-	return Span[K, V]{s.ix, s.limits.where(s.index().keyOrder(), probe)}
+	return Span[K, V]{s.ix, s.keyRange.where(s.index().keyOrder(), probe)}
 }
 
 // All returns an iterator over the entries of s in ascending key order. It is
@@ -171,7 +173,7 @@ func (s Span[K, V]) Min() (K, V, bool) { return firstOf(&s, forward) }
 func (s Span[K, V]) Max() (K, V, bool) { return firstOf(&s, backward) }
 
 func firstOf[K, V any](s *Span[K, V], dir direction) (key K, val V, ok bool) {
-	if k, v, ok := s.index().seek(new(place), s.limits.start(dir), dir); ok && s.limits.reaches(k, dir, s.ix.keyOrder()) {
+	if k, v, ok := s.index().seek(new(place), s.keyRange.start(dir), dir); ok && s.keyRange.reaches(k, dir, s.ix.keyOrder()) {
 		return k, v, true
 	}
 	return key, val, false
@@ -186,27 +188,164 @@ func (s Span[K, V]) PopMax() (K, V, bool) { return popFrom(&s, backward) }
 
 func popFrom[K, V any](s *Span[K, V], dir direction) (key K, val V, ok bool) {
 	ix := s.lock()
-	defer ix.unparkAndUnlock()
+	defer ix.endReadOnlyAndUnlock()
 	order := ix.keyOrder()
 	if ix.count() == 0 {
 		return key, val, false
 	}
 	var p place
-	ix.locateCut(ix.root, &p, s.limits.start(dir))
+	ix.locateBound(ix.root, &p, s.keyRange.start(dir))
 	pos, found := p.nearest(dir)
 	for !found {
 		p.bucket = p.path.next(dir)
 		if p.bucket == nil {
 			return key, val, false
 		}
-		ix.searchIn(viewOf(p.bucket), &p, s.limits.start(dir))
+		ix.searchIn(versionOf(p.bucket), &p, s.keyRange.start(dir))
 		pos, found = p.nearest(dir)
 	}
-	k, v := ix.listed(p.bucket, pos).load()
-	if !s.limits.reaches(k, dir, order) {
+	k, v := ix.entryAtPos(p.bucket, pos).load()
+	if !s.keyRange.reaches(k, dir, order) {
 		return key, val, false
 	}
-	ix.unpark()
+	ix.endReadOnly()
 	ix.remove(&p.path, p.bucket, pos)
 	return k, v, true
+}
+
+// At returns the entry at position i in key order, from 0, or false if there is none. It takes
+// logarithmic time, and reads one state in the way of [Span.Len]. The position of a key is
+// ix.Below(key).Len().
+func (ix *Index[K, V]) At(i int) (K, V, bool) { return ix.Span().At(i) }
+
+// At returns the entry at position i of s, in the way of [Index.At].
+func (s Span[K, V]) At(i int) (key K, val V, ok bool) {
+	ix := s.index()
+	order := ix.keyOrder()
+	if i < 0 || i > math.MaxInt/2 {
+		return key, val, false
+	}
+	for r := (retries{}); ; ix = ix.retryAfterWrite(&r) {
+		version := ix.loadVersion()
+		var k K
+		var v V
+		e := ix.entryAfter(&s.keyRange.lo, i)
+		if e != nil {
+			k, v = e.load()
+		}
+		if !ix.versionUnchanged(version) {
+			continue
+		}
+		r.end()
+		if e == nil || !s.keyRange.reaches(k, forward, order) {
+			return key, val, false
+		}
+		return k, v, true
+	}
+}
+
+// Len returns the number of entries in s, in logarithmic time. That is the number in one state of
+// the index. To get it, Len may wait for a write in progress, but never for a callback.
+func (s Span[K, V]) Len() int {
+	ix := s.index()
+	ix.mustHaveOrder()
+	for r := (retries{}); ; ix = ix.retryAfterWrite(&r) {
+		version, n := ix.loadVersion(), 0
+		if root := ix.loadRoot(); root != nil {
+			n = ix.countWithin(root, &s.keyRange, new(place))
+		}
+		if ix.versionUnchanged(version) {
+			r.end()
+			return n
+		}
+	}
+}
+
+// CopyTo copies the first len(keys) entries of s, in ascending order, into keys and vals, and returns
+// how many there were. vals may be nil; otherwise CopyTo panics if it is shorter than keys. A large
+// copy uses all cores.
+//
+// The entries are those of one state of the index, in the way of [Span.Len]. If a write makes CopyTo
+// start again, it zeroes what the earlier try has left beyond them.
+func (s Span[K, V]) CopyTo(keys []K, vals []V) int {
+	if vals != nil && len(vals) < len(keys) {
+		panic(fmt.Sprintf("bli: CopyTo: vals is too short: it has room for %d values, but keys for %d", len(vals), len(keys)))
+	}
+	ix := s.index()
+	ix.mustHaveOrder()
+	written := 0
+	for r := (retries{}); ; ix = ix.retryAfterWrite(&r) {
+		version := ix.loadVersion()
+		n := ix.copyWithin(&s.keyRange, version, keys, vals)
+		written = max(written, n)
+		if !ix.versionUnchanged(version) {
+			continue
+		}
+		r.end()
+		clear(keys[n:written])
+		if vals != nil {
+			clear(vals[n:written])
+		}
+		return n
+	}
+}
+
+// Clear deletes the entries of s in one atomic step, and returns how many there
+// were. It drops whole buckets, and copies at most the two at the ends.
+func (s Span[K, V]) Clear() int {
+	ix := s.lock()
+	defer ix.endReadOnlyAndUnlock()
+	if ix.count() == 0 {
+		return 0
+	}
+	var from place
+	n := ix.locateWithin(&s.keyRange, &from)
+	ix.endReadOnly()
+	switch {
+	case n == 0:
+	case n <= from.n-from.pos:
+		b := ix.eraseRange(&from.path, from.bucket, from.pos, from.pos+n)
+		ix.shrink(&from.path, b)
+	case n == ix.count():
+		ix.clear()
+	default:
+		ix.removeAcross(from.path.before()+from.pos, n)
+	}
+	return n
+}
+
+// DeleteFunc deletes the entries for which del returns true, and returns how many there
+// were. It calls del once for each entry, in ascending order. Each deletion is atomic, but
+// the whole is not; other writers wait until it is done.
+//
+// del may read ix. It must not write to ix or call its Clone, Stats or Validate,
+// which would wait forever.
+func (ix *Index[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
+	return ix.Span().DeleteFunc(del)
+}
+
+// DeleteFunc is like [Index.DeleteFunc], for the entries of s.
+func (s Span[K, V]) DeleteFunc(del func(K, V) bool) (deleted int) {
+	ix := s.lock()
+	defer ix.endReadOnlyAndUnlock()
+	if ix.count() == 0 {
+		return 0
+	}
+	var from place
+	left := ix.locateWithin(&s.keyRange, &from)
+	for p, i := &from.path, from.path.before()+from.pos; left > 0; {
+		b, pos := p.toPosition(ix.root, i)
+		ix.layout.loadBucket(b)
+		for epoch := ix.epoch; ix.epoch == epoch && pos < int(b.n) && left > 0; left-- {
+			ix.beginReadOnly()
+			if del(ix.entryAtPos(b, pos).load()) {
+				ix.endReadOnly()
+				ix.remove(p, b, pos)
+				deleted++
+			} else {
+				i, pos = i+1, pos+1
+			}
+		}
+	}
+	return deleted
 }

@@ -4,8 +4,6 @@ import (
 	"slices"
 	"sync"
 	"unsafe"
-
-	"github.com/bli/bli/internal/keys"
 )
 
 // Stats describes the shape of an index at one moment.
@@ -47,7 +45,7 @@ type SMOCounts struct {
 // Stats measures the index. It visits every entry, and writers wait meanwhile.
 func (ix *Index[K, V]) Stats() Stats {
 	ix.lockToInspect()
-	defer ix.unparkAndUnlock()
+	defer ix.endReadOnlyAndUnlock()
 	var key K
 	return ix.stats(int(unsafe.Sizeof(*ix)), int(unsafe.Sizeof(key)))
 }
@@ -77,7 +75,7 @@ func (t *tree) stats(indexSize, keySize int) Stats {
 	ratio := func(a, b int) float64 { return float64(a) / float64(max(b, 1)) }
 	c.DBucketFill, c.SBucketFill = ratio(c.Len, c.slots), ratio(c.children, c.lanes)
 	c.MeanModelError = ratio(c.error, c.SBuckets)
-	if c.Len > 0 && Hint(t.hint) != noHash {
+	if c.Len > 0 && t.hasHashes() {
 		c.MeanProbe, c.MaxProbe = 1+ratio(c.displaced, c.Len), 1+min(c.displaced, 1)
 	}
 	return c.Stats
@@ -94,20 +92,20 @@ func (c *census) add(t *tree, n *node) {
 	c.SBuckets += int(s.sbuckets)
 	c.lanes += s.lanes()
 	c.children += int(s.children)
-	c.Bytes += heapSize(int(unsafe.Sizeof(*s))) + heapSize(wordSize*(s.boundsLen()+s.lanes()))
+	c.Bytes += heapSize(int(unsafe.Sizeof(*s))) + heapSize(wordSize*(s.fencesLen()+s.lanes()))
 	c.Bytes += heapSize(pointer*s.lanes()) + heapSize(wordSize*s.countWords())
-	if t.kind.Coded() {
+	if t.hasCodes() {
 		c.Bytes += heapSize(2 * pointer * s.lanes())
-	} else if t.kind == keys.Opaque {
+	} else if t.isOpaque() {
 		c.Bytes += heapSize(pointer*s.lanes()) + int(s.children-1)*heapSize(c.keySize)
 	}
 	for sbucket := range int(s.sbuckets) {
-		off := s.model.Error(sbucket, s.bound(sbucket))
+		off := s.model.Error(sbucket, s.fence(sbucket))
 		c.error += off
 		c.MaxModelError = max(c.MaxModelError, off)
 	}
 	for _, child := range s.appendChildren(nil, t.kind) {
-		if t.kind.Coded() {
+		if t.hasCodes() {
 			c.Bytes += heapSize(len(child.pivot.code()))
 		}
 		c.add(t, child.node)

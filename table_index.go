@@ -24,7 +24,7 @@ type fieldIndex[E, K, ID, R any] struct {
 	compareIDs          func(a, b packedID) int
 	keys                *keys.Order[K]
 	order               *keys.Order[E]
-	beforeKey, afterKey *keys.Order[E] // of the cuts beside all the pairs of one key
+	beforeKey, afterKey *keys.Order[E] // of the bounds beside all the pairs of one key
 
 	readers sync.Pool // of *rowReader
 }
@@ -32,8 +32,7 @@ type fieldIndex[E, K, ID, R any] struct {
 func addIndex[E, K, ID, R any](t *Table[ID, R], f Field[K, R], byKey *keys.Order[K], order *keys.Order[E]) *fieldIndex[E, K, ID, R] {
 	index := &fieldIndex[E, K, ID, R]{Field: f, table: t.core, id: t.id, ids: t.order, keys: byKey, order: order}
 	index.compareIDs = func(a, b packedID) int { return index.ids.Compare(unpackID[ID](a), unpackID[ID](b)) }
-	isPlain := func(kind keys.Kind) bool { return kind == keys.Number || kind == keys.Text }
-	mayFail := !isPlain(byKey.Kind) || !f.Unique && !isPlain(t.order.Kind)
+	mayFail := !cannotPanic(byKey) || !f.Unique && !cannotPanic(t.order)
 	writer := &journaledIndex[E, K, ID, R]{fieldIndex: index, orderMayFail: mayFail}
 	t.writer.addField(writer, new(Index[E, *rowVersion[R]]).init(order, nil), &index.slot, mayFail)
 	return index
@@ -180,7 +179,7 @@ func (j *journaledIndex[E, K, ID, R]) holderOf(key E) *rowVersion[R] {
 // before it is in the log, where it would stop every rollback and many readers too.
 func (j *journaledIndex[E, K, ID, R]) rehearse(key E) {
 	j.order.Compare(key, key)
-	if j.order.Kind != keys.Opaque {
+	if !j.entries.isOpaque() {
 		return
 	}
 	if j.order.Rank != nil {

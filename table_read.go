@@ -45,7 +45,7 @@ func (f *fieldIndex[E, K, ID, R]) rewind(v *View[R]) *Index[E, *rowVersion[R]] {
 //
 // It looks each key up, since the log does not say how much of a write has been made.
 func (f *fieldIndex[E, K, ID, R]) eachDifference(
-	v *View[R], log *logRecord[R], entries *Index[E, *rowVersion[R]], bounds *limits[E],
+	v *View[R], log *logRecord[R], entries *Index[E, *rowVersion[R]], bounds *keyRange[E],
 	visit func(key E, missing *rowVersion[R]),
 ) {
 	end := log
@@ -73,7 +73,7 @@ func (f *fieldIndex[E, K, ID, R]) eachDifference(
 }
 
 // keysWithin fills an empty slice with the keys of a version that lie within bounds. Either may be nil.
-func (f *fieldIndex[E, K, ID, R]) keysWithin(dst []E, v *rowVersion[R], bounds *limits[E]) []E {
+func (f *fieldIndex[E, K, ID, R]) keysWithin(dst []E, v *rowVersion[R], bounds *keyRange[E]) []E {
 	if v == nil {
 		return dst
 	}
@@ -108,15 +108,15 @@ func (f *fieldIndex[E, K, ID, R]) hasKey(row *R, key K) bool {
 }
 
 // get is Query.Get.
-func (f *fieldIndex[E, K, ID, R]) get(v *View[R], keyRange queryRange[K], key K) *rowVersion[R] {
+func (f *fieldIndex[E, K, ID, R]) get(v *View[R], within queryRange[K], key K) *rowVersion[R] {
 	if !f.Unique {
-		keyRange.narrow(forward, &pairCut[K, packedID]{key: key, side: beforeKey}, f.keys.Compare, f.compareIDs)
-		keyRange.narrow(backward, &pairCut[K, packedID]{key: key, side: afterKey}, f.keys.Compare, f.compareIDs)
-		return firstMatch(f, v, keyRange, forward).version
+		within.narrow(forward, &pairBound[K, packedID]{key: key, side: beforeKey}, f.keys.Compare, f.compareIDs)
+		within.narrow(backward, &pairBound[K, packedID]{key: key, side: afterKey}, f.keys.Compare, f.compareIDs)
+		return firstMatch(f, v, within, forward).version
 	}
 	e := *(*E)(unsafe.Pointer(&key))
-	if !keyRange.isAll() {
-		if bounds := f.limits(&keyRange); !bounds.contains(e, f.order) {
+	if !within.isAll() {
+		if bounds := f.keyRange(&within); !bounds.contains(e, f.order) {
 			return nil
 		}
 	}
@@ -125,11 +125,11 @@ func (f *fieldIndex[E, K, ID, R]) get(v *View[R], keyRange queryRange[K], key K)
 
 // count is Query.Len. It counts in the live index, and corrects that by the log within the same version
 // of that index. So it may ask the writer to pause, but seldom makes it copy.
-func (f *fieldIndex[E, K, ID, R]) count(v *View[R], keyRange queryRange[K]) int {
-	if f.Key != nil && keyRange.isAll() {
+func (f *fieldIndex[E, K, ID, R]) count(v *View[R], within queryRange[K]) int {
+	if f.Key != nil && within.isAll() {
 		return v.rows
 	}
-	bounds := f.limits(&keyRange)
+	bounds := f.keyRange(&within)
 	entries, log := f.source(v)
 	for r := (retries{}); ; entries = entries.retryAfterWrite(&r) {
 		version, n := entries.loadVersion(), 0
@@ -152,9 +152,9 @@ func (f *fieldIndex[E, K, ID, R]) count(v *View[R], keyRange queryRange[K]) int 
 	}
 }
 
-// limits returns a range of a Query as one of the entries.
-func (f *fieldIndex[E, K, ID, R]) limits(r *queryRange[K]) limits[E] {
-	bounds := limits[E]{lo: f.cut(&r.lo), hi: f.cut(&r.hi)}
+// keyRange returns a range of a Query as one of the entries.
+func (f *fieldIndex[E, K, ID, R]) keyRange(r *queryRange[K]) keyRange[E] {
+	bounds := keyRange[E]{lo: f.bound(&r.lo), hi: f.bound(&r.hi)}
 	if r.filter == nil {
 		return bounds
 	}
@@ -166,15 +166,15 @@ func (f *fieldIndex[E, K, ID, R]) limits(r *queryRange[K]) limits[E] {
 	return bounds.where(f.order, func(e E) int { return filter.probe(fieldKey[K](&e)) })
 }
 
-func (f *fieldIndex[E, K, ID, R]) cut(c *pairCut[K, packedID]) cut[E] {
+func (f *fieldIndex[E, K, ID, R]) bound(c *pairBound[K, packedID]) bound[E] {
 	var id ID
 	if c.hasID {
 		id = unpackID[ID](c.id)
 	}
-	return cut[E]{f.entryKey(c.key, id), c.side, orderBeside(c.side, c.hasID, f.beforeKey, f.afterKey)}
+	return bound[E]{f.entryKey(c.key, id), c.side, orderBeside(c.side, c.hasID, f.beforeKey, f.afterKey)}
 }
 
-// idOf returns the id of a row for a cut, or false if a key alone has a place in the index.
+// idOf returns the id of a row for a bound, or false if a key alone has a place in the index.
 func (f *fieldIndex[E, K, ID, R]) idOf(row R) (packedID, bool) {
 	if f.Unique {
 		return packedID{}, false
@@ -187,7 +187,8 @@ func (f *fieldIndex[E, K, ID, R]) comparisons() (func(a, b K) int, func(a, b pac
 }
 
 func (f *fieldIndex[E, K, ID, R]) keyOrder() *keys.Order[K] { return f.keys }
-func (f *fieldIndex[E, K, ID, R]) core() *tableCore[R]      { return f.table }
+
+func (f *fieldIndex[E, K, ID, R]) core() *tableCore[R] { return f.table }
 
 // A match is a key with the version that has it. That may be too new for the reader's view.
 type match[K, R any] struct {
@@ -220,13 +221,13 @@ type rowReader[E, K, ID, R any] struct {
 }
 
 // open starts a read of a range. It should be closed.
-func (f *fieldIndex[E, K, ID, R]) open(v *View[R], keyRange queryRange[K], dir direction) matchReader[K, R] {
+func (f *fieldIndex[E, K, ID, R]) open(v *View[R], within queryRange[K], dir direction) matchReader[K, R] {
 	r, _ := f.readers.Get().(*rowReader[E, K, ID, R])
 	if r == nil {
 		r = &rowReader[E, K, ID, R]{fieldIndex: f}
 	}
 	r.view, r.dir = v, dir
-	r.cursor.span.limits = f.limits(&keyRange)
+	r.cursor.span.keyRange = f.keyRange(&within)
 	r.cursor.span.ix, r.log = f.source(v)
 	return r
 }
@@ -269,7 +270,7 @@ func (r *rowReader[E, K, ID, R]) take(size int) {
 	if r.hasBegun {
 		r.hasEnded = !c.step(r.dir)
 	} else {
-		r.hasBegun, r.hasEnded = true, !c.start(c.span.limits, r.dir)
+		r.hasBegun, r.hasEnded = true, !c.start(c.span.keyRange, r.dir)
 	}
 	if r.hasEnded {
 		return
@@ -294,15 +295,15 @@ func (r *rowReader[E, K, ID, R]) take(size int) {
 
 // readLog notes the entries that have died since it last looked, unless an earlier batch has passed them.
 func (r *rowReader[E, K, ID, R]) readLog(hadBegun bool, previous E) {
-	passed := cut[E]{key: previous, side: side(r.dir)}
+	passed := bound[E]{key: previous, side: side(r.dir)}
 	for next := r.log.following(); next != nil; r.log, next = next, next.following() {
 		if !r.view.sees(r.log.dead) {
 			continue
 		}
 		clear(r.found)
-		r.found = r.keysWithin(r.found[:0], r.log.dead, &r.cursor.span.limits)
+		r.found = r.keysWithin(r.found[:0], r.log.dead, &r.cursor.span.keyRange)
 		for _, key := range r.found {
-			if hadBegun && !passed.faces(key, r.dir, r.order) {
+			if hadBegun && !passed.admits(key, r.dir, r.order) {
 				continue
 			}
 			if r.dead == nil {
@@ -316,16 +317,16 @@ func (r *rowReader[E, K, ID, R]) readLog(hadBegun bool, previous E) {
 // mergeDead moves the dead entries that belong in the batch there. One may be there already, if it
 // died after it was taken.
 func (r *rowReader[E, K, ID, R]) mergeDead() {
-	reached := cut[E]{key: r.last, side: side(r.dir)}
-	start := cut[E]{side: side(-r.dir) * afterAll}
+	reached := bound[E]{key: r.last, side: side(r.dir)}
+	start := bound[E]{side: side(-r.dir) * afterAll}
 	for {
 		key, version, ok := r.dead.seek(new(place), &start, r.dir)
-		if !ok || !r.hasEnded && reached.faces(key, r.dir, r.order) {
+		if !ok || !r.hasEnded && reached.admits(key, r.dir, r.order) {
 			return
 		}
 		r.dead.pop(r.dir)
 		m := match[K, R]{fieldKey[K](&key), version}
-		i, isTaken := slices.BinarySearchFunc(r.batch, key, r.compare)
+		i, isTaken := slices.BinarySearchFunc(r.batch, key, r.compareMatch)
 		if isTaken { // by that very version, or by one that is too new
 			r.batch[i] = m
 		} else {
@@ -335,11 +336,42 @@ func (r *rowReader[E, K, ID, R]) mergeDead() {
 	}
 }
 
-// compare orders a match and the key of an entry as the reader meets them.
-func (r *rowReader[E, K, ID, R]) compare(m match[K, R], key E) int {
+// compareMatch orders a match and the key of an entry as the reader meets them.
+func (r *rowReader[E, K, ID, R]) compareMatch(m match[K, R], key E) int {
 	own := r.entryKey(m.key, r.id(m.version.row))
 	if r.dir == backward {
 		return r.order.Compare(key, own)
 	}
 	return r.order.Compare(own, key)
+}
+
+// A matchReader is a rowReader, whatever its ids.
+type matchReader[K, R any] interface {
+	next(size int) []match[K, R]
+	close()
+}
+
+// firstMatch returns the first match of a range that a view sees. It is zero if there is none.
+func firstMatch[K, R any](index queryIndex[K, R], v *View[R], within queryRange[K], dir direction) match[K, R] {
+	r := index.open(v, within, dir)
+	defer r.close()
+	for batch := r.next(1); len(batch) > 0; batch = r.next(1) {
+		for _, m := range batch {
+			if v.sees(m.version) {
+				return m
+			}
+		}
+	}
+	return match[K, R]{}
+}
+
+// A queryIndex is a fieldIndex, whatever its ids.
+type queryIndex[K, R any] interface {
+	keyOrder() *keys.Order[K]
+	comparisons() (keys func(a, b K) int, ids func(a, b packedID) int)
+	core() *tableCore[R]
+	idOf(row R) (packedID, bool)
+	get(v *View[R], within queryRange[K], key K) *rowVersion[R]
+	count(v *View[R], within queryRange[K]) int
+	open(v *View[R], within queryRange[K], dir direction) matchReader[K, R]
 }

@@ -2,7 +2,6 @@ package bli
 
 import (
 	"math/rand/v2"
-	"reflect"
 	"sync"
 	"sync/atomic"
 	"unsafe"
@@ -30,7 +29,7 @@ type tree struct {
 	announced atomic.Pointer[contents] // during a swap of the root
 	pin       atomic.Pointer[pin]      // that readers are waiting for
 	requests  atomic.Uint32            // what readers ask of the writer; see pin.go
-	parks     uint32                   // odd while the writer is inside a callback
+	readOnly  uint32                   // odd while the writer is inside a callback
 
 	// Each write changes these, so they lie on another cache line than the first.
 	mutex     sync.Mutex
@@ -75,7 +74,8 @@ type node struct {
 	class uint8  // the number of the shape
 }
 
-func (n *node) bucket() *bucket   { return (*bucket)(unsafe.Pointer(n)) }
+func (n *node) bucket() *bucket { return (*bucket)(unsafe.Pointer(n)) }
+
 func (n *node) segment() *segment { return (*segment)(unsafe.Pointer(n)) }
 
 // size returns that of the tree under a root.
@@ -121,18 +121,12 @@ func (ix *Index[K, V]) init(order *keys.Order[K], opts []Option) *Index[K, V] {
 	if len(opts) > 0 {
 		o = apply(o, opts)
 	}
-	if order.Hash == nil {
-		o.hint = noHash
-	}
 	ix.settings = o.settings()
 	ix.seed = rand.Uint64()
 	if pause.Enabled {
 		ix.seed = pause.Seed
 	}
-	ix.codec, ix.kind, ix.ranked = order.Codec, order.Kind, order.Rank != nil
-	ix.direct = order.Kind == keys.Number && o.hint == HintHash
-	ix.directGet = ix.direct
-	ix.layout = layoutFor(layoutKey{reflect.TypeFor[entry[K, V]](), prefixRoom(order.Kind, order.Width), o.hint == HintLinear})
+	ix.setKind(order)
 	ix.order.Store(order) // publishes the settings
 	return ix
 }
@@ -154,6 +148,9 @@ func (ix *Index[K, V]) ready() *keys.Order[K] {
 	return ix.order.Load()
 }
 
+// mustHaveOrder panics for a zero Index whose keys have no natural order.
+func (ix *Index[K, V]) mustHaveOrder() { ix.keyOrder() }
+
 // keyOrder returns the order of ix for anyone. It panics for a zero Index that has none.
 func (ix *Index[K, V]) keyOrder() *keys.Order[K] {
 	if o := ix.order.Load(); o != nil {
@@ -161,7 +158,3 @@ func (ix *Index[K, V]) keyOrder() *keys.Order[K] {
 	}
 	return keys.Natural[K]()
 }
-
-// mayBeNumber reports whether a K is narrow enough to be a number. That is a constant in each
-// instance, so the compiler drops the code for numbers from the instances for wider keys.
-func mayBeNumber[K any](key K) bool { return unsafe.Sizeof(key) <= 8 }

@@ -3,8 +3,6 @@ package bli
 import (
 	"errors"
 	"fmt"
-
-	"github.com/bli/bli/internal/keys"
 )
 
 // Validate checks every invariant of the index, and returns an error that names
@@ -12,19 +10,19 @@ import (
 // Compare on the stored keys. It visits every entry, and writers wait meanwhile.
 func (ix *Index[K, V]) Validate() error {
 	ix.lockToInspect()
-	defer ix.unparkAndUnlock()
+	defer ix.endReadOnlyAndUnlock()
 	order := ix.order.Load()
 	var last *K
 	err := ix.check(func(b *bucket, least *pivot) error {
 		for pos := range int(b.n) {
-			key := &ix.listed(b, pos).key.V
+			key := &ix.entryAtPos(b, pos).key.V
 			problem := ""
 			switch {
 			case last != nil && order.Compare(*last, *key) >= 0:
 				return fmt.Errorf("key %v comes before key %v: a key was changed, or Compare is not an order", *last, *key)
-			case last != nil && ix.ranked && order.Rank(*last) > order.Rank(*key):
+			case last != nil && ix.hasRanks() && order.Rank(*last) > order.Rank(*key):
 				return fmt.Errorf("keys %v and %v ascend by Compare, but descend by Rank", *last, *key)
-			case pos == 0 && least != nil && ix.kind == keys.Opaque && order.Compare(*(*K)(least.ptr), *key) != 0:
+			case pos == 0 && least != nil && ix.isOpaque() && order.Compare(*(*K)(least.ptr), *key) != 0:
 				problem = "is the least of its D-Bucket, but not the pivot"
 			default:
 				problem = ix.misplaced(b, pos, *key)
@@ -45,13 +43,13 @@ func (ix *Index[K, V]) Validate() error {
 // misplaced says why a search would not find the key at a position of b, if it would not.
 func (ix *Index[K, V]) misplaced(b *bucket, pos int, key K) string {
 	var p place
-	if ix.descend(ix.root, &cut[K]{key: key, side: beforeKey}, &p, needsHash|needsRank) != b {
+	if ix.descend(ix.root, &bound[K]{key: key, side: beforeKey}, &p, needsHash|needsRank) != b {
 		return "is in the wrong D-Bucket"
 	}
-	if b.digit(p.rank) != b.digitAt(pos) {
-		return "has the wrong digit: a key was changed, or its Rank has"
+	if b.partialKey(p.rank) != b.partialKeyAt(pos) {
+		return "has the wrong partial key: a key was changed, or its Rank has"
 	}
-	if Hint(ix.hint) == noHash {
+	if !ix.hasHashes() {
 		return ""
 	}
 	slot, home := b.slotAt(pos), ix.findHome(ix.root, b, &p, key)
@@ -100,7 +98,7 @@ func (t *tree) checkNode(n *node, least *pivot, parentOwned bool, visit func(*bu
 		return int(n.bucket().n), visit(n.bucket(), least)
 	}
 	s := n.segment()
-	if err := s.check(t.kind); err != nil {
+	if err := s.check(t.hasCodes()); err != nil {
 		return 0, err
 	}
 	for i, child := range s.appendChildren(nil, t.kind) {
@@ -122,21 +120,21 @@ func (t *tree) checkNode(n *node, least *pivot, parentOwned bool, visit func(*bu
 	return count, nil
 }
 
-func (s *segment) check(kind keys.Kind) error {
+func (s *segment) check(hasCodes bool) error {
 	children := 0
 	for sbucket := range int(s.sbuckets) {
-		r, lanes := s.roster(sbucket), 0
+		r, lanes := s.permutation(sbucket), 0
 		for i := range r.used() {
 			lanes |= 1 << r.lane(i)
 		}
 		if r.used() > 1<<s.laneBits || r.last() >= r.used() || lanes != 1<<r.used()-1 {
-			return fmt.Errorf("roster %#x does not list each lane once", uint64(r))
+			return fmt.Errorf("permutation %#x does not list each lane once", uint64(r))
 		}
 		for i := range r.used() {
 			switch lane := s.lane(sbucket, r, i); {
 			case i > r.last() && (s.child(lane) != nil || s.count(lane) != 0 || *element(s.ranks, lane) != noPivot):
 				return errors.New("a lane has been dropped, but not emptied")
-			case i <= r.last() && lane > 0 && kind.Coded() && s.rank(lane) != s.rankOf(*s.code(lane)):
+			case i <= r.last() && lane > 0 && hasCodes && s.rank(lane) != s.rankOf(*s.code(lane)):
 				return fmt.Errorf("pivot %q has the wrong rank", *s.code(lane))
 			}
 		}
@@ -154,9 +152,9 @@ func (b *bucket) check() error {
 		return fmt.Errorf("a D-Bucket of %d entries has the impossible state %#x", b.n, b.state)
 	}
 	listed := make([]bool, b.slots())
-	for pos, listing := range b.directory() {
+	for pos, dirEntry := range b.directory() {
 		switch slot := b.slotAt(pos); {
-		case pos >= int(b.n) && listing == b.unlisted():
+		case pos >= int(b.n) && dirEntry == b.unusedDirEntry():
 		case pos >= int(b.n) || slot >= len(listed) || listed[slot]:
 			return errors.New("a directory does not list each entry once")
 		default:

@@ -26,16 +26,16 @@ func newPatient(t *testing.T, order Order[uint64]) patient {
 	require.NoError(t, ix.Validate())
 	require.EqualValues(t, 1, ix.root.level)
 	s := ix.root.segment()
-	require.Greater(t, s.roster(0).last(), 1)
+	require.Greater(t, s.permutation(0).last(), 1)
 	return patient{ix, s, s.child(1).bucket()}
 }
 
-// dropLane takes the last child off the first roster. It empties the lane as a merge does, and
+// dropLane takes the last child off the first permutation. It empties the lane as a merge does, and
 // returns it.
 func (p patient) dropLane() (lane int) {
-	r := p.s.roster(0)
+	r := p.s.permutation(0)
 	lane = r.lane(r.last())
-	p.s.publishRoster(0, r.without(r.last()))
+	p.s.publishPermutation(0, r.without(r.last()))
 	p.s.add(lane, -p.s.count(lane))
 	*element(p.s.links, lane) = nil
 	*element(p.s.ranks, lane) = noPivot
@@ -90,14 +90,14 @@ func TestValidateNamesDamageToASegment(t *testing.T) {
 	const badRoster, notEmptied = "does not list each lane once", "dropped, but not emptied"
 	damages{
 		"children":          {"a Segment has 4 children, but counts 5", func(p patient) { p.s.children++ }},
-		"lane listed twice": {badRoster, func(p patient) { p.s.publishRoster(0, p.s.roster(0)&^0xf0) }},
+		"lane listed twice": {badRoster, func(p patient) { p.s.publishPermutation(0, p.s.permutation(0)&^0xf0) }},
 		"child without a lane": {badRoster, func(p patient) {
-			p.s.publishRoster(0, p.s.roster(0)+1)
+			p.s.publishPermutation(0, p.s.permutation(0)+1)
 		}},
-		"too many lanes":     {badRoster, func(p patient) { p.s.publishRoster(0, sortedRoster(usualLanes+1)) }},
+		"too many lanes":     {badRoster, func(p patient) { p.s.publishPermutation(0, sortedPermutation(usualLanes+1)) }},
 		"dropped with link":  {notEmptied, func(p patient) { *element(p.s.links, p.dropLane()) = &p.b.node }},
 		"dropped with count": {notEmptied, func(p patient) { p.s.add(p.dropLane(), 1) }},
-		"dropped with pivot": {notEmptied, func(p patient) { *element(p.s.ranks, p.dropLane()) = stored(1) }},
+		"dropped with pivot": {notEmptied, func(p patient) { *element(p.s.ranks, p.dropLane()) = encodeRank(1) }},
 		"pivot":              {"is in the wrong D-Bucket", func(p patient) { *element(p.s.ranks, 1) += 2000 }},
 	}.check(t, NaturalOrder[uint64]())
 
@@ -135,11 +135,11 @@ func TestValidateNamesDamageToABucket(t *testing.T) {
 		"tag without an entry": {badTags, func(p patient) { p.b.setTag(p.freeSlot(), atHome) }},
 		"slot left reserved":   {badTags, func(p patient) { p.b.setTag(p.freeSlot(), reserved) }},
 		"spare set free":       {badTags, func(p patient) { p.b.setTag(spareSlot, free) }},
-		"digit":                {"has the wrong digit", func(p patient) { *p.b.at(0) ^= 1 << p.b.slotBits }},
+		"digit":                {"has the wrong partial key", func(p patient) { *p.b.at(0) ^= 1 << p.b.slotBits }},
 		"fingerprint": {"is not where its Hash leads", func(p patient) {
 			slot := p.b.slotAt(0)
 			p.b.setTag(slot, p.b.tag(slot)^1)
 		}},
-		"order": {"comes before key", func(p patient) { p.listed(p.b, 1).key.V = p.keyAt(p.b, 0) }},
+		"order": {"comes before key", func(p patient) { p.entryAtPos(p.b, 1).key.V = p.keyAt(p.b, 0) }},
 	}.check(t, NaturalOrder[uint64]())
 }

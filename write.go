@@ -4,7 +4,6 @@ import (
 	"unsafe"
 
 	"github.com/bli/bli/internal/cpu"
-	"github.com/bli/bli/internal/keys"
 	"github.com/bli/bli/internal/rank"
 	"github.com/bli/bli/internal/shared"
 )
@@ -26,13 +25,13 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 		ix.ready()
 		return p
 	}
-	c := cut[K]{key: key, side: beforeKey}
-	if Hint(ix.hint) == noHash {
-		ix.findListed(p, &c)
+	c := bound[K]{key: key, side: beforeKey}
+	if !ix.hasHashes() {
+		ix.findUnhashed(p, &c)
 		return p
 	}
 	var b *bucket
-	direct := mayBeNumber(key) && ix.direct
+	direct := ix.isDirect(key)
 	if direct {
 		p.rank = ix.codec.Rank(rank.Bits(key))
 		p.hash = rank.Mix(p.rank, ix.seed)
@@ -42,7 +41,7 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 		b = ix.descend(root, &c, p, needsHash|needsRank)
 		p.home = ix.findHome(root, b, p, key)
 	}
-	p.view = view{b, b.state}
+	p.bucketVersion = bucketVersion{b, b.state}
 	if m := matching(*root.tagsOf(b, p.home), fingerprint(p.hash)); m != 0 {
 		p.slot = m.slot(p.home)
 		stored := entryAt[K, V](b, p.slot).key.V
@@ -56,48 +55,32 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 			return p
 		}
 	}
-	if ix.kind == keys.Opaque {
+	if ix.isOpaque() {
 		ix.searchByCompare(p, &c)
 	} else {
-		searchDigits(p)
+		searchPartialKeys(p)
 		if p.tied {
 			ix.breakTie(p, &c)
 		}
 	}
 	if p.found {
 		p.slot = b.slotAt(p.pos)
-		if ix.kind == keys.Opaque && ix.order.Load().Hash(ix.keyAt(b, p.pos), ix.seed) != p.hash {
+		if ix.isOpaque() && ix.order.Load().Hash(ix.keyAt(b, p.pos), ix.seed) != p.hash {
 			ix.badHash = true
 		}
 	}
 	return p
 }
 
-// findListed is find for an order without a Hash.
-func (ix *Index[K, V]) findListed(p *place, c *cut[K]) {
-	if ix.ranked {
-		b := ix.descend(ix.root, c, p, needsRank)
-		p.view = view{b, b.state}
-		ix.searchByCompare(p, c)
-	} else {
-		b := ix.descendByCompare(ix.root, c, p)
-		p.view, p.n = view{b, b.state}, int(b.n)
-		ix.bisect(p, c, 0, p.n)
-	}
-	p.home = p.bucket.afterFilled()
+// findUnhashed is find for an order without a Hash, which has only the directory to go by.
+func (ix *Index[K, V]) findUnhashed(p *place, c *bound[K]) {
+	b := ix.descend(ix.root, c, p, needsRank)
+	p.bucketVersion = bucketVersion{b, b.state}
+	ix.searchByCompare(p, c)
+	p.home = b.afterFilled()
 	if p.found {
-		p.slot = p.bucket.slotAt(p.pos)
+		p.slot = b.slotAt(p.pos)
 	}
-}
-
-// findHome returns the home group in b of the key of p, and notes what its hint works on. It takes the
-// shape from a node that is already in the cache.
-func (ix *Index[K, V]) findHome(n *node, b *bucket, p *place, key K) int {
-	if Hint(ix.hint) == HintHash {
-		return n.homeOf(p.hash)
-	}
-	p.word = ix.hintWord(key, p.hash)
-	return ix.hintedHome(b, p.word)
 }
 
 // nearTail is how far from the end of the index a key may land and still continue a run of appends.
@@ -114,57 +97,22 @@ func (ix *Index[K, V]) findAtEnd(key K) bool {
 	}
 	tail.pos = n
 	if d := order.Compare(key, entryAt[K, V](b, b.slotAt(n-1)).key.V); d <= 0 {
-		// Keys that come nearly in order outrun the digits of their bucket, so this only compares.
+		// Keys that come nearly in order outrun the partial keys of their bucket, so this only compares.
 		first := max(n-nearTail, 0)
 		if d == 0 || ix.direct || order.Compare(key, ix.keyAt(b, first)) <= 0 {
 			return false
 		}
-		v := viewOf(b)
-		pos, left := narrow[K, V](&v, key, order.Compare, first+1, n-first-2, 0)
+		v := versionOf(b)
+		pos, left := halve[K, V](&v, key, order.Compare, first+1, n-first-2, 0)
 		if left == hit {
 			return false
 		}
 		tail.pos = pos
 	}
 	tail.rank, tail.hash = ix.measure(b, key)
-	tail.digit, tail.home = b.digit(tail.rank), ix.findHome(&b.node, b, tail, key)
+	tail.partialKey, tail.home = b.partialKey(tail.rank), ix.findHome(&b.node, b, tail, key)
 	ix.appending = true
 	return true
-}
-
-// measure returns the rank of a key in b, and its hash.
-func (ix *Index[K, V]) measure(b *bucket, key K) (r, hash uint64) {
-	order := ix.order.Load()
-	if ix.kind.Coded() {
-		var buf keys.Buffer
-		code := order.Code(&buf, key)
-		r, hash = b.rankOf(code), rank.Hash(code, ix.seed)
-		buf.Release()
-		return r, hash
-	}
-	if order.Rank != nil {
-		r = order.Rank(key)
-	}
-	if order.Hash != nil {
-		hash = order.Hash(key, ix.seed)
-	}
-	return r, hash
-}
-
-// noteEnd follows an insert at the end of the D-Bucket of p. If that is the last, the next insert
-// looks there first.
-func (t *tree) noteEnd(p *place) {
-	if t.extras == nil || !p.isTail && !p.path.isLast() {
-		return
-	}
-	if t.extras.tail == nil {
-		t.extras.tail = new(place)
-	}
-	tail := t.extras.tail
-	if tail.bucket != p.bucket {
-		tail.bucket, tail.path, tail.isTail = p.bucket, p.path, true
-	}
-	tail.rank, t.appending = p.rank, true
 }
 
 // position returns where in the directory the key of p was found.
@@ -172,7 +120,7 @@ func (p *place) position() int {
 	if p.pos != unknownPosition {
 		return p.pos
 	}
-	searchDigits(p)
+	searchPartialKeys(p)
 	p.found = true // which the search has forgotten
 	b, n, slot, mask := p.bucket, p.n, uint32(p.slot), uint32(p.bucket.slotMask)
 	for pos := p.pos; ; pos = 0 { // it starts again if the key has been changed, or its Rank is wrong
@@ -181,25 +129,6 @@ func (p *place) position() int {
 				return pos
 			}
 		}
-	}
-}
-
-// insert is the H-insert: it adds a key, which is absent, at its place.
-func (ix *Index[K, V]) insert(p *place, key K, val V) {
-	key = ix.order.Load().Stored(key)
-	b := p.bucket
-	if b == nil || b.full() || !ix.owns(&b.node) {
-		b = ix.makeRoom(p, key)
-	}
-	slot, tag := b.claim(p.home, p.hash)
-	shared.Store32(&b.top, max(b.top, uint32(slot)))
-	entryAt[K, V](b, slot).store(ix.layout, key, val)
-	ix.publish(p, slot, tag)
-	if !p.isTail && p.pos == int(b.n)-1 {
-		ix.noteEnd(p)
-	}
-	if p.tied {
-		ix.noteTie(&p.path, b)
 	}
 }
 
@@ -221,7 +150,7 @@ func (ix *Index[K, V]) overwrite(p *place, val V) {
 func (ix *Index[K, V]) overwriteEntry(p *place, key K, val V) {
 	b := ix.writable(&p.path, p.bucket)
 	ix.replace(b, p.slot, ix.order.Load().Stored(key), val)
-	if ix.kind == keys.Opaque && p.slot == b.slotAt(0) {
+	if ix.isOpaque() && p.slot == b.slotAt(0) {
 		ix.repivot(&p.path, b)
 	}
 }
@@ -236,7 +165,7 @@ func (ix *Index[K, V]) erase(p *path, b *bucket, pos int) *bucket {
 	if ix.layout.hasPointers {
 		entryAt[K, V](b, slot).wipe(ix.layout)
 	}
-	if ix.kind == keys.Opaque && pos == 0 {
+	if ix.isOpaque() && pos == 0 {
 		ix.repivot(p, b)
 	}
 	return b
@@ -259,7 +188,7 @@ func (ix *Index[K, V]) pop(dir direction) (key K, val V, ok bool) {
 	}
 	if ix.count() == 0 {
 		ix.unlock()
-		ix.keyOrder()
+		ix.mustHaveOrder()
 		return key, val, false
 	}
 	var p path
@@ -285,4 +214,36 @@ func (ix *Index[K, V]) pop(dir direction) (key K, val V, ok bool) {
 func (ix *Index[K, V]) shrinkAndUnlock(p *path, b *bucket) {
 	defer ix.unlock()
 	ix.shrink(p, b)
+}
+
+// getOrSet is GetOrSet for a caller that has just locked the mutex. It unlocks that.
+func (ix *Index[K, V]) getOrSet(key K, val V) (actual V, found bool) {
+	if ix.mustHeed() {
+		ix.admit()
+	}
+	defer ix.unlock()
+	var room place
+	p := ix.find(&room, key, true)
+	if p.found {
+		val = entryAt[K, V](p.bucket, p.slot).val.V
+	} else {
+		ix.insert(p, key, val)
+	}
+	return val, p.found
+}
+
+// transact is Apply for the holder of the lock.
+func (ix *Index[K, V]) transact(f func(tx *Index[K, V]) error) (err error) {
+	tx, succeeded := ix.fork(), false
+	tx.directGet = false
+	defer func() {
+		tx.lock()
+		defer tx.unlock()
+		ix.endReadOnly()
+		ix.endTransaction(&tx.tree, succeeded)
+	}()
+	ix.beginReadOnly()
+	err = f(tx)
+	succeeded = err == nil
+	return err
 }

@@ -2,7 +2,7 @@
 
 package interleavetest
 
-// These tests check that a lookup allocates nothing on its careful path.
+// These tests check that a lookup allocates nothing on its slow path.
 
 import (
 	"fmt"
@@ -46,8 +46,8 @@ func checkLookupsAllocateNothing[K, V any](t *testing.T, ix *bli.Index[K, V], ke
 	}
 
 	t.Run("every read careful", func(t *testing.T) {
-		pause.Distrust = true
-		defer func() { pause.Distrust = false }()
+		pause.Slow = true
+		defer func() { pause.Slow = false }()
 		check("rest")
 	})
 	t.Run("beside a stopped writer", func(t *testing.T) {

@@ -25,7 +25,7 @@ func (th *theatre[K, V]) wander() {
 func stopTheWriter[K, V any](th *theatre[K, V]) {
 	unseen := append([]pause.Point{
 		"cell", "spare", "begin", "move", "directory", "commit", "tag", "end", "count",
-		"smo: begin", "link", "pivot", "roster", "smo: end", "write", "announce", "settle",
+		"smo: begin", "link", "pivot", "permutation", "smo: end", "write", "announce", "settle",
 	}, th.points...)
 	for th.writes < 14000 || len(unseen) > 0 && th.writes < 100000 {
 		unseen = slices.DeleteFunc(unseen, func(p pause.Point) bool { return th.seen[p] > 0 })

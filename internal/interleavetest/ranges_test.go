@@ -41,7 +41,7 @@ func TestTheEndOfARangeBesideWritesOutsideIt(t *testing.T) {
 	})
 }
 
-// The digits of a key's pairs tie, so keys decide where they end.
+// The partial keys of a key's pairs tie, so keys decide where they end.
 func TestTheIDsOfAKeyBesideWritesToItsNeighbours(t *testing.T) {
 	for _, dir := range []direction{forward, backward} {
 		overlapFrom(0, func() (write, read func()) {

@@ -32,7 +32,7 @@ func TestSplitUnderAReader(t *testing.T) {
 	})
 }
 
-// A quick descent may choose a lane, and load its link once a split has put the left half there.
+// A fast descent may choose a lane, and load its link once a split has put the left half there.
 // Each kind of lookup must distrust the miss.
 func TestMissAfterASplit(t *testing.T) {
 	for name, found := range map[string]func(ix *index, k int) bool{
@@ -43,7 +43,7 @@ func TestMissAfterASplit(t *testing.T) {
 	} {
 		for k := 260; k <= 290; k += 10 {
 			overlapFrom(0, func() (write, read func()) {
-				// Only S-Buckets of the default size have the quick descent.
+				// Only S-Buckets of the default size have the fast descent.
 				ix := tens(natural, 2*perBucket, bli.WithDBucketSize(16))
 				return func() { ix.Set(155, 0) }, func() { require.True(t, found(ix, k), name) }
 			})

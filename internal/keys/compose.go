@@ -180,9 +180,9 @@ func numberPairs[P Pair[A, B], A, B any](a *Order[A], b *Order[B]) *Order[P] {
 	})
 }
 
-// Beside returns the order of a cut before (side < 0) or after all pairs with one
-// First. It compares the cut's pair with a stored one, in an index under pairs.
-// A cut after the greatest of codes has the empty code.
+// Beside returns the order of a bound before (side < 0) or after all pairs with one
+// First. It compares the bound's pair with a stored one, in an index under pairs.
+// A bound after the greatest of codes has the empty code.
 //
 //go:noinline
 func Beside[P Pair[A, B], A, B any](pairs *Order[P], a *Order[A], side int) *Order[P] {
@@ -213,8 +213,8 @@ func Beside[P Pair[A, B], A, B any](pairs *Order[P], a *Order[A], side int) *Ord
 	return o
 }
 
-// Where returns the order of a cut before (side < 0) or after the keys for which
-// probe returns 0. It ignores the cut's own key.
+// Where returns the order of a bound before (side < 0) or after the keys for which
+// probe returns 0. It ignores the bound's own key.
 //
 //go:noinline
 func Where[K any](probe *func(K) int, side int) *Order[K] {

@@ -10,19 +10,14 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"time"
 	"unsafe"
 
 	"github.com/bli/bli/internal/rank"
 )
 
-// naturals maps a reflect.Type to its natural *Order, in an *any. recent has the last that was wanted of
-// each kind, and is quicker: a small index may not live much longer than a lookup takes.
-var (
-	naturals sync.Map
-	recent   [reflect.UnsafePointer + 1]atomic.Pointer[any]
-)
+// naturals maps a reflect.Type to its natural *Order.
+var naturals sync.Map
 
 // Natural returns the order of cmp.Compare. It takes any K for the sake of the
 // zero Index, and panics if K has no such order.
@@ -30,28 +25,18 @@ var (
 //go:noinline
 func Natural[K any]() *Order[K] {
 	typ := reflect.TypeFor[K]()
-	if last := recent[typ.Kind()].Load(); last != nil {
-		if o, ok := (*last).(*Order[K]); ok {
-			return o
-		}
+	if o, ok := naturals.Load(typ); ok {
+		return o.(*Order[K])
 	}
-	return natural(typ, func(codec rank.Codec, numeric bool) any {
-		if numeric {
-			return numbers[K](codec)
-		}
-		return texts(func(a, b K) int { return strings.Compare(rank.String(a), rank.String(b)) })
-	}).(*Order[K])
-}
-
-func natural(typ reflect.Type, build func(codec rank.Codec, numeric bool) any) any {
-	o, ok := naturals.Load(typ)
-	if !ok {
-		MustBeOrdered(typ)
-		order := build(rank.CodecFor(typ))
-		o, _ = naturals.LoadOrStore(typ, &order)
+	MustBeOrdered(typ)
+	var made *Order[K]
+	if codec, isNumber := rank.CodecFor(typ); isNumber {
+		made = numbers[K](codec)
+	} else {
+		made = texts(func(a, b K) int { return strings.Compare(rank.String(a), rank.String(b)) })
 	}
-	recent[typ.Kind()].Store(o.(*any))
-	return *o.(*any)
+	o, _ := naturals.LoadOrStore(typ, made)
+	return o.(*Order[K])
 }
 
 // Ordered returns an error if typ has no natural order.

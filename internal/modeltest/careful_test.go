@@ -9,11 +9,11 @@ import (
 	. "github.com/bli/bli/internal/testkit"
 )
 
-// A read takes its careful path only when it meets a write, which the other model tests never
+// A read takes its slow path only when it meets a write, which the other model tests never
 // let it do. Here every read takes it. The switch is global, so nothing here is parallel. The
 // sizes are small, because each careful read copies a bucket.
 func TestCarefulPaths(t *testing.T) {
-	distrustSwitch = &pause.Distrust
+	distrustSwitch = &pause.Slow
 	defer func() { distrustSwitch = nil }()
 
 	for _, s := range subjects {

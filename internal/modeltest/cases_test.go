@@ -196,7 +196,7 @@ func testEmptiedBuckets[K cmp.Ordered](t *testing.T, key func(int) K, opts ...bl
 	}
 }
 
-// Small unsigned keys all get the least digit in a new bucket, so the middle one wears it in each
+// Small unsigned keys all get the least partial key in a new bucket, so the middle one wears it in each
 // round. A root bucket stays when it is empty.
 func TestAWornEmptyRootBucket(t *testing.T) {
 	BothSizes(t, func(t *testing.T, opts ...bli.Option) {

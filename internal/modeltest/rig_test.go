@@ -10,7 +10,7 @@ import (
 	. "github.com/bli/bli/internal/testkit"
 )
 
-// distrustSwitch points to the switch that sends reads down their careful paths. It is nil
+// distrustSwitch points to the switch that sends reads down their slow paths. It is nil
 // except during TestCarefulPaths.
 var distrustSwitch *bool
 

@@ -8,5 +8,5 @@ const Enabled = false
 // At does nothing.
 func At(Point) {}
 
-// Wary reports whether every read must take its careful path.
-func Wary() bool { return false }
+// ForceSlow reports whether every read must take its slow path.
+func ForceSlow() bool { return false }

@@ -15,9 +15,9 @@ func At(point Point) {
 	}
 }
 
-// Distrust, while it is true, makes every read take its careful path, as if the writer had stopped
+// Slow, while it is true, makes every read take its slow path, as if the writer had stopped
 // in the middle of a write to each D-Bucket and of an SMO.
-var Distrust bool
+var Slow bool
 
-// Wary reports whether every read must take its careful path.
-func Wary() bool { return Distrust }
+// ForceSlow reports whether every read must take its slow path.
+func ForceSlow() bool { return Slow }

@@ -1,52 +1,69 @@
 package bli
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/bli/bli/internal/parallel"
 	"github.com/bli/bli/internal/shared"
 )
 
-// CopyTo copies the first len(keys) entries of s, in ascending order, into keys and vals, and returns
-// how many there were. vals may be nil; otherwise CopyTo panics if it is shorter than keys. A large
-// copy uses all cores.
-//
-// The entries are those of one state of the index, in the way of [Span.Len]. If a write makes CopyTo
-// start again, it zeroes what the earlier try has left beyond them.
-func (s Span[K, V]) CopyTo(keys []K, vals []V) int {
-	if vals != nil && len(vals) < len(keys) {
-		panic(fmt.Sprintf("bli: CopyTo: vals is too short: it has room for %d values, but keys for %d", len(vals), len(keys)))
+// This file has the reads that count. They add up the counts in the Segments, and try again until
+// the version of the tree has stood still meanwhile.
+
+// entryAfter returns the entry that lies i positions after c, or nil if there is none.
+func (ix *Index[K, V]) entryAfter(c *bound[K], i int) *entry[K, V] {
+	root := ix.loadRoot()
+	if root == nil {
+		return nil
 	}
-	ix := s.index()
-	ix.keyOrder()
-	written := 0
-	for r := (retries{}); ; ix = ix.retryAfterWrite(&r) {
-		version := ix.loadVersion()
-		n := ix.copyWithin(&s.limits, version, keys, vals)
-		written = max(written, n)
-		if !ix.versionUnchanged(version) {
-			continue
-		}
-		r.end()
-		clear(keys[n:written])
-		if vals != nil {
-			clear(vals[n:written])
-		}
-		return n
+	var p place
+	if c.side != beforeAll {
+		ix.locateBound(root, &p, c)
+		i += p.path.before() + p.pos
 	}
+	b, pos := p.path.toPosition(root, i)
+	if b == nil {
+		return nil
+	}
+	if root.isLarge() {
+		ix.layout.prefetchDirectory(b, root.shape)
+	}
+	if pos >= b.len() {
+		return nil
+	}
+	return ix.entryAtPos(b, pos)
+}
+
+// countWithin returns the number of entries under root within bounds, and moves from to their start.
+func (ix *Index[K, V]) countWithin(root *node, bounds *keyRange[K], from *place) int {
+	var to place
+	ix.locateBound(root, from, &bounds.lo)
+	ix.locateBound(root, &to, &bounds.hi)
+	if between, apart := from.path.between(&to.path); apart {
+		return from.n - from.pos + between + to.pos
+	}
+	if from.bucket == to.bucket {
+		return max(to.pos-from.pos, 0)
+	}
+	return 0 // the bounds are inverted
+}
+
+// locateBound moves p to the place of c under root, which is right if the version of the tree stands still.
+func (ix *Index[K, V]) locateBound(root *node, p *place, c *bound[K]) {
+	p.bucketVersion = versionOf(ix.descend(root, c, p, needsRank))
+	ix.search(p, c)
 }
 
 // copyWithin is one try of CopyTo. It returns how many elements it may have written, which are right
 // if the tree still has the version.
-func (ix *Index[K, V]) copyWithin(bounds *limits[K], version uint64, keys []K, vals []V) int {
+func (ix *Index[K, V]) copyWithin(bounds *keyRange[K], version uint64, keys []K, vals []V) int {
 	root := ix.loadRoot()
 	if root == nil {
 		return 0
 	}
 	var from place
 	if parallel.Workers(len(keys)) == 1 || bounds.guard != nil {
-		ix.locateCut(root, &from, &bounds.lo)
+		ix.locateBound(root, &from, &bounds.lo)
 		return ix.copyFrom(&from, bounds, version, keys, vals)
 	}
 	n := min(ix.countWithin(root, bounds, &from), len(keys))
@@ -63,7 +80,7 @@ func (ix *Index[K, V]) copyInParallel(root *node, start int, version uint64, key
 	share := (len(keys) + workers - 1) / workers
 	ends := make([]int, workers)
 	parallel.Do(workers, func(i int) {
-		first, unbounded := i*share, ix.Span().limits
+		first, unbounded := i*share, ix.Span().keyRange
 		var ownVals []V
 		if vals != nil {
 			ownVals = vals[first:]
@@ -80,11 +97,11 @@ func (ix *Index[K, V]) copyInParallel(root *node, start int, version uint64, key
 
 // copyFrom copies the entries from a place on, up to the end of bounds, and returns how many. It stops
 // early once the tree has lost the version. The caller gets no entry that is torn.
-func (ix *Index[K, V]) copyFrom(from *place, bounds *limits[K], version uint64, keys []K, vals []V) (n int) {
+func (ix *Index[K, V]) copyFrom(from *place, bounds *keyRange[K], version uint64, keys []K, vals []V) (n int) {
 	for b, start := from.bucket, from.pos; b != nil; b, start = from.path.next(forward), 0 {
-		in := viewOf(b)
-		from.view = in
-		ix.clip(from, &bounds.hi, forward)
+		in := versionOf(b)
+		from.bucketVersion = in
+		ix.findEnd(from, &bounds.hi, forward)
 		end, isFinal := from.nearest(forward)
 		end = min(end, start+len(keys)-n)
 		if from.size >= large && end-start > fewEntries {
@@ -97,7 +114,7 @@ func (ix *Index[K, V]) copyFrom(from *place, bounds *limits[K], version uint64, 
 		for pos := start; pos < end; pos++ {
 			e := entryAt[K, V](b, b.slotAt(pos))
 			key, val := shared.Load(&e.key), shared.Load(&e.val)
-			if !in.holds() {
+			if !in.valid() {
 				return n
 			}
 			keys[n] = key

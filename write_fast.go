@@ -7,19 +7,16 @@ import (
 	"github.com/bli/bli/internal/rank"
 )
 
-// This file has Set and Delete. For a number under HintHash, each takes the steps of write.go in one
-// function. No code of the caller's runs then, so they need no defer either. Together that makes an
-// append half as fast again, and the other writes a fifth faster.
-
-// Set gives key the value val. It returns the value that key had, if any. If an equal
-// key is present, the index keeps that one; [Index.SetEntry] stores the new one.
-func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
+// setFast is Set. For a number under HintHash, it takes the steps of find and insert in one function.
+// No code of the caller's runs then, so it needs no defer either. Together that makes an append half as
+// fast again, and an insert a fifth faster.
+func (ix *Index[K, V]) setFast(key K, val V) (old V, replaced bool) {
 	ix.mutex.Lock()
 	if ix.mustHeed() {
 		ix.admit()
 	}
-	if !mayBeNumber(key) || !ix.direct || ix.root == nil {
-		return ix.set(key, val)
+	if !ix.isDirect(key) || ix.root == nil {
+		return ix.setAny(key, val)
 	}
 	r := ix.codec.Rank(rank.Bits(key))
 	hash := rank.Mix(r, ix.seed)
@@ -30,7 +27,7 @@ func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 		p = ix.extras.tail
 		b = p.bucket
 		home = b.homeOf(hash)
-		p.rank, p.pos, p.digit = r, int(b.n), b.digit(r)
+		p.rank, p.pos, p.partialKey = r, int(b.n), b.partialKey(r)
 	} else {
 		root := ix.root
 		p = new(place)
@@ -45,7 +42,7 @@ func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 			p.found = rank.Bits(entryAt[K, V](b, p.slot).key.V) == rank.Bits(key)
 		}
 		if !p.found {
-			searchDigits(p)
+			searchPartialKeys(p)
 			if p.tied {
 				ix.breakTieOfNumbers(p, beforeKey)
 				p.slot = b.slotAt(min(p.pos, p.n-1))
@@ -82,8 +79,8 @@ func (ix *Index[K, V]) Set(key K, val V) (old V, replaced bool) {
 	return old, false
 }
 
-// set is Set for any key. It releases the lock.
-func (ix *Index[K, V]) set(key K, val V) (old V, replaced bool) {
+// setAny is Set for any key. It releases the lock.
+func (ix *Index[K, V]) setAny(key K, val V) (old V, replaced bool) {
 	defer ix.unlock()
 	var room place
 	p := ix.find(&room, key, true)
@@ -96,14 +93,14 @@ func (ix *Index[K, V]) set(key K, val V) (old V, replaced bool) {
 	return old, true
 }
 
-// Delete removes key. It returns the value that key had, if any.
-func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
+// deleteFast is Delete. For a number under HintHash, it takes all the steps in one function.
+func (ix *Index[K, V]) deleteFast(key K) (old V, deleted bool) {
 	ix.mutex.Lock()
 	if ix.mustHeed() {
 		ix.admit()
 	}
-	if !mayBeNumber(key) || !ix.direct || ix.root == nil {
-		return ix.delete(key)
+	if !ix.isDirect(key) || ix.root == nil {
+		return ix.deleteAny(key)
 	}
 	var p place
 	root := ix.root
@@ -111,7 +108,7 @@ func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 	b := descendByRank(root, p.rank, &p.path)
 	cpu.Prefetch(b.startOfGroup(root.homeOf(rank.Mix(p.rank, ix.seed)), unsafe.Sizeof(entry[K, V]{})))
 	p.bucket = b
-	searchDigits(&p)
+	searchPartialKeys(&p)
 	if p.tied {
 		p.found = rank.Bits(entryAt[K, V](b, b.slotAt(p.pos)).key.V) == rank.Bits(key)
 		if !p.found {
@@ -129,8 +126,8 @@ func (ix *Index[K, V]) Delete(key K) (old V, deleted bool) {
 	return old, p.found
 }
 
-// delete is Delete for any key. It releases the lock.
-func (ix *Index[K, V]) delete(key K) (old V, deleted bool) {
+// deleteAny is Delete for any key. It releases the lock.
+func (ix *Index[K, V]) deleteAny(key K) (old V, deleted bool) {
 	defer ix.unlock()
 	var room place
 	p := ix.find(&room, key, false)
