@@ -2,15 +2,7 @@
 
 package main
 
-import (
-	"github.com/bli/bli/cmd/blibench/internal/report"
-	"github.com/bli/bli/internal/cpu"
-)
+import "github.com/bli/bli/internal/cpu"
 
-// build names the version of bli's search that runs in this process.
-func build() string {
-	if cpu.HasAVX2 {
-		return report.AVX2
-	}
-	return report.Go
-}
+// searchesWithAVX2 reports whether bli's assembly runs in this process.
+func searchesWithAVX2() bool { return cpu.HasAVX2 }

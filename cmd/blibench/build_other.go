@@ -2,7 +2,5 @@
 
 package main
 
-import "github.com/bli/bli/cmd/blibench/internal/report"
-
-// build names the version of bli's search that runs in this process.
-func build() string { return report.Go }
+// searchesWithAVX2 reports whether bli's assembly runs in this process.
+func searchesWithAVX2() bool { return false }

@@ -3,22 +3,28 @@ package main
 import (
 	"bytes"
 	"cmp"
-	"embed"
+	_ "embed"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
-	"runtime/pprof"
 	"slices"
 
 	"github.com/bli/bli/cmd/blibench/internal/bench"
 	"github.com/bli/bli/cmd/blibench/internal/keyfile"
 )
 
-//go:embed samples/*.gz
-var samples embed.FS
+var (
+	//go:embed samples/cities_lon.txt.gz
+	longitudes []byte
+	//go:embed samples/words.txt.gz
+	words []byte
+)
+
+// tableRows is the size of the table, unless -n is smaller.
+const tableRows = 100_000
 
 // An outcome is all that a comparison prints.
 type outcome struct {
@@ -28,149 +34,145 @@ type outcome struct {
 	Results []bench.Result  `json:"results"`
 }
 
-// compare runs the command's main form.
+// compare reads the keys, times the contenders, and prints the results.
 func compare(args []string, stdin io.Reader, stdout io.Writer, con console) error {
 	s, err := parseSettings(args, stdout)
 	if err != nil {
 		return err
 	}
-	if s.list {
-		return writeWorkloads(stdout)
-	}
-	if piped(stdin) && !slices.Contains(s.files, "-") {
+	if isPiped(stdin) && !slices.Contains(s.files, "-") {
 		con.say("blibench: standard input is not read; give - as a file to time its keys")
 	}
 	s.Progress = con.progress
-	s.Skipped = func(set, workload string) {
-		con.say(fmt.Sprintf("blibench: %s does not run on the keys of %s", workload, set))
-	}
-	if len(s.files) == 0 && len(s.generators) == 0 && s.needsKeys() {
-		s.generators, s.samples = []string{"lognormal"}, []string{"cities_lon.txt.gz", "words.txt.gz"}
-	}
+
 	// All files are read first, so that a bad one is reported at once.
 	out := outcome{Machine: machine(), Build: build()}
-	if out.Files, err = s.readFiles(stdin, con); err != nil {
+	if len(s.files) == 0 && len(s.generators) == 0 {
+		s.generators = []string{"lognormal"}
+		out.Files, err = s.readSamples()
+	} else {
+		out.Files, err = s.readFiles(stdin)
+	}
+	if err != nil {
 		return err
 	}
 	if !s.json {
 		con.status("")
-		if err := s.writeHead(stdout, out); err != nil {
+		if _, err := io.WriteString(stdout, s.heading(out)); err != nil {
 			return err
 		}
 	}
-	err = profiled(s.cpuProfile, func() (err error) {
-		out.Results, err = s.measure(out.Files, con)
-		return err
-	})
-	if err != nil {
+	if out.Results, err = s.measure(out.Files); err != nil {
 		return err
 	}
 	con.status("")
-	if s.json {
-		enc := json.NewEncoder(stdout)
-		enc.SetIndent("", "  ")
-		return enc.Encode(out)
-	}
-	if s.Overview {
-		return writeOverview(stdout, out.Results)
-	}
-	return writeTable(stdout, out.Results, s.Contenders)
+	return s.print(stdout, out)
 }
 
-// piped reports whether r is a pipe or a file that holds something.
-func piped(r io.Reader) bool {
-	f, ok := r.(*os.File)
+// isPiped reports whether r is a pipe, or a file that holds something.
+func isPiped(r io.Reader) bool {
+	file, ok := r.(*os.File)
 	if !ok {
 		return false
 	}
-	info, err := f.Stat()
-	return err == nil && (info.Mode()&os.ModeNamedPipe != 0 || info.Mode().IsRegular() && info.Size() > 0)
+	info, err := file.Stat()
+	if err != nil {
+		return false
+	}
+	return info.Mode()&os.ModeNamedPipe != 0 || info.Mode().IsRegular() && info.Size() > 0
 }
 
-// needsKeys reports whether any chosen workload runs on a key set.
-func (s *settings) needsKeys() bool {
-	chosen, _ := bench.Select(s.Workloads) // checked by parseSettings
-	return slices.ContainsFunc(chosen, func(w bench.Workload) bool { return !w.Keyless })
+func (s *settings) readSamples() ([]*keyfile.File, error) {
+	first, firstErr := keyfile.Read("longitudes", bytes.NewReader(longitudes), s.reading)
+	second, secondErr := keyfile.Read("words", bytes.NewReader(words), s.reading)
+	return []*keyfile.File{first, second}, errors.Join(firstErr, secondErr)
 }
 
-func (s *settings) readFiles(stdin io.Reader, con console) ([]*keyfile.File, error) {
+func (s *settings) readFiles(stdin io.Reader) ([]*keyfile.File, error) {
 	files := []*keyfile.File{}
-	for i, name := range slices.Concat(s.samples, s.files) {
-		con.progress(name, "reading")
-		load := keyfile.Load
-		if i < len(s.samples) {
-			load = loadSample
-		}
-		f, err := load(name, stdin, s.reading)
+	for _, name := range s.files {
+		s.Progress(name, "reading")
+		file, err := keyfile.Load(name, stdin, s.reading)
 		if err != nil {
 			return nil, err
 		}
-		files = append(files, f)
+		files = append(files, file)
 	}
 	return files, nil
 }
 
-// loadSample is [keyfile.Load] for an embedded file.
-func loadSample(name string, _ io.Reader, o keyfile.Options) (*keyfile.File, error) {
-	data, err := samples.ReadFile("samples/" + name)
-	if err != nil {
-		return nil, err
+// heading says what is about to be compared, and on what. It leaves out the embedded files, and
+// the peers of an overview, which names its own.
+func (s *settings) heading(out outcome) string {
+	text := fmt.Sprintf("%s, %s search\n", out.Machine, out.Build)
+	for _, impl := range s.Impls {
+		if impl != bench.BLI && !s.overview {
+			text += fmt.Sprintf("%s is %s\n", impl, source(impl))
+		}
 	}
-	return keyfile.Read(name, bytes.NewReader(data), int64(len(data)), o)
+	for i := range s.files {
+		text += fmt.Sprintln(out.Files[i])
+	}
+	if !s.overview {
+		text += "\n"
+	}
+	return text
 }
 
-func (s *settings) measure(files []*keyfile.File, con console) ([]bench.Result, error) {
+// measure runs the workloads on each file, then on each generated set, and then on the table.
+func (s *settings) measure(files []*keyfile.File) ([]bench.Result, error) {
 	var all []bench.Result
-	add := func(results []bench.Result, err error) error {
-		all = append(all, results...)
-		return err
-	}
-	for _, f := range files {
-		keys := bench.Sample(f.Keys, cmp.Or(s.size, f.Distinct))
-		f.Keys = nil
-		if err := add(bench.Run(setName(f, files), keys, s.Config)); err != nil {
-			return nil, err
-		}
-	}
-	size := cmp.Or(s.size, defaultSize)
-	for _, generator := range s.generators {
-		con.progress(generator, "generating")
-		name, keys, err := bench.Generate(generator, size, s.Seed)
-		if err == nil {
-			err = add(bench.Run(name, keys, s.Config))
-		}
+	for _, file := range files {
+		results, err := bench.Run(setName(file, files), file.Keys, s.Config)
 		if err != nil {
 			return nil, err
 		}
+		all = append(all, results...)
+		file.Keys = nil // The collector should not have to mark them while the next set runs.
 	}
-	err := add(bench.RunKeyless(size, s.Config))
-	if err == nil && len(all) == 0 {
-		err = errors.New("none of the workloads ran")
+	size := cmp.Or(s.size, defaultSize)
+	for _, generator := range s.generators {
+		s.Progress(generator, "generating")
+		name, keys, err := bench.Generate(generator, size)
+		if err != nil {
+			return nil, err
+		}
+		results, err := bench.Run(name, keys, s.Config)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, results...)
 	}
-	return all, err
+	if slices.Contains(s.Workloads, bench.Table) {
+		results, err := bench.RunTable(min(size, tableRows), s.Config)
+		return append(all, results...), err
+	}
+	if len(all) == 0 {
+		return nil, errors.New("there are too few keys for these workloads")
+	}
+	return all, nil
 }
 
 // setName returns the file's base name, unless another file has the same.
-func setName(f *keyfile.File, all []*keyfile.File) string {
-	base := filepath.Base(f.Name)
-	if slices.ContainsFunc(all, func(g *keyfile.File) bool { return g != f && filepath.Base(g.Name) == base }) {
-		return f.Name
+func setName(file *keyfile.File, all []*keyfile.File) string {
+	base := filepath.Base(file.Name)
+	for _, other := range all {
+		if other != file && filepath.Base(other.Name) == base {
+			return file.Name
+		}
 	}
 	return base
 }
 
-// profiled runs f, and writes its CPU profile to path if there is one.
-func profiled(path string, f func() error) error {
-	if path == "" {
-		return f()
+func (s *settings) print(w io.Writer, out outcome) error {
+	if s.json {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(out)
 	}
-	file, err := os.Create(path)
-	if err != nil {
-		return fmt.Errorf("-cpuprofile: %w", err)
+	if s.overview {
+		_, err := io.WriteString(w, overview(out.Results))
+		return err
 	}
-	if err = pprof.StartCPUProfile(file); err == nil {
-		err = f()
-		pprof.StopCPUProfile()
-	}
-	return errors.Join(err, file.Close())
+	return writeDetails(w, out.Results, s.Impls)
 }

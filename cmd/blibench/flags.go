@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,138 +16,164 @@ import (
 )
 
 const usage = `Usage: blibench [flags] [file ...]
-       blibench report [flags]
 
 Times bli beside other Go maps, and checks every answer. With no files and no
 -gen, it runs on embedded real keys and on a lognormal set. It prints an
 overview, or with -workloads or -peers a table of every contender.
 
-A file is a SOSD or GRE binary, text with one key a line, or a table or JSON
-with -column; plain, gzip or zstd. The file - is standard input. The limits are
-800M keys, 2 GiB of text, and 1 MiB a line.
+A file is a SOSD binary, a list with one key a line, JSON, or CSV with -column;
+plain, gzip or zstd. The file - is standard input.
 
 `
 
 const (
-	defaultWorkloads = "insert,get,get-chain,ceil,scan-100,absent-scan-10,delete,queue,beside-get"
-	defaultPeers     = "btree,cow,google,map,skipmap,iradix"
-	quickPeers       = "btree,cow,google,map" // with the default workloads; the others take long to load
-	defaultRounds    = 5
-	defaultOps       = 50_000
-	defaultSize      = 1_000_000
+	defaultRounds = 5
+	defaultOps    = 50_000
+	defaultSize   = 1_000_000
 )
 
 // settings are the flags and arguments of a comparison.
 type settings struct {
 	bench.Config
 	files      []string
-	samples    []string // embedded files
 	reading    keyfile.Options
 	generators []string
 	size       int // 0 if not given
-	json, list bool
-	cpuProfile string
+	json       bool
+	overview   bool
 }
 
+// parseSettings reads the command line. For -h it writes the help and returns [flag.ErrHelp].
 func parseSettings(args []string, help io.Writer) (*settings, error) {
 	s := &settings{Config: bench.Config{Rounds: defaultRounds, Ops: defaultOps}}
-	var ours variants
-	var degree int
-	fs := flag.NewFlagSet("blibench", flag.ContinueOnError)
-	workloads := fs.String("workloads", defaultWorkloads, "`names` of workloads, patterns such as 'scan-*', or all")
-	peers := fs.String("peers", "", "`names` of peers, or none (default "+quickPeers+"; with -workloads, "+defaultPeers+")")
-	generators := fs.String("gen", "", "`names` of key sets to generate: "+strings.Join(bench.Generators(), ", "))
-	kind := fs.String("kind", "", "`kind` of the files' keys: "+join(keyfile.Kinds)+" (default: detected)")
-	fs.StringVar(&s.reading.Column, "column", "", "`column` of the files that holds the keys: a name, or a number from 1")
-	fs.Var((*count)(&s.size), "n", "`count` of keys, such as 5000, 10k or 20M (default 1M generated, or all of a file)")
-	fs.Var((*count)(&s.Rounds), "rounds", "`count` of rounds; a result is their median")
-	fs.Var((*count)(&s.Ops), "ops", "`count` of point operations in a round")
-	fs.BoolVar(&s.Warm, "warm", false, "touch free heap before each large batch, so that it pays for no page faults")
-	fs.Var((*count)(&s.MaxInserts), "inserts", "insert at most this `count` of keys, and bulk-load the rest (default half)")
-	fs.Var((*count)(&degree), "degree", "`degree` of the B-trees (default: the best of 64 and 128; for cow, of 16, 32 and 64)")
-	fs.Uint64Var(&s.Seed, "seed", 1, "`seed` of the keys and the operations")
-	fs.BoolVar(&s.json, "json", false, "print JSON, with each round's figure")
-	fs.BoolVar(&s.list, "list", false, "list the workloads")
-	fs.StringVar(&s.cpuProfile, "cpuprofile", "", "write a CPU profile to `file`, labelled by workload and contender")
-	optionFlags(fs, &ours)
+	flags := flag.NewFlagSet("blibench", flag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	flags.Func("workloads", "`names` of workloads, patterns such as 'get*', or all "+
+		"(default: those of the overview)", s.setWorkloads)
+	flags.Func("peers", "`names` of peers, or none (default "+join(bench.Peers)+")", s.setPeers)
+	flags.Func("gen", "`names` of key sets to generate: "+join(bench.Generators()), s.setGenerators)
+	flags.Func("kind", "`kind` of the files' keys: "+join(keyfile.Kinds)+" (default: detected)",
+		s.setKind)
+	flags.StringVar(&s.reading.Column, "column", "",
+		"`column` of the files that holds the keys: a name, or a number from 1")
+	flags.Var((*count)(&s.size), "n",
+		"`count` of keys, such as 5000, 10k or 20M (default 1M generated, or all of a file)")
+	flags.Var((*count)(&s.Rounds), "rounds", "`count` of rounds; a result is their median")
+	flags.Var((*count)(&s.Ops), "ops", "`count` of point operations in a round")
+	flags.BoolVar(&s.json, "json", false, "print JSON, with each round's figure")
 
-	var err error
-	if s.files, err = parseFlags(fs, usage, args, help); err != nil {
-		return nil, err
+	err := s.parse(flags, args)
+	if errors.Is(err, flag.ErrHelp) {
+		return nil, errors.Join(err, writeHelp(help, flags))
 	}
-	s.Workloads, s.generators, s.reading.Kind = list(*workloads), list(*generators), keyfile.Kind(*kind)
-	s.Contenders = ours.contenders()
-	s.Overview = !isSet(fs, "workloads") && !isSet(fs, "peers") && ours.swept == nil && !s.json
-	if !isSet(fs, "workloads") && !s.Overview {
-		s.Workloads = append(s.Workloads, "scanned-bytes") // The overview has no line for it.
+	if err == nil {
+		err = s.checkFiles()
 	}
-	if !isSet(fs, "peers") {
-		if *peers = quickPeers; isSet(fs, "workloads") {
-			*peers = defaultPeers
-		}
-	}
-	impls := list(*peers)
-	if *peers == "none" {
-		impls = nil
-	}
-	for _, name := range impls {
-		s.Contenders = append(s.Contenders, bench.Contender{Name: name, Impl: bench.Impl(name), Degree: degree})
-	}
-	if len(s.Workloads) == 0 {
-		return nil, usageError{errors.New("-workloads names none")}
-	}
-	if s.reading.Column != "" && len(s.files) == 0 {
-		return nil, usageError{errors.New("-column needs a file, or - for standard input")}
-	}
-	if i := slices.Index(s.files, "-"); i >= 0 && slices.Contains(s.files[i+1:], "-") {
-		return nil, usageError{errors.New("standard input can be read only once")}
-	}
-	if degree == 1 || degree > 1<<16 {
-		return nil, usageError{errors.New("-degree must be from 2 to 65536")}
-	}
-	_, err = bench.Select(s.Workloads)
-	if err = errors.Join(err,
-		oneOf("peer", impls, bench.Peers),
-		oneOf("generator", s.generators, bench.Generators()),
-		oneOf("kind", strings.Fields(*kind), keyfile.Kinds),
-	); err != nil {
+	if err != nil {
 		return nil, usageError{err}
 	}
+	s.fillInDefaults()
 	return s, nil
 }
 
-func isSet(fs *flag.FlagSet, name string) (set bool) {
-	fs.Visit(func(f *flag.Flag) { set = set || f.Name == name })
-	return set
+// parse lets flags follow the files, too.
+func (s *settings) parse(flags *flag.FlagSet, args []string) error {
+	for {
+		if err := flags.Parse(args); err != nil {
+			return err
+		}
+		parsed := len(args) - flags.NArg()
+		if flags.NArg() == 0 || parsed > 0 && args[parsed-1] == "--" {
+			s.files = append(s.files, flags.Args()...)
+			return nil
+		}
+		s.files = append(s.files, flags.Arg(0))
+		args = flags.Args()[1:]
+	}
 }
 
-// parseFlags parses args, in which flags may also follow the other arguments,
-// and returns those. For -h it writes the help and returns [flag.ErrHelp].
-func parseFlags(fs *flag.FlagSet, usage string, args []string, help io.Writer) (rest []string, err error) {
-	fs.SetOutput(io.Discard)
-	for {
-		if err := fs.Parse(args); errors.Is(err, flag.ErrHelp) {
-			fs.SetOutput(help)
-			_, _ = io.WriteString(help, usage)
-			fs.PrintDefaults()
-			return nil, err
-		} else if err != nil {
-			return nil, usageError{err}
-		}
-		if parsed := len(args) - fs.NArg(); fs.NArg() == 0 || parsed > 0 && args[parsed-1] == "--" {
-			return append(rest, fs.Args()...), nil
-		}
-		rest, args = append(rest, fs.Arg(0)), fs.Args()[1:]
+func (s *settings) checkFiles() error {
+	if s.reading != (keyfile.Options{}) && len(s.files) == 0 {
+		return errors.New("-column and -kind need a file, or - for standard input")
 	}
+	if i := slices.Index(s.files, "-"); i >= 0 && slices.Contains(s.files[i+1:], "-") {
+		return errors.New("standard input can be read only once")
+	}
+	return nil
+}
+
+func (s *settings) fillInDefaults() {
+	s.overview = s.Workloads == nil && s.Impls == nil && !s.json
+	s.reading.Sample = s.size
+	if s.Workloads == nil {
+		s.Workloads = overviewWorkloads()
+	}
+	if s.Impls == nil {
+		s.Impls = append([]bench.Impl{bench.BLI}, bench.Peers...)
+	}
+}
+
+func (s *settings) setWorkloads(value string) error {
+	s.Workloads = nil
+	for _, pattern := range list[string](value) {
+		before := len(s.Workloads)
+		for _, w := range bench.Workloads() {
+			if matched, _ := path.Match(pattern, w.Name); matched || pattern == "all" {
+				s.Workloads = append(s.Workloads, w.Name)
+			}
+		}
+		if len(s.Workloads) == before {
+			return fmt.Errorf("no workload matches %q", pattern)
+		}
+	}
+	if s.Workloads == nil {
+		return errors.New("name a workload")
+	}
+	return nil
+}
+
+func (s *settings) setPeers(value string) error {
+	s.Impls = []bench.Impl{bench.BLI}
+	if value == "none" {
+		return nil
+	}
+	peers := list[bench.Impl](value)
+	s.Impls = append(s.Impls, peers...)
+	return checkChoices("peer", bench.Peers, peers...)
+}
+
+func (s *settings) setGenerators(value string) error {
+	s.generators = list[string](value)
+	return checkChoices("generator", bench.Generators(), s.generators...)
+}
+
+func (s *settings) setKind(value string) error {
+	s.reading.Kind = keyfile.Kind(value)
+	return checkChoices("kind", keyfile.Kinds, s.reading.Kind)
+}
+
+func writeHelp(w io.Writer, flags *flag.FlagSet) error {
+	var text strings.Builder
+	text.WriteString(usage)
+	flags.SetOutput(&text)
+	flags.PrintDefaults()
+	text.WriteString("\nWorkloads:\n")
+	for _, workload := range bench.Workloads() {
+		fmt.Fprintf(&text, "  %-17s%s\n", workload.Name, workload.About)
+	}
+	_, err := io.WriteString(w, text.String())
+	return err
 }
 
 // A count is a flag for a positive number, which may end in k or M.
 type count int
 
+var suffixes = strings.NewReplacer("k", "e3", "K", "e3", "m", "e6", "M", "e6")
+
 func (c *count) String() string { return strconv.Itoa(int(*c)) }
 
-func (c *count) Set(s string) error {
-	x, err := strconv.ParseFloat(strings.NewReplacer("k", "e3", "K", "e3", "m", "e6", "M", "e6").Replace(s), 64)
+func (c *count) Set(value string) error {
+	x, err := strconv.ParseFloat(suffixes.Replace(value), 64)
 	if err != nil || x < 1 || x > keyfile.MaxKeys || x != math.Trunc(x) {
 		return errors.New("want a whole number from 1 to 800M")
 	}
@@ -155,10 +182,10 @@ func (c *count) Set(s string) error {
 }
 
 // list splits a flag's value at commas, and drops repeats.
-func list(s string) (names []string) {
-	for _, name := range strings.Fields(strings.ReplaceAll(s, ",", " ")) {
-		if !slices.Contains(names, name) {
-			names = append(names, name)
+func list[S ~string](value string) (names []S) {
+	for name := range strings.FieldsSeq(strings.ReplaceAll(value, ",", " ")) {
+		if !slices.Contains(names, S(name)) {
+			names = append(names, S(name))
 		}
 	}
 	return names
@@ -172,9 +199,9 @@ func join[S ~string](names []S) string {
 	return strings.Join(words, ", ")
 }
 
-func oneOf[S ~string](what string, given []string, choices []S) error {
+func checkChoices[S ~string](what string, choices []S, given ...S) error {
 	for _, name := range given {
-		if !slices.Contains(choices, S(name)) {
+		if !slices.Contains(choices, name) {
 			return fmt.Errorf("unknown %s %q; choose from %s", what, name, join(choices))
 		}
 	}

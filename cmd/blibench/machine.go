@@ -6,7 +6,6 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
-	"strconv"
 	"strings"
 
 	"github.com/bli/bli/cmd/blibench/internal/bench"
@@ -14,30 +13,33 @@ import (
 
 // machine describes this machine, as far as the system tells.
 func machine() string {
-	s := fmt.Sprintf("%s, %d cores", cmp.Or(procField("cpuinfo", "model name"), "unknown CPU"), runtime.NumCPU())
-	if kib, err := strconv.ParseFloat(strings.TrimSuffix(procField("meminfo", "MemTotal"), " kB"), 64); err == nil {
-		s += fmt.Sprintf(", %.0f GiB", kib/(1<<20))
-	}
-	return fmt.Sprintf("%s, %s/%s, %s", s, runtime.GOOS, runtime.GOARCH, runtime.Version())
+	return fmt.Sprintf("%s, %d cores, %s/%s, %s",
+		processor(), runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version())
 }
 
-// procField returns a value from a file in Linux's /proc, or "".
-func procField(file, name string) string {
-	data, _ := os.ReadFile("/proc/" + file)
+// build names the version of bli's search that runs in this process.
+func build() string {
+	if searchesWithAVX2() {
+		return "AVX2"
+	}
+	return "Go"
+}
+
+// processor returns the name of the processor, which only Linux tells in a file.
+func processor() string {
+	data, _ := os.ReadFile("/proc/cpuinfo")
 	for line := range strings.Lines(string(data)) {
-		if key, value, _ := strings.Cut(line, ":"); strings.TrimSpace(key) == name {
+		if key, value, _ := strings.Cut(line, ":"); strings.TrimSpace(key) == "model name" {
 			return strings.TrimSpace(value)
 		}
 	}
-	return ""
+	return "unknown CPU"
 }
 
 var modules = map[bench.Impl]string{
-	bench.BTree:   "github.com/tidwall/btree",
-	bench.COW:     "github.com/tidwall/btree",
-	bench.Google:  "github.com/google/btree",
-	bench.SkipMap: "github.com/bytedance/gopkg",
-	bench.IRadix:  "github.com/hashicorp/go-immutable-radix/v2",
+	bench.BTree:  "github.com/tidwall/btree",
+	bench.COW:    "github.com/tidwall/btree",
+	bench.Google: "github.com/google/btree",
 }
 
 // source says where a peer comes from.

@@ -3,11 +3,9 @@
 // Usage:
 //
 //	blibench [flags] [file ...]
-//	blibench report [flags]
 //
 // With no arguments it runs on embedded real keys and a generated set, and
-// says where bli wins and loses. The report regenerates the figures in
-// docs/benchmarks.md and docs/paper.md. The manual is docs/blibench.md.
+// says where bli wins and loses. The manual is docs/blibench.md.
 package main
 
 import (
@@ -26,12 +24,7 @@ type usageError struct{ error }
 // run runs the command, and returns its exit status.
 func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	con := newConsole(stderr)
-	var err error
-	if len(args) > 0 && args[0] == "report" {
-		err = runReport(args[1:], stdout, con)
-	} else {
-		err = compare(args, stdin, stdout, con)
-	}
+	err := compare(args, stdin, stdout, con)
 	con.status("")
 	if err == nil || errors.Is(err, flag.ErrHelp) {
 		return 0

@@ -2,10 +2,10 @@ package main
 
 import (
 	"encoding/json"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -36,40 +36,31 @@ func TestEmbeddedKeysAreTheDefault(t *testing.T) {
 		t.Fatalf("status %d: %s", status, stderr)
 	}
 	lines := strings.Split(strings.TrimSpace(stdout), "\n")
-	tooWide := slices.ContainsFunc(lines[1:], func(line string) bool { return len(line) > 100 }) // The first names the CPU.
+	// The first line names the processor, and may be of any length.
+	tooWide := slices.ContainsFunc(lines[1:], func(line string) bool { return len(line) > 100 })
 	if len(lines) > 24 || tooWide || strings.Contains(stdout, " -\n") {
 		t.Errorf("the output lacks a figure, or does not fit one screen:\n%s", stdout)
 	}
-	for _, want := range []string{"2,000 longitudes", "2,000 words", "2,000 numbers", "waiting for the last"} {
-		if !strings.Contains(stdout, want) {
+	for _, want := range []string{"longitudes", "words", "lognormal", "generated rows"} {
+		if !strings.Contains(stdout, "2,000 "+want) {
 			t.Errorf("the output lacks %q:\n%s", want, stdout)
 		}
 	}
 }
 
-func TestBareJSONHasScannedBytes(t *testing.T) {
-	stdout, stderr, status := command("-json", "-gen", "uniform", "-n", "100", "-ops", "10", "-rounds", "1")
-	if status != 0 || !strings.Contains(stdout, `"measure": "scanned-bytes"`) {
-		t.Errorf("status %d: %s%s", status, stdout, stderr)
-	}
-}
-
 func TestJSONWithFlagsAfterTheFile(t *testing.T) {
-	profile := filepath.Join(t.TempDir(), "cpu.prof")
-	stdout, stderr, status := command(keyFile(t, "id\n5\n-1\n5\n7\n"), "-json", "-workloads", "get", "-peers", "none",
-		"-ops", "10", "-rounds", "3", "-hint", "mod", "-dbucket", "16", "-fill", "0.5", "-cpuprofile", profile)
+	stdout, stderr, status := command(keyFile(t, "id\n5\n-1\n5\n7\n"),
+		"-json", "-workloads", "get", "-peers", "none", "-ops", "10", "-rounds", "3", "-n", "2")
 	var out outcome
 	if err := json.Unmarshal([]byte(stdout), &out); err != nil || status != 0 || len(out.Results) != 1 {
 		t.Fatalf("status %d, %v: %s%s", status, err, stdout, stderr)
 	}
-	if f := out.Files[0]; f.Kind != "int64" || f.Distinct != 3 || f.Repeats != 1 || f.Header != "id" {
+	if f := out.Files[0]; f.Kind != "int64" || f.Read != 4 || f.Distinct != 2 || !f.Sampled {
 		t.Errorf("read %v", f)
 	}
-	if r := out.Results[0]; r.Set != "ids.txt" || r.Keys != 3 || r.Measure != "get" || r.Contender != "bli" || len(r.Rounds) != 3 {
+	r := out.Results[0]
+	if r.Set != "ids.txt" || r.Keys != 2 || r.Measure != "get" || len(r.Rounds) != 3 {
 		t.Errorf("got the result %#v", r)
-	}
-	if info, err := os.Stat(profile); err != nil || info.Size() == 0 {
-		t.Errorf("no profile: %v", err)
 	}
 }
 
@@ -80,7 +71,7 @@ func TestKindsFromAColumnOfStandardInput(t *testing.T) {
 		"addr": "a,255.255.255.255\nb,::\n",
 	} {
 		stdout, stderr, status := commandOn(strings.NewReader("name,key\n"+rows),
-			"-", "-kind", kind, "-column", "key", "-ops", "10", "-workloads", "miss,floor,beside-get")
+			"-", "-kind", kind, "-column", "key", "-ops", "10", "-workloads", "ceil,beside-get")
 		if status != 0 || stderr != "" || !strings.Contains(stdout, "stdin: 2 distinct "+kind) {
 			t.Errorf("%s: status %d: %s%s", kind, status, stdout, stderr)
 		}
@@ -100,9 +91,17 @@ func TestAnUnreadPipeIsPointedOut(t *testing.T) {
 }
 
 func TestVerdict(t *testing.T) {
-	for btree, want := range map[float64]string{50: "10 ns  4.0x faster", 10: "10 ns       level", 5: "10 ns  2.0x SLOWER"} {
-		rivals := []bench.Result{{Contender: "btree", Value: btree}, {Contender: "google", Value: 40}}
-		if got := verdict(rivals, bench.Result{Value: 10}, bench.Peers); strings.TrimSpace(got) != want {
+	for btree, want := range map[float64]string{
+		50: "10 ns  4.0x faster",
+		10: "10 ns       level",
+		5:  "10 ns  2.0x SLOWER",
+	} {
+		results := []bench.Result{
+			{Contender: "bli", Value: 10},
+			{Contender: "btree", Value: btree},
+			{Contender: "google", Value: 40},
+		}
+		if got := verdict(results, "", operation{rivals: bTrees}); strings.TrimSpace(got) != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
@@ -120,72 +119,60 @@ func TestMistakes(t *testing.T) {
 		{[]string{"-peers", "avl"}, 2, `unknown peer "avl"; choose from btree, cow`},
 		{[]string{"-gen", "zipf"}, 2, `unknown generator "zipf"`},
 		{[]string{"-kind", "text"}, 2, `unknown kind "text"`},
-		{[]string{"-hint", "md5"}, 2, `unknown hint "md5"`},
-		{[]string{"-dbucket", "7"}, 2, "WithDBucketSize"},
-		{[]string{"-dbucket", "16,32", "-fill", "0.5,0.6"}, 2, "only one option may list"},
-		{[]string{"-column", "id"}, 2, "-column needs a file"},
+		{[]string{"-column", "id"}, 2, "need a file"},
 		{[]string{"-", "-"}, 2, "only once"},
 		{[]string{keyFile(t, "id,name\n1,a\n2,b\n")}, 1, "-column"},
-		{[]string{"-json", "-gen", "uuids", "-n", "9", "-workloads", "clone"}, 1, "clone does not run on the keys of uuids"},
 		{[]string{"-n", "0"}, 2, "from 1 to 800M"},
 		{[]string{"-n", "NaN"}, 2, "from 1 to 800M"},
-		{[]string{"-degree", "1"}, 2, "-degree must be"},
-		{[]string{"report", "-only", "nothing"}, 2, `unknown section or job "nothing"`},
-		{[]string{"report", "-scale", "0"}, 2, "-scale must be"},
-		{[]string{"report", "-docs", filepath.Join(t.TempDir(), "absent")}, 1, "pass -docs"},
 	} {
-		if stdout, stderr, status := command(c.args...); status != c.status || !strings.Contains(stderr, c.want) || stdout != "" {
+		stdout, stderr, status := command(c.args...)
+		if status != c.status || !strings.Contains(stderr, c.want) || stdout != "" {
 			t.Errorf("%q: status %d and %q, want %d and %q", c.args, status, stdout+stderr, c.status, c.want)
 		}
 	}
 }
 
-func TestHelpAndLists(t *testing.T) {
-	for args, want := range map[string]string{
-		"-h": "-merge-threshold", "-list": "pattern-inward", "report -h": "-scale", "report -list": "growth-10M",
-	} {
-		if stdout, _, status := command(strings.Fields(args)...); status != 0 || !strings.Contains(stdout, want) {
-			t.Errorf("%s: status %d, and no %q in:\n%s", args, status, want, stdout)
-		}
+func TestHelpListsFlagsAndWorkloads(t *testing.T) {
+	stdout, _, status := command("-h")
+	if status != 0 || !strings.Contains(stdout, "-column") || !strings.Contains(stdout, "get-chain") {
+		t.Errorf("status %d, and the help:\n%s", status, stdout)
 	}
 }
 
-func TestTable(t *testing.T) {
-	result := func(measure, contender string, value float64, unit string) bench.Result {
-		return bench.Result{Set: "ids", Keys: 12345, Measure: measure, Contender: contender, Value: value, Unit: unit}
+func TestDetails(t *testing.T) {
+	results := []bench.Result{
+		{Measure: "get", Contender: bench.BLI, Value: 40},
+		{Measure: "get", Contender: bench.BTree, Value: 180, Degree: 64, Locked: true},
+		{Measure: "get", Contender: bench.GoMap, Value: 10},
+		{Measure: "ceil", Contender: bench.BLI, Value: 2},
+	}
+	for i := range results {
+		results[i].Set, results[i].Keys, results[i].Unit = "ids", 12345, bench.NsPerOp
 	}
 	var got strings.Builder
-	err := writeTable(&got, []bench.Result{
-		result("get", "bli", 40, bench.NsPerOp), result("get", "btree", 180, bench.NsPerOp), result("get", "map", 10, bench.NsPerOp),
-		result("gc", "bli", 2e6, bench.Nanoseconds), result("gc", "btree", 3e6, bench.Nanoseconds),
-	}, bench.Contenders(bench.BLI, bench.BTree, bench.Google, bench.GoMap))
-	want := `set  keys    workload  bli         btree            map
-ids  12,345  get       40.0 ns/op  180 (4.50x)      10.0 (0.25x)
-ids  12,345  gc        2.00 ms     3.00 ms (1.50x)  -
-`
-	if err != nil || !strings.HasPrefix(got.String(), want) {
+	err := writeDetails(&got, results, append([]bench.Impl{bench.BLI}, bench.Peers...))
+	want := `set  keys    workload  bli         btree             map
+ids  12,345  get       40.0 ns/op  180 (4.50x) d64L  10.0 (0.25x)
+ids  12,345  ceil      2.00 ns/op  -                 -
+` + legend
+	if err != nil || got.String() != want {
 		t.Errorf("got %v and\n%swant\n%s", err, got.String(), want)
 	}
 }
 
-func TestReleasedFlagsAndWorkloads(t *testing.T) {
-	const flags = "-gen uniform,lognormal,sequential,books,fb,osm,covid,urls -n 100 -rounds 1 -ops 10 -warm -inserts 20 -degree 8 " +
-		"-seed 2 -json -kind uint64 -peers btree,google,map,skipmap,iradix -workloads get " +
-		"-dbucket 64 -sbucket 8 -error-bound 4 -merge-threshold 3 -fill 0.6 -hint cl"
-	if _, stderr, status := command(strings.Fields(flags)...); status != 0 {
-		t.Errorf("status %d: %s", status, stderr)
+func TestTheReadmesCommandsRun(t *testing.T) {
+	readme, err := os.ReadFile("../../README.md")
+	if err != nil {
+		t.Fatal(err)
 	}
-	names := strings.Fields(`load append insert get miss batch scan-first ceil scan-all copy overwrite delete scan-insert
-		set-ceil queue clone apply latency gc memory beside-get beside-scan breakdown multi-unique multi-dense
-		pattern-ascending pattern-descending pattern-inward pattern-streams pattern-clustered pattern-exponential
-		pattern-shifting pattern-random`)
-	for n := 10; n <= 1_000_000; n *= 10 {
-		names = append(names, fmt.Sprint("scan-", n), fmt.Sprint("back-", n))
+	commands := regexp.MustCompile("`(-gen [^`]+)`").FindAllStringSubmatch(string(readme), -1)
+	if len(commands) == 0 {
+		t.Fatal("found no commands")
 	}
-	for reads := range 11 {
-		names = append(names, fmt.Sprintf("mix-%d:%d", reads, 10-reads))
-	}
-	if _, err := bench.Select(names); err != nil {
-		t.Error(err)
+	for _, match := range commands {
+		stdout, stderr, status := command(strings.Fields(match[1] + " -n 200 -ops 10")...)
+		if status != 0 || !strings.Contains(stdout, "x) d") {
+			t.Errorf("%s: status %d: %s%s", match[1], status, stdout, stderr)
+		}
 	}
 }

@@ -1,85 +1,121 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
 	"github.com/bli/bli/cmd/blibench/internal/bench"
 )
 
-// An operation is one line of the overview.
-type operation struct{ measure, label string }
-
-var readerAndWriter = []operation{{"beside-get", "Look up"}, {"beside-get-write", "Insert or delete"}}
-
-// overviewParts are the groups of lines. Each sets bli against the best of its rivals.
-var overviewParts = []struct {
-	title      string
-	rivals     []bench.Impl
-	operations []operation
-}{
-	{"One goroutine, against the better of tidwall/btree and google/btree", []bench.Impl{bench.BTree, bench.Google}, []operation{
-		{"get", "Look up, in a tight loop"},
-		{"get-chain", "Look up, waiting for the last"},
-		{"ceil", "Find the next key"},
-		{"absent-scan-10", "Scan 10 keys"},
-		{"scan-100", "Scan 100 keys"},
-		{"insert", "Insert"},
-		{"delete", "Delete"},
-		{"queue", "Push or pop a priority queue"},
-		{"insert-bytes", "Memory for an entry"},
-	}},
-	{"A reader beside a writer, against a B-tree behind an RWMutex", []bench.Impl{bench.BTree}, readerAndWriter},
-	{"A reader beside a writer, against a B-tree that is copied on write", []bench.Impl{bench.COW}, readerAndWriter},
-	{"One goroutine, against Go's map, which has no order", []bench.Impl{bench.GoMap}, []operation{
-		{"get", "Look up, in a tight loop"},
-		{"insert", "Insert"},
-	}},
+// An operation is one line of the overview. It sets bli against the best of its rivals.
+type operation struct {
+	label   string
+	measure string
+	rivals  []bench.Impl
 }
 
-// plainNames say what the default key sets hold.
-var plainNames = map[string]string{"cities_lon.txt.gz": "longitudes", "words.txt.gz": "words", "lognormal": "numbers"}
+var (
+	bTrees     = []bench.Impl{bench.BTree, bench.Google}
+	goMap      = []bench.Impl{bench.GoMap}
+	lockedTree = []bench.Impl{bench.BTree}
+	copiedTree = []bench.Impl{bench.COW}
+)
 
-// writeOverview writes a line for each everyday operation, and a column for each key set.
-func writeOverview(w io.Writer, results []bench.Result) error {
-	sets := slices.CompactFunc(slices.Clone(results), func(a, b bench.Result) bool { return a.Set == b.Set })
-	heads := make([]string, len(sets))
-	for i, set := range sets {
-		heads[i] = bench.Count(set.Keys) + " " + cmp.Or(plainNames[set.Set], set.Set)
+var oneGoroutine = []operation{
+	{"Look up, in a tight loop", "get", bTrees},
+	{"Look up, waiting for the last", "get-chain", bTrees},
+	{"Find the next key", "ceil", bTrees},
+	{"Scan 10 keys", "absent-scan-10", bTrees},
+	{"Scan 100 keys", "scan-100", bTrees},
+	{"Insert", "insert", bTrees},
+	{"Delete", "delete", bTrees},
+	{"Push or pop a priority queue", "queue", bTrees},
+	{"Memory for an entry", bench.InsertBytes, bTrees},
+	{"Look up, against Go's map", "get", goMap},
+	{"Insert, against Go's map", "insert", goMap},
+}
+
+var readerAndWriter = []operation{
+	{"Look up, against locked", "beside-get", lockedTree},
+	{"Write, against locked", bench.BesideWrite, lockedTree},
+	{"Look up, against copied", "beside-get", copiedTree},
+	{"Write, against copied", bench.BesideWrite, copiedTree},
+}
+
+var onTable = []operation{
+	{"Update a row", bench.TableUpdate, lockedTree},
+	{"Look up by a unique string", bench.TableLookup, lockedTree},
+	{"Read a page of 50 rows", bench.TablePage, lockedTree},
+}
+
+// overviewWorkloads returns the workloads that the overview needs.
+func overviewWorkloads() []string {
+	names := []string{bench.Table}
+	for _, op := range slices.Concat(oneGoroutine, readerAndWriter) {
+		names = append(names, op.measure)
 	}
-	var b strings.Builder
-	line := func(label string, cells []string) {
-		text := fmt.Sprintf("  %-29s", label)
-		for i, cell := range cells {
-			text += fmt.Sprintf("  %-*s", max(21, len(heads[i])), cell)
-		}
-		fmt.Fprintln(&b, strings.TrimRight(text, " "))
+	return names
+}
+
+// The widths of the overview's columns.
+const (
+	labelWidth = 29
+	cellWidth  = 21
+)
+
+// overview has a line for each everyday operation, and a column for each key set.
+func overview(results []bench.Result) string {
+	// Each key set has one such result, and so has the table.
+	sets := ourResults(results, "get")
+	table := ourResults(results, bench.TableUpdate)
+
+	var heads []string
+	for _, set := range sets {
+		heads = append(heads, formatCount(set.Keys)+" "+set.Set)
 	}
-	line("", heads)
-	for _, part := range overviewParts {
-		fmt.Fprintln(&b, part.title)
-		for _, op := range part.operations {
+	text := overviewLine("", heads, heads)
+	addPart := func(title string, operations []operation, sets []bench.Result) {
+		text += title + "\n"
+		for _, op := range operations {
 			var cells []string
 			for _, set := range sets {
-				ours, _ := bench.Best(results, bench.Result{Set: set.Set, Measure: op.measure}, bench.BLI)
-				cells = append(cells, verdict(results, ours, part.rivals))
+				cells = append(cells, verdict(results, set.Set, op))
 			}
-			line(op.label, cells)
+			text += overviewLine(op.label, cells, heads)
 		}
 	}
-	fmt.Fprintln(&b, "Each cell is bli's own figure, and how it compares. Name a file to try your own keys, or see -h.")
-	_, err := io.WriteString(w, b.String())
-	return err
+	addPart("One goroutine, against the better of tidwall/btree and google/btree", oneGoroutine, sets)
+	addPart("A reader beside a writer, against a B-tree that is locked by an RWMutex, "+
+		"or copied on write", readerAndWriter, sets)
+	addPart("A Table of "+formatCount(table[0].Keys)+" generated rows with four indexes, "+
+		"against B-trees behind an RWMutex", onTable, table)
+	return text + "Each cell is bli's own figure, and how it compares. " +
+		"Name a file to try your own keys, or see -h.\n"
+}
+
+// ourResults returns bli's results for a measure.
+func ourResults(results []bench.Result, measure string) []bench.Result {
+	return slices.DeleteFunc(slices.Clone(results), func(r bench.Result) bool {
+		return r.Contender != bench.BLI || r.Measure != measure
+	})
+}
+
+// overviewLine pads each cell to the width of the head above it.
+func overviewLine(label string, cells, heads []string) string {
+	line := fmt.Sprintf("  %-*s", labelWidth, label)
+	for i, cell := range cells {
+		line += fmt.Sprintf("  %-*s", max(cellWidth, len(heads[i])), cell)
+	}
+	return strings.TrimRight(line, " ") + "\n"
 }
 
 // verdict gives bli's figure, and says in words how it compares with the best rival's.
-func verdict(results []bench.Result, ours bench.Result, rivals []bench.Impl) string {
+func verdict(results []bench.Result, set string, op operation) string {
 	const noise = 1.05 // A smaller factor than this counts as level.
-	rival, ok := bench.Best(results, ours, rivals...)
-	if !ok || rival.Value == 0 {
+	ours, _ := best(results, set, op.measure, bench.BLI)
+	rival, _ := best(results, set, op.measure, op.rivals...)
+	if ours.Value == 0 || rival.Value == 0 {
 		return "-"
 	}
 	unit, better, worse := "ns", "faster", "SLOWER"

@@ -1,260 +1,187 @@
 package bench
 
 import (
-	"context"
-	"fmt"
 	"hash/crc32"
-	"math"
 	"math/rand/v2"
 	"runtime"
 	"runtime/debug"
-	"runtime/pprof"
 	"slices"
-	"time"
 
 	"github.com/bli/bli/internal/keygen"
 )
 
-// A session runs workloads on one key set.
-type session[K key] struct {
-	Config
+// mapDegrees are those at which each B-tree runs. A tree that is copied on write gets smaller
+// nodes, since each write copies a path of them.
+var mapDegrees = map[Impl][]int{BTree: {64, 128}, Google: {64, 128}, COW: {16, 32, 64}}
+
+// A session runs workloads on one key set. This file holds the steps that they are made of.
+type session[K comparable] struct {
+	contest[store[K]]
 	model[K]
-	set string
-	n   int // keys in the set
+	workload workload[K] // the one that is running
 
-	workload string // the one that is running
-	impls    []Impl // those that take part in it
-	locked   bool   // tidwall/btree is behind a lock in it
-	entrants []*entrant[K]
-
-	order     []uint32 // all ranks, as last shuffled
-	pending   []uint32 // ranks yet to be inserted
-	inherited bool     // the stores and the heap are as an earlier workload left them
-	weighing  bool     // turns also count the bytes that each store gains
-	first     int      // moves on with each batch, so that no entrant always goes first
-
-	results []Result
-	err     error // the first wrong answer
+	all       []*entrant[store[K]] // with those that sit out, whose stores may be nil
+	inherited bool                 // the heap is as an earlier workload left it
 }
 
-// An entrant is a contender with its store and its running totals.
-type entrant[K key] struct {
-	Contender
-	store   store[K] // nil while it sits out
-	bytes   int64    // heap that the store gained while being weighed
-	elapsed time.Duration
-	count   int       // operations in elapsed
-	rounds  []float64 // nanoseconds per operation
-}
-
-func newSession[K key](set string, k kind[K], keys []K, n int, cfg Config) *session[K] {
-	s := &session[K]{Config: cfg, set: set, n: n}
-	s.kind, s.keys = k, keys
-	for _, c := range cfg.Contenders {
-		degrees := usualDegrees[c.Impl]
-		if degrees == nil {
-			degrees = []int{0}
-		} else if c.Degree != 0 {
-			degrees = []int{c.Degree}
-		}
-		for _, c.Degree = range degrees {
-			s.entrants = append(s.entrants, &entrant[K]{Contender: c})
-		}
+func newSession[K comparable](set string, kind kind[K], keys []K, cfg Config) *session[K] {
+	s := &session[K]{
+		contest: contest[store[K]]{Config: cfg, set: set, keys: len(keys)},
+		model:   model[K]{kind: kind, sorted: keys, values: make([]uint32, len(keys))},
+	}
+	for _, c := range contenders(cfg.Impls, mapDegrees) {
+		s.all = append(s.all, &entrant[store[K]]{contender: c})
 	}
 	return s
 }
 
-// begin sets a workload up so that it runs as it would alone: with random numbers
-// of its own, and on stores that no other workload has written to.
-func (s *session[K]) begin(w workload[K], n int) {
-	s.workload, s.impls, s.locked = w.name, w.impls, false
-	s.n, s.first, s.rand = n, 0, s.randFor(w.name)
+// begin sets a workload up so that it runs as it would alone.
+func (s *session[K]) begin(w workload[K]) {
+	s.Progress(s.set, w.Name)
+	s.workload = w
+	s.random = randomFor(w.Name)
+	s.first = 0
+	s.locked = false
 	s.inherited = true
 	runtime.GC()
 }
 
-func (s *session[K]) randFor(workload string) *rand.Rand {
-	return rand.New(rand.NewPCG(s.Seed, uint64(crc32.ChecksumIEEE([]byte(workload)))))
+// randomFor gives each workload random numbers of its own.
+func randomFor(workload string) *rand.Rand {
+	return rand.New(rand.NewPCG(seed, uint64(crc32.ChecksumIEEE([]byte(workload)))))
 }
 
-// start drops all stores, and opens empty ones for the given implementations.
-func (s *session[K]) start(impls []Impl, open func(Contender) store[K]) {
-	s.clear()
-	s.grown, s.pending = false, nil
-	for _, e := range s.entrants {
-		e.store, e.bytes = nil, 0
-		if slices.Contains(impls, e.Impl) {
-			e.store = open(e.Contender)
-		}
-	}
-	if s.inherited {
-		// The pages of another workload's stores would spare this one its page faults.
-		s.inherited = false
-		debug.FreeOSMemory()
-	} else if s.n >= 1_000_000 {
-		runtime.GC() // so that large old stores are not collected on the clock
-	}
-}
-
-// field returns the entrants that take part in the current workload.
-func (s *session[K]) field() []*entrant[K] {
-	return slices.DeleteFunc(slices.Clone(s.entrants), func(e *entrant[K]) bool {
-		return e.store == nil || !slices.Contains(s.impls, e.Impl)
+// enter lets the given implementations take part, as far as they have stores.
+func (s *session[K]) enter(impls []Impl) {
+	s.entrants = slices.DeleteFunc(slices.Clone(s.all), func(e *entrant[store[K]]) bool {
+		return e.store == nil || !slices.Contains(impls, e.impl)
 	})
 }
 
-// shuffled returns all ranks in a new random order.
-func (s *session[K]) shuffled() []uint32 {
-	if len(s.order) != s.n {
-		s.order = make([]uint32, s.n)
+// restart drops all stores, and opens empty ones for the given implementations.
+func (s *session[K]) restart(impls []Impl, open func(contender) store[K]) {
+	const largeSet = 1_000_000
+	s.clear()
+	for _, e := range s.all {
+		e.store, e.bytes = nil, 0
+		if slices.Contains(impls, e.impl) {
+			e.store = open(e.contender)
+		}
 	}
-	for i := range s.order {
-		s.order[i] = uint32(i)
+	s.enter(impls)
+	if s.inherited {
+		// The pages of another workload's stores would spare this one its page faults.
+		debug.FreeOSMemory()
+		s.inherited = false
+	} else if s.keys >= largeSet {
+		// Large old stores must not be collected on the clock.
+		runtime.GC()
 	}
-	keygen.Shuffle(s.order, s.rand.Uint64())
-	return s.order
 }
 
-// race runs the batch on each entrant in turn, and times it.
-func (s *session[K]) race(b *batch[K], do task[K]) { s.turns(b, do, true) }
-
-// prepare is like race, but does not time.
-func (s *session[K]) prepare(b *batch[K], do task[K]) { s.turns(b, do, false) }
-
-func (s *session[K]) turns(b *batch[K], do task[K], timed bool) {
-	field, label := s.field(), "setup"
-	if timed {
-		label = s.workload
-		s.first++
+// shuffledRanks returns all ranks in a new random order.
+func (s *session[K]) shuffledRanks() []uint32 {
+	ranks := make([]uint32, s.keys)
+	for i := range ranks {
+		ranks[i] = uint32(i)
 	}
-	var heap int64
-	if s.weighing {
-		heap = liveHeap()
+	keygen.Shuffle(ranks, s.random.Uint64())
+	return ranks
+}
+
+// runBatch gives each entrant a turn at the batch, and times it as so many operations.
+func (s *session[K]) runBatch(b *batch[K], do task[K], ops int) {
+	s.takeTurns(ops, func(st store[K]) bool { return do(st, b) == b.want && st.Len() == s.size })
+}
+
+// largerHalf is the number of keys that the insert workload inserts.
+func (s *session[K]) largerHalf() int { return s.keys - s.keys/2 }
+
+// loadHalf bulk-loads a random half of the keys into new stores. It returns the ranks of the
+// others, in a random order.
+func (s *session[K]) loadHalf(impls []Impl, open func(contender) store[K]) []uint32 {
+	s.restart(impls, open)
+	rest := s.shuffledRanks()[:s.largerHalf()]
+	leftOut := make([]bool, s.keys)
+	for _, rank := range rest {
+		leftOut[rank] = true
 	}
-	for i := range field {
-		e := field[(s.first+i)%len(field)]
-		var got tally[K]
-		var elapsed time.Duration
-		if s.Warm {
-			warmHeap(len(b.keys))
+	b := s.newBatch(s.keys - len(rest))
+	for rank := range s.keys {
+		if !leftOut[rank] {
+			b.set(rank)
 		}
-		labelled(label, e.Name, func() {
-			start := time.Now()
-			got = do(e.store, b)
-			elapsed = time.Since(start)
-		})
+	}
+	s.runBatch(b, loads[K], untimed)
+	return rest
+}
+
+// forEach runs one operation for each rank. A long run is cut into a batch for each round, so that
+// the entrants alternate.
+func (s *session[K]) forEach(ranks []uint32, add func(*batch[K], int), do task[K], timed bool) {
+	batchSize := max(s.Ops, (len(ranks)+s.Rounds-1)/s.Rounds)
+	for chunk := range slices.Chunk(ranks, batchSize) {
+		b := s.newBatch(len(chunk))
+		for _, rank := range chunk {
+			add(b, int(rank))
+		}
 		if timed {
-			e.elapsed, e.count = e.elapsed+elapsed, e.count+b.count
-		}
-		// Copies are tallied off the clock, and wiped for the next entrant.
-		for j, k := range b.outKeys {
-			got = got.entry(k, b.outVals[j])
-		}
-		clear(b.outVals)
-		s.check(e, got, b.want)
-		if s.weighing {
-			now := liveHeap()
-			e.bytes, heap = e.bytes+now-heap, now
-		}
-	}
-	runtime.KeepAlive(b)
-}
-
-// warmHeap leaves the heap with free pages that the operating system has already
-// provided, enough for any contender to insert so many keys. That is the state of
-// a service that has been running for a while.
-func warmHeap(keys int) {
-	const bytesPerKey, page, fewest = 160, 4096, 10_000
-	if keys < fewest {
-		return
-	}
-	// Small pieces, since those fill the gaps that the allocator hands out first.
-	ballast := make([]*[page]byte, keys*bytesPerKey/page)
-	for i := range ballast {
-		ballast[i] = new([page]byte)
-		ballast[i][0] = 1
-	}
-	runtime.KeepAlive(ballast)
-	runtime.GC()
-}
-
-// labelled runs f under labels that a CPU profile can be filtered by.
-func labelled(workload, contender string, f func()) {
-	pprof.Do(context.Background(), pprof.Labels("workload", workload, "contender", contender), func(context.Context) { f() })
-}
-
-// liveHeap collects twice, since what lies in a pool outlasts one collection.
-func liveHeap() int64 {
-	var m runtime.MemStats
-	runtime.GC()
-	runtime.GC()
-	runtime.ReadMemStats(&m)
-	return int64(m.HeapAlloc)
-}
-
-func (s *session[K]) check(e *entrant[K], got, want tally[K]) {
-	if got != want {
-		s.fail(fmt.Errorf("%s gave wrong answers: their tally is %+v, and should be %+v", e.Name, got, want))
-	} else if n := e.store.len(); n != s.size {
-		s.fail(fmt.Errorf("%s holds %d keys, and should hold %d", e.Name, n, s.size))
-	}
-}
-
-func (s *session[K]) fail(err error) {
-	if s.err == nil {
-		s.err = err
-	}
-}
-
-// endRound turns the time since the last call into one sample for each entrant.
-func (s *session[K]) endRound() {
-	for _, e := range s.entrants {
-		if e.count > 0 {
-			e.rounds = append(e.rounds, e.takeRound())
+			s.runBatch(b, do, len(chunk))
+		} else {
+			s.runBatch(b, do, untimed)
 		}
 	}
 }
 
-func (e *entrant[K]) takeRound() float64 {
-	ns := round(float64(e.elapsed) / float64(e.count))
-	e.elapsed, e.count = 0, 0
-	return ns
+// grow loads half of the keys and inserts the rest. Later workloads reuse the stores, so all maps
+// take part, whichever the current one needs.
+func (s *session[K]) grow(timed bool) {
+	rest := s.loadHalf(allMaps, s.open)
+	s.forEach(rest, (*batch[K]).set, sets[K], timed)
+	s.grown = true
 }
 
-// recordTime reports the median of each entrant's rounds.
-func (s *session[K]) recordTime(measure, unit string) {
-	for _, e := range s.entrants {
-		if len(e.rounds) > 0 {
-			s.record(e, measure, unit, e.rounds...)
+// ensureGrown gives the stores the state that the insert workload leaves. Workloads share them
+// until one writes.
+func (s *session[K]) ensureGrown() {
+	if !s.grown {
+		own := s.random
+		s.random = randomFor("insert")
+		s.grow(false)
+		s.random = own
+	}
+	s.enter(s.workload.impls)
+}
+
+// timeReads times a new batch of so many reads in each round, on the grown stores.
+func (s *session[K]) timeReads(reads int, do task[K], add func(*batch[K])) {
+	s.ensureGrown()
+	for range s.Rounds {
+		s.runBatch(s.batchOf(reads, add), do, reads)
+		s.endRound()
+	}
+	s.recordRounds(s.workload.Name)
+}
+
+// timePasses times a pass of writes that cannot go on for a set length, such as inserting all
+// keys. It repeats a short pass until the rounds are full. A long pass is one round: its cost
+// comes in waves, so the median of its parts would mislead.
+func (s *session[K]) timePasses(writes int, pass func(first bool)) {
+	const shortest = 50 // Below this, setting up a pass costs more than the pass.
+	passes := max(1, s.Rounds*s.Ops/max(writes, shortest))
+	rounds := min(passes, s.Rounds)
+	for p := range passes {
+		pass(p == 0)
+		if (p+1)*rounds/passes > p*rounds/passes {
+			s.endRound()
 		}
-		e.rounds = nil
 	}
+	s.recordRounds(s.workload.Name)
+	s.readBack()
 }
 
-// recordBytes reports what each store weighs for each key that it holds.
-func (s *session[K]) recordBytes(measure string) {
-	for _, e := range s.field() {
-		s.record(e, measure, BytesPerKey, float64(max(e.bytes, 0))/float64(max(s.size, 1)))
-	}
+// readBack looks up some keys, since a write's own answer says little.
+func (s *session[K]) readBack() {
+	const lookups = 1000
+	s.runBatch(s.batchOf(lookups, (*batch[K]).getAny), gets[K], untimed)
 }
-
-// record reports the median of the samples. Of a B-tree's degrees, it keeps the best.
-func (s *session[K]) record(e *entrant[K], measure, unit string, samples ...float64) {
-	sorted, n := slices.Sorted(slices.Values(samples)), len(samples)
-	r := Result{
-		Set: s.set, Keys: s.n, Measure: measure, Contender: e.Name,
-		Value: round((sorted[(n-1)/2] + sorted[n/2]) / 2), Unit: unit,
-		Degree: e.Degree, Locked: s.locked && e.Impl == BTree && unit != BytesPerKey,
-	}
-	if n > 1 {
-		r.Rounds = samples
-	}
-	i := slices.IndexFunc(s.results, func(old Result) bool { return old.Measure == measure && old.Contender == e.Name })
-	if i < 0 {
-		s.results = append(s.results, r)
-	} else if r.Value < s.results[i].Value {
-		s.results[i] = r
-	}
-}
-
-func round(x float64) float64 { return math.Round(x*1000) / 1000 }

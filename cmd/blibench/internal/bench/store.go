@@ -1,73 +1,218 @@
 package bench
 
-// A store runs whole batches on one contender, so that a timed loop calls the
-// contender's own methods and no interface.
-type store[K key] interface {
-	get(b *batch[K]) tally[K]
-	set(b *batch[K]) tally[K]
-	len() int
+import (
+	"cmp"
+	"sync"
+	"sync/atomic"
+
+	google "github.com/google/btree"
+	"github.com/bli/bli"
+	"github.com/tidwall/btree"
+)
+
+// A store is one contender's map. Each operation pays for one call through this interface, which
+// is the same for all contenders.
+type store[K comparable] interface {
+	Fill(keys []K, values []uint64) // fills an empty store with ascending keys, in its fastest way
+	Get(key K) (uint64, bool)
+	Set(key K, value uint64) (old uint64, replaced bool)
+	Delete(key K) (old uint64, deleted bool)
+	Len() int
 }
 
-// A task runs a batch on a store in one way.
-type task[K key] func(store[K], *batch[K]) tally[K]
-
-// loads puts ascending keys into an empty store.
-func loads[K key](st store[K], b *batch[K]) tally[K] {
-	return st.(interface{ load(*batch[K]) tally[K] }).load(b)
+// An orderedStore can also read its keys in order.
+type orderedStore[K comparable] interface {
+	ScanFrom(t tally[K], from K, length int) tally[K] // adds so many entries to the tally
+	PopMin() (K, uint64, bool)
 }
 
-func removes[K key](st store[K], b *batch[K]) tally[K] {
-	return st.(interface{ remove(*batch[K]) tally[K] }).remove(b)
-}
+type bliIndex[K comparable] struct{ *bli.Index[K, uint64] }
 
-// chains gets keys so that each lookup waits for the last. Values have 32 bits, so
-// adding a value's top bit to the position changes nothing, but the processor
-// cannot know that.
-func chains[K key](st store[K], b *batch[K]) tally[K] {
-	return st.(interface{ chain(*batch[K]) tally[K] }).chain(b)
-}
+// load drops the error, since the length of the store is checked after every batch.
+func (s bliIndex[K]) Fill(keys []K, values []uint64) { _ = s.BulkLoad(keys, values) }
 
-// mix runs a batch in which each operation has its own kind.
-func mix[K key](st store[K], b *batch[K]) tally[K] {
-	return st.(interface{ mix(*batch[K]) tally[K] }).mix(b)
-}
-
-// versus makes a task of a loop for bli's store and one for its peer's.
-func versus[K key, A, B any](ours func(A, *batch[K]) tally[K], theirs func(B, *batch[K]) tally[K]) task[K] {
-	return func(st store[K], b *batch[K]) tally[K] {
-		if a, ok := st.(A); ok {
-			return ours(a, b)
+func (s bliIndex[K]) ScanFrom(t tally[K], from K, length int) tally[K] {
+	if length == 1 {
+		return t.entryIf(s.Ceil(from))
+	}
+	end := t.found + length
+	for key, value := range s.From(from).All() {
+		t = t.entry(key, value)
+		if t.found == end {
+			break
 		}
-		return theirs(st.(B), b)
+	}
+	return t
+}
+
+// A tidwallMap is tidwall/btree's Map, for keys that Go orders.
+type tidwallMap[K cmp.Ordered] struct{ *btree.Map[K, uint64] }
+
+func (s tidwallMap[K]) Fill(keys []K, values []uint64) {
+	for i, key := range keys {
+		s.Load(key, values[i])
 	}
 }
 
-// A tally sums up the answers to a batch. Every value and its position go into
-// it, at the cost of a few instructions.
-type tally[K key] struct {
-	found  int
-	digest uint64
-	last   K // the key of the last entry that an ordered read gave
-}
-
-// point adds the answer to a point operation.
-func (t tally[K]) point(val uint64, found bool) tally[K] {
-	if found {
-		t.found++
-	}
-	t.digest = t.digest*5 + val
+func (s tidwallMap[K]) ScanFrom(t tally[K], from K, length int) tally[K] {
+	end := t.found + length
+	s.Ascend(from, func(key K, value uint64) bool {
+		t = t.entry(key, value)
+		return t.found != end
+	})
 	return t
 }
 
-// entry adds an entry that an ordered read gave.
-func (t tally[K]) entry(k K, val uint64) tally[K] {
-	return tally[K]{t.found + 1, t.digest*5 + val, k}
+// A lockedMap is a tidwallMap that is locked for each operation.
+type lockedMap[K cmp.Ordered] struct {
+	tidwallMap[K]
+	mutex sync.RWMutex
 }
 
-// maybe adds the answer to an ordered read that may find nothing.
-func (t tally[K]) maybe(k K, val uint64, found bool) tally[K] {
-	if found {
-		return t.entry(k, val)
+func (s *lockedMap[K]) Get(key K) (uint64, bool) {
+	s.mutex.RLock()
+	defer s.mutex.RUnlock()
+	return s.Map.Get(key)
+}
+
+func (s *lockedMap[K]) Set(key K, value uint64) (uint64, bool) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.Map.Set(key, value)
+}
+
+func (s *lockedMap[K]) Delete(key K) (uint64, bool) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.Map.Delete(key)
+}
+
+// A copiedMap is a tidwallMap that is copied on write. The one writer changes a copy, which shares
+// all other nodes, and then publishes it. Nobody takes a lock.
+type copiedMap[K cmp.Ordered] struct {
+	tree atomic.Pointer[btree.Map[K, uint64]]
+}
+
+func (s *copiedMap[K]) Fill(keys []K, values []uint64) {
+	tidwallMap[K]{s.tree.Load()}.Fill(keys, values)
+}
+
+func (s *copiedMap[K]) Len() int { return s.tree.Load().Len() }
+
+func (s *copiedMap[K]) Get(key K) (uint64, bool) { return s.tree.Load().Get(key) }
+
+func (s *copiedMap[K]) Set(key K, value uint64) (uint64, bool) {
+	next := s.tree.Load().Copy()
+	defer s.tree.Store(next)
+	return next.Set(key, value)
+}
+
+func (s *copiedMap[K]) Delete(key K) (uint64, bool) {
+	next := s.tree.Load().Copy()
+	defer s.tree.Store(next)
+	return next.Delete(key)
+}
+
+// An item is an entry of a B-tree that takes a comparison function.
+type item[K comparable] struct {
+	key   K
+	value uint64
+}
+
+func valueOf[K comparable](it item[K], found bool) (uint64, bool) { return it.value, found }
+
+// A tidwallTree is tidwall/btree's BTreeG, for keys that Go does not order.
+type tidwallTree[K comparable] struct{ tree *btree.BTreeG[item[K]] }
+
+func (s tidwallTree[K]) Fill(keys []K, values []uint64) {
+	for i, key := range keys {
+		s.tree.Load(item[K]{key, values[i]})
 	}
+}
+
+func (s tidwallTree[K]) Len() int { return s.tree.Len() }
+
+func (s tidwallTree[K]) Get(key K) (uint64, bool) { return valueOf(s.tree.Get(item[K]{key: key})) }
+
+func (s tidwallTree[K]) Set(key K, value uint64) (uint64, bool) {
+	return valueOf(s.tree.Set(item[K]{key, value}))
+}
+
+func (s tidwallTree[K]) Delete(key K) (uint64, bool) {
+	return valueOf(s.tree.Delete(item[K]{key: key}))
+}
+
+func (s tidwallTree[K]) PopMin() (K, uint64, bool) {
+	least, found := s.tree.PopMin()
+	return least.key, least.value, found
+}
+
+func (s tidwallTree[K]) ScanFrom(t tally[K], from K, length int) tally[K] {
+	end := t.found + length
+	s.tree.Ascend(item[K]{key: from}, func(it item[K]) bool {
+		t = t.entry(it.key, it.value)
+		return t.found != end
+	})
 	return t
+}
+
+type googleTree[K comparable] struct{ tree *google.BTreeG[item[K]] }
+
+func (s googleTree[K]) Fill(keys []K, values []uint64) {
+	for i, key := range keys {
+		s.Set(key, values[i])
+	}
+}
+
+func (s googleTree[K]) Len() int { return s.tree.Len() }
+
+func (s googleTree[K]) Get(key K) (uint64, bool) { return valueOf(s.tree.Get(item[K]{key: key})) }
+
+func (s googleTree[K]) Set(key K, value uint64) (uint64, bool) {
+	return valueOf(s.tree.ReplaceOrInsert(item[K]{key, value}))
+}
+
+func (s googleTree[K]) Delete(key K) (uint64, bool) {
+	return valueOf(s.tree.Delete(item[K]{key: key}))
+}
+
+func (s googleTree[K]) PopMin() (K, uint64, bool) {
+	least, found := s.tree.DeleteMin()
+	return least.key, least.value, found
+}
+
+func (s googleTree[K]) ScanFrom(t tally[K], from K, length int) tally[K] {
+	end := t.found + length
+	s.tree.AscendGreaterOrEqual(item[K]{key: from}, func(it item[K]) bool {
+		t = t.entry(it.key, it.value)
+		return t.found != end
+	})
+	return t
+}
+
+// A goMap returns no old value from a write, since that would cost a second lookup. Its length and
+// the reads that follow check its writes.
+type goMap[K comparable] map[K]uint64
+
+func (s goMap[K]) Fill(keys []K, values []uint64) {
+	for i, key := range keys {
+		s[key] = values[i]
+	}
+}
+
+func (s goMap[K]) Len() int { return len(s) }
+
+func (s goMap[K]) Get(key K) (uint64, bool) {
+	value, found := s[key]
+	return value, found
+}
+
+func (s goMap[K]) Set(key K, value uint64) (uint64, bool) {
+	s[key] = value
+	return 0, false
+}
+
+func (s goMap[K]) Delete(key K) (uint64, bool) {
+	delete(s, key)
+	return 0, false
 }

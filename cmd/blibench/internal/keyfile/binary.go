@@ -1,93 +1,82 @@
 package keyfile
 
 import (
+	"bufio"
 	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"regexp"
+	"strings"
 )
 
-// A binary is a little-endian count of this many bytes, and then the keys.
+// A SOSD binary is a count of so many bytes, and then the keys. All are little-endian.
 const countBytes = 8
 
-func (f *File) readBinary(r io.Reader, size int64) error {
-	f.Format += "binary"
-	f.Kind = cmp.Or(f.Kind, kindOfName(f.Name), Uint64)
-	var head [countBytes]byte
-	if _, err := io.ReadFull(r, head[:]); isEOF(err) {
-		return errors.New("is truncated: it ends inside the 8-byte count of keys")
-	} else if err != nil {
-		return err
+// isBinary reports whether r begins with a count that fits 32 bits. No text has the four zero
+// bytes that this takes.
+func isBinary(r *bufio.Reader) bool {
+	head, err := r.Peek(countBytes)
+	return err == nil && binary.LittleEndian.Uint64(head) <= math.MaxUint32
+}
+
+// kindInName finds the kind in a name such as books_200M_uint32.zst.
+var kindInName = regexp.MustCompile(`(?i)[_.](uint32|uint64|int64|float64)(\.bin)?(\.gz|\.zst)?$`)
+
+func (f *File) readBinary(r io.Reader, limit int) error {
+	f.Format += "SOSD"
+	if match := kindInName.FindStringSubmatch(f.Name); match != nil {
+		f.Kind = cmp.Or(f.Kind, Kind(strings.ToLower(match[1])))
 	}
-	b := body{r: r, count: binary.LittleEndian.Uint64(head[:]), width: 8, size: size - countBytes}
-	le := binary.LittleEndian
+	f.Kind = cmp.Or(f.Kind, Uint64)
 	switch f.Kind {
-	case Uint32:
-		b.width = 4
-		return decode(f, b, func(p []byte) uint64 { return uint64(le.Uint32(p)) })
-	case Uint64:
-		return decode(f, b, le.Uint64)
+	case Uint32, Uint64:
+		return decode(f, r, limit, func(bits uint64) uint64 { return bits })
 	case Int64:
-		return decode(f, b, func(p []byte) int64 { return int64(le.Uint64(p)) })
+		return decode(f, r, limit, func(bits uint64) int64 { return int64(bits) })
 	case Float64:
-		return decode(f, b, func(p []byte) float64 { return math.Float64frombits(le.Uint64(p)) })
+		return decode(f, r, limit, math.Float64frombits)
 	}
 	return fmt.Errorf("is a binary file, which cannot hold %s keys", f.Kind)
 }
 
-// A body is what follows the count.
-type body struct {
-	r            io.Reader
-	count, width uint64
-	size         int64 // negative if unknown
-}
-
-// check reports whether size bytes are just what the count asks for.
-func (b body) check(size uint64) error {
-	switch held := size / b.width; {
-	case b.width == 8 && size%4 == 0 && size/4 == b.count && b.count > 0:
-		return fmt.Errorf("counts %d keys but has 4 bytes for each: it is truncated, or needs -kind uint32", b.count)
-	case held < b.count:
-		return fmt.Errorf("counts %d keys but holds only %d: it is truncated, or not a key file", b.count, held)
-	case size > b.count*b.width:
-		return fmt.Errorf("counts %d keys of %d bytes, but more data follows them", b.count, b.width)
+// decode trusts the count with no memory: it only compares it with what follows.
+func decode[K uint64 | int64 | float64](f *File, r io.Reader, limit int, key func(uint64) K) error {
+	var count uint64
+	if err := binary.Read(r, binary.LittleEndian, &count); err != nil {
+		return err
 	}
+	if count > MaxKeys {
+		return fmt.Errorf("counts %d keys, which is past the limit of %d", count, MaxKeys)
+	}
+	word := make([]byte, 8)
+	width := len(word)
+	if f.Kind == Uint32 {
+		width = 4
+	}
+	keys := newSample(limit, cmp.Compare[K], hashNumber[K])
+	nans := 0
+	for held := range count {
+		_, err := io.ReadFull(r, word[:width])
+		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+			return fmt.Errorf("counts %d keys of %d bytes but holds only %d: "+
+				"it is truncated, needs -kind uint32, or is no key file", count, width, held)
+		}
+		if err != nil {
+			return err
+		}
+		if k := key(binary.LittleEndian.Uint64(word)); math.IsNaN(float64(k)) {
+			nans++
+		} else {
+			keys.add(k)
+		}
+	}
+	if _, err := io.ReadFull(r, word[:1]); err != io.EOF {
+		return cmp.Or(err, fmt.Errorf("counts %d keys of %d bytes, but more follows", count, width))
+	}
+	f.noteCount(nansLeftOut, nans)
+	keys.finish(f)
 	return nil
 }
-
-func decode[K cmp.Ordered](f *File, b body, key func([]byte) K) error {
-	if b.size >= 0 {
-		if err := b.check(uint64(b.size)); err != nil {
-			return err
-		}
-	}
-	if b.count > MaxKeys {
-		return fmt.Errorf("counts %d keys, which is past the limit of %d", b.count, MaxKeys)
-	}
-	// Only a count that the size bears out is trusted with memory.
-	var keys []K
-	if b.size >= 0 {
-		keys = make([]K, 0, b.count)
-	}
-	r := io.LimitReader(b.r, int64(b.count*b.width)+1)
-	buf := make([]byte, 32<<10)
-	for total := uint64(0); ; {
-		n, err := io.ReadFull(r, buf)
-		total += uint64(n)
-		for p := buf[:n]; len(p) >= int(b.width); p = p[b.width:] {
-			keys = append(keys, key(p))
-		}
-		if isEOF(err) {
-			if err = b.check(total); err == nil {
-				keep(f, keys)
-			}
-			return err
-		} else if err != nil {
-			return err
-		}
-	}
-}
-
-func isEOF(err error) bool { return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) }

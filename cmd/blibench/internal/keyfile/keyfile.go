@@ -1,21 +1,18 @@
-// Package keyfile reads files of keys: the binaries of the SOSD and GRE
-// benchmarks, text with one key a line, and a column of a table or of JSON,
-// each plain or compressed.
+// Package keyfile reads files of keys: SOSD binaries, lists with one key a line, JSON, and a column
+// of CSV. Each may be plain, gzip or zstd.
 //
-// It accepts what a file marks or makes plain, and guesses nothing else: an
-// ambiguous file is an error that names the line and the cause.
+// A file is read once, as a stream. A reader for its format (binary.go, csv.go, json.go) finds the
+// values, a collector (collector.go) turns them into keys of one kind, and a sample (sample.go)
+// keeps as many as were asked for. What cannot be read is an error that names the line and the
+// cause.
 package keyfile
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
-	"slices"
-	"strings"
 )
 
 // A Kind is a type of key.
@@ -37,162 +34,115 @@ const (
 // Kinds lists the kinds that a caller may ask for.
 var Kinds = []Kind{Uint32, Uint64, Int64, Float64, String, UUID, Time, Addr}
 
-// The limits on one file. They apply to its contents after decompression.
+// The limits on one file, after decompression.
 const (
-	MaxKeys      = 800_000_000
-	MaxTextBytes = 1<<31 - 1
-	MaxLineBytes = 1 << 20
+	MaxKeys     = 800_000_000
+	maxRowBytes = 1 << 20 // of a line, a row of CSV, or an element of JSON
+	maxKeyBytes = 16 << 10
 )
 
-// Options say what the user wants of a file. The zero value lets the file decide.
+// Options say what the user wants of a file. The zero value reads all of it.
 type Options struct {
 	Kind   Kind
-	Column string // of a table or of JSON records: a name, or a number from 1
+	Column string // the name or number of a column of CSV, or the name of a field of JSON
+	Sample int    // if not 0, the most keys to keep
 }
 
 // A File holds the keys that were read, and says how they were understood.
 type File struct {
-	// Keys is a []uint64, []int64, []float64, []string, [][16]byte,
-	// []time.Time or []netip.Addr, ascending and distinct.
+	// Keys is a []uint64, []int64, []float64, []string, [][16]byte, []time.Time or []netip.Addr,
+	// ascending and distinct.
 	Keys any `json:"-"`
 
-	Name     string `json:"name"`
-	Format   string `json:"format"`
-	Kind     Kind   `json:"kind"`
-	Distinct int    `json:"distinct"`
-	Repeats  int    `json:"repeats"`          // keys left out because they came before
-	NaNs     int    `json:"nans,omitempty"`   // NaNs left out, which the peers cannot order
-	Header   string `json:"header,omitempty"` // the line skipped above the keys
-
-	Notes []string `json:"notes,omitempty"` // remarks for the user
+	Name     string   `json:"name"`
+	Format   string   `json:"format"`
+	Kind     Kind     `json:"kind"`
+	Read     int      `json:"read"`     // keys in the file, with their repeats
+	Distinct int      `json:"distinct"` // the length of Keys
+	Sampled  bool     `json:"sampled,omitempty"`
+	Notes    []string `json:"notes,omitempty"` // what was left out or assumed
 }
 
 // String describes the file in one line.
 func (f *File) String() string {
-	s := fmt.Sprintf("%s: %d distinct %s keys, %d repeats (%s)", f.Name, f.Distinct, f.Kind, f.Repeats, f.Format)
-	if f.NaNs > 0 {
-		s += fmt.Sprintf("; left out %d NaNs", f.NaNs)
-	}
-	if f.Header != "" {
-		s += "; skipped the header " + quote(f.Header)
+	text := fmt.Sprintf("%d distinct %s keys among %d (%s)", f.Distinct, f.Kind, f.Read, f.Format)
+	if f.Sampled {
+		text = "a sample of " + text
 	}
 	for _, note := range f.Notes {
-		s += "; " + note
+		text += "; " + note
 	}
-	return s
+	return f.Name + ": " + text
 }
 
 // Load reads the file at path, or stdin if path is "-".
-func Load(path string, stdin io.Reader, o Options) (*File, error) {
+func Load(path string, stdin io.Reader, options Options) (*File, error) {
 	if path == "-" {
-		if stdin == nil {
-			return nil, errors.New("there is no standard input to read")
-		}
-		return Read("stdin", stdin, unknownSize, o)
+		return Read("stdin", stdin, options)
 	}
-	f, err := os.Open(path)
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = f.Close() }()
-	info, err := f.Stat()
-	if err != nil {
-		return nil, err
-	}
-	if info.IsDir() {
-		return nil, fmt.Errorf("%s: is a directory; name the key files in it", path)
-	}
-	size := int64(unknownSize)
-	if info.Mode().IsRegular() {
-		size = info.Size()
-	}
-	return Read(path, f, size, o)
+	defer func() { _ = file.Close() }()
+	return Read(path, file, options)
 }
 
-const unknownSize = -1
-
-// Read is like [Load] for a stream of size bytes, or of unknown length if size
-// is negative. The name appears in errors, and its suffix may give the kind.
-func Read(name string, r io.Reader, size int64, o Options) (*File, error) {
-	f := &File{Name: name, Kind: o.Kind}
-	err := f.read(bufio.NewReader(r), size, strings.TrimSpace(o.Column))
+// Read is like [Load] for a stream. The name appears in errors, and may give a binary's kind.
+func Read(name string, r io.Reader, options Options) (*File, error) {
+	f := &File{Name: name, Kind: options.Kind}
+	err := f.read(bufio.NewReader(r), options)
 	if err == nil && f.Distinct == 0 {
 		err = errors.New("holds no keys")
 	}
 	if at, ok := errors.AsType[*lineError](err); ok {
 		return nil, fmt.Errorf("%s:%d: %s", name, at.line, at.cause)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return f, nil
 }
 
-func (f *File) read(r *bufio.Reader, size int64, column string) error {
-	if c := compressionOf(f.Name, peek(r), size); c != nil {
-		plain, err := c.reader(r)
+func (f *File) read(r *bufio.Reader, options Options) error {
+	if c, compressed := compressionOf(r); compressed {
+		plain, err := c.open(r)
 		if err != nil {
-			return err
+			return c.blame(err)
 		}
 		defer func() { _ = plain.Close() }()
 		f.Format = c.name + ", "
-		r, size = bufio.NewReader(plain), unknownSize
+		r = bufio.NewReader(&decompressor{plain: plain, compression: c})
 	}
-	head := peek(r)
-	if name := foreignFormat(head); name != "" {
-		return fmt.Errorf("is in the %s format, which is not supported; unpack or export it first", name)
+	if !isBinary(r) {
+		return f.readText(r, options)
 	}
-	if !isBinary(f.Name, head) {
-		return f.readText(r, column)
-	}
-	if column != "" {
+	if options.Column != "" {
 		return errors.New("is a binary file, which has no columns; leave out -column")
 	}
-	return f.readBinary(r, size)
+	return f.readBinary(r, options.Sample)
 }
 
 func (f *File) notef(format string, args ...any) {
 	f.Notes = append(f.Notes, fmt.Sprintf(format, args...))
 }
 
-// noteSkipped notes that n things were left out, if any were.
-func (f *File) noteSkipped(n int, thing string) {
-	if n > 0 {
-		f.notef("skipped %s", counted(n, thing))
+// noteCount notes how many things of a sort there were, if any.
+func (f *File) noteCount(what string, count int) {
+	if count > 0 {
+		f.notef("%s: %d", what, count)
 	}
 }
 
-// noteTitle notes that so many lines, from first on, were left out above the header or the keys.
-func (f *File) noteTitle(lines int, first string) {
-	if lines == 1 {
-		f.notef("skipped the title %s", quote(first))
-	} else if lines > 1 {
-		f.notef("skipped a title of %d lines, from %s", lines, quote(first))
-	}
+// A value is a key as it is spelled, with the number of its line.
+type value struct {
+	text string
+	line int
 }
 
-func counted(n int, thing string) string {
-	if n != 1 {
-		thing += "s"
-	}
-	return fmt.Sprintf("%d %s", n, thing)
-}
-
-// keep stores the distinct keys in f.
-func keep[K cmp.Ordered](f *File, keys []K) {
-	if floats, ok := any(keys).([]float64); ok {
-		f.NaNs = len(keys) - len(slices.DeleteFunc(floats, math.IsNaN))
-		keys = keys[:len(keys)-f.NaNs]
-	}
-	slices.Sort(keys)
-	distinct := slices.Compact(keys)
-	f.Keys, f.Distinct, f.Repeats = distinct, len(distinct), len(keys)-len(distinct)
-}
-
-// keepFunc is like keep for keys that compare orders.
-func keepFunc[K any](f *File, keys []K, compare func(a, b K) int) {
-	slices.SortFunc(keys, compare)
-	distinct := slices.CompactFunc(keys, func(a, b K) bool { return compare(a, b) == 0 })
-	f.Keys, f.Distinct, f.Repeats = distinct, len(distinct), len(keys)-len(distinct)
+// refuse returns an error whose cause continues a sentence that begins with the value.
+func (v value) refuse(cause string) error {
+	return &lineError{v.line, quote(v.text) + " " + cause}
 }
 
 // A lineError is a fault in one line of text.
@@ -203,11 +153,11 @@ type lineError struct {
 
 func (e *lineError) Error() string { return fmt.Sprintf("line %d: %s", e.line, e.cause) }
 
-// quote quotes the start of s for a message.
-func quote(s string) string {
-	const most = 40
-	if len(s) > most {
-		return fmt.Sprintf("%q...", s[:most])
+// quote quotes the start of a text for a message.
+func quote(text string) string {
+	const most = 60
+	if len(text) > most {
+		return fmt.Sprintf("%q...", text[:most])
 	}
-	return fmt.Sprintf("%q", s)
+	return fmt.Sprintf("%q", text)
 }

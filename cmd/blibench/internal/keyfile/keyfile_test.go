@@ -2,21 +2,47 @@ package keyfile
 
 import (
 	"bytes"
-	"cmp"
+	"compress/gzip"
 	"encoding/binary"
+	"fmt"
+	"io"
 	"math"
 	"net/netip"
-	"os"
-	"path/filepath"
 	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
+	"golang.org/x/text/encoding/unicode"
 )
+
+// An example is a file, and the keys or the refusal that it must give.
+type example struct {
+	data   string
+	kind   Kind
+	column string
+	want   any    // nil for a refusal
+	says   string // part of the description or of the refusal
+}
+
+func check(t *testing.T, examples map[string]example) {
+	t.Helper()
+	for name, e := range examples {
+		t.Run(name, func(t *testing.T) {
+			f, err := Read("f", strings.NewReader(e.data), Options{Kind: e.kind, Column: e.column})
+			if err != nil {
+				if e.want != nil || !strings.Contains(err.Error(), e.says) {
+					t.Errorf("got the error %v, want %v and %s", err, e.want, e.says)
+				}
+			} else if !reflect.DeepEqual(f.Keys, e.want) || !strings.Contains(f.String(), e.says) {
+				t.Errorf("got %v (%v), want %v and %s", f.Keys, f, e.want, e.says)
+			}
+		})
+	}
+}
 
 func must[T any](v T, err error) T {
 	if err != nil {
@@ -26,191 +52,271 @@ func must[T any](v T, err error) T {
 }
 
 func sosd(count uint64, keys any) string {
-	return string(must(binary.Append(binary.LittleEndian.AppendUint64(nil, count), binary.LittleEndian, keys)))
+	data := binary.LittleEndian.AppendUint64(nil, count)
+	return string(must(binary.Append(data, binary.LittleEndian, keys)))
 }
 
-func gzipped(s string) string {
-	var b bytes.Buffer
-	w := must(gzip.NewWriterLevel(&b, gzip.BestSpeed))
-	must(w.Write([]byte(s)))
+func gzipped(text string) string {
+	var data bytes.Buffer
+	w := gzip.NewWriter(&data)
+	must(io.WriteString(w, text))
 	must(0, w.Close())
-	return b.String()
+	return data.String()
 }
 
-func zstded(s string) string { return string(must(zstd.NewWriter(nil)).EncodeAll([]byte(s), nil)) }
-
-func encoded(e textEncoding, s string) string { return must(e.NewEncoder().String(s)) }
-
-func read(name, data string, kind Kind) (*File, error) {
-	return Read(name, strings.NewReader(data), int64(len(data)), Options{Kind: kind})
+func zstandard(text string) string {
+	return string(must(zstd.NewWriter(nil)).EncodeAll([]byte(text), nil))
 }
 
-var oneTwoThree = []uint64{1, 2, 3}
-
-var goodFiles = []struct {
-	name, data string
-	kind       Kind
-	want       any
-	repeats    int
-}{
-	{name: "clean", data: "1\n2\n3\n", want: oneTwoThree},
-	{name: "unsorted", data: "3\n1\n3\n2", want: oneTwoThree, repeats: 1},
-	{name: "bom", data: "\ufeff1\n2\n\ufeff3\n", want: oneTwoThree},
-	{name: "crlf", data: "1\r\n2\r\n3\r\n\x1a", want: oneTwoThree},
-	{name: "cr", data: "1\r2\r3\r", want: oneTwoThree},
-	{name: "blanks", data: "\n 1\t\n \n\u00a0+2\n\"3\"\n\n", want: oneTwoThree},
-	{name: "empty cells", data: "id,\n1,\n,\n\"\"\n2;\n3,\n", want: oneTwoThree},
-	{name: "header", data: "\nuser id\n1\n2\n3\n", want: oneTwoThree},
-	{name: "utf16le", data: encoded(utf16LE, "\ufeffid\r\n1\r\n2\r\n3"), want: oneTwoThree},
-	{name: "utf16be", data: encoded(utf16BE, "\ufeff1\n2\n3\n"), want: oneTwoThree},
-	{name: "unmarked utf16le", data: encoded(utf16LE, "1\n2\n3\n"), want: oneTwoThree},
-	{name: "unmarked utf16be", data: encoded(utf16BE, "1\n2\n3\n"), want: oneTwoThree},
-	{name: "utf32", data: encoded(utf32LE, "\ufeff1\n2\n3\n"), want: oneTwoThree},
-	{name: "gzip", data: gzipped("1\n2\n3\n"), want: oneTwoThree},
-	{name: "zstd", data: zstded(encoded(utf16LE, "\ufeff1\n2\n3\n")), want: oneTwoThree},
-	{name: "text_uint64", data: "1\n2\n3\n4\n5\n", want: []uint64{1, 2, 3, 4, 5}},
-	{name: "extremes", data: "18446744073709551615\n0\n", want: []uint64{0, math.MaxUint64}},
-	{name: "signed", data: "5\n-9223372036854775808\n\u22122\n", want: []int64{math.MinInt64, -2, 5}},
-	{name: "floats", data: "1.5\n-2\n1e3\nNaN\n-Inf\n0\n-0\n", want: []float64{math.Inf(-1), -2, 0, 1.5, 1000}, repeats: 1},
-	{name: "words", data: " pear \r\nnan\r\n\r\nfig tree\r\népée\r\n", want: []string{"fig tree", "nan", "pear", "épée"}},
-	{name: "addresses", data: "10.0.0.2\n10.0.0.1\n", want: []string{"10.0.0.1", "10.0.0.2"}},
-	{name: "digits as strings", data: "10\n9 \n\xe9\n", kind: String, want: []string{"10", "9 ", "\xe9"}},
-	{name: "gre", data: sosd(4, []uint64{3, 1, 2, 1}), want: oneTwoThree, repeats: 1},
-	{name: "a_uint32", data: sosd(3, []uint32{1, 2, 3}), want: oneTwoThree},
-	{name: "a_uint32.zst", data: zstded(sosd(3, []uint32{1, 2, 3})), want: oneTwoThree},
-	{name: "narrow", data: sosd(3, []uint32{1, 2, 3}), kind: Uint32, want: oneTwoThree},
-	{name: "a_int64", data: sosd(2, []int64{1, -1}), want: []int64{-1, 1}},
-	{name: "a_float64.gz", data: gzipped(sosd(3, []float64{2.5, math.NaN(), -1})), want: []float64{-1, 2.5}},
+func utf16(text string, bom unicode.BOMPolicy) string {
+	return must(unicode.UTF16(unicode.LittleEndian, bom).NewEncoder().String(text))
 }
 
-var badFiles = []struct{ name, data, want string }{
-	{"empty", "", "empty: holds no keys"},
-	{"blank", " \r\n\n", "blank: holds no keys"},
-	{"none", sosd(0, []uint64{}), "none: holds no keys"},
-	{"word", "1\r\n\r\nten\r\n4\r\n", `word:3: "ten" is not a number`},
-	{"typo", "1O\n2\n3\n", `typo:1: "1O" is not a number`},
-	{"comma", "1,5\n2,5\n", `comma:1: "1,5" is ambiguous`},
-	{"columns", "a b\n1 2\n", `columns:2: "1 2" is ambiguous`},
-	{"table", "id,name\n1,ann\n", `table: has several columns (1 "id", 2 "name")`},
-	{"huge", "1\n18446744073709551616\n", `huge:2: "18446744073709551616" does not fit uint64`},
-	{"signs", "-1\n9223372036854775808\n", `signs:2: "9223372036854775808" does not fit int64`},
-	{"rounded", "0.5\n9007199254740993\n", `rounded:2: "9007199254740993" does not fit float64`},
-	{"overflow", "1e999\n", `overflow:1: "1e999" does not fit float64`},
-	{"latin1", "tea\ncaf\xe9\n", `latin1:2: "caf\xe9" is not valid UTF-8`},
-	{"half a unit", encoded(utf16LE, "\ufeffa\nb") + "c", `half a unit:2: "b�" is not valid UTF-16`},
-	{"nul", "some text\na\x00b\n", "nul:2: has a NUL byte"},
-	{"a_uint64", "\x03\x00\x00", "a_uint64: is truncated"},
-	{"cut", sosd(3, []uint64{1, 2}), "cut: counts 3 keys but holds only 2"},
-	{"cut.gz", gzipped(sosd(MaxKeys, []uint64{1, 2})), "cut.gz: counts 800000000 keys but holds only 2"},
-	{"absurd", sosd(1<<61, []uint64{1}), "absurd: counts 2305843009213693952 keys but holds only 1"},
-	{"limit.zst", zstded(sosd(MaxKeys+1, []uint64{1})), "limit.zst: counts 800000001 keys, which is past the limit"},
-	{"narrow", sosd(2, []uint32{1, 2}), "narrow: counts 2 keys but has 4 bytes for each"},
-	{"extra.gz", gzipped(sosd(1, []uint64{1, 2})), "extra.gz: counts 1 keys of 8 bytes, but more data follows"},
-	{"short.gz", gzipped("1\n2\n3\n")[:20], "short.gz: the gzip stream is truncated"},
-	{"short.zst", zstded(sosd(3, oneTwoThree))[:20], "short.zst: the zstd stream is truncated"},
-	{"a.xlsx", "PK\x03\x04\x14\x00\x06\x00", "a.xlsx: is in the zip format"},
-	{"a.parquet", "PAR1\x15\x04\x15", "a.parquet: is in the Parquet format"},
-	{"a.npy", "\x93NUMPY\x01\x00v\x00{", "a.npy: is in the NumPy format"},
-	{"a.db", "SQLite format 3\x00\x10\x00", "a.db: is in the SQLite format"},
-}
+var (
+	oneTwoThree = []uint64{1, 2, 3}
+	ab          = []string{"a", "b"}
+)
 
-func TestGoodFiles(t *testing.T) {
-	for _, c := range goodFiles {
-		f, err := read(c.name, c.data, c.kind)
-		if err != nil {
-			t.Error(err)
-		} else if !reflect.DeepEqual(f.Keys, c.want) || f.Repeats != c.repeats {
-			t.Errorf("%s: got %#v and %d repeats, want %#v and %d", c.name, f.Keys, f.Repeats, c.want, c.repeats)
-		}
-	}
-}
-
-func TestBadFiles(t *testing.T) {
-	for _, c := range badFiles {
-		if _, err := read(c.name, c.data, Auto); err == nil || !strings.HasPrefix(err.Error(), c.want) {
-			t.Errorf("got error %v, want %s", err, c.want)
-		}
-	}
-}
-
-func TestLineLimit(t *testing.T) {
-	long := strings.Repeat("x", MaxLineBytes)
-	if _, err := read("f", "a\n"+long+"\r\n", Auto); err != nil {
-		t.Error(err)
-	}
-	for _, more := range []string{"x\n", long} {
-		_, err := read("f", "a\n"+long+more, Auto)
-		if want := "f:2: the line is past the limit of 1 MiB"; err == nil || err.Error() != want {
-			t.Errorf("got error %v, want %s", err, want)
-		}
-	}
-}
-
-func TestCountsThatLookLikeMagic(t *testing.T) {
-	for _, count := range []uint64{0x088b1f, 0xfeff, 0xfffe} {
-		f, err := read("f", sosd(count, make([]uint64, count)), Auto)
-		if err != nil || f.Repeats != int(count)-1 {
-			t.Errorf("count %#x: got %v, %v", count, f, err)
-		}
-	}
-}
-
-func TestLoadDescribesTheFile(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "ids.gz")
-	must(0, os.WriteFile(path, []byte(gzipped("price\n1.5\nnan\n2\n1.5\n")), 0o600))
-	want := path + `: 2 distinct float64 keys, 1 repeats (gzip, UTF-8 text); left out 1 NaNs; skipped the header "price"`
-	if got := must(Load(path, nil, Options{})).String(); got != want {
-		t.Errorf("got  %s\nwant %s", got, want)
-	}
-	if _, err := Load(filepath.Dir(path), nil, Options{}); err == nil || !strings.Contains(err.Error(), "is a directory") {
-		t.Errorf("a directory gave the error %v", err)
-	}
-}
-
-func ascends[K any](keys any, n int, compare func(a, b K) int) bool {
-	s, ok := keys.([]K)
-	for i := 1; i < len(s); i++ {
-		ok = ok && compare(s[i-1], s[i]) < 0
-	}
-	return ok && len(s) == n
-}
-
-// FuzzRead checks that any input gives either ascending keys or an error that
-// names the file, and that knowing its size changes no key.
-func FuzzRead(f *testing.F) {
-	for i, c := range goodFiles {
-		f.Add([]byte(c.data), uint8(0), "")
-		f.Add([]byte(c.data), uint8(i), "")
-	}
-	for _, c := range badFiles {
-		f.Add([]byte(c.data), uint8(0), "")
-	}
-	names, kinds := []string{"f", "f_uint32", "f_float64.gz"}, append([]Kind{Auto}, Kinds...)
-	for _, c := range slices.Concat(tableSamples, listSamples, numberSamples, jsonSamples, typedSamples) {
-		if len(c.data) < MaxLineBytes {
-			f.Add([]byte(c.data), uint8(slices.Index(kinds, c.kind)), c.column)
-		}
-	}
-	f.Fuzz(func(t *testing.T, data []byte, choice uint8, column string) {
-		name, kind := names[int(choice)/len(kinds)%len(names)], kinds[int(choice)%len(kinds)]
-		got, err := Read(name, bytes.NewReader(data), int64(len(data)), Options{kind, column})
-		piped, pipedErr := Read(name, bytes.NewReader(data), unknownSize, Options{kind, column})
-		if (err == nil) != (pipedErr == nil) || !reflect.DeepEqual(got, piped) {
-			t.Fatalf("as a file: %v, %v; as a pipe: %v, %v", got, err, piped, pipedErr)
-		}
-		if err != nil {
-			if !strings.HasPrefix(err.Error(), name+":") {
-				t.Fatalf("the error does not name the file: %v", err)
-			}
-			return
-		}
-		keys, n := got.Keys, got.Distinct
-		ordered := ascends(keys, n, cmp.Compare[uint64]) || ascends(keys, n, cmp.Compare[int64]) ||
-			ascends(keys, n, cmp.Compare[float64]) || ascends(keys, n, strings.Compare) ||
-			ascends(keys, n, time.Time.Compare) || ascends(keys, n, netip.Addr.Compare) ||
-			ascends(keys, n, func(a, b [16]byte) int { return bytes.Compare(a[:], b[:]) })
-		if n == 0 || !ordered {
-			t.Fatalf("%v: bad keys %#v", got, keys)
-		}
+func TestBinaries(t *testing.T) {
+	plain := sosd(4, []uint64{3, 1, 2, 1})
+	narrow := sosd(3, []uint32{1, 2, 3})
+	const spellsGzip = 559_903
+	check(t, map[string]example{
+		"plain":  {data: plain, want: oneTwoThree, says: "3 distinct uint64 keys among 4"},
+		"gzip":   {data: gzipped(plain), want: oneTwoThree, says: "gzip, SOSD"},
+		"zstd":   {data: zstandard(plain), want: oneTwoThree, says: "zstd, SOSD"},
+		"uint32": {data: narrow, kind: Uint32, want: oneTwoThree},
+		"int64":  {data: sosd(2, []int64{1, -1}), kind: Int64, want: []int64{-1, 1}},
+		"NaN": {
+			data: sosd(2, []float64{math.NaN(), 1}), kind: Float64, want: []float64{1}, says: "NaNs",
+		},
+		"like gzip": {
+			data: sosd(spellsGzip, make([]uint32, spellsGzip)), kind: Uint32, want: []uint64{0},
+		},
+		"too narrow": {data: narrow, says: "-kind uint32"},
+		"too long":   {data: plain + "x", says: "more follows"},
+		"huge count": {data: sosd(math.MaxUint32, oneTwoThree), says: "past the limit"},
+		"cut gzip":   {data: gzipped(plain)[:len(gzipped(plain))-3], says: "gzip stream is truncated"},
+		"cut zstd":   {data: zstandard("1\n2\n3\n")[:12], says: "zstd stream is truncated"},
+		"column":     {data: plain, column: "id", says: "has no columns"},
+		"strings":    {data: plain, kind: String, says: "cannot hold string keys"},
 	})
+	f, err := Read("books_uint32.zst", strings.NewReader(zstandard(narrow)), Options{})
+	if err != nil || f.Kind != Uint32 {
+		t.Errorf("the name gave %v, %v", f, err)
+	}
+}
+
+func TestLists(t *testing.T) {
+	check(t, map[string]example{
+		"line ends":       {data: "3\r\n\r\n 1 \r2", want: oneTwoThree},
+		"BOM":             {data: "\ufeff1\n2\n3\n", want: oneTwoThree},
+		"UTF-16":          {data: utf16("b\r\na\r\n", unicode.UseBOM), want: ab},
+		"UTF-16, no mark": {data: utf16("b\na\nb\n", unicode.IgnoreBOM), says: "f:1: has a zero byte"},
+		"Latin-1":         {data: "a\ncaf\xe9\n", says: `f:2: "caf\xe9" is not valid Unicode`},
+		"zip":             {data: "PK\x03\x04\x14\x00\x08\x00\x08", says: "unpack the file"},
+		"header":          {data: "id\n1\n2\n3\n", want: oneTwoThree, says: `header "id"`},
+		"title":           {data: "Trees\n\nid\n1\n2\n3\n", says: `f:3: "id" is not a number`},
+		"title, column":   {data: "Trees, May\n\nid\n1\n2\n3\n", column: "id", want: oneTwoThree},
+		"quoted":          {data: "\"a\"\n\"\"\n\"b\"\n", want: ab},
+		"mostly words":    {data: "a\nb\n1\n", want: []string{"1", "a", "b"}},
+		"a few commas":    {data: "a,b\nc\nd\n", want: []string{"a,b", "c", "d"}},
+		"table":           {data: "k,n\na,1\nb,2\n", says: `f:1: "k,n" has several columns`},
+		"table with kind": {data: "k,n\na,1\nb,2\n", kind: Uint64, says: "-column"},
+		"whole lines":     {data: "k,n\n 1\n", kind: String, want: []string{" 1", "k,n"}},
+		"nothing":         {data: "\n \n", says: "holds no keys"},
+		"long line": {
+			data: "1\n" + strings.Repeat("a", 2*maxRowBytes), says: "f:2: the row is longer",
+		},
+		"long key":  {data: strings.Repeat("a", 2*maxKeyBytes), says: "the limit for a key"},
+		"late word": {data: strings.Repeat("1\n", 2*headSize) + "x", says: `f:2001: "x" is not`},
+	})
+}
+
+func TestNumbers(t *testing.T) {
+	check(t, map[string]example{
+		"spellings": {data: "0x1\n+2.0\n003\n-0\n", want: []uint64{0, 1, 2, 3}},
+		"largest":   {data: "18446744073709551615", want: []uint64{math.MaxUint64}},
+		"signed": {
+			data: "1\n-9223372036854775808\n\u22122", want: []int64{math.MinInt64, -2, 1},
+		},
+		"floats":        {data: "1\n1e0\n-2\n15e-1\nNaN\n", want: []float64{-2, 1, 1.5}, says: "NaNs"},
+		"late fraction": {data: strings.Repeat("1\n", 2*headSize) + "0.5", want: []float64{0.5, 1}},
+		"too large":     {data: "1\n18446744073709551616\n", says: "does not fit 64 bits"},
+		"both ends": {
+			data: "18446744073709551615\n-1\n", says: `f:1: "18446744073709551615" does not fit int64`,
+		},
+		"rounded":        {data: "0.5\n9007199254740993\n", says: "does not fit float64"},
+		"narrow":         {data: "4294967296\n", kind: Uint32, says: "does not fit uint32"},
+		"decimal comma":  {data: "1,5\n2,5\n", says: `f:1: "1,5" is ambiguous`},
+		"currency":       {data: "$5\n$6\n", says: "is ambiguous"},
+		"thousands":      {data: "999\n1.234\n", says: `f:2: "1.234" is ambiguous`},
+		"three decimals": {data: "1.234\n", kind: Float64, want: []float64{1.234}},
+		"mostly null":    {data: "NULL\nNULL\n1\n", says: `f:1: "NULL" is not a number`},
+	})
+}
+
+func TestCSV(t *testing.T) {
+	const trees = "name,id\noak,3\nelm,1\n\"ash, \"\"red\"\"\nor white\",2\n"
+	examples := map[string]example{
+		"other case":  {data: trees, column: "ID", want: oneTwoThree},
+		"by position": {data: trees, column: "2", want: oneTwoThree, says: `header "id"`},
+		"no header":   {data: "a,1\nb,2\n", column: "1", want: ab, says: `took "a" as a key`},
+		"title":       {data: "sep=,\nTrees; \"May\n,\n\n" + trees, column: "id", want: oneTwoThree},
+		"empty rows": {
+			data: trees + ",\n\nfir,\n", column: "id", want: oneTwoThree, says: "skipped: 1",
+		},
+		"total": {
+			data: trees + "Total,6\n", column: "id", want: oneTwoThree, says: "Total skipped: 1",
+		},
+		"joined":         {data: trees + trees, column: "id", want: oneTwoThree},
+		"UTF-16":         {data: utf16(trees, unicode.UseBOM), column: "id", want: oneTwoThree},
+		"empty tab cell": {data: "x\tk\tn\n\ta\t1\n\tb\t\n", column: "k", want: ab},
+		"last commas":    {data: "k,n\na,1,\nb,2,\n", column: "k", want: ab},
+		"year as a name": {data: "k,2024\na,1\nb,2\nc,3\n", column: "2024", want: oneTwoThree},
+		"unknown name":   {data: trees, column: "age", says: `the widest row is "name, id"`},
+		"too far":        {data: trees, column: "3", says: "has no column 3"},
+		"same names":     {data: "id,ID\n1,2\n", column: "id", says: "several columns named"},
+		"long row": {
+			data: trees + "fir, red,5\n", column: "id", says: "f:6: \"fir,red,5\" does not",
+		},
+		"short row":  {data: trees + "fir\n", column: "name", says: "f:6: \"fir\" does not"},
+		"open quote": {data: "k,n\n\"a,1\nb,2\n", column: "k", says: "f:2: "},
+		"endless quote": {
+			data: "k,n\n\"" + strings.Repeat("\n", 2*maxRowBytes), column: "k", says: "f:2: the row",
+		},
+		"name as title": {data: "Name\nname;id\noak;1\n", column: "name", says: "several columns"},
+		"Markdown": {
+			data: "| k | n |\n|---|---|\n| a | 1 |\n", column: "k", says: "f:2: \"---\" is a rule",
+		},
+	}
+	for _, separator := range separators {
+		data := strings.ReplaceAll("n,k\r\n1,\"a\"\r\n2,b\r\n", ",", string(separator))
+		examples["separator "+string(separator)] = example{data: data, column: "k", want: ab}
+	}
+	check(t, examples)
+}
+
+func TestJSON(t *testing.T) {
+	check(t, map[string]example{
+		"array":   {data: "\ufeff[\r\n 3, null,\r\n 1, 2\r\n]\r\n", want: oneTwoThree},
+		"strings": {data: `["b", "\u0061"]`, want: ab},
+		"minified": {
+			data: "[" + strings.Repeat("1000000,", maxRowBytes/4) + "1]", want: []uint64{1, 1e6},
+		},
+		"records":       {data: `[{"K":"a","n":[1]},{"k":"b"},{}]`, column: "k", want: ab},
+		"lines":         {data: "{\"k\":\"a\"}\n{\"k\":\"b\"}\n", column: "k", want: ab},
+		"no column":     {data: `[{"k":"a","n":1}]`, says: `fields "k, n"`},
+		"unknown field": {data: `[{"k":"a"}]`, column: "id", says: `fields "k"`},
+		"no records":    {data: "[1,2]", column: "id", says: "leave out -column"},
+		"word":          {data: "[\n1,\n\"x\",\n2]", says: `f:3: "x" is not a number`},
+		"nested":        {data: `{"ids":[1]}`, column: "ids", says: "nested JSON"},
+		"two arrays":    {data: "[1,2]\n[3,4]\n", says: "f:2: more JSON follows"},
+		"cut":           {data: "[1,\n2", says: "f:2: the JSON is cut short"},
+		"syntax":        {data: "[\n1,\n2,,\n3]", says: "f:3: is not valid JSON"},
+		"half a pair":   {data: `["\ud800"]`, says: "not valid Unicode"},
+		"empty":         {data: "[]", says: "holds no keys"},
+	})
+}
+
+func TestTimes(t *testing.T) {
+	march := func(day, hour int) time.Time { return time.Date(2024, 3, day, hour, 0, 0, 0, time.UTC) }
+	examples := map[string]example{
+		"day first": {
+			data: "01.03.2024\n13.03.2024\n", want: []time.Time{march(1, 0), march(13, 0)},
+		},
+		"month first":  {data: "3/1/2024\n3/13/2024\n", want: []time.Time{march(1, 0), march(13, 0)}},
+		"either first": {data: "01/02/2024\n03/04/2024\n", says: `f:1: "01/02/2024" is ambiguous`},
+		"both first":   {data: "13/02/2024\n02/13/2024\n", says: "is ambiguous"},
+		"short year":   {data: "1-Mar-24\n", says: "four-digit year"},
+		"no such day":  {data: "2024-02-30\n", says: "is not a time"},
+		"zone by name": {data: "2024-03-01 12:00:00 CST\n", says: "is not a time"},
+		"too fine":     {data: "2024-03-01T12:00:00.0000000001Z\n", says: "would be rounded"},
+		"compact":      {data: "20240301\n", kind: Time, want: []time.Time{march(1, 0)}},
+	}
+	for _, date := range []string{
+		"2024-03-01", "2024/03/01", "2024.3.1", "1 Mar 2024", "01-MAR-2024", "March 1, 2024",
+		"Friday, 1 March 2024",
+	} {
+		examples[date] = example{data: date, want: []time.Time{march(1, 0)}}
+	}
+	for _, moment := range []string{
+		"2024-03-01T13:00:00Z", "2024-03-01t14:00:00.000+01:00", "2024-03-01 08:00:00-05",
+		"2024-03-01 18:30:00 +0530 IST", "Mar 1, 2024 1:00 PM", "Fri, 01 Mar 2024 13:00:00 GMT",
+	} {
+		examples[moment] = example{data: moment, want: []time.Time{march(1, 13)}}
+	}
+	check(t, examples)
+}
+
+func TestUUIDsAndAddresses(t *testing.T) {
+	const id = "ab000000-0000-0000-0000-0000000000cd"
+	ids := [][16]byte{{0: 0xab, 15: 0xcd}}
+	digest := strings.ReplaceAll(id, "-", "")
+	addrs := []netip.Addr{netip.MustParseAddr("192.0.2.1"), netip.IPv6Loopback()}
+	check(t, map[string]example{
+		"UUIDs":      {data: "{" + id + "}\nurn:uuid:" + strings.ToUpper(id), want: ids},
+		"digest":     {data: digest, want: []string{digest}},
+		"no hyphens": {data: digest, kind: UUID, want: ids},
+		"short UUID": {data: id + "\n" + id[2:], says: "f:2: "},
+		"as strings": {data: id, kind: String, want: []string{id}},
+		"addresses":  {data: "[::1]\n0:0:0:0:0:0:0:1\n192.0.2.1\n", want: addrs},
+		"mask":       {data: "192.0.2.0/24\n", kind: Addr, says: "is not an IP address"},
+	})
+}
+
+func TestSampleIsEvenAndIgnoresOrderAndRepeats(t *testing.T) {
+	const keys, limit = 20_000, 1000
+	var ascending, descending strings.Builder
+	for i := range keys {
+		fmt.Fprintln(&ascending, i)
+		fmt.Fprintf(&descending, "%d\n7\n", keys-1-i)
+	}
+	a := must(Read("f", strings.NewReader(ascending.String()), Options{Sample: limit}))
+	b := must(Read("f", strings.NewReader(descending.String()), Options{Sample: limit}))
+	if a.Distinct != limit || a.Read != keys || !a.Sampled || !reflect.DeepEqual(a.Keys, b.Keys) {
+		t.Errorf("the samples differ or are incomplete: %v and %v", a, b)
+	}
+	if lower, _ := slices.BinarySearch(a.Keys.([]uint64), keys/2); lower < 400 || lower > 600 {
+		t.Errorf("%d of %d keys come from the lower half", lower, limit)
+	}
+}
+
+// A heapWatcher notes the greatest live heap at any of its reads.
+type heapWatcher struct {
+	io.Reader
+	peak uint64
+}
+
+func (w *heapWatcher) Read(p []byte) (int, error) {
+	runtime.GC()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	w.peak = max(w.peak, stats.HeapAlloc)
+	return w.Reader.Read(p)
+}
+
+func TestMemoryFollowsTheSample(t *testing.T) {
+	const rows, allowed = 24_000, 8 << 20
+	padding := strings.Repeat("x", 1000)
+	for name, c := range map[string]struct{ head, row, tail, column string }{
+		"list": {row: "%d" + padding + "\n"},
+		"CSV":  {head: "k,n\n", row: "%d" + padding + ",1\n", column: "k"},
+		"JSON": {head: "[", row: `"%d` + padding + `",`, tail: "null]"},
+	} {
+		var bomb bytes.Buffer
+		w := must(gzip.NewWriterLevel(&bomb, gzip.BestSpeed))
+		must(io.WriteString(w, c.head))
+		for i := range rows {
+			must(fmt.Fprintf(w, c.row, i))
+		}
+		must(io.WriteString(w, c.tail))
+		must(0, w.Close())
+
+		watcher := &heapWatcher{Reader: &bomb}
+		f, err := Read(name, watcher, Options{Sample: 100, Column: c.column})
+		if err != nil || f.Distinct != 100 || f.Read != rows || watcher.peak > allowed {
+			t.Errorf("got %v and %v, with %d bytes live", f, err, watcher.peak)
+		}
+	}
 }

@@ -3,187 +3,181 @@ package keyfile
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
+	"math/bits"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 )
 
-// A shape is what one value looks like.
-type shape int
+// nansLeftOut is the note for NaNs, which the peers cannot order.
+const nansLeftOut = "NaNs left out"
+
+// A form is the narrowest sort of number that holds a value as it is spelled.
+type form uint8
 
 const (
-	word     shape = iota
-	missing        // a mark for no value: "NULL", "N/A"
-	digest         // hexadecimal of more than 64 bits
-	grouped        // a number with separators or further columns: "1,234", "1 2", "7;x"
-	unsigned       // an integer
-	negative       // an integer with a minus sign
-	float
-	numShapes
+	unsigned form = iota
+	negative
+	fractional // has decimals or an exponent
 )
 
-func (s shape) isNumber() bool { return s >= unsigned }
+// kindFor gives the kind of a file by the widest form in it.
+var kindFor = [...]Kind{unsigned: Uint64, negative: Int64, fractional: Float64}
 
-func isDigit(r rune) bool { return '0' <= r && r <= '9' }
-
-func isHexDigit(r rune) bool { return isDigit(r) || 'a' <= r|0x20 && r|0x20 <= 'f' }
-
-func isSeparator(r rune) bool { return strings.ContainsRune(",;'’_", r) || unicode.IsSpace(r) }
-
-// splitNumber parts s into its sign and its digits, which lose a leading 0x.
-func splitNumber(s string) (sign, digits string, base int) {
-	if strings.HasPrefix(s, "-") || strings.HasPrefix(s, "+") {
-		sign, s = s[:1], s[1:]
-	}
-	if len(s) > 2 && s[0] == '0' && s[1]|0x20 == 'x' && strings.TrimLeftFunc(s[2:], isHexDigit) == "" {
-		return sign, s[2:], 16
-	}
-	return sign, s, 10
+// A number is a value whose kind is not known yet, since the last line may still change that.
+type number struct {
+	form form
+	bits uint64 // of the uint64, int64 or float64
 }
 
-func shapeOf(s string) shape {
-	switch s {
-	case "NULL", "null", "NA", "N/A", "n/a", "#N/A", "None", `\N`:
-		return missing
-	}
-	sign, digits, base := splitNumber(s)
-	if base == 16 && len(strings.TrimLeft(digits, "0")) > 16 {
-		return digest
-	}
-	if base == 16 || digits != "" && strings.TrimLeftFunc(digits, isDigit) == "" {
-		if sign == "-" {
-			return negative
-		}
-		return unsigned
-	}
-	if _, err := strconv.ParseFloat(s, 64); !errors.Is(err, strconv.ErrSyntax) && !strings.ContainsAny(s, "_xX") {
-		return float
-	}
-	inNumber := func(r rune) bool { return isDigit(r) || isSeparator(r) || strings.ContainsRune(`."`, r) }
-	if strings.ContainsFunc(s, isDigit) && strings.ContainsFunc(s, isSeparator) && strings.TrimLeftFunc(digits, inNumber) == "" {
-		return grouped
-	}
-	if i := strings.IndexAny(s, ",;\t"); i > 0 && isDigit(rune(s[i-1])) && shapeOf(s[:i]) >= grouped {
-		return grouped
-	}
-	if i := strings.IndexFunc(s, isSeparator); i > 0 {
-		if _, _, base := splitNumber(s[:i]); base == 16 && shapeOf(s[:i]) != digest {
-			return grouped
-		}
-	}
-	return word
-}
+var (
+	errNotNumber = errors.New("is not a number, in a file of numbers")
+	errTooLarge  = errors.New("does not fit 64 bits")
+	errFormatted = errors.New("is ambiguous: write a number with a decimal point and no " +
+		"grouping or unit, or name a column with -column")
+)
 
-// A census counts the values of each shape.
-type census [numShapes]int
+// formatted matches a number for people to read: 1,5 or 1 234 or $5 or 5% or (5).
+var formatted = regexp.MustCompile(
+	`^['(]?[-+]?\p{Sc}?\pZ?[-+]?\d[\d.,;|'’_\t\pZ]*[\p{Sc}%)-]?$`)
 
-func takeCensus(vs values) census {
-	var c census
-	for _, s := range vs {
-		c[shapeOf(s)]++
+func parseNumber(text string) (number, error) {
+	text = strings.Replace(text, "\u2212", "-", 1) // Typesetters have a minus sign of their own.
+	digits, isNegative := strings.CutPrefix(strings.TrimPrefix(text, "+"), "-")
+	base := 10
+	if len(digits) > 2 && strings.EqualFold(digits[:2], "0x") {
+		digits, base = digits[2:], 16
+	} else {
+		digits = strings.TrimSuffix(digits, ".0") // Data frames often write integers so.
 	}
-	return c
-}
-
-func (c census) numbers() int { return c[grouped] + c[unsigned] + c[negative] + c[float] }
-
-func (c census) words() int { return c[word] + c[digest] }
-
-// isNumeric reports whether the values, with some more words, are meant to be
-// numbers. A few numbers among words are strings, but a few words among
-// numbers are mistakes.
-func (c census) isNumeric(moreWords int) bool {
-	return c.numbers() > 0 && c.numbers() >= c.words()+moreWords
-}
-
-func (c census) kind() Kind {
+	size, err := strconv.ParseUint(digits, base, 64)
 	switch {
-	case c[float] > 0:
-		return Float64
-	case c[negative] > 0:
-		return Int64
+	case err == nil && (!isNegative || size == 0):
+		return number{unsigned, size}, nil
+	case err == nil && size <= -math.MinInt64:
+		return number{negative, -size}, nil
+	case err != nil && base == 16:
+		return number{}, errNotNumber
+	case digits != "" && strings.Trim(digits, "0123456789") == "" || err == nil:
+		return number{}, errTooLarge
 	}
-	return Uint64
+	x, err := strconv.ParseFloat(text, 64)
+	switch {
+	case err == nil && !strings.Contains(text, "_"):
+		return number{fractional, math.Float64bits(x)}, nil
+	case formatted.MatchString(text):
+		return number{}, errFormatted
+	}
+	return number{}, errNotNumber
 }
 
-func (f *File) readNumbers(vs values, c census) error {
-	exact := f.Kind == Auto
-	switch f.Kind = cmp.Or(f.Kind, c.kind()); f.Kind {
-	case Int64:
-		return parseNumbers(f, vs, parseInt)
-	case Float64:
-		if err := parseNumbers(f, vs, func(s string) (float64, error) { return parseFloat(s, exact) }); err != nil {
-			return err
-		}
-		if keys := f.Keys.([]float64); exact && len(keys) > 0 && !slices.ContainsFunc(keys, func(x float64) bool { return x != math.Trunc(x) }) {
-			f.notef("all are whole numbers: to time integers, write them with no point or exponent")
-		}
-		return f.checkRounding(vs)
+// fits reports whether a key of the kind holds the number exactly.
+func (n number) fits(kind Kind) bool {
+	const mantissaBits = 53
+	switch kind {
 	case Uint32:
-		return parseNumbers(f, vs, func(s string) (uint64, error) { return parseUint(s, 32) })
+		return n.form == unsigned && n.bits <= math.MaxUint32
+	case Uint64:
+		return n.form == unsigned
+	case Int64:
+		return n.form == negative || n.form == unsigned && n.bits <= math.MaxInt64
 	}
-	return parseNumbers(f, vs, func(s string) (uint64, error) { return parseUint(s, 64) })
-}
-
-func parseInt(s string) (int64, error) {
-	sign, digits, base := splitNumber(s)
-	return strconv.ParseInt(sign+digits, base, 64)
-}
-
-func parseUint(s string, bits int) (uint64, error) {
-	sign, digits, base := splitNumber(s)
-	if sign == "-" {
-		return 0, strconv.ErrRange
+	size := n.bits
+	if n.form == negative {
+		size = -size
 	}
-	return strconv.ParseUint(digits, base, bits)
+	return n.form == fractional || bits.Len64(size)-bits.TrailingZeros64(size) <= mantissaBits
 }
 
-// inDecimal respells a hexadecimal integer of up to 64 bits.
-func inDecimal(s string) string {
-	if sign, digits, base := splitNumber(s); base == 16 {
-		if n, err := strconv.ParseUint(digits, base, 64); err == nil {
-			return sign + strconv.FormatUint(n, 10)
-		}
+func (n number) float() float64 {
+	switch n.form {
+	case unsigned:
+		return float64(n.bits)
+	case negative:
+		return float64(int64(n.bits))
 	}
-	return s
+	return math.Float64frombits(n.bits)
 }
 
-// parseFloat parses s. With exact, it refuses to round an integer.
-func parseFloat(s string, exact bool) (float64, error) {
-	s = inDecimal(s)
-	x, err := strconv.ParseFloat(s, 64)
-	if exact && err == nil && max(x, -x) >= 1<<53 && shapeOf(s) != float &&
-		strconv.FormatFloat(max(x, -x), 'f', 0, 64) != strings.TrimLeft(s, "+-0") {
-		err = strconv.ErrRange
+// maybeThousands matches a number whose point may part thousands, as in much of Europe.
+var maybeThousands = regexp.MustCompile(`^-?[1-9]\d{0,2}\.\d{3}$`)
+
+// A numberParser reads numbers of the given kind, or of the narrowest that holds them all.
+type numberParser struct {
+	kind    Kind
+	numbers *sample[number]
+	widest  form
+	misfits map[Kind]value // for each kind, the first value that it cannot hold
+	nans    int
+
+	firstPoint value // the first value with a point
+	hasDecimal bool  // some point cannot part thousands
+}
+
+func newNumberParser(limit int, kind Kind) parser {
+	compare := func(a, b number) int {
+		return cmp.Or(cmp.Compare(a.form, b.form), cmp.Compare(a.bits, b.bits))
 	}
-	return x, err
+	hash := func(n number) uint64 { return hashWord(n.bits) }
+	numbers := newSample(limit, compare, hash)
+	return &numberParser{kind: kind, numbers: numbers, misfits: map[Kind]value{}}
 }
 
-func parseNumbers[K cmp.Ordered](f *File, vs values, number func(string) (K, error)) error {
-	padded := false
-	keys, err := parseAll(vs, func(s string) (key K, err error) {
-		switch shapeOf(s) {
-		case word, missing:
-			return key, errors.New("is not a number, in a file of numbers; correct it, or pass -kind string")
-		case grouped:
-			return key, errors.New("is ambiguous: " + plainNumbers + ", or pass -kind string")
-		}
-		if key, err = number(s); err != nil {
-			return key, fmt.Errorf("does not fit %s, the kind of this file's keys; choose another with -kind", f.Kind)
-		}
-		padded = padded || len(s) > 1 && s[0] == '0' && isDigit(rune(s[1]))
-		return key, nil
-	})
+func (p *numberParser) add(v value) error {
+	n, err := parseNumber(v.text)
 	if err != nil {
-		return err
+		return v.refuse(err.Error() + orStrings)
 	}
-	if keep(f, keys); padded && f.Repeats > 0 {
-		f.notef("leading zeros tell no keys apart: -kind string would keep them")
+	if math.IsNaN(n.float()) {
+		p.nans++
+		return nil
+	}
+	for _, kind := range [...]Kind{Uint32, Uint64, Int64, Float64} {
+		if !n.fits(kind) && p.misfits[kind].line == 0 {
+			p.misfits[kind] = v
+		}
+	}
+	if n.form == fractional && !p.hasDecimal {
+		p.firstPoint = cmp.Or(p.firstPoint, v)
+		p.hasDecimal = !maybeThousands.MatchString(v.text)
+	}
+	p.widest = max(p.widest, n.form)
+	p.numbers.add(n)
+	return nil
+}
+
+func (p *numberParser) finish(f *File) error {
+	if p.kind == Auto && p.widest == fractional && !p.hasDecimal {
+		return p.firstPoint.refuse("is ambiguous: every point in the file may part thousands; " +
+			"remove the points, or pass -kind float64")
+	}
+	f.Kind = cmp.Or(p.kind, kindFor[p.widest])
+	if v, found := p.misfits[f.Kind]; found {
+		return v.refuse("does not fit " + string(f.Kind) +
+			", the kind of this file's keys; choose another with -kind")
+	}
+	f.noteCount(nansLeftOut, p.nans)
+	switch f.Kind {
+	case Float64:
+		convert(f, p.numbers, number.float)
+	case Int64:
+		convert(f, p.numbers, func(n number) int64 { return int64(n.bits) })
+	default:
+		convert(f, p.numbers, func(n number) uint64 { return n.bits })
 	}
 	return nil
 }
 
-const plainNumbers = "write one number a line, with a decimal point and no separators or other columns"
+// convert stores the numbers in f as keys. Two of them may become one key, as 1 and 1.0 do.
+func convert[K cmp.Ordered](f *File, numbers *sample[number], key func(number) K) {
+	numbers.finish(f)
+	keys := make([]K, len(numbers.keys))
+	for i, n := range numbers.keys {
+		keys[i] = key(n)
+	}
+	slices.Sort(keys)
+	keys = slices.Compact(keys)
+	f.Keys, f.Distinct = keys, len(keys)
+}

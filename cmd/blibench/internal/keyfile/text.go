@@ -3,119 +3,151 @@ package keyfile
 import (
 	"bufio"
 	"bytes"
-	"errors"
-	"fmt"
 	"io"
 	"strings"
-	"unicode/utf8"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
-func (f *File) readText(r *bufio.Reader, column string) error {
-	enc := encodingOf(peek(r))
-	f.Format += enc.name + " text"
-	wholeLines := f.Kind == String && column == ""
-	isJSON := !wholeLines && beginsLikeJSON(string(peek(r)))
-	t, err := clean(enc.NewDecoder().Reader(r), enc, f.Kind == String)
-	if at, ok := errors.AsType[*lineError](err); ok && isJSON && *at == *longLine(at.line) {
-		at.cause += "; spread this JSON over several lines, as jq . does"
-	}
+// readText reads UTF-8, or UTF-16 that begins with a byte-order mark.
+func (f *File) readText(r io.Reader, options Options) error {
+	decoded := bufio.NewReader(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
+	head, _ := decoded.Peek(decoded.Size()) // An error comes again when the text is read.
+	text := &textReader{source: decoded, atLineStart: true}
+	keys := &collector{file: f, limit: options.Sample}
+	column := strings.TrimSpace(options.Column)
+
+	var err error
 	switch {
-	case err != nil:
-		return err
-	case wholeLines:
-		if beginsLikeJSON(string(t)) {
-			f.notef("this looks like JSON, but -kind string without -column takes whole lines")
-		}
-		return f.readValues(t.lines())
-	}
-	if s, ok := t.asJSON(); ok {
-		f.noteSkipped(t.lines().count(isComment), "comment")
-		return f.readJSON(s, column)
-	}
-	t, drawn := t.unframed()
-	f.noteSkipped(drawn, "frame line")
-	tab := findTable(t)
-	if column != "" {
-		return f.readColumn(tab, column)
-	}
-	certain, likely := tab.judge()
-	if certain {
-		return tab.needsColumn()
-	}
-	err = f.readList(t)
-	if likely && f.Kind == String {
-		f.notef("whole lines are the keys, though most hold %q: -column would split them", tab.comma)
-	}
-	return err
-}
-
-// A text is a whole file in UTF-8, with "\n" after each line.
-type text string
-
-// lines yields the lines that are not blank, with their numbers.
-func (t text) lines() values {
-	return func(yield func(int, string) bool) {
-		n := 0
-		for line := range strings.SplitSeq(string(t), "\n") {
-			if n++; strings.TrimSpace(line) != "" && !yield(n, line) {
-				return
-			}
-		}
-	}
-}
-
-// clean reads decoded text, and removes what tells of the way it was saved.
-// With anyBytes, lines need not be valid in their encoding.
-func clean(r io.Reader, enc textEncoding, anyBytes bool) (text, error) {
-	var out strings.Builder
-	var fault *lineError
-	s := bufio.NewScanner(r)
-	s.Buffer(nil, MaxLineBytes+len("\r\n"))
-	s.Split(scanLine)
-	n := 1
-	for ; fault == nil && s.Scan(); n++ {
-		// Files that were joined have a mark in the middle. DOS ends one with ^Z.
-		line := bytes.TrimPrefix(s.Bytes(), []byte(utf8Text.mark))
-		line = bytes.TrimSuffix(line, []byte("\x1a"))
-		switch {
-		case len(line) > MaxLineBytes:
-			fault = longLine(n)
-		case len(line) >= MaxTextBytes-out.Len() || n > MaxKeys:
-			fault = &lineError{n, fmt.Sprintf("the text is past the limit of 2 GiB or %d lines", MaxKeys)}
-		case bytes.IndexByte(line, 0) >= 0:
-			fault = &lineError{n, "has a NUL byte: this is neither text nor a binary with a count of keys"}
-		case anyBytes:
-		case !utf8.Valid(line), enc.name != utf8Text.name && bytes.ContainsRune(line, utf8.RuneError):
-			fault = &lineError{n, fmt.Sprintf("%s is not valid %s; convert the file, or pass -kind string to take it as it is",
-				quote(string(line)), enc.name)}
-		}
-		out.Write(line)
-		out.WriteByte('\n')
-	}
-	// A failed read cuts the last line short, so it explains a fault there.
-	switch err := s.Err(); {
-	case errors.Is(err, bufio.ErrTooLong):
-		return "", longLine(n)
-	case err != nil:
-		return "", err
-	case fault != nil:
-		return "", fault
-	}
-	return text(out.String()), nil
-}
-
-func longLine(n int) *lineError { return &lineError{n, "the line is past the limit of 1 MiB"} }
-
-// scanLine is a [bufio.SplitFunc] for lines that end in LF, CRLF or CR.
-func scanLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	switch i := bytes.IndexAny(data, "\r\n"); {
-	case i < 0 && atEOF && len(data) > 0:
-		return len(data), data, nil
-	case i < 0, data[i] == '\r' && i+1 == len(data) && !atEOF:
-		return 0, nil, nil
-	case bytes.HasPrefix(data[i:], []byte("\r\n")):
-		return i + 2, data[:i], nil
+	case jsonStart.Match(head):
+		f.Format += "JSON"
+		isArray := bytes.TrimSpace(head)[0] == '['
+		err = readJSON(text, column, isArray, keys)
+	case column != "":
+		f.Format += "CSV"
+		err = readCSV(text, column, keys)
 	default:
-		return i + 1, data[:i], nil
+		f.Format += "list"
+		keys.mayHaveHeader = true
+		err = readList(text, keys)
+	}
+	if err != nil {
+		return err
+	}
+	return keys.finish()
+}
+
+// readList takes each of the remaining lines as one value.
+func readList(text *textReader, keys *collector) error {
+	keys.wholeLines = true
+	verbatim := keys.file.Kind == String
+	for {
+		line, err := text.nextLine()
+		if err == io.EOF {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if !verbatim {
+			line.text = unquote(strings.TrimSpace(line.text))
+		}
+		if err := keys.add(line); err != nil {
+			return err
+		}
+	}
+}
+
+// unquote undoes CSV's quotes around a whole line.
+func unquote(line string) string {
+	if strings.HasPrefix(line, `"`) {
+		if cells := splitRow(line, ','); len(cells) == 1 {
+			return cells[0]
+		}
+	}
+	return line
+}
+
+// A textReader counts lines, ends each with "\n", and bounds the length of a row. One Read gives
+// at most one line, so a buffered reader on top of it never runs ahead of the count.
+type textReader struct {
+	source      *bufio.Reader
+	line        int // the line of the last byte read
+	atLineStart bool
+	rowLine     int // the line on which the current row began
+	rowBytes    int
+	err         error // the first error, which every later Read repeats
+}
+
+// endRow says that what has been read is no longer held in memory.
+func (t *textReader) endRow() { t.rowBytes = 0 }
+
+func (t *textReader) Read(p []byte) (int, error) {
+	for i := range p {
+		if t.err == nil {
+			p[i], t.err = t.next()
+		}
+		if t.err != nil {
+			return i, t.err
+		}
+		if p[i] == '\n' {
+			return i + 1, nil
+		}
+	}
+	return len(p), nil
+}
+
+func (t *textReader) next() (byte, error) {
+	b, err := t.source.ReadByte()
+	if err != nil {
+		return 0, err
+	}
+	if b == '\r' {
+		b = '\n'
+		if following, _ := t.source.Peek(1); string(following) == "\n" {
+			_, _ = t.source.Discard(1)
+		}
+	}
+	if t.atLineStart {
+		t.line++
+	}
+	t.atLineStart = b == '\n'
+	if t.rowBytes == 0 {
+		t.rowLine = t.line
+	}
+	if t.rowBytes > 0 || b != '\n' {
+		t.rowBytes++
+	}
+	if t.rowBytes > maxRowBytes {
+		return 0, &lineError{t.rowLine, "the row is longer than 1 MiB, or a quote is left open"}
+	}
+	if b == 0 {
+		return 0, &lineError{t.line, "has a zero byte, so it is not UTF-8 text; " +
+			"unpack the file, or save it as CSV in UTF-8"}
+	}
+	return b, nil
+}
+
+// nextLine returns the next line that is not blank, or io.EOF.
+func (t *textReader) nextLine() (value, error) {
+	var line []byte
+	for {
+		b, err := t.next()
+		if err != nil && err != io.EOF {
+			return value{}, err
+		}
+		if err == nil && b != '\n' {
+			line = append(line, b)
+			continue
+		}
+		t.endRow()
+		if text := string(line); strings.TrimSpace(text) != "" {
+			return value{text, t.line}, nil
+		}
+		if err != nil {
+			return value{}, err
+		}
+		line = line[:0]
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"maps"
 	"math/bits"
 	"net/netip"
-	"reflect"
 	"slices"
 	"time"
 
@@ -32,7 +31,9 @@ var derived = map[string]func(u []uint64) any{
 		})
 	},
 	"times": func(u []uint64) any { // over about two years
-		return convert(u, func(i int, x uint64) time.Time { return time.Unix(1_700_000_000, int64(x>>8)+int64(i)).UTC() })
+		return convert(u, func(i int, x uint64) time.Time {
+			return time.Unix(1_700_000_000, int64(x>>8)+int64(i)).UTC()
+		})
 	},
 	"addrs": func(u []uint64) any { // the lower half IPv4, the upper IPv6
 		return convert(u, func(i int, x uint64) netip.Addr {
@@ -88,7 +89,7 @@ func Generators() []string {
 
 // Generate returns n keys for [Run], and a name for them that marks a look-alike
 // of a published set as one.
-func Generate(generator string, n int, seed uint64) (name string, keys any, err error) {
+func Generate(generator string, n int) (name string, keys any, err error) {
 	if generator == urls {
 		return urls, keygen.URLs(n, seed), nil
 	}
@@ -101,24 +102,4 @@ func Generate(generator string, n int, seed uint64) (name string, keys any, err 
 		generator += "-like"
 	}
 	return generator, keys, err
-}
-
-// generate gives a keyless workload n uniform keys.
-func generate(s *session[uint64], n int) {
-	keys, err := keygen.Generate("uniform", n, s.Seed)
-	s.fail(err)
-	s.keys, s.n = keys, n
-}
-
-// Sample returns at most n of a slice of keys, evenly spread.
-func Sample(keys any, n int) any {
-	all := reflect.ValueOf(keys)
-	if n >= all.Len() {
-		return keys
-	}
-	out := reflect.MakeSlice(all.Type(), n, n)
-	for i := range n {
-		out.Index(i).Set(all.Index(int(int64(i) * int64(all.Len()) / int64(n))))
-	}
-	return out.Interface()
 }
