@@ -7,6 +7,3 @@ linters:
       # A Table calls its indexes through generic interfaces, which this check cannot follow.
       - path: ^(query|table_[a-z]+|view)\.go$
         linters: [unused]
-      # blibench calls its stores through a generic interface, which this check cannot follow.
-      - path: internal/bench/store_
-        linters: [unused]

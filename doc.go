@@ -116,3 +116,80 @@ package bli
 //	prefetch.go       loads that start early
 //	search_amd64.go   the routines in search_amd64.s
 //	search_other.go   their twins in Go, for other builds
+
+// Glossary
+//
+// Each word has this one meaning, in the code, the tests and the docs.
+//
+// Keys:
+//
+//	entry         a key with its value
+//	order         what sorts keys. Its kind says how they are routed: see key.go
+//	code          a string of bytes that sorts as its key does. A short code fits in two words
+//	rank          a uint64 that never descends as keys ascend: a number, or eight bytes of a code
+//	prefix        the bytes that all the codes of a node share, and that its ranks skip
+//	tie           two ranks or partial keys that are equal, so that codes or keys must decide
+//	bound         a point between keys, where a range ends or a search starts
+//	probe         the function given to Where, which says on which side of a range a key lies
+//	guard         a check that a key in the range of a prefix really has it
+//
+// The tree:
+//
+//	node          a Segment or a D-Bucket. Its level is 0 for a D-Bucket
+//	Segment       an inner node: a linear model over a sorted row of S-Buckets
+//	S-Bucket      a few children of a Segment, in the order of their arrival
+//	lane          the room for one child in an S-Bucket: a pivot, a link and a count
+//	link          the pointer to a child, or to the root
+//	pivot         the least key that a child takes
+//	fence         the rank of the first pivot of an S-Bucket
+//	window        the 16 fences among which the model expects a rank
+//	permutation   a word that lists the lanes of an S-Bucket in key order
+//	path          the Segments and lanes on the way to a D-Bucket
+//	place         where a search has ended: a path, a D-Bucket and a position there
+//	SMO           a structure-modification operation: a split, a merge or a copy of a node
+//
+// A D-Bucket:
+//
+//	D-Bucket      a leaf: a small hash table for one range of keys. Plain "bucket" means this
+//	class, shape  one of the sizes of D-Bucket, and the numbers that follow from it
+//	slot          the room for one entry. The spare slot has the old entry during an overwrite
+//	group, block  eight slots, and four groups
+//	tag           a byte that says what a slot holds
+//	hint, home    what picks the group for a key, and that group
+//	fingerprint   the tag of a key at home: seven bits of its hash
+//	displaced     a key whose home was full. It is near if it stayed in the block, and else far
+//	overflow bit  says that a group has a far key
+//	candidate     a slot whose tag suits a key, before the key there has been compared
+//	directory     the list of a bucket's slots in key order. An element of it is a dirEntry
+//	position      an index into a directory, or into all the entries in key order
+//	partial key   the top bits of a dirEntry: where a key's rank lies in the bucket's range
+//	sparse        a bucket with so few entries that it should merge
+//	run           inserts that follow each other at neighbouring positions
+//	tail          the place at the end of the last bucket, which appends take without a descent
+//
+// Readers beside the writer:
+//
+//	state         the seqlock word of a bucket. A bucket with one value of it is a bucketVersion
+//	epoch         the seqlock word over all links and pivots
+//	version       of the tree: the seqlock over all of it, which counts and copies use
+//	commit        the one store at which a write takes effect
+//	mark          the bits by which a reader tells whether a write has committed
+//	pending       a write that has begun and not committed
+//	fast path     a way of reading that checks only at its end, and may then have to give up
+//	slow path     the way that is right wherever the writer is stopped
+//	spoiled       a try of a read that a write has made void
+//	pause         a short wait of the writer, for a reader that it keeps spoiling
+//	pin           a root that the writer hands to readers, and then never changes
+//	read-only     a section in which the writer has the lock, but leaves the tree alone
+//	snapshot      an index with one fixed state, from a clone or a pin
+//	generation    a number in each node. A tree owns, and may change, those from some generation on
+//	scanner       what a loop or a cursor keeps between its steps
+//	edit          one change of a Patch, with its place
+//
+// A Table:
+//
+//	row version   one state of a row, which never changes. It is born and dies by numbered writes
+//	undo log      the list of the row versions that each write made and removed
+//	view          a point in the undo log, and so one state of the table
+//	rewind        to make the index of a view's state, by undoing the log in a snapshot
+//	journal       the keys of the writes since the last commit, for a rollback

@@ -18,7 +18,9 @@ import (
 // from there on copies those nodes before it changes them, as it does after Clone. That is costly, so
 // it comes last. The reader goes on trying meanwhile, and so never depends on the writer.
 
-// The parts of tree.requests, from the lowest bit up.
+// The word tree.requests has these parts:
+//
+//	| round: 10 bits | readers that want a pause: 20 bits | txEnded | pinWanted |
 const (
 	pinWanted = 1 << 0 // a reader wants the present nodes left alone
 	txEnded   = 1 << 1 // the tree is that of a transaction which is over
@@ -72,6 +74,7 @@ func (r *retries) end() {
 	}
 }
 
+// endPause takes back the request for a pause, unless the writer has cancelled it.
 func (r *retries) endPause() {
 	requests := &r.pausing.requests
 	r.pausing = nil
@@ -107,8 +110,9 @@ func (ix *Index[K, V]) retry(r *retries) *Index[K, V] {
 	return ix
 }
 
-// retryAfterWrite is retry for a read that goes by the version of the whole tree. It waits for the
-// stores of a write in progress, among which none of the caller's code runs.
+// retryAfterWrite follows a spoiled try of a read that goes by the version of the whole tree. Beyond
+// what retry does, it waits for the stores of a write in progress, among which none of the caller's
+// code runs.
 func (ix *Index[K, V]) retryAfterWrite(r *retries) *Index[K, V] {
 	ix = ix.retry(r)
 	writes, epoch := shared.Load64(&ix.writes), shared.Load64(&ix.epoch)
@@ -160,8 +164,8 @@ func (ix *Index[K, V]) fixedAt(state contents) *Index[K, V] {
 	return other
 }
 
-// snapshot is Clone for a reader. It never blocks on the lock, whose holder may be about to enter a
-// callback.
+// snapshot returns an index with one fixed state of ix. Unlike Clone it never blocks on the lock, whose
+// holder may be about to enter a callback.
 func (ix *Index[K, V]) snapshot() *Index[K, V] {
 	if ix.order.Load() == nil {
 		return new(Index[K, V])
@@ -175,7 +179,8 @@ func (ix *Index[K, V]) snapshot() *Index[K, V] {
 			p = ix.askForPin()
 		}
 
-		// A parked writer cannot fill the pin, but will heed it before it writes again.
+		// In a read-only section the writer cannot fill the pin, but the tree stands still, and the
+		// writer will heed the pin before it writes again.
 		readOnly := shared.Load32(&ix.readOnly)
 		state := contents{ix.loadRoot(), ix.loadCount()}
 		wasReadOnly := readOnly%2 == 1 && shared.Load32(&ix.readOnly) == readOnly
@@ -202,7 +207,7 @@ func (t *tree) unlock() { t.mutex.Unlock() }
 // mustHeed reports whether admit has to come between the lock and a write.
 func (t *tree) mustHeed() bool { return t.requests.Load()&^roundBits != 0 || t.isCopy() }
 
-// isCopy is layout.isCopy, for the holder of the lock.
+// isCopy reports whether t is a deep copy that was made by reflection. It is for the holder of the lock.
 func (t *tree) isCopy() bool { return t.layout != nil && t.layout.isCopy() }
 
 // admit releases the lock and panics if t must not be written. Otherwise it heeds the readers.
@@ -257,6 +262,7 @@ func (t *tree) pauseForReaders() {
 		case requests&pauseBits == 0:
 			return
 		case turn > mostTurns:
+			// Same as: requests.pauses = 0; requests.round++.
 			t.requests.CompareAndSwap(requests, requests&^pauseBits+oneRound)
 		case turn == spinsPerYield:
 			start = time.Now()
@@ -270,15 +276,15 @@ func (t *tree) pauseForReaders() {
 	}
 }
 
-// beginReadOnly comes before a callback, or before long work that leaves the tree alone. While the writer is
-// parked, a snapshot can be had without the lock.
+// beginReadOnly starts a read-only section, in which the writer keeps the lock but leaves the tree alone.
+// It comes before a callback or other long work. Meanwhile, a snapshot can be had without the lock.
 func (t *tree) beginReadOnly() {
 	if readOnly := atomic.LoadUint32(&t.readOnly); readOnly%2 == 0 {
 		shared.Store32(&t.readOnly, readOnly+1) // publishes the tree to snapshot
 	}
 }
 
-// endReadOnly ends a park, if there is one. It must come before the next write.
+// endReadOnly ends a read-only section, if there is one. It must come before the next write.
 //
 //go:noinline
 func (t *tree) endReadOnly() {
@@ -293,7 +299,8 @@ func (t *tree) endReadOnlyAndUnlock() {
 	t.unlock()
 }
 
-// lockToInspect keeps writers out, for a caller that will not write. It leaves the writer parked.
+// lockToInspect keeps writers out, for a caller that will not write. It starts a read-only
+// section.
 func (ix *Index[K, V]) lockToInspect() {
 	ix.mustHaveOrder() // panics, if it must, before the lock is taken
 	ix.mutex.Lock()

@@ -8,11 +8,37 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
-// This file has every rule by which the one writer publishes its changes, and by which a reader
-// knows that what it has read is whole. docs/concurrency.md gives the argument at length.
+// These are all the mechanisms that let readers run beside the one writer. A number is a promise of the
+// package, in doc.go, and T1 to T5 are those of Table. docs/concurrency.md gives the argument at length.
+//
+//	Mechanism             Where            What it does                                     Promise
+//	mutex                 pin.go           lets one writer in at a time                     2
+//	link, stored once     rcu.go           publishes a node that is complete                1, 3
+//	garbage collector     the runtime      keeps a replaced node for its last readers       1, 7
+//	state of a bucket     rcu.go           is a seqlock over its entries                    3
+//	commit word           rcu.go           makes a write take effect, and changes Len       3, 5
+//	tags and directory    rcu.go           are never both half changed                      1
+//	spare slot            rcu.go           has the old entry during an overwrite            1, 3
+//	epoch                 rcu.go           is a seqlock over all links and pivots           3, 4
+//	permutation           sbucket.go       is a version of one S-Bucket, for slow descents  1
+//	passes of a seek      read.go          confirm its buckets while the epoch moves        1, 3
+//	announced contents    rcu.go           keep Len in step with a new root                 3, 5
+//	version of the tree   rcu.go           is a seqlock over all entries and counts         3, 5
+//	pause and pin         pin.go           make the writer give way to a spoiled reader     1
+//	read-only section     pin.go           lets a snapshot pass a callback                  1
+//	end of a transaction  pin.go           stops its late readers and writers               5
+//	generation            generation.go    makes the writer copy what a clone shares        4, 5
+//	count of added keys   scan.go          tells a growing loop from an endless one         10
+//	deferred unlock       each write       survives a panic in the caller's code            6
+//	ordered moves         internal/shared  are how all of these words are loaded and stored 3
+//	undo log and views    view.go          show one state of all of a Table's indexes       T1, T4
+//	journal               table_write.go   undoes a Table's failed writes                   T2
+//
+// The rest of this file has the rules by which the writer publishes a change, and by which a reader
+// knows that what it has read is whole.
 //
 // A node is complete before a link publishes it, and never changes once it has been replaced. The
-// garbage collector is the grace period. A change to a link or a pivot is an SMO. It changes no
+// garbage collector is the grace period of RCU. A change to a link or a pivot is an SMO. It changes no
 // answer, and the epoch is odd while it lasts.
 //
 // A write to entries changes D-Buckets in place, always in these steps:
@@ -25,17 +51,23 @@ import (
 //  6. End: make the state even, and new.       Both are whole again.
 //  7. Wipe each old entry.
 //
-// One of the two is whole at every instant, so no reader waits for the writer. Several buckets can
-// share one commit, which makes a write to all of them atomic.
+// A plain seqlock makes its readers wait while it is odd. Here either the tags or the directory is whole
+// at every instant, so a lookup goes by whichever that is, and never waits. Several buckets can share
+// one commit, which makes a write to all of them atomic.
 
-// A state and the word of commits each have a count in their high bits, and a mark below that. The
-// mark of an odd state is the one that the word of commits will have once that write has taken effect.
+// A bucket's state and the tree's commit word have the same form:
+//
+//	| count: 48 bits | depth: 14 bits | flip: 1 bit | writing: 1 bit |
+//
+// The count is that of the bucket's writes, or that of the tree's entries. The depth and the flip are
+// the mark. An odd state has the mark that the commit word will have once that write has taken effect.
+// So a reader compares the two marks to learn whether it has.
 const (
-	writing = 1 << 0 // in a state
-	flip    = 1 << 1 // each commit changes this bit of the mark
+	writing = 1 << 0 // is set in a state from step 2 to step 6
+	flip    = 1 << 1 // changes at each commit
 
-	// The rest of the mark is the depth of a transaction. A late reader of one may meet a write of the
-	// index that took over its nodes, and must never take that for a commit of its own.
+	// The depth is that of nested transactions. A late reader of one may meet a write of the index that
+	// took over its nodes, and must never take that for a commit of its own.
 	oneDepth = 1 << 2
 
 	countShift = 16
@@ -44,18 +76,21 @@ const (
 
 // begin tells readers that the directory of b is about to change.
 func (t *tree) begin(b *bucket) {
+	// Same as: state.writing = true; state.mark = the mark after the next commit.
 	shared.Store64(&b.state, b.state|writing|(t.commits^flip)&markBits)
 	pause.At("begin")
 }
 
 // commit makes the writes that have begun take effect, and changes Len with them.
 func (t *tree) commit(added int) {
+	// Same as: commits.flip = !commits.flip; commits.count += added.
 	shared.Store64(&t.commits, (t.commits^flip)+uint64(added)<<countShift)
 	pause.At("commit")
 }
 
 // end tells readers that b is whole, and that it is not as it was.
 func (b *bucket) end() {
+	// Same as: state.count++; state.mark = 0; state.writing = false. The carry does all three.
 	shared.Store64(&b.state, (b.state|markBits|writing)+1)
 	pause.At("end")
 }
@@ -68,8 +103,8 @@ func (t *tree) countWrite() {
 	pause.At("write")
 }
 
-// countStore is countWrite for a write of a single store, and follows that. A reader can miss the
-// count of only one such store, and is right whether it has seen that store or not.
+// countStore moves the version of the tree after a write of a single store. That needs no odd phase: a
+// reader can miss the count of only one such store, and is right whether it has seen that store or not.
 func (t *tree) countStore() {
 	pause.At("store")
 	shared.Store64(&t.writes, t.writes+2)
@@ -78,19 +113,22 @@ func (t *tree) countStore() {
 // loadVersion returns the version of the whole tree. If versionUnchanged confirms it later, all that
 // was read in between is of one state. It must come before the load of the root.
 //
-// Neither word ever descends, so their sum stays the same only if both do.
+// The version is a sum of two seqlocks. Neither ever descends, so the sum stays the same only if both
+// do. An odd one is rounded down, so that the version will not be confirmed.
 func (t *tree) loadVersion() uint64 {
 	return shared.Load64(&t.writes)&^1 + shared.Load64(&t.epoch)&^1
 }
 
+// versionUnchanged reports whether no write and no SMO has been under way since loadVersion.
 func (t *tree) versionUnchanged(version uint64) bool {
 	return shared.Load64(&t.writes)+shared.Load64(&t.epoch) == version
 }
 
-// countAdded comes before new keys take effect. See progress.countSeek.
+// countAdded counts new keys, before they take effect. Loops use the count to tell growth from an
+// endless loop: see progress.countSeek.
 func (t *tree) countAdded(n uint64) { shared.Add64(&t.added, int(n)) }
 
-// publish adds the entry in a slot to the bucket of p.
+// publish takes an insert from step 2 to step 6. Its entry is in a free slot of the bucket of p.
 func (t *tree) publish(p *place, slot int, tag tag) {
 	b := p.bucket
 	t.countAdded(1)
@@ -107,7 +145,8 @@ func (t *tree) publish(p *place, slot int, tag tag) {
 	t.countWrite()
 }
 
-// retract removes the entry at a position of b, which is at the end of p. It returns the slot, to be wiped.
+// retract takes a delete from step 2 to step 6. It removes the entry at a position of b, which is at
+// the end of p, and returns the slot, to be wiped.
 func (t *tree) retract(p *path, b *bucket, pos int) (slot int) {
 	slot = b.slotAt(pos)
 	t.countWrite()
@@ -122,7 +161,8 @@ func (t *tree) retract(p *path, b *bucket, pos int) (slot int) {
 	return slot
 }
 
-// retractRange is retract for the entries from a position on, whose slots are given.
+// retractRange removes some neighbouring entries of b with one commit. They start at a position, and
+// lie in the given slots.
 func (t *tree) retractRange(p *path, b *bucket, from int, slots []uint16) {
 	t.countWrite()
 	p.add(-len(slots))
@@ -139,7 +179,8 @@ func (t *tree) retractRange(p *path, b *bucket, from int, slots []uint16) {
 	t.countWrite()
 }
 
-// An edit is a Change that has found its place. If it removes the entry there, the place is found.
+// An edit is one change of a Patch, with its place. If the key was found there, the edit removes that
+// entry. An overwrite both removes one entry and stores another.
 type edit struct {
 	place
 	required bool   // no change is made unless its key is present
@@ -189,7 +230,8 @@ func (t *tree) commitEdits(edits []edit) {
 		growth += e.growth()
 	}
 	t.commit(growth)
-	for i := range edits { // the new tags come first, since they may need an overflow bit that an old one had
+	// The new tags come first, since they may need an overflow bit that an old one had.
+	for i := range edits {
 		if e := &edits[i]; e.stores {
 			e.bucket.setTag(e.newSlot, e.newTag)
 		}
@@ -214,9 +256,10 @@ func (t *tree) commitEdits(edits []edit) {
 // replace overwrites the entry in a slot. Until the commit, those who go by the tags find the old
 // entry in the spare slot. So the key stays where it is, and the directory need not be searched.
 func (ix *Index[K, V]) replace(b *bucket, slot int, key K, val V) {
-	l, e, spare := ix.layout, entryAt[K, V](b, slot), entryAt[K, V](b, spareSlot)
+	l := ix.layout
+	e, spare := entryAt[K, V](b, slot), entryAt[K, V](b, spareSlot)
 	spare.store(l, e.key.V, e.val.V)
-	shared.Store32(&b.replacing, uint32(slot)) // sends them there
+	shared.Store32(&b.replacing, uint32(slot)) // sends those readers to the spare slot
 	pause.At("spare")
 	ix.countWrite()
 	ix.begin(b)
@@ -241,13 +284,14 @@ func taggedEntry[K, V any](b *bucket, slot int) *entry[K, V] {
 	return entryAt[K, V](b, slot)
 }
 
-// A bucketVersion is a D-Bucket as a reader found it. What is read through it is right if it still holds afterwards.
+// A bucketVersion is a D-Bucket with the state that a reader found it in. What the reader then loads
+// from the bucket is right if the version is still valid afterwards.
 type bucketVersion struct {
 	bucket *bucket
 	state  uint64
 }
 
-// readVersion returns a view of b at once. If b is being written, the view never holds.
+// readVersion starts a read of b on a fast path. Tests can make it fail, to force the slow path.
 func readVersion(b *bucket) bucketVersion {
 	if pause.ForceSlow() {
 		return bucketVersion{b, never}
@@ -255,21 +299,27 @@ func readVersion(b *bucket) bucketVersion {
 	return versionOf(b)
 }
 
-// versionOf is readVersion for the reads that have no slow path.
-func versionOf(b *bucket) bucketVersion { return bucketVersion{b, shared.Load64(&b.state) &^ writing} }
+// versionOf returns the version of b. If b is being written, it clears the bit that says so. That gives
+// a state which b will never have, so the check at the end of the read fails without a branch here.
+func versionOf(b *bucket) bucketVersion {
+	return bucketVersion{b, shared.Load64(&b.state) &^ writing}
+}
 
 // never is a state that no bucket has, and an epoch that no tree has.
 const never = ^uint64(0)
 
+// valid reports whether the bucket has had no write since v was read.
 func (v bucketVersion) valid() bool { return shared.Load64(&v.bucket.state) == v.state }
 
-// A bucketState is a view that also says how far a write has come. A bucket has the same entries for
-// as long as it gives the same state, but for values that are overwritten by one store.
+// A bucketState is a version that also says how far a write has come. The slow paths use it. A bucket
+// has the same entries for as long as readState gives the same result, but for values that are
+// overwritten by one store.
 type bucketState struct {
 	bucketVersion
 	pending bool // a write has begun and not taken effect, so only the tags are whole
 }
 
+// readState returns the state of b, even in the middle of a write.
 func (t *tree) readState(b *bucket) bucketState {
 	for {
 		v := bucketVersion{b, shared.Load64(&b.state)}
@@ -279,13 +329,14 @@ func (t *tree) readState(b *bucket) bucketState {
 		// The mark speaks of this write only while it lasts, since the next commit flips it back.
 		commits := shared.Load64(&t.commits)
 		if v.valid() {
+			// Same as: pending = commits.mark != state.mark.
 			return bucketState{v, (commits^v.state)&markBits != 0}
 		}
 	}
 }
 
-// readStatePatiently is sight, but gives a write that is under way time to take effect: about as long as a
-// search of the tags would take.
+// readStatePatiently returns the state of b, but first gives a pending write time to take effect: about
+// as long as a search of the tags would take.
 func (t *tree) readStatePatiently(b *bucket) bucketState {
 	const looksPerSlot = 16
 	s := t.readState(b)
@@ -298,7 +349,8 @@ func (t *tree) readStatePatiently(b *bucket) bucketState {
 	return s
 }
 
-// loadEpoch returns what a reader gives to still. It must come before the load of the root.
+// loadEpoch returns the epoch for epochUnchanged, rounded down so that an odd one fails there. It must
+// come before the load of the root.
 func (t *tree) loadEpoch() uint64 {
 	if pause.ForceSlow() {
 		return never
@@ -306,11 +358,12 @@ func (t *tree) loadEpoch() uint64 {
 	return shared.Load64(&t.epoch) &^ 1
 }
 
-// epochUnchanged reports whether no SMO has been under way since the epoch was loaded. Any descent and any
-// step to a neighbour since then were exact.
+// epochUnchanged reports whether no SMO has been under way since the epoch was loaded. If so, every
+// descent and every step to a neighbour since then was exact.
 func (t *tree) epochUnchanged(epoch uint64) bool { return shared.Load64(&t.epoch) == epoch }
 
-// beginSMO comes before the stores that change links or pivots, and endSMO after them.
+// beginSMO comes before the stores that change links or pivots, and endSMO after them. It also ends a
+// run of appends, since the path to the tail may be about to change.
 func (t *tree) beginSMO() {
 	t.appending = false
 	if t.extras != nil && t.extras.tail != nil {
@@ -327,6 +380,7 @@ func (t *tree) endSMO() {
 
 // storeLink publishes a node to every reader that comes to the link afterwards.
 func storeLink(link **node, n *node) {
+	// Safety: a *node and an unsafe.Pointer are the same word.
 	atomic.StorePointer((*unsafe.Pointer)(unsafe.Pointer(link)), unsafe.Pointer(n))
 	pause.At("link")
 }
@@ -356,10 +410,12 @@ type contents struct {
 	count int
 }
 
-// swapRoot replaces all the entries in one step. Of the new ones, so many may have new keys.
+// swapRoot replaces the whole tree in one atomic step. added is an upper bound on the keys that the old
+// tree lacked.
 func (t *tree) swapRoot(next contents, added uint64) {
 	t.beginSMO()
-	t.announced.Store(&next) // the root and the count are two stores, so Len goes by the root meanwhile
+	// The root and the count are two stores. Meanwhile, Len takes the count that goes with the root.
+	t.announced.Store(&next)
 	pause.At("announce")
 	t.countAdded(added)
 	storeLink(&t.root, next.root) // the write takes effect
@@ -372,7 +428,7 @@ func (t *tree) swapRoot(next contents, added uint64) {
 // count returns the number of entries, to the writer.
 func (t *tree) count() int { return int(t.commits >> countShift) }
 
-// loadCount returns it to anyone.
+// loadCount returns the number of entries, to a reader.
 func (t *tree) loadCount() int {
 	next := t.announced.Load()
 	pause.At(pause.Load)
