@@ -5,12 +5,34 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
-// This file has the two ways down through the Segments. The quick one checks nothing: in the middle
-// of an SMO it may come to a neighbour of the right D-Bucket. A key that is found there is right all
-// the same, and any other answer is checked against the epoch. The careful one goes by the permutations
-// alone, and is exact at every instant.
+// This file has the descents from a root to a D-Bucket, one for each kind of key. key.go chooses
+// among them, in descend and descendSlow.
+//
+// The fast way checks nothing: in the middle of an SMO it may come to a neighbour of the right
+// D-Bucket. A key that is found there is right all the same, and any other answer is checked
+// against the epoch. The slow way goes by the permutations alone, and is exact at every instant.
 
-// descendGo is descendByRank: it returns the D-Bucket under n for a number, and notes the way in p.
+// locate moves p to the place of c under root by the fast way, for a search in dir. The place is
+// right if p is still valid afterwards, and the epoch is unchanged.
+func (ix *Index[K, V]) locate(root *node, p *place, c *bound[K], dir direction) {
+	b := ix.descend(root, c, p, needsRank)
+	if dir == backward {
+		b = ix.passProbe(c, &p.path, b)
+	}
+	p.bucketVersion = readVersion(b)
+	ix.search(p, c)
+}
+
+// locateGo descends to the D-Bucket of a number, searches the partial keys there, and returns the
+// bucket. rank must equal p.rank. It is the portable locateByRank.
+func locateGo(root *node, rank uint64, p *place) *bucket {
+	p.bucketVersion = readVersion(descendGo(root, rank, &p.path))
+	searchPartialKeysGo(p)
+	return p.bucket
+}
+
+// descendGo returns the D-Bucket under n for a number, and notes the way in p. It is the portable
+// descendByRank.
 func descendGo(n *node, rank uint64, p *path) *bucket {
 	p.height = int(n.level)
 	for level := p.height - 1; level >= 0; level-- {
@@ -21,7 +43,8 @@ func descendGo(n *node, rank uint64, p *path) *bucket {
 	return n.bucket()
 }
 
-// descendByCode is descend for a code. Codes decide only where the rank ties with a pivot's.
+// descendByCode returns the D-Bucket under n for a code, and notes the steps in p. It compares
+// codes only where the rank ties with a pivot's.
 func descendByCode(n *node, code string, p *path) *bucket {
 	for level := int(n.level) - 1; level >= 0; level-- {
 		s := n.segment()
@@ -35,8 +58,8 @@ func descendByCode(n *node, code string, p *path) *bucket {
 	return n.bucket()
 }
 
-// descendByShort is descendByCode for a short code, which stays in registers. That makes a lookup of
-// a UUID a quarter faster.
+// descendByShort returns the D-Bucket under n for a code that is held in two words, and notes the
+// steps in p. The code stays in registers, which makes a lookup of a UUID a quarter faster.
 func descendByShort(n *node, code rank.Short, p *path) *bucket {
 	var room [16]byte
 	for level := int(n.level) - 1; level >= 0; level-- {
@@ -54,7 +77,11 @@ func descendByShort(n *node, code rank.Short, p *path) *bucket {
 	return n.bucket()
 }
 
-// descendByUserRank is descend under a caller's Rank, which the pivot on each side must confirm.
+// descendByUserRank returns the D-Bucket under n for a key whose rank, in p, comes from the
+// caller's Rank. That may be wrong, so at each level the pivots on both sides must confirm the
+// child, or else a search by comparisons replaces it.
+//
+// Safety: under an Opaque order a pivot is a *K, or nil in a dropped lane.
 func descendByUserRank[K any](n *node, key K, compare func(a, b K) int, p *place) *bucket {
 	for level := int(n.level) - 1; level >= 0; level-- {
 		s, at := n.segment(), &p.path.steps[level]
@@ -72,7 +99,8 @@ func descendByUserRank[K any](n *node, key K, compare func(a, b K) int, p *place
 	return n.bucket()
 }
 
-// descendByPivots is the slow way under an Opaque order, and the only one if that has no Rank.
+// descendByPivots returns the D-Bucket under n for a key by comparisons alone, and notes the steps
+// in p. It is the slow way under an Opaque order, and the only one if that has no Rank.
 func descendByPivots[K any](n *node, key K, compare func(a, b K) int, p *path) *bucket {
 	for level := int(n.level) - 1; level >= 0; level-- {
 		at := element(&p.steps[0], level)
@@ -82,9 +110,10 @@ func descendByPivots[K any](n *node, key K, compare func(a, b K) int, p *path) *
 	return n.bucket()
 }
 
-// searchLeastKeys is search for a bound of Where, where the pivots are no keys that a probe could be
-// given. Every child before the result lies wholly before the bound. Beside a writer, the next may
-// just have gained a key that does too.
+// searchLeastKeys returns the child of s for a bound of Where, and its lane. A probe takes only
+// keys, which these pivots are not, so it is given the least key under each child. Every child
+// before the result lies wholly before the bound. Beside a writer, the next may just have gained a
+// key that does too.
 func (ix *Index[K, V]) searchLeastKeys(s *segment, c *bound[K]) (*node, int) {
 	return s.search(0, int(s.sbuckets)-1, func(lane int) bool {
 		child := s.child(lane)
@@ -102,8 +131,8 @@ func (ix *Index[K, V]) searchLeastKeys(s *segment, c *bound[K]) (*node, int) {
 	})
 }
 
-// compareLeast compares a bound of Where with the least key of b. It returns 0 only if the writer has
-// left the bucket empty for a moment, or if the transaction of ix is over.
+// compareLeast compares a bound of Where with the least key of b. It returns 0 only if the writer
+// has left the bucket empty for a moment, or if the transaction of ix is over.
 func (ix *Index[K, V]) compareLeast(c *bound[K], b *bucket) int {
 	for r := (retries{}); !ix.hasEnded(); ix.retryInBucket(&r) {
 		s := ix.readStatePatiently(b)
@@ -129,8 +158,8 @@ func (ix *Index[K, V]) compareLeast(c *bound[K], b *bucket) int {
 	return 0
 }
 
-// passProbe follows a descent to b for a reader that will go on backward. For a bound of Where, it
-// moves on until no key before the bound can be in a later bucket.
+// passProbe corrects a descent to b for a reader that will go on backward. For a bound of Where, it
+// moves p on until no key before the bound can be in a later bucket. It returns the bucket of p.
 func (ix *Index[K, V]) passProbe(c *bound[K], p *path, b *bucket) *bucket {
 	for more := c.probe() != nil && !ix.isOpaque(); more; {
 		next := p.next(forward)
@@ -140,23 +169,4 @@ func (ix *Index[K, V]) passProbe(c *bound[K], p *path, b *bucket) *bucket {
 		b, more = next, ix.compareLeast(c, next) >= 0
 	}
 	return b
-}
-
-// locate moves p to the place of c under root by the fast way, for a search in dir. That is right
-// if p holds afterwards, and the epoch stands still.
-func (ix *Index[K, V]) locate(root *node, p *place, c *bound[K], dir direction) {
-	b := ix.descend(root, c, p, needsRank)
-	if dir == backward {
-		b = ix.passProbe(c, &p.path, b)
-	}
-	p.bucketVersion = readVersion(b)
-	ix.search(p, c)
-}
-
-// locateGo is locateByRank: the descent for a number, and the search of the partial keys there. It returns
-// the D-Bucket. The rank is that of p.
-func locateGo(root *node, rank uint64, p *place) *bucket {
-	p.bucketVersion = readVersion(descendGo(root, rank, &p.path))
-	searchPartialKeysGo(p)
-	return p.bucket
 }

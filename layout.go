@@ -20,21 +20,27 @@ import (
 //
 // So a slot and an element of the directory are each at a fixed distance from that pointer,
 // whatever the size of the bucket.
+//
+// Safety: Go has no type for such an object, so its parts are reached by offsets. Each offset
+// follows from the shape and the layout with which allocate made the bucket, and so stays within
+// that allocation. Only the slots hold pointers, and typeOf tells the collector where.
 
 // A shape has the sizes that a lookup needs of a D-Bucket. The root has a copy, so that the
 // lookup need not wait for the bucket's header.
 type shape struct {
 	slotMask uint16 // the bits of an element of the directory that name a slot
-	groups   uint16
-	tagsAt   uint16 // in words from the header
+	groups   uint16 // how many groups of slots it has
+	tagsAt   uint16 // where the tags start, in words from the header
 }
 
-// A class is a size of D-Bucket, and this has the groups of each. All the buckets under a Segment have
-// the class that the options name. The smaller ones are for an index that fits in one bucket.
+// classes has the number of groups for each class, which is a size of D-Bucket. All the buckets
+// under a Segment have the class that the options name. The smaller ones are for an index that fits
+// in one bucket.
 var classes = [...]int{1, 2, 4, 8, 10, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192}
 
 const (
-	wordSize   = 8
+	wordSize = 8
+	// headerSize is the size of a bucket's header, rounded up to whole words.
 	headerSize = int(unsafe.Sizeof(bucket{})+wordSize-1) &^ (wordSize - 1)
 )
 
@@ -42,8 +48,9 @@ const (
 // slots of 16 bytes then just fills one of the allocator's sizes.
 func capacityOf(groups int) int { return groups * 15 / 2 }
 
-// elementsOf returns the length of the directory for so many groups. A search reads whole rows, but
-// less of the one that the least class has.
+// elementsOf returns the length of the directory for so many groups. That is the capacity rounded
+// up to whole rows, since a search reads whole rows. In the least class, a search reads only three
+// quarters of the one row.
 func elementsOf(groups int) int {
 	if groups == 1 {
 		return row * 3 / 4
@@ -60,10 +67,16 @@ func (s *settings) classFor(n int) uint8 {
 	return c
 }
 
+// shapeOf returns the shape of the D-Buckets of a class.
 func shapeOf(class uint8) shape {
 	groups := classes[class]
+	// Same as: the least power of two that is at least the number of slots, less one.
 	mask := 1<<bits.Len(uint(groups*groupSize-1)) - 1
-	return shape{uint16(mask), uint16(groups), uint16((headerSize + 4*elementsOf(groups)) / wordSize)}
+	return shape{
+		uint16(mask),
+		uint16(groups),
+		uint16((headerSize + 4*elementsOf(groups)) / wordSize),
+	}
 }
 
 func (s *shape) capacity() int { return capacityOf(int(s.groups)) }
@@ -81,6 +94,8 @@ func (b *bucket) at(pos int) *uint32 {
 }
 
 // slotAddress returns the address of a slot, for entries of a size.
+//
+// Same as: b - (slot+1)*size, since ^slot is -slot-1.
 func (b *bucket) slotAddress(slot int, size uintptr) unsafe.Pointer {
 	return unsafe.Add(unsafe.Pointer(b), ^slot*int(size))
 }
@@ -90,6 +105,9 @@ func (b *bucket) endOfGroup(group int, size uintptr) unsafe.Pointer {
 	return unsafe.Add(unsafe.Pointer(b), -group*groupSize*int(size))
 }
 
+// entryAt returns the entry in a slot of b, which must be a bucket of entry[K, V].
+//
+// Same as: b - (slot+1)*sizeof(entry), since ^slot is -slot-1.
 func entryAt[K, V any](b *bucket, slot int) *entry[K, V] {
 	return (*entry[K, V])(unsafe.Add(unsafe.Pointer(b), ^slot*int(unsafe.Sizeof(entry[K, V]{}))))
 }
@@ -99,12 +117,13 @@ func entries[K, V any](b *bucket) []entry[K, V] {
 	return unsafe.Slice(entryAt[K, V](b, b.slots()-1), b.slots())
 }
 
-// prefixBytes returns the prefix of b, which is not empty.
+// prefixBytes returns the prefix of b. Its depth must not be 0.
 func (b *bucket) prefixBytes() []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(b.tagsOf(b, int(b.groups)))), b.depth)
 }
 
-// prefixWord returns the first eight bytes of the room for the prefix of b, which is not empty.
+// prefixWord returns the first eight bytes of the room for the prefix of b. Its depth must not be
+// 0.
 func (b *bucket) prefixWord() *[wordSize]byte {
 	return (*[wordSize]byte)(unsafe.Pointer(b.tagsOf(b, int(b.groups))))
 }
@@ -121,9 +140,9 @@ func (b *bucket) words(l *layout) []uint64 {
 
 // A layoutKey is all that a layout follows from.
 type layoutKey struct {
-	entry      reflect.Type
-	prefixRoom int
-	hasLine    bool
+	entry      reflect.Type // entry[K, V]
+	prefixRoom int          // the bytes that a bucket has for its prefix
+	hasLine    bool         // a bucket ends with the line of HintLinear
 }
 
 // A layout has what the engine must know of the type of an entry. Indexes share it.
@@ -131,22 +150,23 @@ type layout struct {
 	layoutKey
 	original         unsafe.Pointer // the layout's own address; see isCopy
 	entrySize        uintptr
-	keyOffset        uintptr
-	keyPointer       uintptr // where in an entry the first pointer of the key is, or else the key
-	keyPointers      shared.Pointers
-	valuePointers    shared.Pointers
-	hasPointers      bool
-	mutableKeys      bool     // a key can be changed through a copy of it
-	dataBits         []uint32 // of an entry, without its padding
-	indivisibleValue bool
+	keyOffset        uintptr         // where in an entry the key is
+	keyPointer       uintptr         // where its first pointer is, or else keyOffset
+	keyPointers      shared.Pointers // which words of a key are pointers
+	valuePointers    shared.Pointers // which words of a value are pointers
+	hasPointers      bool            // the key or the value has any
+	mutableKeys      bool            // a key can be changed through a copy of it
+	dataBits         []uint32        // a mask of the bits of an entry that are not padding
+	indivisibleValue bool            // one store can overwrite a value
 
-	// A bucket with pointers has a type that is made at run time, so that the collector knows them.
+	// types caches the results of typeOf, for each class.
 	types [len(classes)]atomic.Pointer[reflect.Type]
 }
 
 // layouts maps a layoutKey to its *layout.
 var layouts sync.Map
 
+// layoutFor returns the one layout for a key, and makes it on first use.
 func layoutFor(key layoutKey) *layout {
 	l, ok := layouts.Load(key)
 	if !ok {
@@ -155,6 +175,7 @@ func layoutFor(key layoutKey) *layout {
 	return l.(*layout)
 }
 
+// newLayout works out a layout from the type of an entry, by reflection.
 func newLayout(k layoutKey) *layout {
 	val, key := k.entry.Field(0), k.entry.Field(1)
 	l := &layout{
@@ -167,19 +188,25 @@ func newLayout(k layoutKey) *layout {
 		indivisibleValue: shared.Indivisible(val.Type.Field(1).Type),
 	}
 	l.original = unsafe.Pointer(l)
-	l.keyPointer = key.Offset + uintptr(max(slices.Index(l.keyPointers, true), 0))*unsafe.Sizeof(uintptr(0))
-	for mask := range slices.Chunk(shared.DataBits(k.entry), 4) { // an entry is aligned to that
+	firstPointer := max(slices.Index(l.keyPointers, true), 0)
+	l.keyPointer = key.Offset + uintptr(firstPointer)*unsafe.Sizeof(uintptr(0))
+	for mask := range slices.Chunk(shared.DataBits(k.entry), 4) { // an entry is aligned to 4 bytes
 		l.dataBits = append(l.dataBits, binary.NativeEndian.Uint32(mask))
 	}
 	l.hasPointers = len(l.keyPointers)+len(l.valuePointers) > 0
 	return l
 }
 
-// isCopy reports whether l belongs to a deep copy of an index, made by reflection. Such a copy follows
-// typed pointers alone, so it has a layout of its own, but only the first few bytes of each node.
+// isCopy reports whether l belongs to a deep copy of an index, made by reflection. Such a copy
+// follows typed pointers alone, so it has a layout of its own, but only the first few bytes of each
+// node.
+//
+// Safety: original is only compared. It is untyped so that a deep copy leaves it unchanged.
 func (l *layout) isCopy() bool { return l.original != unsafe.Pointer(l) }
 
-// sameEntries reports whether two entries have the same bits.
+// sameEntries reports whether two entries have the same bits, apart from padding.
+//
+// Safety: a and b point to entries, and dataBits has an element for each 4 bytes of one.
 func (l *layout) sameEntries(a, b unsafe.Pointer) bool {
 	for i, data := range l.dataBits {
 		if (*element((*uint32)(a), i)^*element((*uint32)(b), i))&data != 0 {
@@ -189,9 +216,10 @@ func (l *layout) sameEntries(a, b unsafe.Pointer) bool {
 	return true
 }
 
-// wordsBefore returns the size of the slots of a bucket, and wordsAfter that of the rest.
+// wordsBefore returns the size in words of what lies before a bucket's header: its slots.
 func (l *layout) wordsBefore(s shape) int { return s.slots() * int(l.entrySize) / wordSize }
 
+// wordsAfter returns the size in words of a bucket's header and all that follows it.
 func (l *layout) wordsAfter(s shape) int {
 	words := int(s.tagsAt) + int(s.groups) + l.prefixRoom/wordSize
 	if l.hasLine {
@@ -215,14 +243,16 @@ func (l *layout) allocate(class uint8) *bucket {
 	return b
 }
 
-// duplicate returns a copy of a D-Bucket without pointers. It spares the zeroing, which makes a write
-// after Clone a sixth faster.
+// duplicate returns a copy of a D-Bucket without pointers. It spares the zeroing, which makes a
+// write after Clone a sixth faster.
 func (l *layout) duplicate(b *bucket) *bucket {
 	before, after := l.wordsBefore(b.shape), l.wordsAfter(b.shape)
 	words := unsafe.Slice(element((*uint64)(unsafe.Pointer(b)), -before), before+after)
 	return (*bucket)(unsafe.Pointer(&slices.Clone(words)[before]))
 }
 
+// typeOf returns a struct type for a whole D-Bucket of a class. A bucket with pointers is allocated
+// as that type, so that the garbage collector knows where they are.
 func (l *layout) typeOf(class uint8) reflect.Type {
 	if made := l.types[class].Load(); made != nil {
 		return *made

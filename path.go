@@ -2,6 +2,9 @@ package bli
 
 import "unsafe"
 
+// This file has the path, which records the way from a root to a D-Bucket, and the walks along it
+// to the neighbouring D-Buckets.
+
 // maxHeight bounds the levels of Segments. Only a root of hundreds of children makes the tree
 // taller, so no memory holds a tree that needs more.
 const maxHeight = 5
@@ -12,13 +15,14 @@ type step struct {
 	lane    int
 }
 
+// link returns the address of the link that the step follows.
 func (s step) link() **node { return element(s.segment.links, s.lane) }
 
 // A path is the way from a root to a D-Bucket. Nodes have no links to their parents or siblings,
 // since a copy on write would then have to copy those too.
 type path struct {
-	height int
-	steps  [maxHeight]step // from level 1 up
+	height int             // the level of the root, and so the number of steps
+	steps  [maxHeight]step // steps[0] is in the parent of the D-Bucket
 }
 
 // start returns the first D-Bucket under root that a walk in dir meets, and notes the way.
@@ -27,7 +31,8 @@ func (p *path) start(root *node, dir direction) *bucket {
 	return p.descendToEnd(root, p.height, dir)
 }
 
-// first is start forward, on a new path.
+// first returns the first D-Bucket under n, and notes the way. p must be new, since its lanes are
+// left at 0.
 func (p *path) first(n *node) *bucket {
 	p.height = int(n.level)
 	for level := p.height - 1; level >= 0; level-- {
@@ -37,7 +42,8 @@ func (p *path) first(n *node) *bucket {
 	return n.bucket()
 }
 
-// descendToEnd is start for a node of a level on p.
+// descendToEnd returns the first D-Bucket that a walk in dir meets under n, a node of the given
+// level. It notes the steps from that level down, and keeps those above.
 func (p *path) descendToEnd(n *node, level int, dir direction) *bucket {
 	for ; level > 0; level-- {
 		at := element(&p.steps[0], level-1)
@@ -52,10 +58,11 @@ func (p *path) descendToEnd(n *node, level int, dir direction) *bucket {
 }
 
 // next moves p to the next D-Bucket in dir, or returns nil if there is none. It is exact if the
-// epoch stands still. Otherwise it may come to keys that it has passed, or skip some.
+// epoch is unchanged. Otherwise it may come to keys that it has passed, or skip some.
 func (p *path) next(dir direction) *bucket { return p.skip(0, dir) }
 
-// skip is next, but it leaves out the rest of the node of a level.
+// skip moves p out of its node of a level, to the nearest D-Bucket beyond that in dir. It returns
+// nil if there is none.
 func (p *path) skip(level int, dir direction) *bucket {
 	for ; level < p.height; level++ {
 		at := &p.steps[level]
@@ -90,8 +97,8 @@ func (p *path) pivotLevel() int {
 	return 0
 }
 
-// nextUnshared moves p and q, in trees that nobody writes, to their next D-Buckets, and on for as
-// long as those are the same.
+// nextUnshared moves p and q forward to their next D-Buckets, and on past all that their trees
+// share. It returns the first two that differ, or nil at the end. Nobody may write either tree.
 func (p *path) nextUnshared(q *path) (a, b *bucket) {
 	for {
 		shared := 0
@@ -102,7 +109,9 @@ func (p *path) nextUnshared(q *path) (a, b *bucket) {
 		if a != b || a == nil {
 			return a, b
 		}
-		if x, y := &p.steps[0], &q.steps[0]; x.segment != y.segment && x.segment.ranks == y.segment.ranks {
+		// Two Segments with the same array of ranks are copies of one.
+		x, y := &p.steps[0], &q.steps[0]
+		if x.segment != y.segment && x.segment.ranks == y.segment.ranks {
 			x.lane = x.segment.lastSharedWith(y.segment, x.lane)
 			y.lane = x.lane
 		}
@@ -111,6 +120,8 @@ func (p *path) nextUnshared(q *path) (a, b *bucket) {
 
 // lastSharedWith returns a lane up to which s and its copy have the same children, from that in a
 // lane on. A copy on write leaves most links the same, lane for lane.
+//
+// Safety: both have s.lanes() links, since one is a copy of the other.
 func (s *segment) lastSharedWith(other *segment, lane int) int {
 	links, others := unsafe.Slice(s.links, s.lanes()), unsafe.Slice(other.links, s.lanes())
 	differs := s.firstLane(s.sbucketOf(lane))

@@ -2,9 +2,15 @@ package bli
 
 import "github.com/bli/bli/internal/shared"
 
+// This file has the counts in the Segments, which tell how many entries lie before a D-Bucket, and
+// which D-Bucket holds the i-th entry.
+//
 // Each lane counts the entries under its child: in a uint32 at level 1, and in a uint64 above. A
-// reader's sums hold only if the version of the tree stands still.
+// reader's sums are right only if the version of the tree is unchanged afterwards.
+//
+// Safety: counts points to countWords() words, and each cast of it here goes by the level.
 
+// countWords returns the size of the counts of s, in 64-bit words.
 func (s *segment) countWords() int {
 	if s.level == 1 {
 		return s.lanes() / 2
@@ -12,6 +18,7 @@ func (s *segment) countWords() int {
 	return s.lanes()
 }
 
+// count returns the number of entries under the child in a lane.
 func (s *segment) count(lane int) int {
 	if s.level == 1 {
 		return int(shared.Load32(element((*uint32)(s.counts), lane)))
@@ -19,6 +26,7 @@ func (s *segment) count(lane int) int {
 	return int(shared.Load64(element((*uint64)(s.counts), lane)))
 }
 
+// add changes the count of a lane by delta.
 func (s *segment) add(lane, delta int) {
 	if s.level == 1 {
 		shared.Add32(element((*uint32)(s.counts), lane), delta)
@@ -27,7 +35,7 @@ func (s *segment) add(lane, delta int) {
 	}
 }
 
-// add changes the counts on p.
+// add changes the count of every step of p by delta.
 func (p *path) add(delta int) {
 	if p.height > 0 {
 		shared.Add32(element((*uint32)(p.steps[0].segment.counts), p.steps[0].lane), delta)
@@ -43,8 +51,10 @@ func (p *path) addAbove(level, delta int) {
 	}
 }
 
-// total returns the entries under the S-Buckets from first up to end. At level 1 it adds two counts
-// at a time, which cannot carry into each other.
+// total returns the number of entries under the S-Buckets from first up to end. At level 1 it adds
+// two counts at a time, which cannot carry into each other.
+//
+// Same as: for lane := s.firstLane(first); lane < s.firstLane(end); lane++ { n += s.count(lane) }
 func (s *segment) total(first, end int) int {
 	shift := s.laneBits
 	if s.level == 1 {
@@ -63,7 +73,8 @@ func (s *segment) total(first, end int) int {
 	return int(sum)
 }
 
-// within returns the entries under the children of an S-Bucket from the i-th up to the end-th.
+// within returns the number of entries under the children of an S-Bucket from the i-th up to the
+// end-th.
 func (s *segment) within(sbucket int, r permutation, i, end int) (n int) {
 	for ; i < end; i++ {
 		n += s.count(s.lane(sbucket, r, i))
@@ -71,13 +82,13 @@ func (s *segment) within(sbucket int, r permutation, i, end int) (n int) {
 	return n
 }
 
-// before returns the entries of s before its child in a lane.
+// before returns the number of entries of s before its child in a lane.
 func (s *segment) before(lane int) int {
 	sbucket, r, i := s.permutationOf(lane)
 	return s.total(0, sbucket) + s.within(sbucket, r, 0, i)
 }
 
-// after returns the entries of s after its child in a lane.
+// after returns the number of entries of s after its child in a lane.
 func (s *segment) after(lane int) int {
 	sbucket, r, i := s.permutationOf(lane)
 	return s.within(sbucket, r, i+1, r.last()+1) + s.total(sbucket+1, int(s.sbuckets))
@@ -121,12 +132,13 @@ func (p *path) between(q *path) (n int, ok bool) {
 	return n, true
 }
 
-// toPosition returns the D-Bucket under n that holds the entry at position i, with the position
-// within it, and notes the way. Past the end, that is the last bucket. Beside an SMO it may be nil.
+// toPosition returns the D-Bucket under n that holds the i-th entry, with its position there, and
+// notes the way. Past the end, that is the last bucket. Beside an SMO it may be nil.
 func (p *path) toPosition(n *node, i int) (*bucket, int) {
 	p.height = int(n.level)
 	for level := p.height - 1; level >= 0; level-- {
 		s, sbucket := n.segment(), 0
+		// Skip whole S-Buckets, eight at a time and then one at a time.
 		for stride := 8; stride > 0; stride /= 8 {
 			for sbucket+stride < int(s.sbuckets) {
 				skipped := s.total(sbucket, sbucket+stride)

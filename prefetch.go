@@ -7,11 +7,14 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
-// A load from memory takes as long as a thousand instructions, but many can be under way at once.
-// These functions start the loads that an operation will need before it knows exactly which.
-// None of them affects an answer.
+// This file has the prefetches. A load from memory takes as long as a thousand instructions, but
+// many can be under way at once. These functions start the loads that an operation will need before
+// it knows exactly which. None of them affects an answer.
+//
+// Safety: the addresses here lie within a bucket (see layout.go) or a slice of keys, and go only to
+// the prefetches and touches of package cpu.
 
-// A treeSize says how much of a tree is likely to be in the processor's second cache.
+// A treeSize says how much of a tree is likely to be in the processor's L2 cache.
 type treeSize uint8
 
 const (
@@ -32,15 +35,16 @@ func (l *layout) sizeOf(n int) treeSize {
 	return huge
 }
 
-// fewEntries cost less to load one by one than their whole bucket does.
+// fewEntries is the number of entries up to which loading them one by one costs less than loading
+// their whole bucket.
 const fewEntries = 16
 
 // mostPrefetched is the most bytes that are loaded ahead at once. More would not stay in the
-// first cache.
+// L1 cache.
 const mostPrefetched = 16 << 10
 
-// startOfGroup returns the address and the size of the first slots of a group, for cpu.Prefetch. They
-// then arrive with its tags, and an insert, which only stores there, does not wait for them.
+// startOfGroup returns the address and the size of the first slots of a group, for cpu.Prefetch.
+// They then arrive with its tags, and an insert, which only stores there, does not wait for them.
 func (b *bucket) startOfGroup(group int, entrySize uintptr) (unsafe.Pointer, uintptr) {
 	size := min(groupSize*entrySize, 3*cpu.Line)
 	return unsafe.Add(b.endOfGroup(group, entrySize), -int(size)), size
@@ -68,6 +72,7 @@ func (l *layout) prefetchBucket(b *bucket, s shape) { cpu.Prefetch(l.whole(b, s)
 // prefetchHalf starts to load the first or the second half of b.
 func (l *layout) prefetchHalf(b *bucket, s shape, half int) {
 	start, size := l.whole(b, s)
+	// Same as: half the size, rounded down to whole words
 	size = size / 2 &^ (wordSize - 1)
 	cpu.Prefetch(unsafe.Add(start, half*int(size)), size)
 }
@@ -75,8 +80,8 @@ func (l *layout) prefetchHalf(b *bucket, s shape, half int) {
 // loadBucket loads all of b, for a caller that will read much of it.
 func (l *layout) loadBucket(b *bucket) { cpu.TouchAll(l.whole(b, b.shape)) }
 
-// prefetchForSearch starts to load what a search of b needs, if it lies under a large root. Without partial keys,
-// or for a caller that wants all entries, that is the slots too.
+// prefetchForSearch starts to load what a search of b needs, if it lies under a large root. Without
+// partial keys, or for a caller that wants all entries, that is the slots too.
 func (s *settings) prefetchForSearch(root *node, b *bucket, all bool) {
 	switch {
 	case !root.isLarge():
@@ -89,8 +94,8 @@ func (s *settings) prefetchForSearch(root *node, b *bucket, all bool) {
 	}
 }
 
-// prefetchForKey is approach at the end of a descent to p. For a write under HintHash, it loads the
-// key's home group too.
+// prefetchForKey starts to load what a search of b needs, at the end of a descent to p. For a write
+// under HintHash, it loads the key's home group too.
 func (s *settings) prefetchForKey(root *node, b *bucket, p *place, n needs) {
 	if n&needsHash != 0 && Hint(s.hint) == HintHash {
 		cpu.Prefetch(b.startOfGroup(root.homeOf(p.hash), s.layout.entrySize))
@@ -98,8 +103,9 @@ func (s *settings) prefetchForKey(root *node, b *bucket, p *place, n needs) {
 	s.prefetchForSearch(root, b, p.isScan)
 }
 
-// prefetchFilled is prefetchBucket for an order without a Hash, whose entries fill the first slots.
-// It asks for half of the bucket at once, and for all that is filled once the header has said how much that is.
+// prefetchFilled starts to load the used part of b under an order without a Hash, whose entries
+// fill the first slots. It asks for half of the bucket at once, and for all that is filled once the
+// header has said how much that is.
 func (l *layout) prefetchFilled(b *bucket, s shape) {
 	half, size := s.capacity()/2, l.entrySize
 	if uintptr(half)*size > mostPrefetched/2 {
@@ -117,10 +123,10 @@ func (l *layout) keyAddress(b *bucket, pos int) unsafe.Pointer {
 	return unsafe.Add(b.slotAddress(b.slotAt(pos), l.entrySize), l.keyPointer)
 }
 
-// middleOf returns the position that narrow tries first, among those from lo up to hi.
+// middleOf returns the position that halve tries first, among those from lo up to hi.
 func middleOf(lo, hi int) int { return (lo + hi) >> 1 }
 
-// prefetchSearch starts to load the keys that the next three rounds of narrow may compare, and what
+// prefetchSearch starts to load the keys that the next three rounds of halve may compare, and what
 // they point to. Those rounds then wait for memory only once. It returns how many positions will
 // be left after them.
 func (l *layout) prefetchSearch(b *bucket, lo, hi int) (left int) {
@@ -130,7 +136,11 @@ func (l *layout) prefetchSearch(b *bucket, lo, hi int) (left int) {
 	if n < hi-lo {
 		mid := middleOf(lo, hi)
 		low, high := middleOf(lo, mid), middleOf(mid+1, hi)
-		for i, pos := range [...]int{mid, low, high, middleOf(lo, low), middleOf(low+1, mid), middleOf(mid+1, high), middleOf(high+1, hi)} {
+		for i, pos := range [...]int{
+			mid,
+			low, high,
+			middleOf(lo, low), middleOf(low+1, mid), middleOf(mid+1, high), middleOf(high+1, hi),
+		} {
 			keys[i] = l.keyAddress(b, pos)
 		}
 	} else {
@@ -154,7 +164,9 @@ func (s *settings) followsKeys() bool {
 // prefetchKeys starts to load what the keys of a range of entries point to.
 func (s *settings) prefetchKeys(of entryRange) {
 	if s.followsKeys() {
-		prefetchIndirect(of.to-of.from, func(i int) unsafe.Pointer { return s.layout.keyAddress(of.bucket, of.from+i) })
+		prefetchIndirect(of.to-of.from, func(i int) unsafe.Pointer {
+			return s.layout.keyAddress(of.bucket, of.from+i)
+		})
 	}
 }
 
@@ -162,10 +174,14 @@ func (s *settings) prefetchKeys(of entryRange) {
 func (l *layout) prefetchPointees(first unsafe.Pointer, size uintptr, n int) {
 	if len(l.keyPointers) > 0 {
 		first = unsafe.Add(first, l.keyPointer-l.keyOffset)
-		prefetchIndirect(n, func(i int) unsafe.Pointer { return unsafe.Add(first, uintptr(i)*size) })
+		prefetchIndirect(n, func(i int) unsafe.Pointer {
+			return unsafe.Add(first, uintptr(i)*size)
+		})
 	}
 }
 
+// prefetchIndirect starts to load the targets of n pointers, a batch at a time. address(i) says
+// where the i-th pointer is.
 func prefetchIndirect(n int, address func(i int) unsafe.Pointer) {
 	var addresses [32]unsafe.Pointer
 	for done := 0; done < n; done += len(addresses) {

@@ -3,9 +3,15 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// Each routine here has a twin in Go, which is the one to read. They only load from the index. Loads
-// on amd64 are not reordered, and an aligned word inside a vector load is not torn. At anything
-// unusual a routine jumps to its twin, with the arguments untouched.
+// This file has the hottest searches in AVX2: the descent by rank, the match of tags, and the
+// search of partial keys. search_amd64.go declares them, and names the twin in Go of each, which is
+// the one to read first.
+//
+// The routines only load from the index. Loads on amd64 are not reordered, and an aligned word
+// inside a vector load is not torn. At anything unusual a routine jumps to its twin, with the
+// arguments untouched.
+//
+// During a descent, SI is the node, R9 the rank, and Y0 four copies of the rank.
 
 // The words of a corridor.Model.
 #define model_base  (segment_model+0)
@@ -14,6 +20,8 @@
 
 // SIXTEEN sets BX to twice the number of pivots that are at most the rank, among the 15 that follow
 // the word at BX. The packing leaves that word in the lowest two bits.
+//
+// Same as: BX = 2 * lastAtMost(BX, rank)
 #define SIXTEEN \
 	VPCMPGTQ  0(BX), Y0, Y1  \
 	VPCMPGTQ  32(BX), Y0, Y2 \
@@ -26,7 +34,8 @@
 	SHRL      $2, BX         \
 	POPCNTL   BX, BX
 
-// SPREAD puts the rank, which is in R9, into the four lanes of Y0, as a Segment would store it.
+// SPREAD puts the rank, which is in R9, into the four words of Y0, with its top bit flipped for the
+// signed comparisons. It leaves that word in AX too.
 #define SPREAD \
 	MOVQ         R9, AX  \
 	BTCQ         $63, AX \
@@ -38,7 +47,7 @@
 // the ranks at BX and the links at R11.
 #define WINDOW \
 	XORL    AX, AX                   \
-	MOVBLZX segment_mode(SI), CX    \
+	MOVBLZX segment_mode(SI), CX     \
 	CMPL    CX, $const_byWindow      \
 	JCS     sbucket                  \
 	MOVQ    segment_fences(SI), BX   \
@@ -59,7 +68,7 @@ sbucket:                             \
 	MOVQ    segment_ranks(SI), BX    \
 	MOVQ    segment_links(SI), R11
 
-// UPPER_LANE turns AX into the lane, in a sorted S-Bucket of 16.
+// UPPER_LANE turns AX, as WINDOW left it, into the lane for the rank in a sorted S-Bucket of 16.
 #define UPPER_LANE \
 	SHLL $3, AX         \
 	LEAQ (BX)(AX*8), BX \
@@ -67,8 +76,9 @@ sbucket:                             \
 	SHRL $1, BX         \
 	ADDL BX, AX
 
-// LOWEST_LANE does the same in an unsorted one of 8. It counts the pivots that are at most the rank,
-// four bits for each, and the permutation turns that count into a lane.
+// LOWEST_LANE turns AX, as WINDOW left it, into the lane for the rank in an unsorted S-Bucket of 8.
+// It counts the pivots that are at most the rank, four bits for each, and the permutation turns
+// that count into a lane.
 #define LOWEST_LANE \
 	SHLL       $2, AX               \
 	PREFETCHT0 (R11)(AX*8)          \
@@ -108,6 +118,8 @@ child:
 	MOVQ    (R11)(AX*8), SI
 	TESTQ   SI, SI
 	JEQ     unusual
+	// Same as: tied = R10 == the S-Bucket's fence || R10 == the lane's word among the ranks
+	// R10 is the rank as encodeRank would store it.
 	CMPQ    R10, DI
 	CMOVQNE (R8)(AX*8), DI
 	CMPQ    R10, DI
@@ -123,8 +135,8 @@ unusual:
 portable:
 	JMP ·stepGo(SB)
 
-// DESCEND moves SI from a root to the D-Bucket for the rank in R9, and notes the way in the path that
-// lies at an offset from DI. R8 is twice the level, since a step has two words.
+// DESCEND moves SI from a root to the D-Bucket for the rank in R9, and notes the way in the path
+// that lies at an offset from DI. R8 is twice the level, since a step has two words.
 #define DESCEND(path) \
 	MOVBLZX node_level(SI), R8                           \
 	MOVQ    R8, (path+path_height)(DI)                   \
@@ -167,11 +179,12 @@ unusual:
 portable:
 	JMP ·descendGo(SB)
 
+// mixers has the two multipliers of rank.Mix.
 DATA  mixers<>+0(SB)/8, $const_golden
 DATA  mixers<>+8(SB)/8, $const_root2
 GLOBL mixers<>(SB), RODATA|NOPTR, $16
 
-// func lookUpNumber(root *node, rank, seed uint64, entrySize uintptr) (b *bucket, state uint64, slot int)
+// func lookUpNumber(root *node, rank, seed uint64, entrySize uintptr) (*bucket, uint64, int)
 TEXT ·lookUpNumber(SB), NOSPLIT, $0-56
 	CMPB    ·hasAVX2(SB), $0
 	JEQ     portable
@@ -211,7 +224,8 @@ bucket:
 	VMOVD        DX, X1
 	VPBROADCASTB X1, X1
 
-	// The first 128 bytes of the group, which may lie in three lines, are loaded together with its tags.
+	// The first 128 bytes of the group, which may lie in three lines, are loaded together with its
+	// tags.
 	LEAQ       (AX*8), BX
 	MOVQ       BX, CX
 	NEGQ       CX
@@ -270,13 +284,14 @@ unusual:
 portable:
 	JMP ·lookUpNumberGo(SB)
 
-// ROW adds one to a register if a row of the directory of the bucket at SI ends below the partial key in DX.
+// ROW adds one to a register if a row of the directory of the bucket at SI ends below the partial
+// key in DX.
 #define ROW(i, count) \
 	CMPL (const_headerSize+4*(i*const_row+const_row-1))(SI), DX \
 	ADCL $0, count
 
-// EIGHT takes from AX the number of elements that are at least the partial key in Y0, among the eight that
-// start at an offset from the row BX.
+// EIGHT takes from AX the number of elements that are at least the partial key in Y0, among the
+// eight that start at an offset from the row BX.
 #define EIGHT(offset) \
 	VMOVDQU   (const_headerSize+offset)(SI)(BX*4), Y1 \
 	VPMAXUD   Y0, Y1, Y2                              \
@@ -321,10 +336,10 @@ TEXT ·searchPartialKeys(SB), NOSPLIT, $0-8
 portable:
 	JMP ·searchPartialKeysGo(SB)
 
-// searchBucket ends both routines above. It searches the D-Bucket at SI, of at most 32 groups, for the
-// rank in R9, and fills in the place at DI.
+// searchBucket ends both routines above. It searches the D-Bucket at SI, of at most 32 groups, for
+// the rank in R9, and fills in the place at DI.
 TEXT searchBucket<>(SB), NOSPLIT, $0
-	// The partial key.
+	// Same as: DX = b.partialKey(rank)
 	XORL    AX, AX
 	XORL    BX, BX
 	XORL    R8, R8
@@ -343,7 +358,8 @@ TEXT searchBucket<>(SB), NOSPLIT, $0
 	MOVWLZX (node_shape+shape_slotMask)(SI), R9
 	MOVL    bucket_n(SI), R10
 
-	// The row. This branch is predicted, so the loads need not wait for the header.
+	// BX counts the rows that end below it. This branch is predicted, so the loads need not wait
+	// for the header.
 	MOVWLZX (node_shape+shape_groups)(SI), CX
 	CMPL    CX, $32
 	JNE     otherSize
@@ -391,7 +407,8 @@ atEnd:
 	RET
 
 otherSize:
-	// A smaller bucket has a row for each two groups. AX counts down the elements of all but the last.
+	// A smaller bucket has a row for each two groups. AX counts down the elements of all but the
+	// last.
 	CMPL CX, $1
 	JEQ  least
 	LEAL -16(AX)(CX*8), AX

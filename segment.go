@@ -14,48 +14,59 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
+// This file has the Segment, the inner node of the tree: how it is stored, how its model predicts
+// the child for a rank, and how new Segments are fitted to a row of children.
+//
+//	rank -> model -> a window of 16 fences -> an S-Bucket -> a lane -> a child
+//
+//	fences  | f0                | f1                | …  one for each S-Bucket, sorted
+//	ranks   | perm | r | r | …  | perm | r | r | …  | …  one for each lane
+//	links   | c    | c | c | …  | c    | c | c | …  | …  one for each lane
+
 // A segment is a Segment: a linear model over a sorted row of S-Buckets (sbucket.go). Its first
 // child takes all keys below the second, so its first pivot is never used.
 type segment struct {
-	_ [0]atomic.Uint64
+	_ [0]atomic.Uint64 // aligns the 64-bit words on 32-bit platforms
 	node
-	model corridor.Model
+	model corridor.Model // maps a rank to a window of fences
 
-	// bounds has the pivot rank of the first lane of each S-Bucket, and then noPivot to fill the
+	// fences has the pivot rank of the first lane of each S-Bucket, and then noPivot to fill the
 	// last window. It never changes.
 	fences *uint64
 
-	// These, counts and keys have an element for each lane.
+	// ranks, links, counts and keys point to arrays with an element for each lane. The arrays are
+	// bare pointers, to keep the header small, and element indexes them.
 	ranks *uint64 // of the pivots; noPivot in a lane without a child
-	links **node
+	links **node  // to the children; nil in a lane without one
 
-	sbuckets uint16
-	laneBits uint8 // log2 of the lanes in an S-Bucket
+	sbuckets uint16 // how many S-Buckets it has
+	laneBits uint8  // log2 of the lanes in an S-Bucket
 	mode     searchMode
-	treeSize treeSize // when it was made
-	children int32    // the writer's
-	counts   unsafe.Pointer
-	prefix   string         // that its codes shared when the model was fitted; ranks skip it
+	treeSize treeSize       // of its subtree, when it was made
+	children int32          // how many it has; only the writer uses this
+	counts   unsafe.Pointer // of the entries under each child; see position.go
+	prefix   string         // what its codes shared when it was fitted; ranks skip it
 	head     uint64         // the first eight bytes of the prefix
-	keys     unsafe.Pointer // a string for a code, a *K under an Opaque order, and nothing for a number
-	smos     int32          // the writer's: since the last try to merge it
+	keys     unsafe.Pointer // the pivots themselves, where ranks can tie; see newPivotKeys
+	smos     int32          // SMOs since the last try to merge it; only the writer uses this
 
 	// sharesPivots says that a copy has the same ranks and keys, so neither may change them.
 	sharesPivots atomic.Bool
 }
 
-// A Segment holds the rank of a pivot less one. So the pivots that are at most a rank are those that
-// are stored as less, and noPivot is above every rank. The top bit is flipped, since AVX2 compares
-// only signed words.
+// A Segment holds the rank of a pivot less one. So the pivots that are at most a rank are those
+// that are stored as less, and noPivot is above every rank. The top bit is flipped, since AVX2
+// compares only signed words.
 const (
 	signBit = 1 << 63
 	noPivot = math.MaxUint64 ^ signBit
 )
 
-// encodeRank returns the word for the rank of a pivot. No number with the rank 0 is a pivot, and other
-// keys are routed as if they had at least the rank 1.
+// encodeRank returns the word that a Segment stores for the rank of a pivot. No number with the
+// rank 0 is a pivot, and other keys are routed as if they had at least the rank 1.
 func encodeRank(r uint64) uint64 { return (max(r, 1) - 1) ^ signBit }
 
+// decodeRank returns the rank of a pivot, given the word that a Segment stores for it.
 func decodeRank(word uint64) uint64 { return (word ^ signBit) + 1 }
 
 // A child is a node with its pivot and the number of its entries.
@@ -69,6 +80,8 @@ type child struct {
 func (b *bucket) asChild(p pivot) child { return child{p, &b.node, int(b.n)} }
 
 // newSegment returns a Segment whose lanes are all free.
+//
+// Safety: counts is untyped since its elements' width depends on the level. See position.go.
 func (t *tree) newSegment(level, sbuckets int) *segment {
 	s := &segment{
 		node:     node{gen: t.gen, shape: shapeOf(t.class), level: uint8(level), class: t.class},
@@ -85,11 +98,23 @@ func (t *tree) newSegment(level, sbuckets int) *segment {
 }
 
 // clone returns a copy of s for another generation. It shares the pivots.
+//
+// Safety: links has lanes() elements, and counts has countWords() words.
 func (s *segment) clone(gen uint64) *segment {
 	c := &segment{
-		node: s.node, model: s.model, fences: s.fences, ranks: s.ranks, keys: s.keys,
-		sbuckets: s.sbuckets, laneBits: s.laneBits, mode: s.mode, treeSize: s.treeSize, head: s.head, children: s.children,
-		prefix: s.prefix, smos: s.smos,
+		node:     s.node,
+		model:    s.model,
+		fences:   s.fences,
+		ranks:    s.ranks,
+		sbuckets: s.sbuckets,
+		laneBits: s.laneBits,
+		mode:     s.mode,
+		treeSize: s.treeSize,
+		children: s.children,
+		prefix:   s.prefix,
+		head:     s.head,
+		keys:     s.keys,
+		smos:     s.smos,
 	}
 	c.gen = gen
 	c.links = &slices.Clone(unsafe.Slice(s.links, s.lanes()))[0]
@@ -99,9 +124,11 @@ func (s *segment) clone(gen uint64) *segment {
 	return c
 }
 
+// lanes returns the number of lanes in all the S-Buckets of s, used or not.
 func (s *segment) lanes() int { return int(s.sbuckets) << s.laneBits }
 
-// fencesLen leaves room for the last window, and keeps the S-Buckets that follow aligned.
+// fencesLen returns the length of fences. It leaves room for the last window, and is rounded down
+// to a multiple of 8, which aligns the ranks that follow in the same allocation.
 func (s *segment) fencesLen() int { return max(int(s.sbuckets)+8, corridor.Width) &^ 7 }
 
 // child returns the node in a lane, which is nil if a merge has dropped the lane.
@@ -113,6 +140,8 @@ func (s *segment) fence(sbucket int) uint64 { return decodeRank(*element(s.fence
 // rank returns the rank of the pivot in a lane.
 func (s *segment) rank(lane int) uint64 {
 	first, i := s.ranks, lane
+	// The first lane of an S-Bucket has its rank among the fences.
+	// Same as: if lane == s.firstLane(s.sbucketOf(lane))
 	if lane&(1<<(s.laneBits&63)-1) == 0 {
 		first, i = s.fences, lane>>(s.laneBits&63)
 	}
@@ -142,18 +171,18 @@ func (s *segment) ordinal(lane int) int {
 	return n
 }
 
-// An searchMode says how the fast descent finds the S-Bucket for a rank.
+// A searchMode says how the fast descent finds the S-Bucket for a rank.
 type searchMode uint8
 
 const (
-	onlySBucket searchMode = iota
-	byWindow               // one window holds them all
-	byModel                // the model names a window
-	bySearch               // the model may miss, or the S-Buckets have an unusual size
+	onlySBucket searchMode = iota // there is only one
+	byWindow                      // one window holds them all
+	byModel                       // the model names a window
+	bySearch                      // the model may miss, or the S-Buckets have an unusual size
 )
 
-// searchMode returns that of a new Segment. The model never descends, so its window is right for all
-// ranks if it is for the two on either side of each bound.
+// searchMode chooses the mode of a new Segment. The model is monotonic, so its window is right for
+// all ranks if it is right for the two on either side of each fence.
 func (s *segment) searchMode() searchMode {
 	for i := 1; i < int(s.sbuckets); i++ {
 		fence := s.fence(i)
@@ -172,21 +201,21 @@ func (s *segment) searchMode() searchMode {
 	return byModel
 }
 
-// stepGo is stepByRank: it returns the last child of s whose pivot ranks at most rank, and its lane.
-// If that pivot has the very rank, it says that they tie. It may also say so where they do not.
+// stepGo returns the last child of s whose pivot ranks at most rank, and its lane. tied is true if
+// that pivot has exactly the rank, and may be true otherwise. It is the portable stepByRank.
 func stepGo(s *segment, rank uint64) (child *node, lane int, tied bool) {
 	if s.mode != bySearch {
 		lane = s.predict(rank)
 		child = s.child(lane)
 	}
-	if child == nil { // or the lane has just been dropped
+	if child == nil { // the model cannot be used, or the lane has just been dropped
 		child, lane = s.searchRank(rank)
 	}
 	return child, lane, s.rank(lane) == rank
 }
 
-// predict returns the lane for a rank where the model cannot miss. It has no branch that depends on the
-// rank, so while one lookup waits for memory the processor can run ahead into the next.
+// predict returns the lane for a rank where the model cannot miss. It has no branch that depends on
+// the rank, so while one lookup waits for memory the processor can run ahead into the next.
 func (s *segment) predict(rank uint64) int {
 	sbucket := 0
 	if s.mode != onlySBucket {
@@ -198,11 +227,15 @@ func (s *segment) predict(rank uint64) int {
 		return first + lastAtMost(element(s.ranks, first), rank)
 	}
 	first := sbucket * usualLanes
+	// The links are loaded while the ranks are compared.
+	// Safety: the S-Bucket has usualLanes lanes, or else the mode would be bySearch.
 	cpu.Touch(unsafe.Pointer(element(s.links, first)))
 	words := (*[usualLanes]uint64)(unsafe.Pointer(element(s.ranks, first)))
 	r := permutation(shared.Load64(&words[0]))
 
 	// The lanes are unsorted, so it counts the pivots that are at most the rank.
+	//
+	// Same as: for each lane from 1 to 7, if s.rank(first+lane) <= rank { n++ }
 	n := countIfBelow(0, shared.Load64(&words[1])^signBit, rank)
 	n = countIfBelow(n, shared.Load64(&words[2])^signBit, rank)
 	n = countIfBelow(n, shared.Load64(&words[3])^signBit, rank)
@@ -213,18 +246,25 @@ func (s *segment) predict(rank uint64) int {
 	return first + r.lane(int(n))
 }
 
-// lastAtMost returns the last of 16 sorted pivots that is at most a rank. It takes the first for granted.
+// lastAtMost returns the index of the last of 16 sorted pivots that is at most a rank. It assumes
+// that the first is. It finds the quarter, and then the pivot within that, without a branch.
+//
+// Same as: i := 0; for i < 15 && decodeRank(w[i+1]) <= rank { i++ }; return i
+//
+// Safety: first is a window of fences, which are padded for this, or an S-Bucket of 16 lanes.
 func lastAtMost(first *uint64, rank uint64) int {
 	w := (*[corridor.Width]uint64)(unsafe.Pointer(first))
-	i := 4 * countIfBelow(countIfBelow(countIfBelow(0, w[4]^signBit, rank), w[8]^signBit, rank), w[12]^signBit, rank)
+	i := 4 * countIfBelow(countIfBelow(countIfBelow(0,
+		w[4]^signBit, rank), w[8]^signBit, rank), w[12]^signBit, rank)
 	q := (*[4]uint64)(unsafe.Pointer(element(first, int(i))))
-	return int(countIfBelow(countIfBelow(countIfBelow(i, q[1]^signBit, rank), q[2]^signBit, rank), q[3]^signBit, rank))
+	return int(countIfBelow(countIfBelow(countIfBelow(i,
+		q[1]^signBit, rank), q[2]^signBit, rank), q[3]^signBit, rank))
 }
 
-// This file covers a run of children with new Segments, each as long as one model reaches.
+// The rest of this file builds Segments over a row of children, each as long as one model reaches.
 
-// maxSBuckets is the most S-Buckets that a Segment has. Fewer make SMOs and copies on write cheaper,
-// and more make the tree lower.
+// maxSBuckets is the most S-Buckets that a Segment has. Fewer make SMOs and copies on write
+// cheaper, and more make the tree lower.
 const maxSBuckets = 64
 
 // lanesAt returns the size of the S-Buckets of a level.
@@ -235,7 +275,8 @@ func (s *settings) lanesAt(level int) int {
 	return int(s.lanes)
 }
 
-// perSBucket returns how many children a new S-Bucket of a level gets.
+// perSBucket returns how many children a new S-Bucket of a level gets. At level 1 it leaves lanes
+// free for splits. Higher S-Buckets never gain a child in place, so they are filled.
 func (s *settings) perSBucket(level int) int {
 	size := s.lanesAt(level)
 	if level > 1 {
@@ -244,25 +285,26 @@ func (s *settings) perSBucket(level int) int {
 	return min(max(int(float32(size)*s.fillRatio()+0.5), 2), size-1)
 }
 
-// A plan says how a run of children is cut into S-Buckets and Segments.
+// A plan says how a row of children is divided into S-Buckets and Segments.
 type plan struct {
 	level    int
 	children []child
 	starts   []int32 // the first child of each S-Bucket, then the number of children
-	pieces   []piece
+	pieces   []piece // one for each Segment
 }
 
 // A piece is one planned Segment.
 type piece struct {
-	first, sbuckets int
-	prefix          string
+	first, sbuckets int    // its first S-Bucket in the plan, and how many it has
+	prefix          string // what the codes of its pivots share
 	model           corridor.Model
 }
 
+// noHotChild tells plan that no child needs an S-Bucket to itself.
 const noHotChild = -1
 
-// plan cuts children into Segments. The child at index hot gets an S-Bucket to itself, with room to
-// split again.
+// plan divides children into Segments. The child at index hot gets an S-Bucket to itself, with room
+// to split again.
 func (s *settings) plan(level int, children []child, hot int) plan {
 	per := s.perSBucket(level)
 	p := plan{level: level, children: children, starts: make([]int32, 0, len(children)/per+4)}
@@ -280,11 +322,11 @@ func (s *settings) plan(level int, children []child, hot int) plan {
 	total := len(p.starts)
 	p.starts = append(p.starts, int32(len(children)))
 
-	const shortest = corridor.MinRun / 2 // crumbs would make the tree taller
+	const shortest = corridor.MinRun / 2 // many tiny Segments would make the tree taller
 	for first := 0; first < total; {
 		left := total - first
-		shares := (left + maxSBuckets - 1) / maxSBuckets
-		next := s.fitPiece(&p, first, left/shares)
+		fewestPieces := (left + maxSBuckets - 1) / maxSBuckets
+		next := s.fitPiece(&p, first, left/fewestPieces)
 		if rest := left - next.sbuckets; rest > 0 && rest < shortest {
 			next = s.fitPiece(&p, first, left-shortest)
 		}
@@ -294,8 +336,8 @@ func (s *settings) plan(level int, children []child, hot int) plan {
 	return p
 }
 
-// fitPiece returns the longest piece of at most n S-Buckets that starts at first. A shorter piece may
-// share a longer prefix, which changes its ranks and so needs a new model.
+// fitPiece returns the longest piece of at most n S-Buckets that starts at first. A shorter piece
+// may share a longer prefix, which changes its ranks and so needs a new model.
 func (s *settings) fitPiece(p *plan, first, n int) piece {
 	fitted := piece{first: first, sbuckets: n}
 	for again := false; ; again = true {
@@ -308,21 +350,23 @@ func (s *settings) fitPiece(p *plan, first, n int) piece {
 			return fitted
 		}
 		fitted.prefix = prefix
-		fitted.model, fitted.sbuckets = corridor.Fit(fitted.sbuckets, int(s.errorBound), func(i int) uint64 {
+		rankAt := func(i int) uint64 {
 			pivot := p.children[p.starts[first+i]].pivot
 			if s.hasCodes() {
 				return rank.After(pivot.code(), prefix)
 			}
 			return pivot.word
-		})
+		}
+		fitted.model, fitted.sbuckets = corridor.Fit(fitted.sbuckets, int(s.errorBound), rankAt)
 	}
 }
 
-// mostOnStack is the largest entry for which the compiler is sure to keep a scanner on the stack. The
-// assembly must not note a path anywhere else, so it leaves wider entries to the search in Go.
+// mostOnStack is the largest entry for which the compiler is sure to keep a scanner on the stack.
+// The assembly must not note a path anywhere else, so it leaves wider entries to the search in Go.
 const mostOnStack = 16 << 10
 
-// buildSegments builds the Segments of p.
+// buildSegments builds the Segments that p plans, and returns them as children for the next level.
+// Each starts with smos as its count of SMOs.
 func (t *tree) buildSegments(p *plan, smos int32) []child {
 	segments := make([]child, len(p.pieces))
 	for i, piece := range p.pieces {
@@ -360,6 +404,7 @@ func (s *segment) fill(kind keys.Kind, sbucket int, children []child) {
 	if sbucket > 0 {
 		*element(s.fences, sbucket) = *element(s.ranks, first)
 	}
+	// The first lane's rank is now among the fences, so its word can hold the permutation.
 	*element(s.ranks, first) = uint64(sortedPermutation(len(children)))
 }
 
