@@ -9,14 +9,18 @@ import (
 	"github.com/bli/bli/internal/rank"
 )
 
+// This file has the Buffer in which a code is built, and the functions that write codes.
+
 // A Buffer holds one code at a time, on the stack if it is short.
 type Buffer struct {
-	spill *[]byte
+	spill *[]byte // borrowed from spills, for a code that is too long for bytes
 	bytes [smallCode]byte
 }
 
+// smallCode is the length of the longest code that needs no pooled memory.
 const smallCode = 120
 
+// spills has the memory for longer codes.
 var spills = sync.Pool{New: func() any { return new([]byte) }}
 
 // small returns the bytes of b. The detour through an integer keeps b on the stack,
@@ -25,6 +29,8 @@ var spills = sync.Pool{New: func() any { return new([]byte) }}
 // It must stay out of line. Inlined, the result may be kept as that integer, which does
 // not follow the stack when an Encode makes it grow.
 //
+// Safety: nothing can move the stack between the two conversions, since it makes no call.
+//
 //go:noinline
 //go:nosplit
 func (b *Buffer) small() *[smallCode]byte {
@@ -32,6 +38,7 @@ func (b *Buffer) small() *[smallCode]byte {
 	return *(**[smallCode]byte)(unsafe.Pointer(&address))
 }
 
+// large returns at least n bytes of pooled memory, which b keeps until Release.
 func (b *Buffer) large(n int) []byte {
 	if b.spill == nil {
 		b.spill = spills.Get().(*[]byte)
@@ -42,6 +49,9 @@ func (b *Buffer) large(n int) []byte {
 	return *b.spill
 }
 
+// string returns the first n bytes of code, without a copy.
+//
+// Safety: the bytes do not change until the next use of the Buffer, when the string's life ends.
 func (*Buffer) string(code []byte, n int) string { return unsafe.String(unsafe.SliceData(code), n) }
 
 // Release ends the use of b. Leaving it out only costs an allocation.
@@ -51,6 +61,8 @@ func (b *Buffer) Release() {
 	}
 }
 
+// release gives the pooled memory back. It stays out of line so that Release can be inlined.
+//
 //go:noinline
 func (b *Buffer) release() {
 	spills.Put(b.spill)
@@ -59,9 +71,12 @@ func (b *Buffer) release() {
 
 // number returns the code of a rank that has size bytes.
 func number(r uint64, size int) rank.Short {
+	// Same as: r << (64 - 8*size). The mask spares the check for a shift of 64 or more.
 	return rank.Short{Hi: r << ((64 - 8*size) & 63), Len: size}
 }
 
+// putShort puts c in dst if it fits, and returns its length. It may write zeros after the code, up
+// to 16 bytes in all.
 func putShort(dst []byte, c rank.Short) int {
 	if len(dst) >= 16 {
 		binary.BigEndian.PutUint64(dst, c.Hi)
@@ -74,7 +89,8 @@ func putShort(dst []byte, c rank.Short) int {
 	return c.Len
 }
 
-// putText encodes s: each zero byte is followed by 0xff, and two zeros end it.
+// putText puts the code of s in dst if it fits, and returns its length. In the code each zero byte
+// is followed by 0xff, and two zeros end it.
 func putText(dst []byte, s string) (n int) {
 	for {
 		end, mark := strings.IndexByte(s, 0), byte(0xff)
@@ -96,6 +112,7 @@ func putText(dst []byte, s string) (n int) {
 // rest returns what follows a code of n bytes in dst.
 func rest(dst []byte, n int) []byte { return dst[min(n, len(dst)):] }
 
+// invert flips every bit of code, eight bytes at a time while it can.
 func invert(code []byte) {
 	for ; len(code) >= 8; code = code[8:] {
 		binary.LittleEndian.PutUint64(code, ^binary.LittleEndian.Uint64(code))

@@ -8,6 +8,9 @@ import (
 	"github.com/bli/bli/internal/rank"
 )
 
+// This file makes orders out of other orders. The functions that build closures stay out of line,
+// for the reason given at encoded.
+
 // Reverse returns the reverse of o.
 func Reverse[K any](o *Order[K]) *Order[K] {
 	r := reverse(o)
@@ -15,6 +18,8 @@ func Reverse[K any](o *Order[K]) *Order[K] {
 	return r
 }
 
+// reverse builds the functions of the reverse of o, all but Copy.
+//
 //go:noinline
 func reverse[K any](o *Order[K]) *Order[K] {
 	if o.Less != nil {
@@ -60,7 +65,9 @@ func By[K, F any](field func(K) F, o *Order[F]) *Order[K] {
 		if o.Short != nil {
 			short = func(key K) rank.Short { return o.Short(field(key)) }
 		}
-		return encoded(o.Width, compare, func(dst []byte, key K) int { return o.Encode(dst, field(key)) }, short)
+		return encoded(o.Width, compare, func(dst []byte, key K) int {
+			return o.Encode(dst, field(key))
+		}, short)
 	}
 	by := &Order[K]{Kind: Opaque, Compare: compare}
 	if o.Rank != nil {
@@ -82,6 +89,8 @@ func Then[K any](a, b *Order[K]) *Order[K] {
 	return o
 }
 
+// then builds the functions of the order a with its ties broken by b, all but Copy.
+//
 //go:noinline
 func then[K any](a, b *Order[K]) *Order[K] {
 	compare := func(x, y K) int {
@@ -119,6 +128,8 @@ type Pair[A, B any] interface {
 	}
 }
 
+// A pair is the struct that a Pair converts to, since Go has no field access through a type
+// parameter.
 type pair[A, B any] struct {
 	First  A
 	Second B
@@ -135,15 +146,21 @@ func Pairs[P Pair[A, B], A, B any](a *Order[A], b *Order[B]) *Order[P] {
 	case a.Kind == Text && b.Kind == Number:
 		o = textPairs[P, A](b)
 	default:
-		o = Then(By(func(p P) A { return pair[A, B](p).First }, a), By(func(p P) B { return pair[A, B](p).Second }, b))
+		o = Then(
+			By(func(p P) A { return pair[A, B](p).First }, a),
+			By(func(p P) B { return pair[A, B](p).Second }, b),
+		)
 	}
 	if a.Copy != nil || b.Copy != nil {
-		o.Copy = func(p P) P { return P{a.Stored(pair[A, B](p).First), b.Stored(pair[A, B](p).Second)} }
+		o.Copy = func(p P) P {
+			return P{a.Stored(pair[A, B](p).First), b.Stored(pair[A, B](p).Second)}
+		}
 	}
 	return o
 }
 
-// textPairs is Pairs for a text and a number, without the inner calls.
+// textPairs returns the order of pairs of a text and a number. It ranks and encodes both parts
+// itself, which spares the calls through their orders.
 //
 //go:noinline
 func textPairs[P Pair[A, B], A, B any](b *Order[B]) *Order[P] {
@@ -157,11 +174,13 @@ func textPairs[P Pair[A, B], A, B any](b *Order[B]) *Order[P] {
 	}, func(dst []byte, p P) int {
 		x := pair[A, B](p)
 		n := putText(dst, rank.String(x.First))
-		return n + putShort(rest(dst, n), number(second.Rank(rank.Bits(x.Second)), int(unsafe.Sizeof(x.Second))))
+		return n + putShort(rest(dst, n),
+			number(second.Rank(rank.Bits(x.Second)), int(unsafe.Sizeof(x.Second))))
 	}, nil)
 }
 
-// numberPairs is Pairs for two numbers, without the inner calls.
+// numberPairs returns the order of pairs of two numbers. It ranks and encodes both parts itself,
+// which spares the calls through their orders.
 //
 //go:noinline
 func numberPairs[P Pair[A, B], A, B any](a *Order[A], b *Order[B]) *Order[P] {
@@ -176,7 +195,12 @@ func numberPairs[P Pair[A, B], A, B any](a *Order[A], b *Order[B]) *Order[P] {
 		x := pair[A, B](p)
 		i := number(first.Rank(rank.Bits(x.First)), int(unsafe.Sizeof(x.First)))
 		j := number(second.Rank(rank.Bits(x.Second)), int(unsafe.Sizeof(x.Second)))
-		return rank.Short{Hi: i.Hi | j.Hi>>(8*i.Len), Lo: j.Hi << (64 - 8*i.Len), Len: i.Len + j.Len}
+		// Same as: i.Then(j), given that neither has more than eight bytes.
+		return rank.Short{
+			Hi:  i.Hi | j.Hi>>(8*i.Len),
+			Lo:  j.Hi << (64 - 8*i.Len),
+			Len: i.Len + j.Len,
+		}
 	})
 }
 
@@ -186,15 +210,15 @@ func numberPairs[P Pair[A, B], A, B any](a *Order[A], b *Order[B]) *Order[P] {
 //
 //go:noinline
 func Beside[P Pair[A, B], A, B any](pairs *Order[P], a *Order[A], side int) *Order[P] {
-	o := &Order[P]{Kind: pairs.Kind, Rank: pairs.Rank, Compare: func(cut, stored P) int {
-		if d := a.Compare(pair[A, B](cut).First, pair[A, B](stored).First); d != 0 {
+	o := &Order[P]{Kind: pairs.Kind, Rank: pairs.Rank, Compare: func(bound, stored P) int {
+		if d := a.Compare(pair[A, B](bound).First, pair[A, B](stored).First); d != 0 {
 			return d
 		}
 		return side
 	}}
 	if a.Short != nil && pairs.Short != nil && pairs.Width > 0 {
-		o.Short = func(cut P) rank.Short {
-			code := a.Short(pair[A, B](cut).First)
+		o.Short = func(bound P) rank.Short {
+			code := a.Short(pair[A, B](bound).First)
 			if side > 0 {
 				return code.Filled()
 			}
@@ -202,8 +226,8 @@ func Beside[P Pair[A, B], A, B any](pairs *Order[P], a *Order[A], side int) *Ord
 		}
 	}
 	if o.Kind == Encoded {
-		o.Encode = func(dst []byte, cut P) int {
-			n := a.Encode(dst, pair[A, B](cut).First)
+		o.Encode = func(dst []byte, bound P) int {
+			n := a.Encode(dst, pair[A, B](bound).First)
 			if side > 0 && n <= len(dst) {
 				return Successor(dst[:n])
 			}
@@ -219,6 +243,7 @@ func Beside[P Pair[A, B], A, B any](pairs *Order[P], a *Order[A], side int) *Ord
 //go:noinline
 func Where[K any](probe *func(K) int, side int) *Order[K] {
 	return &Order[K]{Kind: Probe, Probe: probe, Compare: func(_, stored K) int {
+		// Same as: 1 if the probe is negative, -1 if it is positive, and side if it is 0.
 		return cmp.Or(cmp.Compare(0, (*probe)(stored)), side)
 	}}
 }

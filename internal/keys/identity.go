@@ -8,6 +8,8 @@ import (
 	"time"
 )
 
+// This file uses reflection to tell whether keys can change, and whether two are alike.
+
 // Mutable reports whether a key of type t can be changed through a copy of it.
 func Mutable(t reflect.Type) bool {
 	switch t.Kind() {
@@ -24,11 +26,12 @@ func Mutable(t reflect.Type) bool {
 		}
 		return false
 	}
+	// Same as: t is a channel, a function, an interface, a map, a pointer or a slice.
 	return t.Kind() > reflect.Complex128 && t.Kind() != reflect.String
 }
 
-// Identical reports whether one key can stand in for another of its type. That is as with ==, but it
-// takes every type: floats must have the same bits, and slices other than bytes the same memory.
+// Identical reports whether one key can stand in for another of its type. That is as with ==, but
+// it takes every type: floats must have the same bits, and slices other than bytes the same memory.
 func Identical(a, b reflect.Value) bool {
 	switch a.Kind() {
 	case reflect.Float32, reflect.Float64:
@@ -55,6 +58,7 @@ func Identical(a, b reflect.Value) bool {
 	return a.Equal(b)
 }
 
+// allIdentical reports whether a and b give identical values for each i below n.
 func allIdentical(n int, a, b func(i int) reflect.Value) bool {
 	for i := range n {
 		if !Identical(a(i), b(i)) {

@@ -16,6 +16,8 @@ import (
 	"github.com/bli/bli/internal/rank"
 )
 
+// This file has the ready-made orders: of numbers, strings, bytes, times, addresses and UUIDs.
+
 // naturals maps a reflect.Type to its natural *Order.
 var naturals sync.Map
 
@@ -41,8 +43,10 @@ func Natural[K any]() *Order[K] {
 
 // Ordered returns an error if typ has no natural order.
 func Ordered(typ reflect.Type) error {
-	if kind := typ.Kind(); kind != reflect.String && (kind < reflect.Int || kind > reflect.Float64) {
-		return fmt.Errorf("bli: %v has no natural order, so the zero value is not usable: use NewFunc or NewMultiFunc", typ)
+	if kind := typ.Kind(); kind != reflect.String &&
+		(kind < reflect.Int || kind > reflect.Float64) {
+		return fmt.Errorf("bli: %v has no natural order, so the zero value is not usable: "+
+			"use NewFunc or NewMultiFunc", typ)
 	}
 	return nil
 }
@@ -54,23 +58,33 @@ func MustBeOrdered(typ reflect.Type) {
 	}
 }
 
+// numbers returns the natural order of the numeric type K, whose bits codec ranks.
+//
 //go:noinline
 func numbers[K any](codec rank.Codec) *Order[K] {
 	var zero K
 	return &Order[K]{
-		Kind:    Number,
-		Compare: func(a, b K) int { return cmp.Compare(codec.Rank(rank.Bits(a)), codec.Rank(rank.Bits(b))) },
-		Rank:    func(key K) uint64 { return codec.Rank(rank.Bits(key)) },
-		Hash:    func(key K, seed uint64) uint64 { return rank.Mix(codec.Rank(rank.Bits(key)), seed) },
+		Kind: Number,
+		Compare: func(a, b K) int {
+			return cmp.Compare(codec.Rank(rank.Bits(a)), codec.Rank(rank.Bits(b)))
+		},
+		Rank: func(key K) uint64 { return codec.Rank(rank.Bits(key)) },
+		Hash: func(key K, seed uint64) uint64 {
+			return rank.Mix(codec.Rank(rank.Bits(key)), seed)
+		},
 		Encode: func(dst []byte, key K) int {
 			return putShort(dst, number(codec.Rank(rank.Bits(key)), int(unsafe.Sizeof(key))))
 		},
-		Short: func(key K) rank.Short { return number(codec.Rank(rank.Bits(key)), int(unsafe.Sizeof(key))) },
+		Short: func(key K) rank.Short {
+			return number(codec.Rank(rank.Bits(key)), int(unsafe.Sizeof(key)))
+		},
 		Width: int(unsafe.Sizeof(zero)),
 		Codec: codec,
 	}
 }
 
+// texts returns the bytewise order of K, which must be a string or a slice of bytes.
+//
 //go:noinline
 func texts[K any](compare func(a, b K) int) *Order[K] {
 	return &Order[K]{
@@ -100,7 +114,8 @@ func Times() *Order[time.Time] {
 		}
 		return a.Nanosecond() - b.Nanosecond()
 	}, nil, func(t time.Time) rank.Short {
-		return rank.Short{Hi: seconds(t), Lo: uint64(t.Nanosecond()) << 34, Len: width} // leaves no wide gap between seconds
+		// Nanoseconds need 30 bits. At the top of the word, they leave no wide gap between seconds.
+		return rank.Short{Hi: seconds(t), Lo: uint64(t.Nanosecond()) << 34, Len: width}
 	})
 }
 
@@ -118,6 +133,7 @@ func Addrs() *Order[netip.Addr] {
 	short := func(a netip.Addr) rank.Short {
 		if a.Is4() {
 			b := a.As4()
+			// The code is the byte 1 and then the four bytes of the address.
 			return number(1<<32|uint64(binary.BigEndian.Uint32(b[:])), 5)
 		} else if a.Is6() {
 			return rank.Short{}
@@ -146,6 +162,10 @@ func UUIDs[K ~[16]byte]() *Order[K] {
 		}
 		return cmp.Compare(binary.BigEndian.Uint64(a[8:]), binary.BigEndian.Uint64(b[8:]))
 	}, nil, func(key K) rank.Short {
-		return rank.Short{Hi: binary.BigEndian.Uint64(key[:]), Lo: binary.BigEndian.Uint64(key[8:]), Len: 16}
+		return rank.Short{
+			Hi:  binary.BigEndian.Uint64(key[:]),
+			Lo:  binary.BigEndian.Uint64(key[8:]),
+			Len: 16,
+		}
 	})
 }

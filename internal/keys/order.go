@@ -19,7 +19,7 @@ const (
 	Text                // by the key's own bytes, as its code
 	Encoded             // by the code that Encode gives
 	Opaque              // by Compare, against pivots that are stored keys
-	Probe               // by Compare, against the least key of each child; only for cuts
+	Probe               // by Compare, against the least key of each child; only for bounds
 )
 
 // Coded reports whether keys are routed by their codes.
@@ -35,7 +35,7 @@ type Order[K any] struct {
 	Less  func(a, b K) bool
 	Rough func(a, b K) int
 
-	// Rank and Hash may be nil in an Opaque order. There, Rank is only a guess.
+	// Rank and Hash may be nil in an Opaque order. There, Rank is only an estimate.
 	Rank func(key K) uint64
 	Hash func(key K, seed uint64) uint64
 
@@ -45,7 +45,7 @@ type Order[K any] struct {
 	Encode func(dst []byte, key K) int
 	Width  int // of every such code, or 0 if they differ
 
-	// Short, if not nil, is a quicker way to most of those codes.
+	// Short, if not nil, is a faster way to most of those codes.
 	Short func(key K) rank.Short
 
 	Probe *func(K) int // of a Probe; the two ends of one span have the same
@@ -79,7 +79,8 @@ func (o *Order[K]) Code(buf *Buffer, key K) string {
 	return o.LongCode(buf, key)
 }
 
-// LongCode is Code for a key that is known to have no short code.
+// LongCode returns the code of key without trying Short, for a key that is known to have no short
+// code. The code is good until the next use of buf.
 func (o *Order[K]) LongCode(buf *Buffer, key K) string {
 	if o.Kind == Text {
 		return rank.String(key)
@@ -99,7 +100,9 @@ func (o *Order[K]) LongCode(buf *Buffer, key K) string {
 // into the closures of a function that it has inlined.
 //
 //go:noinline
-func encoded[K any](width int, compare func(a, b K) int, encode func([]byte, K) int, short func(K) rank.Short) *Order[K] {
+func encoded[K any](
+	width int, compare func(a, b K) int, encode func([]byte, K) int, short func(K) rank.Short,
+) *Order[K] {
 	o := &Order[K]{Kind: Encoded, Compare: compare, Encode: encode, Width: width, Short: short}
 	if encode == nil {
 		o.Encode = func(dst []byte, key K) int { return putShort(dst, short(key)) }

@@ -7,6 +7,8 @@ import (
 	"github.com/bli/bli/internal/sorting"
 )
 
+// This file sorts the keys of a bulk load, by their ranks where the order has exact ones or codes.
+
 // Sort returns the indexes of keys in their order. Equal keys keep theirs.
 func (o *Order[K]) Sort(keys []K) []sorting.Item {
 	s := sorting.Keys{Compare: func(i, j int) int { return o.Compare(keys[i], keys[j]) }}
@@ -21,7 +23,8 @@ func (o *Order[K]) Sort(keys []K) []sorting.Item {
 		s.Rank = func(items []sorting.Item, depth int, prefix string) {
 			var buf Buffer
 			for i := range items {
-				items[i].Rank = rank.After(after(depth, o.Code(&buf, keys[items[i].Index])), prefix)
+				items[i].Rank = rank.After(
+					after(depth, o.Code(&buf, keys[items[i].Index])), prefix)
 			}
 			buf.Release()
 		}
@@ -31,7 +34,8 @@ func (o *Order[K]) Sort(keys []K) []sorting.Item {
 			defer buf.Release()
 			prefix := after(depth, o.Code(&firstBuf, keys[items[0].Index]))
 			for _, item := range items[1:] {
-				prefix = prefix[:rank.Shared(prefix, after(depth, o.Code(&buf, keys[item.Index])))]
+				prefix = prefix[:rank.Shared(prefix,
+					after(depth, o.Code(&buf, keys[item.Index])))]
 			}
 			return strings.Clone(prefix)
 		}

@@ -2,6 +2,8 @@
 
 package pause
 
+// This file has the ordinary build, in which every pause point compiles to nothing.
+
 // Enabled reports whether At calls a hook.
 const Enabled = false
 

@@ -2,6 +2,8 @@
 
 package pause
 
+// This file has the build for tests, in which every pause point calls a hook.
+
 // Enabled reports whether At calls Hook.
 const Enabled = true
 

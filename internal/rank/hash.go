@@ -6,6 +6,8 @@ import (
 	"github.com/zeebo/xxh3"
 )
 
+// This file has the hashes of words and codes.
+
 // Two odd constants without a pattern: 2^64 over the golden ratio, and the
 // fraction of the square root of 2.
 const (
@@ -28,14 +30,17 @@ func Hash(code string, seed uint64) uint64 {
 	case n < 8:
 		return Short{short(code), 0, n}.Hash(seed)
 	case n <= 16:
+		// Same as: Short{At(code, 0), At(code, 8), n}. The two loads overlap.
 		return Short{word(code, 0), word(code, n-8) << (8 * uint(16-n)), n}.Hash(seed)
 	case n > 2*end:
-		return xxh3.HashStringSeed(code[n-end:], xxh3.HashStringSeed(code[:end], seed+uint64(n)))
+		// The hash of the first end, with the length, seeds that of the last.
+		return xxh3.HashStringSeed(code[n-end:],
+			xxh3.HashStringSeed(code[:end], seed+uint64(n)))
 	}
 	return xxh3.HashStringSeed(code, seed)
 }
 
-// Hash is the function Hash.
+// Hash returns the hash of c. It equals what the function Hash gives for the same bytes.
 func (c Short) Hash(seed uint64) uint64 {
 	hi, lo := bits.Mul64(c.Hi^seed, Golden)
 	return Mix(c.Lo+uint64(c.Len)*Root2, hi^lo)
@@ -43,6 +48,7 @@ func (c Short) Hash(seed uint64) uint64 {
 
 // Scale maps the top bits of hash to a number below n.
 func Scale(hash uint64, n int) int {
+	// Same as: hash * n / 2^64, without overflow.
 	i, _ := bits.Mul64(hash, uint64(n))
 	return int(i)
 }

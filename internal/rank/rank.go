@@ -34,11 +34,13 @@ func CodecFor(t reflect.Type) (Codec, bool) {
 // Rank returns the rank of the key that has the given Bits. Every NaN ranks 0,
 // and the two zeros rank alike.
 func (c Codec) Rank(bits uint64) uint64 {
+	// Flipping the sign bit puts the negative numbers first. Same as: x - min, for an integer x.
 	r := bits ^ c.sign
 	if c.inf != 0 {
-		if bits&^c.sign > c.inf {
+		if bits&^c.sign > c.inf { // a NaN
 			r = 0
 		} else if bits >= c.sign {
+			// A negative float ranks lower as it grows. Same as: c.sign - (bits &^ c.sign).
 			r = c.sign<<1 - bits
 		}
 	}
@@ -46,4 +48,6 @@ func (c Codec) Rank(bits uint64) uint64 {
 }
 
 // Signed ranks an integer of a signed type.
+//
+// Same as: x - math.MinInt64, without overflow.
 func Signed[T constraints.Signed](x T) uint64 { return uint64(x) ^ 1<<63 }
