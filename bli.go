@@ -97,8 +97,8 @@ func (ix *Index[K, V]) SetEntry(key K, val V) (oldKey K, old V, replaced bool) {
 	return oldKey, old, p.found
 }
 
-// GetOrSet returns the value of key if it is present, and is then a read. Otherwise it gives key the
-// value val, and returns that.
+// GetOrSet returns the value of key if it is present, and is then a read. Otherwise it gives key
+// the value val, and returns that.
 func (ix *Index[K, V]) GetOrSet(key K, val V) (actual V, found bool) {
 	if actual, found = ix.Get(key); found {
 		return actual, true

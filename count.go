@@ -8,7 +8,7 @@ import (
 )
 
 // This file has the reads that count. They add up the counts in the Segments, and try again until
-// the version of the tree has stood still meanwhile.
+// the version of the tree is the same after a try as before it.
 
 // entryAfter returns the entry that lies i positions after c, or nil if there is none.
 func (ix *Index[K, V]) entryAfter(c *bound[K], i int) *entry[K, V] {
@@ -34,7 +34,8 @@ func (ix *Index[K, V]) entryAfter(c *bound[K], i int) *entry[K, V] {
 	return ix.entryAtPos(b, pos)
 }
 
-// countWithin returns the number of entries under root within bounds, and moves from to their start.
+// countWithin returns the number of entries under root within bounds, and moves from to their
+// start.
 func (ix *Index[K, V]) countWithin(root *node, bounds *keyRange[K], from *place) int {
 	var to place
 	ix.locateBound(root, from, &bounds.lo)
@@ -48,14 +49,15 @@ func (ix *Index[K, V]) countWithin(root *node, bounds *keyRange[K], from *place)
 	return 0 // the bounds are inverted
 }
 
-// locateBound moves p to the place of c under root, which is right if the version of the tree stands still.
+// locateBound moves p to the place of c under root, which is right if the version of the tree is
+// unchanged afterwards.
 func (ix *Index[K, V]) locateBound(root *node, p *place, c *bound[K]) {
 	p.bucketVersion = versionOf(ix.descend(root, c, p, needsRank))
 	ix.search(p, c)
 }
 
-// copyWithin is one try of CopyTo. It returns how many elements it may have written, which are right
-// if the tree still has the version.
+// copyWithin makes one try at copying the entries within bounds into keys and vals. It returns how
+// many elements it may have written, which are right if the tree still has the given version.
 func (ix *Index[K, V]) copyWithin(bounds *keyRange[K], version uint64, keys []K, vals []V) int {
 	root := ix.loadRoot()
 	if root == nil {
@@ -73,21 +75,23 @@ func (ix *Index[K, V]) copyWithin(bounds *keyRange[K], version uint64, keys []K,
 	return ix.copyInParallel(root, from.path.before()+from.pos, version, keys[:n], vals)
 }
 
-// copyInParallel is the paper's parallel range query. It fills keys with the entries from a position
-// on. The workers go by the counts, and so run none of the caller's code.
-func (ix *Index[K, V]) copyInParallel(root *node, start int, version uint64, keys []K, vals []V) int {
+// copyInParallel is the paper's parallel range query. It fills keys with the entries from a
+// position on. The workers go by the counts, and so run none of the caller's code.
+func (ix *Index[K, V]) copyInParallel(
+	root *node, start int, version uint64, keys []K, vals []V,
+) int {
 	workers := parallel.Workers(len(keys))
-	share := (len(keys) + workers - 1) / workers
-	ends := make([]int, workers)
+	perWorker := (len(keys) + workers - 1) / workers
+	ends := make([]int, workers) // where each worker has stopped writing, or 0
 	parallel.Do(workers, func(i int) {
-		first, unbounded := i*share, ix.Span().keyRange
+		first, unbounded := i*perWorker, ix.Span().keyRange
 		var ownVals []V
 		if vals != nil {
 			ownVals = vals[first:]
 		}
 		from := place{size: root.size()}
 		from.bucket, from.pos = from.path.toPosition(root, start+first)
-		ownKeys := keys[first:min(first+share, len(keys))]
+		ownKeys := keys[first:min(first+perWorker, len(keys))]
 		if n := ix.copyFrom(&from, &unbounded, version, ownKeys, ownVals); n > 0 {
 			ends[i] = first + n
 		}
@@ -95,12 +99,14 @@ func (ix *Index[K, V]) copyInParallel(root *node, start int, version uint64, key
 	return slices.Max(ends)
 }
 
-// copyFrom copies the entries from a place on, up to the end of bounds, and returns how many. It stops
-// early once the tree has lost the version. The caller gets no entry that is torn.
-func (ix *Index[K, V]) copyFrom(from *place, bounds *keyRange[K], version uint64, keys []K, vals []V) (n int) {
+// copyFrom copies the entries from a place on, up to the end of bounds, and returns how many. It
+// stops early once the version of the tree has changed. The caller gets no entry that is torn.
+func (ix *Index[K, V]) copyFrom(
+	from *place, bounds *keyRange[K], version uint64, keys []K, vals []V,
+) (n int) {
 	for b, start := from.bucket, from.pos; b != nil; b, start = from.path.next(forward), 0 {
-		in := versionOf(b)
-		from.bucketVersion = in
+		current := versionOf(b)
+		from.bucketVersion = current
 		ix.findEnd(from, &bounds.hi, forward)
 		end, isFinal := from.nearest(forward)
 		end = min(end, start+len(keys)-n)
@@ -110,11 +116,11 @@ func (ix *Index[K, V]) copyFrom(from *place, bounds *keyRange[K], version uint64
 		if !ix.versionUnchanged(version) {
 			break
 		}
-		ix.guardEntries(bounds.guard, in, start, end)
+		ix.guardEntries(bounds.guard, current, start, end)
 		for pos := start; pos < end; pos++ {
 			e := entryAt[K, V](b, b.slotAt(pos))
 			key, val := shared.Load(&e.key), shared.Load(&e.val)
-			if !in.valid() {
+			if !current.valid() {
 				return n
 			}
 			keys[n] = key

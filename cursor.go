@@ -53,23 +53,28 @@ func (c *Cursor[K, V]) Key() K { return c.at.key }
 // zero V if the cursor is not valid.
 func (c *Cursor[K, V]) Value() V { return c.at.val }
 
+// start moves c to the first entry within bounds in dir, and reports whether there is one.
 func (c *Cursor[K, V]) start(bounds keyRange[K], dir direction) bool {
 	var sc scanner[K, V]
 	return c.moved(&sc, sc.start(c.span.ix, bounds.lo, bounds.hi, bounds.guard, dir))
 }
 
-// seekNearby makes a seek that ends a little ahead in the D-Bucket where c stands, as most of those of an
-// AND do. For any other, it returns false and leaves c where it is.
+// seekNearby makes a seek without a descent, if it ends a little ahead in the D-Bucket where c
+// stands. Most seeks of an intersection do. For any other, it returns false and leaves c where it
+// is.
 func (c *Cursor[K, V]) seekNearby(key K, dir direction) bool {
 	sc := &c.at
 	if !c.valid || dir != sc.dir || sc.watches {
 		return false
 	}
 	c.mustNotBeCopy()
-	if !sc.ix.epochUnchanged(sc.epoch) { // a bucket that has left the tree may have keys that were removed since
+	// A bucket that has left the tree may have keys that were removed since, and the order must not
+	// be given those.
+	if !sc.ix.epochUnchanged(sc.epoch) {
 		return false
 	}
 	p := place{bucketVersion: sc.bucketVersion}
+	// side(-dir) is the same as: beforeKey if dir is forward, and afterKey if it is backward.
 	sc.ix.findEnd(&p, &bound[K]{key: key, side: side(-dir)}, dir)
 	pos, _ := p.nearest(dir)
 	if steps := (pos - sc.pos) * int(dir); steps <= 0 || steps >= sc.left() {
@@ -79,16 +84,22 @@ func (c *Cursor[K, V]) seekNearby(key K, dir direction) bool {
 	if !sc.valid() || !sc.ix.epochUnchanged(sc.epoch) {
 		return false
 	}
-	sc.key, sc.val, sc.pos, sc.stop, sc.seeks = k, v, pos, sc.limit, 0
+	sc.key = k
+	sc.val = v
+	sc.pos = pos
+	sc.stop = sc.limit
+	sc.seeks = 0
 	return true
 }
 
+// mustNotBeCopy panics if c belongs to a deep copy of an index.
 func (c *Cursor[K, V]) mustNotBeCopy() {
 	if c.at.ix.layout.isCopy() {
 		panic(deepCopy)
 	}
 }
 
+// step moves c to the next entry in dir, and reports whether there is one.
 func (c *Cursor[K, V]) step(dir direction) bool {
 	if !c.valid {
 		return dir != c.at.dir && c.start(c.span.keyRange, dir)
@@ -105,7 +116,8 @@ func (c *Cursor[K, V]) step(dir direction) bool {
 	return c.moved(&sc, sc.next())
 }
 
-// moved takes over from a scanner on the stack. A panic in the order thus leaves c where it was.
+// moved stores the result of a move in c, and returns found. Moves run on a scanner on the stack,
+// as a descent requires. A panic in the order thus leaves c where it was.
 func (c *Cursor[K, V]) moved(sc *scanner[K, V], found bool) bool {
 	c.valid = found
 	if found {
@@ -116,8 +128,8 @@ func (c *Cursor[K, V]) moved(sc *scanner[K, V], found bool) bool {
 	return found
 }
 
-// A MultiCursor is like a [Cursor], for the pairs of a Multi or a MultiSpan. Two of them can step through
-// the ids of two keys side by side, for an AND or an OR.
+// A MultiCursor is like a [Cursor], for the pairs of a Multi or a MultiSpan. Two of them can step
+// through the ids of two keys side by side, for an AND or an OR.
 type MultiCursor[K, ID any] struct {
 	pairs Cursor[Pair[K, ID], struct{}]
 }
@@ -137,10 +149,15 @@ func (c *MultiCursor[K, ID]) First() bool { return c.pairs.First() }
 func (c *MultiCursor[K, ID]) Last() bool { return c.pairs.Last() }
 
 // SeekGE moves to the least pair that is at least the given one, and reports whether there is one.
-func (c *MultiCursor[K, ID]) SeekGE(key K, id ID) bool { return c.pairs.SeekGE(Pair[K, ID]{key, id}) }
+func (c *MultiCursor[K, ID]) SeekGE(key K, id ID) bool {
+	return c.pairs.SeekGE(Pair[K, ID]{key, id})
+}
 
-// SeekLE moves to the greatest pair that is at most the given one, and reports whether there is one.
-func (c *MultiCursor[K, ID]) SeekLE(key K, id ID) bool { return c.pairs.SeekLE(Pair[K, ID]{key, id}) }
+// SeekLE moves to the greatest pair that is at most the given one, and reports whether there is
+// one.
+func (c *MultiCursor[K, ID]) SeekLE(key K, id ID) bool {
+	return c.pairs.SeekLE(Pair[K, ID]{key, id})
+}
 
 // Next moves to the next greater pair, and reports whether there is one.
 func (c *MultiCursor[K, ID]) Next() bool { return c.pairs.step(forward) }

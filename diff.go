@@ -7,10 +7,10 @@ import (
 	"github.com/bli/bli/internal/keys"
 )
 
-// Diff returns an iterator over the changes that turn old into new, in key order. The two
-// must have the same order. Values are compared with ==, but an entry that an index has kept
-// since it was cloned is never a change, even if its value is a NaN. Between an index and its
-// clone, a key that was replaced by an equal one is Changed too, unless the two are alike in every field.
+// Diff returns an iterator over the changes that turn old into new, in key order. The two must have
+// the same order. Values are compared with ==, but an entry that an index has kept since it was
+// cloned is never a change, even if its value is a NaN. Between an index and its clone, a key that
+// was replaced by an equal one is Changed too, unless the two are alike in every field.
 //
 // Each loop compares one fixed state of each side, which it takes at its start, as Clone
 // would. So its body may write to either. It skips the nodes that the two share, so for a
@@ -39,7 +39,7 @@ type differ[K, V any] struct {
 	diffSides
 	compare func(a, b K) int
 	equal   func(a, b V) bool
-	change  Change[K, V]
+	change  Change[K, V] // the one that next has found last
 }
 
 // next moves d to the next change, and reports whether there is one.
@@ -95,6 +95,7 @@ type diffSides struct {
 	related  bool // one is a clone of the other, or both are of a third
 }
 
+// start puts each side on the first entry of its tree that the other may not share.
 func (d *diffSides) start(old, new *tree) {
 	d.old.start(old)
 	d.new.start(new)
@@ -107,9 +108,10 @@ type diffSide struct {
 	layout *layout
 	path   path
 	bucket *bucket // nil at the end
-	pos, n int     // of the next entry there, and how many it has
+	pos, n int     // the position of the next entry in bucket, and how many entries that has
 }
 
+// start puts s on the first entry of t.
 func (s *diffSide) start(t *tree) {
 	s.layout = t.layout
 	if t.count() > 0 {
@@ -117,25 +119,31 @@ func (s *diffSide) start(t *tree) {
 	}
 }
 
-// slot returns that of the next entry.
+// slot returns the slot of the next entry.
 func (s *diffSide) slot() int { return s.bucket.slotAt(s.pos) }
 
+// left returns how many entries of its bucket s has yet to pass.
 func (s *diffSide) left() int { return s.n - s.pos }
 
+// enter puts s on the first entry of b, or at the end if b is nil.
 func (s *diffSide) enter(b *bucket) {
-	s.bucket, s.pos, s.n = b, 0, 0
+	s.bucket = b
+	s.pos = 0
+	s.n = 0
 	if b != nil {
 		s.layout.loadBucket(b)
 		s.n = int(b.n)
 	}
 }
 
-// skipSame moves two sides of one layout past the entries that have the same bits, and reports whether
-// there were any. A copy of a node leaves nearly all its entries so.
+// skipSame moves two sides of one layout past the entries that have the same bits, and reports
+// whether there were any. A copy of a node leaves nearly all its entries so.
 func (d *diffSides) skipSame() bool {
-	a, b, l, start := &d.old, &d.new, d.old.layout, d.old.pos
+	a, b := &d.old, &d.new
+	l, start := d.old.layout, d.old.pos
 	for a.left() > 0 && b.left() > 0 &&
-		l.sameEntries(a.bucket.slotAddress(a.slot(), l.entrySize), b.bucket.slotAddress(b.slot(), l.entrySize)) {
+		l.sameEntries(a.bucket.slotAddress(a.slot(), l.entrySize),
+			b.bucket.slotAddress(b.slot(), l.entrySize)) {
 		a.pos++
 		b.pos++
 	}

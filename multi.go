@@ -22,25 +22,31 @@ type Multi[K, ID any] struct {
 	state typedPointer[multiState[K, ID]]
 }
 
-// A typedPointer is an atomic.Pointer that reflection can follow. A deep copy of a Multi then gets a
-// copy of the index, whose use panics, and does not silently share the original.
+// A typedPointer is an atomic.Pointer that reflection can follow. A deep copy of a Multi then gets
+// a copy of the index, whose use panics, and does not silently share the original.
 type typedPointer[T any] struct {
 	_ [0]atomic.Bool // lets go vet report copies
 	p *T
 }
 
+// asAtomic returns the pointer in a form that has atomic methods.
+//
+// Safety: an atomic.Pointer[T] has the layout of one *T.
 func (t *typedPointer[T]) asAtomic() *atomic.Pointer[T] {
 	return (*atomic.Pointer[T])(unsafe.Pointer(&t.p))
 }
 
+// Load returns the pointer, atomically.
 func (t *typedPointer[T]) Load() *T { return t.asAtomic().Load() }
 
+// A multiState has the contents of a Multi: the index of its pairs, and their orders.
 type multiState[K, ID any] struct {
 	pairs *Index[Pair[K, ID], struct{}]
 	*multiOrder[K, ID]
 }
 
-// A multiOrder has the orders of the two parts, and those of the bounds beside all the pairs of one key.
+// A multiOrder has the orders of the two parts, and those of the bounds beside all the pairs of one
+// key.
 type multiOrder[K, ID any] struct {
 	keys          *keys.Order[K]
 	ids           *keys.Order[ID]
@@ -59,7 +65,10 @@ func NewMultiFunc[K, ID any](keys Order[K], ids Order[ID], opts ...Option) *Mult
 	return multiOf(newMultiState(keys.working("NewMultiFunc"), ids.working("NewMultiFunc"), opts))
 }
 
-func newMultiState[K, ID any](first *keys.Order[K], ids *keys.Order[ID], opts []Option) *multiState[K, ID] {
+// newMultiState returns an empty state whose keys are in the order first.
+func newMultiState[K, ID any](
+	first *keys.Order[K], ids *keys.Order[ID], opts []Option,
+) *multiState[K, ID] {
 	order := keys.Pairs[Pair[K, ID]](first, ids)
 	return &multiState[K, ID]{
 		new(Index[Pair[K, ID], struct{}]).init(order, opts),
@@ -67,17 +76,20 @@ func newMultiState[K, ID any](first *keys.Order[K], ids *keys.Order[ID], opts []
 	}
 }
 
+// multiOf returns a Multi with the state s.
 func multiOf[K, ID any](s *multiState[K, ID]) *Multi[K, ID] {
 	m := new(Multi[K, ID])
 	m.state.p = s
 	return m
 }
 
+// load returns the state of m. It makes one on the first use of a zero Multi.
 func (m *Multi[K, ID]) load() *multiState[K, ID] {
 	if s := m.state.Load(); s != nil {
 		return s
 	}
-	m.state.asAtomic().CompareAndSwap(nil, newMultiState(keys.Natural[K](), keys.Natural[ID](), nil))
+	m.state.asAtomic().CompareAndSwap(nil,
+		newMultiState(keys.Natural[K](), keys.Natural[ID](), nil))
 	return m.state.Load()
 }
 
@@ -105,7 +117,10 @@ func (m *Multi[K, ID]) Move(from, to K, id ID) bool {
 	pairs, old := m.load().pairs, Pair[K, ID]{from, id}
 	pairs.lock()
 	defer pairs.unlock()
-	changes := []Change[Pair[K, ID], struct{}]{{Kind: Removed, Key: old}, {Kind: Added, Key: Pair[K, ID]{to, id}}}
+	changes := []Change[Pair[K, ID], struct{}]{
+		{Kind: Removed, Key: old},
+		{Kind: Added, Key: Pair[K, ID]{to, id}},
+	}
 	var edits [2]edit
 	edits[0].required = true
 	if pairs.patchInPlace(changes, edits[:]) {
@@ -147,35 +162,58 @@ func (m *Multi[K, ID]) All() iter.Seq2[K, ID] { return m.Span().All() }
 // Backward is like [Multi.All], in descending order.
 func (m *Multi[K, ID]) Backward() iter.Seq2[K, ID] { return m.Span().Backward() }
 
+// Span returns the span of all pairs, in the way of [Index.Span].
+func (m *Multi[K, ID]) Span() MultiSpan[K, ID] {
+	return MultiSpan[K, ID]{m, allPairs[K, ID]()}
+}
+
 // From returns the span of pairs whose keys are at least lo.
 func (m *Multi[K, ID]) From(lo K) MultiSpan[K, ID] {
-	return MultiSpan[K, ID]{m, pairRange[K, ID]{pairBound[K, ID]{key: lo, side: beforeKey}, pairBound[K, ID]{side: afterAll}}}
+	return MultiSpan[K, ID]{m, pairRange[K, ID]{
+		pairBound[K, ID]{key: lo, side: beforeKey},
+		pairBound[K, ID]{side: afterAll},
+	}}
 }
 
 // Above returns the span of pairs whose keys are greater than lo.
 func (m *Multi[K, ID]) Above(lo K) MultiSpan[K, ID] {
-	return MultiSpan[K, ID]{m, pairRange[K, ID]{pairBound[K, ID]{key: lo, side: afterKey}, pairBound[K, ID]{side: afterAll}}}
+	return MultiSpan[K, ID]{m, pairRange[K, ID]{
+		pairBound[K, ID]{key: lo, side: afterKey},
+		pairBound[K, ID]{side: afterAll},
+	}}
 }
 
 // To returns the span of pairs whose keys are at most hi.
 func (m *Multi[K, ID]) To(hi K) MultiSpan[K, ID] {
-	return MultiSpan[K, ID]{m, pairRange[K, ID]{pairBound[K, ID]{side: beforeAll}, pairBound[K, ID]{key: hi, side: afterKey}}}
+	return MultiSpan[K, ID]{m, pairRange[K, ID]{
+		pairBound[K, ID]{side: beforeAll},
+		pairBound[K, ID]{key: hi, side: afterKey},
+	}}
 }
 
 // Below returns the span of pairs whose keys are less than hi.
 func (m *Multi[K, ID]) Below(hi K) MultiSpan[K, ID] {
-	return MultiSpan[K, ID]{m, pairRange[K, ID]{pairBound[K, ID]{side: beforeAll}, pairBound[K, ID]{key: hi, side: beforeKey}}}
+	return MultiSpan[K, ID]{m, pairRange[K, ID]{
+		pairBound[K, ID]{side: beforeAll},
+		pairBound[K, ID]{key: hi, side: beforeKey},
+	}}
 }
 
 // After returns the span of pairs that come after the given one, whether that is present
 // or not. Given the last pair of a page, it starts with the next page.
 func (m *Multi[K, ID]) After(key K, id ID) MultiSpan[K, ID] {
-	return MultiSpan[K, ID]{m, pairRange[K, ID]{pairBound[K, ID]{key, id, afterKey, true}, pairBound[K, ID]{side: afterAll}}}
+	return MultiSpan[K, ID]{m, pairRange[K, ID]{
+		pairBound[K, ID]{key, id, afterKey, true},
+		pairBound[K, ID]{side: afterAll},
+	}}
 }
 
 // Before returns the span of pairs that come before the given one, whether that is present or not.
 func (m *Multi[K, ID]) Before(key K, id ID) MultiSpan[K, ID] {
-	return MultiSpan[K, ID]{m, pairRange[K, ID]{pairBound[K, ID]{side: beforeAll}, pairBound[K, ID]{key, id, beforeKey, true}}}
+	return MultiSpan[K, ID]{m, pairRange[K, ID]{
+		pairBound[K, ID]{side: beforeAll},
+		pairBound[K, ID]{key, id, beforeKey, true},
+	}}
 }
 
 // Min returns the least pair, if there is one.
@@ -187,6 +225,7 @@ func (m *Multi[K, ID]) Max() (K, ID, bool) { return unpair(m.load().pairs.Max())
 // At returns the pair at position i, in the way of [Index.At].
 func (m *Multi[K, ID]) At(i int) (K, ID, bool) { return unpair(m.load().pairs.At(i)) }
 
+// unpair turns an entry of the underlying Index into a key and an id.
 func unpair[K, ID any](p Pair[K, ID], _ struct{}, ok bool) (K, ID, bool) {
 	return p.First, p.Second, ok
 }
@@ -229,11 +268,6 @@ func (m *Multi[K, ID]) Apply(f func(tx *Multi[K, ID]) error) error {
 	return s.pairs.Apply(func(tx *Index[Pair[K, ID], struct{}]) error {
 		return f(multiOf(&multiState[K, ID]{tx, s.multiOrder}))
 	})
-}
-
-// Span returns the span of all pairs, in the way of [Index.Span].
-func (m *Multi[K, ID]) Span() MultiSpan[K, ID] {
-	return MultiSpan[K, ID]{m, allPairs[K, ID]()}
 }
 
 // only returns the span of the pairs of key.

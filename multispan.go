@@ -2,8 +2,8 @@ package bli
 
 import "iter"
 
-// A MultiSpan is a live view of the pairs of a Multi within a range. Its methods From,
-// Above, To, Below, After and Before only ever narrow it. The zero MultiSpan is like the zero [Span].
+// A MultiSpan is a live view of the pairs of a Multi within a range. Its methods From, Above, To,
+// Below, After and Before only ever narrow it. The zero MultiSpan is like the zero [Span].
 type MultiSpan[K, ID any] struct {
 	m      *Multi[K, ID]
 	bounds pairRange[K, ID]
@@ -45,9 +45,11 @@ func (s MultiSpan[K, ID]) Before(key K, id ID) MultiSpan[K, ID] {
 	return s
 }
 
+// state returns that of the Multi of s. It panics if s is the zero MultiSpan.
 func (s *MultiSpan[K, ID]) state() *multiState[K, ID] {
 	if s.m == nil {
-		panic("bli: the zero MultiSpan belongs to no Multi: get one from a method of a Multi, such as Span or From")
+		panic("bli: the zero MultiSpan belongs to no Multi: " +
+			"get one from a method of a Multi, such as Span or From")
 	}
 	return s.m.load()
 }
@@ -74,9 +76,12 @@ func (s MultiSpan[K, ID]) All() iter.Seq2[K, ID] { return s.scan(forward) }
 // Backward is like [MultiSpan.All], in descending order.
 func (s MultiSpan[K, ID]) Backward() iter.Seq2[K, ID] { return s.scan(backward) }
 
+// scan returns an iterator over the pairs of s in dir.
 func (s MultiSpan[K, ID]) scan(dir direction) iter.Seq2[K, ID] {
 	return func(yield func(K, ID) bool) {
-		scan(s.pairs(), dir)(func(p Pair[K, ID], _ struct{}) bool { return yield(p.First, p.Second) })
+		scan(s.pairs(), dir)(func(p Pair[K, ID], _ struct{}) bool {
+			return yield(p.First, p.Second)
+		})
 	}
 }
 
@@ -89,10 +94,17 @@ func (s MultiSpan[K, ID]) Clear() int { return s.pairs().Clear() }
 // pairs returns s as a span of the underlying Index.
 func (s *MultiSpan[K, ID]) pairs() Span[Pair[K, ID], struct{}] {
 	state := s.state()
-	return Span[Pair[K, ID], struct{}]{state.pairs, keyRange[Pair[K, ID]]{lo: state.bound(&s.bounds.lo), hi: state.bound(&s.bounds.hi)}}
+	return Span[Pair[K, ID], struct{}]{state.pairs, keyRange[Pair[K, ID]]{
+		lo: state.bound(&s.bounds.lo),
+		hi: state.bound(&s.bounds.hi),
+	}}
 }
 
 // bound returns c as a bound of the underlying Index.
 func (o *multiOrder[K, ID]) bound(c *pairBound[K, ID]) bound[Pair[K, ID]] {
-	return bound[Pair[K, ID]]{Pair[K, ID]{c.key, c.id}, c.side, orderBeside(c.side, c.hasID, o.before, o.after)}
+	return bound[Pair[K, ID]]{
+		key:  Pair[K, ID]{c.key, c.id},
+		side: c.side,
+		by:   orderBeside(c.side, c.hasID, o.before, o.after),
+	}
 }

@@ -12,6 +12,7 @@ import (
 // if it is given an option whose value is out of range.
 type Option func(*options)
 
+// options has the value of each Option, before they are packed into settings.
 type options struct {
 	dbucketSize    int
 	sbucketSize    int
@@ -39,6 +40,7 @@ func (o *options) settings() settings {
 // wholeFill is the fill of a bucket without a free slot.
 const wholeFill = 10_000
 
+// fillRatio returns the fill as a fraction of 1.
 func (s *settings) fillRatio() float32 { return float32(s.fill) / wholeFill }
 
 // defaults returns the options for entries of entrySize bytes. docs/paper.md has the
@@ -47,6 +49,7 @@ func defaults(entrySize uintptr) options {
 	const bucketBytes = 6 << 10
 	slots := min(max(bucketBytes/max(entrySize, 1), 16), 256)
 	return options{
+		// Same as: slots rounded down to a power of two.
 		dbucketSize:    1 << (bits.Len(uint(slots)) - 1),
 		sbucketSize:    8,
 		fillRatio:      0.78,
@@ -55,6 +58,7 @@ func defaults(entrySize uintptr) options {
 	}
 }
 
+// apply returns o as opts change it. It skips those that are nil.
 func apply(o options, opts []Option) options {
 	for _, opt := range opts {
 		if opt != nil {
@@ -64,6 +68,7 @@ func apply(o options, opts []Option) options {
 	return o
 }
 
+// mustBe panics unless ok, with a message that says what value the option wants.
 func mustBe(ok bool, option string, value any, want string) {
 	if !ok {
 		panic(fmt.Sprintf("bli: %s(%v): the value must be %s", option, value, want))
@@ -76,6 +81,7 @@ func mustBe(ok bool, option string, value any, want string) {
 // 24 bytes.
 func WithDBucketSize(slots int) Option {
 	return func(o *options) {
+		// slots&(slots-1) == 0 is the same as: slots is a power of two.
 		mustBe(slots >= 16 && slots <= 65536 && slots&(slots-1) == 0,
 			"WithDBucketSize", slots, "a power of two from 16 to 65536")
 		o.dbucketSize = slots
@@ -86,7 +92,8 @@ func WithDBucketSize(slots int) Option {
 // or 16. The default is 8, whose pivots fill one cache line.
 func WithSBucketSize(entries int) Option {
 	return func(o *options) {
-		mustBe(entries == 4 || entries == 8 || entries == 16, "WithSBucketSize", entries, "4, 8 or 16")
+		mustBe(entries == 4 || entries == 8 || entries == 16,
+			"WithSBucketSize", entries, "4, 8 or 16")
 		o.sbucketSize = entries
 	}
 }
@@ -123,7 +130,8 @@ func WithMergeThreshold(smos int) Option {
 // WithHint sets how a key's place inside its D-Bucket is chosen. The default is HintHash.
 func WithHint(hint Hint) Option {
 	return func(o *options) {
-		mustBe(hint >= HintHash && hint <= HintNone, "WithHint", hint, "HintHash, HintCL, HintMod, HintLinear or HintNone")
+		mustBe(hint >= HintHash && hint <= HintNone,
+			"WithHint", hint, "HintHash, HintCL, HintMod, HintLinear or HintNone")
 		o.hint = hint
 	}
 }

@@ -34,19 +34,23 @@ type Order[K any] struct {
 	// the result with its own seed.
 	Hash func(K) uint64
 
-	made *madeOrder[K]
+	made *madeOrder[K] // nil unless this package made the Order
 }
 
 // A madeOrder records what a ready-made Order was made from.
 type madeOrder[K any] struct {
-	working *keys.Order[K]
-	fields  [3]reflect.Value
+	working *keys.Order[K]   // the form that an index uses
+	fields  [3]reflect.Value // the functions as they were made, to notice one that is replaced
 }
 
 // fields identifies the functions in o. Two reflect.Values of funcs are equal
 // only if they hold the very same closure.
 func (o Order[K]) fields() [3]reflect.Value {
-	return [3]reflect.Value{reflect.ValueOf(o.Compare), reflect.ValueOf(o.Rank), reflect.ValueOf(o.Hash)}
+	return [3]reflect.Value{
+		reflect.ValueOf(o.Compare),
+		reflect.ValueOf(o.Rank),
+		reflect.ValueOf(o.Hash),
+	}
 }
 
 // working returns the working form of o, on behalf of the function named caller.
@@ -100,9 +104,9 @@ func LessOrder[K any](less func(a, b K) bool) Order[K] {
 // NaturalOrder returns the order of cmp.Compare, which New uses.
 func NaturalOrder[K cmp.Ordered]() Order[K] { return readyMade(keys.Natural[K]) }
 
-// BytesOrder returns the order of bytes.Compare. An index copies the bytes of each key that it stores,
-// so the caller may reuse a buffer. That holds under its [Descending] and its [PairOrder] too. To share
-// the bytes instead, use [OrderBy] over this order, which cannot copy.
+// BytesOrder returns the order of bytes.Compare. An index copies the bytes of each key that it
+// stores, so the caller may reuse a buffer. That holds under its [Descending] and its [PairOrder]
+// too. To share the bytes instead, use [OrderBy] over this order, which cannot copy.
 func BytesOrder() Order[[]byte] { return readyMade(keys.Bytes) }
 
 // TimeOrder orders times by the instant on the wall clock. It ignores the time

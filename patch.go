@@ -8,17 +8,21 @@ import (
 // Patch makes all the changes, in order, in one atomic step. [Added] and [Changed] store Key and
 // New, as [Index.SetEntry] does, whether or not the key is present. [Removed] deletes Key if it is
 // present. Old is ignored. The changes may come in any order, and may name a key twice. Patch
-// neither changes nor keeps the slice. It panics, before it writes anything, if a Kind is none of the three.
+// neither changes nor keeps the slice. It panics, before it writes anything, if a Kind is none of
+// the three.
 //
 // Every read but GetBatch sees all of a Patch or none, and so does each step of a loop.
 //
-// Up to 16 changes cost about as much as the single writes would. They allocate only to split, merge or
-// renew a bucket, or to copy one that a clone shares. Under an order of the caller's own, a change
-// of a bucket's least key also allocates a copy of one key. More changes cost as much as Apply.
+// Up to 16 changes cost about as much as the single writes would. They allocate only to split,
+// merge or renew a bucket, or to copy one that a clone shares. Under an order of the caller's own,
+// a change of a bucket's least key also allocates a copy of one key. More changes cost as much as
+// Apply.
 func (ix *Index[K, V]) Patch(changes ...Change[K, V]) {
 	for i := range changes {
 		if kind := changes[i].Kind; kind < Added || kind > Changed {
-			panic(fmt.Sprintf("bli: Patch: change %d has the Kind %d, which is none of Added, Removed and Changed", i, int(kind)))
+			panic(fmt.Sprintf("bli: Patch: "+
+				"change %d has the Kind %d, which is none of Added, Removed and Changed",
+				i, int(kind)))
 		}
 	}
 	ix.lock()

@@ -6,29 +6,33 @@ import (
 	"github.com/bli/bli/internal/keys"
 )
 
-// A Query is a range of the rows of a [Table], in the order of one index: by key, and then by id. It is
-// a small value, made by [IndexBy] or [Table.ByID]. Its methods that return a Query only ever narrow it.
+// A Query is a range of the rows of a [Table], in the order of one index: by key, and then by id.
+// It is a small value, made by [IndexBy] or [Table.ByID]. Its methods that return a Query only ever
+// narrow it.
 //
-// Each read, and each whole loop, sees one fixed state: that of the view given to [Query.In], or else
-// the last commit before it began. A row comes once for each of its keys in the range. The zero Query
-// is not usable.
+// Each read, and each whole loop, sees one fixed state: that of the view given to [Query.In], or
+// else the last commit before it began. A row comes once for each of its keys in the range. The
+// zero Query is not usable.
 type Query[K, R any] struct {
 	index queryIndex[K, R]
-	view  *View[R]
+	view  *View[R] // nil for the last commit at the time of each read
 	keys  queryRange[K]
 }
 
+// newQuery returns the query for all entries of an index.
 func newQuery[E, K, ID, R any](index *fieldIndex[E, K, ID, R]) Query[K, R] {
 	return Query[K, R]{index: index, keys: queryRange[K]{pairRange: allPairs[K, packedID]()}}
 }
 
+// mustExist panics if q is the zero Query.
 func (q *Query[K, R]) mustExist() {
 	if q.index == nil {
 		panic("bli: the zero Query belongs to no table: get one from IndexBy or Table.ByID")
 	}
 }
 
-// state returns the view that a read of q uses. If that has no rows, it may be older than the index.
+// state returns the view that a read of q uses. A view without rows may be older than the index, so
+// the caller must not use the index then.
 func (q *Query[K, R]) state() *View[R] {
 	q.mustExist()
 	if q.view != nil {
@@ -41,7 +45,8 @@ func (q *Query[K, R]) state() *View[R] {
 func (q Query[K, R]) In(v *View[R]) Query[K, R] {
 	q.mustExist()
 	if v == nil || v.indexes == nil || v.indexes.table != q.index.core().identity {
-		panic("bli: In: the view is not of this query's table: take one from that table, or from its Tx")
+		panic("bli: In: the view is not of this query's table: " +
+			"take one from that table, or from its Tx")
 	}
 	q.view = v
 	return q
@@ -78,9 +83,9 @@ func (q Query[K, R]) Equal(key K) Query[K, R] {
 	return q
 }
 
-// After returns the part of q that comes after a key and a row, whether those are present or not. Given
-// the last of a page, it starts with the next page. It reads only the row's id, and on a unique index
-// it is [Query.Above].
+// After returns the part of q that comes after a key and a row, whether those are present or not.
+// Given the last of a page, it starts with the next page. It reads only the row's id, and on a
+// unique index it is [Query.Above].
 func (q Query[K, R]) After(key K, row R) Query[K, R] {
 	q.mustExist()
 	id, hasID := q.index.idOf(row)
@@ -96,6 +101,7 @@ func (q Query[K, R]) Before(key K, row R) Query[K, R] {
 	return q
 }
 
+// narrow moves the end at which a search in dir starts to c, unless that would widen q.
 func (q *Query[K, R]) narrow(dir direction, c pairBound[K, packedID]) {
 	q.mustExist()
 	keys, ids := q.index.comparisons()
@@ -139,6 +145,7 @@ func (q Query[K, R]) Min() (K, R, bool) { return q.first(forward) }
 // Max returns the last row of q and its key, if there is one.
 func (q Query[K, R]) Max() (K, R, bool) { return q.first(backward) }
 
+// first returns the first row of q in dir and its key, if there is one.
 func (q *Query[K, R]) first(dir direction) (K, R, bool) {
 	var m match[K, R]
 	if v := q.state(); v.rows > 0 {
@@ -156,8 +163,8 @@ func (q Query[K, R]) Len() int {
 	return 0
 }
 
-// All returns an iterator over the keys and rows of q, in ascending order. The loop's body may write to
-// the table, and the loop does not see that.
+// All returns an iterator over the keys and rows of q, in ascending order. The loop's body may
+// write to the table, and the loop does not see that.
 func (q Query[K, R]) All() iter.Seq2[K, R] { return scanRows(q, forward) }
 
 // Backward is like [Query.All], in descending order.
@@ -166,10 +173,13 @@ func (q Query[K, R]) Backward() iter.Seq2[K, R] { return scanRows(q, backward) }
 // Values is like [Query.All], for the rows alone.
 func (q Query[K, R]) Values() iter.Seq[R] {
 	q.mustExist()
-	return func(yield func(R) bool) { scanRows(q, forward)(func(_ K, row R) bool { return yield(row) }) }
+	return func(yield func(R) bool) {
+		scanRows(q, forward)(func(_ K, row R) bool { return yield(row) })
+	}
 }
 
-// scanRows returns an iterator over q in dir. The compiler inlines it, as it does scan.
+// scanRows returns an iterator over q in dir. The compiler inlines it, and the loop's body into it,
+// so it must call yield in one place only.
 func scanRows[K, R any](q Query[K, R], dir direction) iter.Seq2[K, R] {
 	return func(yield func(K, R) bool) {
 		v := q.state()

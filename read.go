@@ -7,7 +7,12 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
-// getValue is Get. For a number under HintHash, it takes the steps of the H-lookup in one function.
+// This file has the fast path of Get, and the seek, which finds the entry nearest to a bound. A
+// seek first tries one D-Bucket, and takes the slow path if that has no answer or the writer
+// interferes.
+
+// getValue returns the value of key, and whether key is present. For a number under HintHash, it
+// takes the steps of the H-lookup in one function.
 func (ix *Index[K, V]) getValue(key K) (val V, found bool) {
 	epoch, root := ix.loadEpoch(), ix.loadRoot()
 	if root == nil || !mayBeNumber(key) || !ix.directGet {
@@ -15,24 +20,32 @@ func (ix *Index[K, V]) getValue(key K) (val V, found bool) {
 		return val, found
 	}
 
-	// These are the same steps for a number, in half the time while the index is in the cache.
-	b, state, slot := lookUpNumber(root, ix.codec.Rank(rank.Bits(key)), ix.seed, unsafe.Sizeof(entry[K, V]{}))
+	// These are the steps of get, written out for a number. They take half the time while the index
+	// is in the cache. A negative slot means that no tag matched, and ^slot is then the home group.
+	//
+	// Safety: unsafe.Sizeof only gives the distance between slots, and touches no memory.
+	b, state, slot := lookUpNumber(root, ix.codec.Rank(rank.Bits(key)), ix.seed,
+		unsafe.Sizeof(entry[K, V]{}))
 	if v := (bucketVersion{b, state}); slot >= 0 {
 		e := entryAt[K, V](b, slot)
 		k, value := shared.Load(&e.key), shared.Load(&e.val)
-		if rank.Bits(k) == rank.Bits(key) && v.valid() { // a hit is right whichever way led to it
+		// A hit needs no check of the epoch: it is right whichever way led to the bucket.
+		if rank.Bits(k) == rank.Bits(key) && v.valid() {
 			return value, true
 		}
 	} else if !b.overflowed(^slot) && v.valid() && ix.epochUnchanged(epoch) {
+		// A miss counts only if no key of this group overflowed, and no write or SMO came between.
 		return val, false
 	}
+
+	// The first candidate has not settled it, so the whole search must.
 	hash := rank.Mix(ix.codec.Rank(rank.Bits(key)), ix.seed)
 	_, val, found = ix.searchGroups(root, epoch, lookup{b, root.homeOf(hash), hash}, key)
 	return val, found
 }
 
 // seek returns the first entry that a search from c in dir meets, as of one instant. It leaves p
-// just before that entry.
+// just before that entry. p must be on the stack: see place.
 func (ix *Index[K, V]) seek(p *place, c *bound[K], dir direction) (key K, val V, found bool) {
 	p.epoch = ix.loadEpoch()
 	root := ix.loadRoot()
@@ -70,13 +83,13 @@ func (ix *Index[K, V]) seek(p *place, c *bound[K], dir direction) (key K, val V,
 	return ix.seekSlow(p, c, dir)
 }
 
-// seekSlow finishes a seek beside the writer, or one whose answer rests on several D-Buckets.
-// It must know that they were all as it saw them at one instant, and side by side.
+// seekSlow finishes a seek that the writer has disturbed, or one whose answer rests on several
+// D-Buckets. It must know that they were all as it saw them at one instant, and side by side.
 //
-// So it is if the epoch has stood still. If not, two more passes must see the same. A bucket that has
-// left the tree never comes back, and one whose range narrows gets a new state. So these buckets were
-// all in the tree between the last two passes, with at least the ranges that the second one found.
-// Only writes to these buckets make it start again.
+// That is so if the epoch is unchanged. If not, two more passes must see the same buckets in the
+// same states. A bucket that has left the tree never comes back, and one whose range narrows gets a
+// new state. So these buckets were all in the tree between the last two passes, with at least the
+// ranges that the second one found. Only writes to these buckets make it start again.
 func (ix *Index[K, V]) seekSlow(p *place, c *bound[K], dir direction) (key K, val V, found bool) {
 	var r retries
 	for b := p.bucket; b != nil; b = ix.enterSlow(p, c, dir) {
@@ -95,10 +108,15 @@ func (ix *Index[K, V]) seekSlow(p *place, c *bound[K], dir direction) (key K, va
 	return key, val, false
 }
 
-// seekOnce is one try of seekSlow, from b on. It is not sure if the writer has been in the way.
-func (ix *Index[K, V]) seekOnce(b *bucket, p *place, c *bound[K], dir direction) (key K, val V, found, sure bool) {
+// seekOnce walks from b in dir until a D-Bucket has an entry beyond c, and then checks all the
+// buckets that it has seen. sure is false if the writer has interfered, and the caller must try
+// again.
+func (ix *Index[K, V]) seekOnce(
+	b *bucket, p *place, c *bound[K], dir direction,
+) (key K, val V, found, sure bool) {
 	seen := make([]bucketState, 0, 4)
-	if _, inside := p.nearest(dir); b == p.bucket && !inside && p.valid() { // the fast way has searched it
+	// Skip b if the fast path has searched it already and found nothing.
+	if _, inside := p.nearest(dir); b == p.bucket && !inside && p.valid() {
 		seen = append(seen, bucketState{bucketVersion: p.bucketVersion})
 		b = p.path.next(dir)
 	}
@@ -121,11 +139,13 @@ func (ix *Index[K, V]) seekOnce(b *bucket, p *place, c *bound[K], dir direction)
 	if found {
 		key, val = e.load()
 	}
-	sure = ix.statesUnchanged(seen) && ix.epochUnchanged(p.epoch) || ix.confirmPass(p, c, dir, seen, !found)
+	sure = ix.statesUnchanged(seen) && ix.epochUnchanged(p.epoch) ||
+		ix.confirmPass(p, c, dir, seen, !found)
 	return key, val, found, sure
 }
 
-// enterSlow returns the D-Bucket in which a search from c in dir starts, or nil if the index is empty.
+// enterSlow returns the D-Bucket in which a search from c in dir starts, or nil if the index is
+// empty.
 func (ix *Index[K, V]) enterSlow(p *place, c *bound[K], dir direction) *bucket {
 	root := ix.loadRoot()
 	if root == nil {
@@ -139,9 +159,11 @@ func (ix *Index[K, V]) enterSlow(p *place, c *bound[K], dir direction) *bucket {
 	return b
 }
 
-// confirmPass makes another pass of a seek, and reports whether that sees the same. If the seek ran off
-// the end, so must this.
-func (ix *Index[K, V]) confirmPass(p *place, c *bound[K], dir direction, seen []bucketState, ranOff bool) bool {
+// confirmPass descends again, and reports whether it meets the buckets of seen, in the same order
+// and states. If the seek ran off the end of the index, this pass must do so too.
+func (ix *Index[K, V]) confirmPass(
+	p *place, c *bound[K], dir direction, seen []bucketState, ranOff bool,
+) bool {
 	b := ix.enterSlow(p, c, dir)
 	for i, s := range seen {
 		if i > 0 {
@@ -154,6 +176,7 @@ func (ix *Index[K, V]) confirmPass(p *place, c *bound[K], dir direction, seen []
 	return !ranOff || p.path.next(dir) == nil
 }
 
+// statesUnchanged reports whether each bucket of seen still has the state that was read.
 func (t *tree) statesUnchanged(seen []bucketState) bool {
 	for _, s := range seen {
 		if t.readState(s.bucket) != s {

@@ -7,34 +7,43 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
-// A scanner stands on an entry, and knows which of its D-Bucket come next. That holds for as long as
-// neither the bucket nor the epoch changes, so writes elsewhere seldom disturb it. Otherwise it seeks
-// again from its key.
+// This file has the scanner, which takes loops and cursors through a range of a live index.
+
+// A scanner stands on an entry, and knows which entries of its D-Bucket come next. That stays true
+// for as long as neither the bucket nor the epoch changes, so writes elsewhere seldom disturb it.
+// Otherwise it seeks again from its key.
 type scanner[K, V any] struct {
 	ix    *Index[K, V]
-	end   bound[K]
-	guard *guard[K]
-	key   K
-	val   V
+	end   bound[K]  // where the range ends, in the direction of the scan
+	guard *guard[K] // that of the range, or nil
+	key   K         // a copy of the key that it stands on
+	val   V         // a copy of that key's value
 	progress
 }
 
 // progress is the part of a scanner that needs no K or V.
 type progress struct {
-	place // whose position is that of the entry, except inside the loop of scan
+	place // its pos is that of the current entry, except inside the loop of scan
 	dir   direction
 	limit int  // the position after the last entry that it may take from the bucket
-	final bool // the range ends there
-	stop  int  // the position at which it must call next: the limit, or a rest on the way
+	final bool // the range ends at the limit
+	stop  int  // the position at which it must call next: the limit, or an earlier one
 
-	watches bool // see watch.go
+	watches bool // it checks that its key is not changed; see watch.go
 	watched watchedKeys
 
-	seeks, keys, added uint64 // see countSeek
+	// These let countSeek notice an endless loop.
+	seeks uint64 // how often it has sought again from its own key
+	keys  uint64 // an upper bound on the keys that the index had when the check began
+	added uint64 // tree.added at that time
 }
 
 // scan returns an iterator over s in dir. The compiler inlines it, and the loop's body into it, so
 // the inner loop keeps to local variables and makes no call. It must call yield in one place only.
+//
+// The inner loop checks the bucket's state and the epoch by their sum, since neither ever descends.
+// Same as: sc.valid() && ix.epochUnchanged(sc.epoch). Masking a directory entry leaves its slot.
+// Same as: b.slotAt(pos).
 func scan[K, V any](s Span[K, V], dir direction) iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {
 		var sc scanner[K, V]
@@ -79,7 +88,9 @@ func (sc *scanner[K, V]) start(ix *Index[K, V], lo, hi bound[K], g *guard[K], di
 
 // setEnd makes sc go in dir, as far as a bound.
 func (sc *scanner[K, V]) setEnd(end bound[K], dir direction) {
-	sc.end, sc.dir, sc.seeks = end, dir, 0
+	sc.end = end
+	sc.dir = dir
+	sc.seeks = 0
 	sc.isScan = true
 }
 
@@ -87,8 +98,12 @@ func (sc *scanner[K, V]) setEnd(end bound[K], dir direction) {
 func (sc *scanner[K, V]) seek(c *bound[K]) bool {
 	key, val, found := sc.ix.seek(&sc.place, c, sc.dir)
 	sc.pos, _ = sc.nearest(sc.dir)
-	sc.state &^= writing // during a write the view must not hold, since the tags are not whole
-	sc.key, sc.val, sc.limit, sc.final = key, val, sc.bucketEnd(), false
+	// A version that was read during a write must never be valid, since the bucket is not whole.
+	sc.state &^= writing
+	sc.key = key
+	sc.val = val
+	sc.limit = sc.bucketEnd()
+	sc.final = false
 	if found && !sc.end.side.atEnd() {
 		found = sc.findEnd()
 	}
@@ -99,28 +114,32 @@ func (sc *scanner[K, V]) seek(c *bound[K]) bool {
 	return found
 }
 
-// step moves sc to the next entry of its D-Bucket, unless it has none or the writer has been in the way.
+// step moves sc to the next entry of its D-Bucket. It returns false if sc has reached its stop or
+// the writer has interfered, and the caller must then call next.
 func (sc *scanner[K, V]) step() bool { return sc.pos+int(sc.dir) != sc.stop && sc.skip(1) }
 
-// skip is step for an entry that lies so many places on, before the stop.
-func (sc *scanner[K, V]) skip(places int) bool {
-	pos := sc.pos + places*int(sc.dir)
+// skip moves sc on by n entries, which must leave it before its stop. If the writer has interfered,
+// it returns false and leaves sc where it is.
+func (sc *scanner[K, V]) skip(n int) bool {
+	pos := sc.pos + n*int(sc.dir)
 	e := entryAt[K, V](sc.bucket, sc.bucket.slotAt(pos))
 	key, val := shared.Load(&e.key), shared.Load(&e.val)
 	if !sc.valid() || !sc.ix.epochUnchanged(sc.epoch) {
 		return false
 	}
-	sc.key, sc.val, sc.pos = key, val, pos
+	sc.key = key
+	sc.val = val
+	sc.pos = pos
 	return true
 }
 
-// next moves sc to the next entry where a step has failed, and reports whether there is one.
+// next moves sc to the next entry after a step has failed, and reports whether there is one.
 func (sc *scanner[K, V]) next() bool {
 	switch {
-	case !sc.valid() || !sc.ix.epochUnchanged(sc.epoch):
+	case !sc.valid() || !sc.ix.epochUnchanged(sc.epoch): // the writer has interfered
 	case sc.stop == sc.limit && sc.final:
 		return false
-	case sc.stop != sc.limit:
+	case sc.stop != sc.limit: // it has stopped early, to watch or to prefetch
 		if sc.watches {
 			sc.watch()
 		} else {
@@ -129,7 +148,7 @@ func (sc *scanner[K, V]) next() bool {
 		if sc.step() {
 			return true
 		}
-	default:
+	default: // the bucket is used up
 		if more, sure := sc.enterNextBucket(); sure {
 			return more
 		}
@@ -137,10 +156,10 @@ func (sc *scanner[K, V]) next() bool {
 	return sc.seekAgain()
 }
 
-// enterNextBucket moves sc from the end of its D-Bucket to the first entry of the next. It is not sure if the
-// writer has been in the way.
+// enterNextBucket moves sc from the end of its D-Bucket to the first entry of the next. more says
+// whether the range has such an entry. sure is false if the writer has interfered.
 func (sc *scanner[K, V]) enterNextBucket() (more, sure bool) {
-	ix, left := sc.ix, sc.bucketVersion
+	ix, previous := sc.ix, sc.bucketVersion
 	b := sc.path.next(sc.dir)
 	if b == nil {
 		return false, ix.epochUnchanged(sc.epoch)
@@ -148,29 +167,36 @@ func (sc *scanner[K, V]) enterNextBucket() (more, sure bool) {
 	if sc.size >= large {
 		ix.layout.prefetchBucket(b, sc.path.steps[0].segment.shape)
 	}
-	entered, n, pos := readVersion(b), b.len(), 0
+	entered := readVersion(b)
+	n := b.len()
+	pos := 0
 	if sc.dir == backward {
 		pos = max(n-1, 0)
 	}
 	key, val := ix.entryAtPos(b, pos).load()
 
 	// It checks the bucket that it has left too, or it could see half of a Patch to both.
-	if n == 0 || !entered.valid() || !left.valid() || !ix.epochUnchanged(sc.epoch) {
+	if n == 0 || !entered.valid() || !previous.valid() || !ix.epochUnchanged(sc.epoch) {
 		return false, false
 	}
-	sc.bucketVersion, sc.n, sc.pos = entered, n, pos
-	sc.key, sc.val, sc.limit = key, val, sc.bucketEnd()
+	sc.bucketVersion = entered
+	sc.n = n
+	sc.pos = pos
+	sc.key = key
+	sc.val = val
+	sc.limit = sc.bucketEnd()
 	more = sc.end.side.atEnd() || sc.findEnd()
 	sc.stop = sc.limit
 	if more && sc.watches {
 		sc.watch()
 	} else if sc.size == huge && sc.limit == sc.bucketEnd() {
-		sc.stop -= 2 * sc.third()
+		sc.stop -= 2 * sc.third() // stop after the first third, for lookAhead
 	}
 	return more, true
 }
 
-// bucketEnd returns the position that follows the last entry of the D-Bucket of p, in its direction.
+// bucketEnd returns the position that follows the last entry of the D-Bucket of p, in its
+// direction.
 func (p *progress) bucketEnd() int {
 	if p.dir == backward {
 		return -1
@@ -181,11 +207,12 @@ func (p *progress) bucketEnd() int {
 // left returns how many entries p may take from its D-Bucket, with the one that it stands on.
 func (p *progress) left() int { return (p.limit - p.pos) * int(p.dir) }
 
-// third returns a third of the way through the D-Bucket of p.
+// third returns a third of the entries in the D-Bucket of p, with the sign of its direction.
 func (p *progress) third() int { return p.n / 3 * int(p.dir) }
 
-// lookAhead follows the first and the second third of a D-Bucket in a huge index. Each time, it starts
-// to load half of the next one. That makes long scans a tenth faster, and short ones seldom get so far.
+// lookAhead runs after the first and the second third of a D-Bucket in a huge index. Each time, it
+// starts to load half of the next one. That makes long scans a tenth faster, and short ones seldom
+// get so far.
 func (p *progress) lookAhead(l *layout) {
 	p.stop += p.third()
 	at := p.path.steps[0]
@@ -200,11 +227,11 @@ func (p *progress) forget() {
 	p.stop = p.limit
 }
 
-// findEnd follows the first entry that sc takes from a D-Bucket. It notes where its range ends, if that is
-// in the bucket, and reports whether the entry is within the range.
+// findEnd sets the limit of sc to the end of its range, if that is in its D-Bucket, and reports
+// whether the current entry is within the range. It runs once sc has entered a bucket.
 func (sc *scanner[K, V]) findEnd() bool {
 	ix, pos := sc.ix, sc.pos
-	if ix.isNumber(sc.key) && sc.end.by == nil { // clip, written out
+	if ix.isNumber(sc.key) && sc.end.by == nil { // Index.findEnd, written out for a number
 		sc.rank = ix.codec.Rank(rank.Bits(sc.end.key))
 		searchPartialKeys(&sc.place)
 		if sc.tied {
@@ -216,17 +243,18 @@ func (sc *scanner[K, V]) findEnd() bool {
 	sc.limit, sc.final = sc.nearest(sc.dir)
 	sc.pos = pos
 	if sc.guard != nil {
-		ix.guardEntries(sc.guard, sc.bucketVersion, min(pos, sc.limit+1), min(pos, sc.limit+1)+sc.left())
+		ix.guardEntries(sc.guard, sc.bucketVersion,
+			min(pos, sc.limit+1), min(pos, sc.limit+1)+sc.left())
 	}
-	if !sc.valid() {
+	if !sc.valid() { // the search may be wrong, so compare the key itself
 		sc.forget()
 		return (&keyRange[K]{sc.end, sc.end, sc.guard}).reaches(sc.key, sc.dir, sc.ix.order.Load())
 	}
 	return sc.left() > 0
 }
 
-// findEnd moves p to the place of c in its D-Bucket, for a search in dir that ends there. That is right if p
-// holds afterwards.
+// findEnd moves p to the place of c in its D-Bucket, for a search in dir that ends there. The
+// result is right if p is still valid afterwards.
 func (ix *Index[K, V]) findEnd(p *place, c *bound[K], dir direction) {
 	switch {
 	case c.side.atEnd():
@@ -251,17 +279,20 @@ func (ix *Index[K, V]) findEnd(p *place, c *bound[K], dir direction) {
 	}
 }
 
-const endlessLoop = "bli: an iteration keeps coming back to the same keys: Compare is not a consistent order, or a stored key was changed"
+const endlessLoop = "bli: an iteration keeps coming back to the same keys: " +
+	"Compare is not a consistent order, or a stored key was changed"
 
-// seekAgain moves sc to the first entry beyond its key.
+// seekAgain moves sc to the first entry beyond its key by a new descent, and reports whether there
+// is one. It panics if that key has been changed, or if the scan goes round in circles.
 func (sc *scanner[K, V]) seekAgain() bool {
 	if sc.ix.layout.mutableKeys && sc.keyHasChanged() {
 		panic(changedKey)
 	}
+	// Same as: afterKey if sc goes forward, and beforeKey if it goes backward.
 	last := bound[K]{key: sc.key, side: side(sc.dir)}
-	wary := sc.countSeek(&sc.ix.tree)
+	suspect := sc.countSeek(&sc.ix.tree)
 	found := sc.seek(&last)
-	if found && wary {
+	if found && suspect {
 		if !last.admits(sc.key, sc.dir, sc.ix.order.Load()) {
 			panic(endlessLoop)
 		}
@@ -270,10 +301,11 @@ func (sc *scanner[K, V]) seekAgain() bool {
 	return found
 }
 
-// countSeek comes before each seek from the last key. Under a sound order each leads to a new key,
-// so there cannot be more of them than there have been keys. It reports whether there have been more
-// than there were keys at first, which only new ones can explain.
-func (p *progress) countSeek(t *tree) (wary bool) {
+// countSeek counts a seek from the last key, to catch an endless loop. Under a sound order each
+// such seek leads to a new key, so there cannot be more of them than there have been keys, and it
+// panics if there are. It reports whether there have been more than there were keys at first, which
+// only new keys can explain.
+func (p *progress) countSeek(t *tree) (suspect bool) {
 	const free = 64 // most scans never need the counts
 	p.seeks++
 	if p.seeks == free {
@@ -285,9 +317,9 @@ func (p *progress) countSeek(t *tree) (wary bool) {
 		}
 		p.keys += uint64(t.loadCount())
 	}
-	wary = p.seeks > free && p.seeks > p.keys
-	if wary && p.seeks-p.keys > shared.Load64(&t.added)-p.added {
+	suspect = p.seeks > free && p.seeks > p.keys
+	if suspect && p.seeks-p.keys > shared.Load64(&t.added)-p.added {
 		panic(endlessLoop)
 	}
-	return wary
+	return suspect
 }

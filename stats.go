@@ -54,10 +54,11 @@ func (ix *Index[K, V]) Stats() Stats {
 type census struct {
 	Stats
 	keySize                int
-	slots, displaced       int
-	lanes, children, error int
+	slots, displaced       int // D-Bucket slots, and entries outside their home groups
+	lanes, children, error int // sums over all Segments; error is that of their models
 }
 
+// stats measures t. indexSize and keySize are the sizes of the Index and of a K, in bytes.
 func (t *tree) stats(indexSize, keySize int) Stats {
 	c := census{keySize: keySize}
 	c.Len, c.Bytes = t.count(), heapSize(indexSize)
@@ -81,6 +82,7 @@ func (t *tree) stats(indexSize, keySize int) Stats {
 	return c.Stats
 }
 
+// add counts n and all the nodes under it.
 func (c *census) add(t *tree, n *node) {
 	if n.level == 0 {
 		c.addBucket(t.layout, n.bucket())
@@ -112,8 +114,10 @@ func (c *census) add(t *tree, n *node) {
 	}
 }
 
+// addBucket counts a D-Bucket and its entries.
 func (c *census) addBucket(l *layout, b *bucket) {
-	const typeWord, smallObject = 8, 512 // the allocator puts a word before a larger object with pointers
+	// The allocator puts a word before an object with pointers, unless that is small.
+	const typeWord, smallObject = 8, 512
 	size := (l.wordsBefore(b.shape) + l.wordsAfter(b.shape)) * wordSize
 	if l.hasPointers && size > smallObject {
 		size += typeWord
@@ -135,6 +139,7 @@ func heapSize(n int) int {
 	if i, _ := slices.BinarySearch(sizes, n); i < len(sizes) {
 		return sizes[i]
 	}
+	// Same as: n rounded up to a multiple of page.
 	return (n + page - 1) &^ (page - 1)
 }
 

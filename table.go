@@ -10,8 +10,8 @@ import (
 	"github.com/bli/bli/internal/keys"
 )
 
-// A Table holds rows by their ids, and keeps any number of indexes over them in step. [IndexBy] adds
-// an index, and returns the [Query] that reads it. All methods are safe for concurrent use.
+// A Table holds rows by their ids, and keeps any number of indexes over them in step. [IndexBy]
+// adds an index, and returns the [Query] that reads it. All methods are safe for concurrent use.
 //
 //  1. Every read sees one fixed state: that of its [View], or else the last commit before the call
 //     or the loop began. It takes no lock, and goes on while a transaction is open. Len of a range,
@@ -19,23 +19,24 @@ import (
 //  2. A write is whole. It changes every index in one step, or after an error or a panic it changes
 //     nothing. Writers take turns, and a loop's body may write.
 //  3. A unique key has one row. A write that would break that returns a [*DuplicateError].
-//  4. A row that was replaced or deleted is let go once no older view or running read can be reached.
+//  4. A row that was replaced or deleted is let go once no older view or running read can be
+//     reached.
 //  5. Reads take logarithmic time. An old state pays for each later write once for each index that
 //     it reads, and not once for each read.
 //
-// The table keeps each row as it is given, so whatever a row points to must never change afterwards.
-// Put a changed copy instead. A write panics if it finds that a stored row's keys have been changed. It
-// cannot find a row whose id has been changed, unless a unique field leads there.
-// The functions that give a row's id and keys must be safe to call from several goroutines, and must
-// not use the table.
+// The table keeps each row as it is given, so whatever a row points to must never change
+// afterwards. Put a changed copy instead. A write panics if it finds that a stored row's keys have
+// been changed. It cannot find a row whose id has been changed, unless a unique field leads there.
+// The functions that give a row's id and keys must be safe to call from several goroutines, and
+// must not use the table.
 //
 // The zero Table is not usable, and a Table must not be copied.
 type Table[ID, R any] struct {
 	opaque `yaml:",inline"`
 
 	core   *tableCore[R]
-	id     func(R) ID
-	order  *keys.Order[ID]
+	id     func(R) ID      // gives the id of a row
+	order  *keys.Order[ID] // of the ids
 	byID   *fieldIndex[ID, ID, ID, R]
 	writer *tableWriter[ID, R]
 }
@@ -53,6 +54,7 @@ func NewTableFunc[ID, R any](id func(R) ID, order Order[ID]) *Table[ID, R] {
 // idField is the name of the index by id.
 const idField = "id"
 
+// newTable returns an empty table that has only its index by id.
 func newTable[ID, R any](id func(R) ID, order *keys.Order[ID]) *Table[ID, R] {
 	if id == nil {
 		panic("bli: NewTable: id is nil: pass a function that returns the id of a row")
@@ -89,19 +91,22 @@ func IndexBy[K, ID, R any](t *Table[ID, R], f Field[K, R]) Query[K, R] {
 // workingOrder returns the order of the keys of f. It panics if f is incomplete.
 func (f *Field[K, R]) workingOrder() *keys.Order[K] {
 	if (f.Key == nil) == (f.Keys == nil) {
-		panic(fmt.Sprintf("bli: IndexBy: the field %q must have exactly one of Key and Keys", f.Name))
+		panic(fmt.Sprintf("bli: IndexBy: the field %q must have exactly one of Key and Keys",
+			f.Name))
 	}
 	if f.Order.Compare != nil || f.Order.Rank != nil || f.Order.Hash != nil {
 		return f.Order.working("IndexBy")
 	}
 	if typ := reflect.TypeFor[K](); keys.Ordered(typ) != nil {
-		panic(fmt.Sprintf("bli: IndexBy: %v has no natural order: give the field %q an Order", typ, f.Name))
+		panic(fmt.Sprintf("bli: IndexBy: %v has no natural order: give the field %q an Order",
+			typ, f.Name))
 	}
 	return keys.Natural[K]()
 }
 
 const zeroTable = "bli: the zero Table is not usable: make one with NewTable or NewTableFunc"
 
+// mustExist panics if t is the zero Table.
 func (t *Table[ID, R]) mustExist() {
 	if t.core == nil {
 		panic(zeroTable)
@@ -136,7 +141,8 @@ func (t *Table[ID, R]) lock() *tableWriter[ID, R] {
 	return t.writer
 }
 
-// Put adds row, or replaces the one with its id. It panics if row is the very pointer that is stored.
+// Put adds row, or replaces the one with its id. It panics if row is the very pointer that is
+// stored.
 func (t *Table[ID, R]) Put(row R) error {
 	w := t.lock()
 	defer w.commitAndUnlock()
@@ -157,8 +163,8 @@ func (t *Table[ID, R]) Delete(id ID) (old R, deleted bool) {
 	return w.delete(id).result()
 }
 
-// BulkLoad replaces all rows in one step. Of those with one id, the last wins. It sorts and builds each
-// index in bulk, and neither changes nor keeps the slice.
+// BulkLoad replaces all rows in one step. Of those with one id, the last wins. It sorts and builds
+// each index in bulk, and neither changes nor keeps the slice.
 func (t *Table[ID, R]) BulkLoad(rows []R) error {
 	w := t.lock()
 	defer w.commitAndUnlock()
@@ -168,8 +174,8 @@ func (t *Table[ID, R]) BulkLoad(rows []R) error {
 // Apply runs f as a transaction: readers see all of its writes or none. If f returns an error or
 // panics, the table is unchanged.
 //
-// f may read the table, which shows the state before the transaction. It must write through tx alone:
-// a write to the table itself would wait forever.
+// f may read the table, which shows the state before the transaction. It must write through tx
+// alone: a write to the table itself would wait forever.
 func (t *Table[ID, R]) Apply(f func(tx *Tx[ID, R]) error) error {
 	t.mustExist()
 	w := t.writer
@@ -199,11 +205,13 @@ func (tx *Tx[ID, R]) lock() *tableWriter[ID, R] {
 	tx.mutex.Lock()
 	if tx.writer == nil {
 		tx.mutex.Unlock()
-		panic("bli: a Tx was used outside its Apply: use it only inside the function that is given it")
+		panic("bli: a Tx was used outside its Apply: " +
+			"use it only inside the function that is given it")
 	}
 	return tx.writer
 }
 
+// end makes every later use of tx panic.
 func (tx *Tx[ID, R]) end() {
 	tx.mutex.Lock()
 	defer tx.mutex.Unlock()
@@ -239,8 +247,8 @@ func (tx *Tx[ID, R]) Get(id ID) (R, bool) {
 	return w.current(id).result()
 }
 
-// View returns the state after the writes of tx so far. It stays right after tx has ended, even by a
-// rollback.
+// View returns the state after the writes of tx so far. It stays right after tx has ended, even by
+// a rollback.
 func (tx *Tx[ID, R]) View() *View[R] {
 	w := tx.lock()
 	defer tx.mutex.Unlock()

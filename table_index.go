@@ -10,35 +10,50 @@ import (
 
 // This file has the index of one field of a Table, and how the writer changes it.
 
-// A fieldIndex says how the rows are indexed by one field. It never changes once IndexBy has returned.
-// The entries themselves are in an Index, which each view finds in its own indexSet.
+// A fieldIndex says how the rows are indexed by one field. It never changes once IndexBy has
+// returned. The entries themselves are in an Index, which each view finds in its own indexSet.
 //
 // E is the key of an entry. That is K if the field is unique, and otherwise a Pair of K and ID.
 type fieldIndex[E, K, ID, R any] struct {
 	Field[K, R]
 	table *tableCore[R]
-	slot  int // in an indexSet
+	slot  int // its position in indexSet.entries
 	id    func(R) ID
 
 	ids                 *keys.Order[ID]
 	compareIDs          func(a, b packedID) int
-	keys                *keys.Order[K]
-	order               *keys.Order[E]
+	keys                *keys.Order[K] // of the field's keys
+	order               *keys.Order[E] // of the keys of the entries
 	beforeKey, afterKey *keys.Order[E] // of the bounds beside all the pairs of one key
 
 	readers sync.Pool // of *rowReader
 }
 
-func addIndex[E, K, ID, R any](t *Table[ID, R], f Field[K, R], byKey *keys.Order[K], order *keys.Order[E]) *fieldIndex[E, K, ID, R] {
-	index := &fieldIndex[E, K, ID, R]{Field: f, table: t.core, id: t.id, ids: t.order, keys: byKey, order: order}
-	index.compareIDs = func(a, b packedID) int { return index.ids.Compare(unpackID[ID](a), unpackID[ID](b)) }
+// addIndex adds an empty index for f to t. byKey orders the keys of the field, and order those of
+// the entries.
+func addIndex[E, K, ID, R any](
+	t *Table[ID, R], f Field[K, R], byKey *keys.Order[K], order *keys.Order[E],
+) *fieldIndex[E, K, ID, R] {
+	index := &fieldIndex[E, K, ID, R]{
+		Field: f,
+		table: t.core,
+		id:    t.id,
+		ids:   t.order,
+		keys:  byKey,
+		order: order,
+	}
+	index.compareIDs = func(a, b packedID) int {
+		return index.ids.Compare(unpackID[ID](a), unpackID[ID](b))
+	}
 	mayFail := !cannotPanic(byKey) || !f.Unique && !cannotPanic(t.order)
 	writer := &journaledIndex[E, K, ID, R]{fieldIndex: index, orderMayFail: mayFail}
 	t.writer.addField(writer, new(Index[E, *rowVersion[R]]).init(order, nil), &index.slot, mayFail)
 	return index
 }
 
-// entryKey returns the E for a key and an id. Both kinds of E start with the K.
+// entryKey returns the key of the entry for a field's key and an id.
+//
+// Safety: E is K if the field is unique, and otherwise Pair[K, ID]. IndexBy sees to that.
 func (f *fieldIndex[E, K, ID, R]) entryKey(key K, id ID) (e E) {
 	if f.Unique {
 		*(*K)(unsafe.Pointer(&e)) = key
@@ -49,6 +64,8 @@ func (f *fieldIndex[E, K, ID, R]) entryKey(key K, id ID) (e E) {
 }
 
 // fieldKey returns the K at the start of an E.
+//
+// Safety: E is either K, or a Pair whose first field is a K.
 func fieldKey[K, E any](e *E) K { return *(*K)(unsafe.Pointer(e)) }
 
 // appendEntryKeys appends the keys of the entries that a row has, each once.
@@ -70,15 +87,15 @@ func (f *fieldIndex[E, K, ID, R]) appendEntryKeys(dst []E, row *R, id ID) []E {
 // have to be undone.
 type journaledIndex[E, K, ID, R any] struct {
 	*fieldIndex[E, K, ID, R]
-	orderMayFail bool // it has code of the caller's
+	orderMayFail bool // its order runs code of the caller's, which may panic
 	entries      *Index[E, *rowVersion[R]]
 
-	journal []E         // for each write, its old keys and then its new ones
-	writes  []keyRanges // by the number of the write
+	journal []E              // for each write, its old keys and then its new ones
+	writes  []journalOffsets // by the number of the write
 }
 
-// keyRanges say where in a journal the old keys of a write start, and where its new ones do.
-type keyRanges struct{ old, new int }
+// journalOffsets say where in a journal the old keys of a write start, and where its new ones do.
+type journalOffsets struct{ old, new int }
 
 // forget drops the keys of the writes from a number on.
 func (j *journaledIndex[E, K, ID, R]) forget(from int) {
@@ -93,8 +110,8 @@ func (j *journaledIndex[E, K, ID, R]) forget(from int) {
 	}
 }
 
-// write works out the keys of a write and checks them. It then lets the later indexes do the same, and
-// changes this one once all have agreed. So the keys wait on the stack.
+// write works out the keys of a write and checks them. It then lets the later indexes do the same,
+// and changes this one once all have agreed. So the keys wait on the stack.
 func (j *journaledIndex[E, K, ID, R]) write(t *tableWriter[ID, R], w *rowWrite[ID, R]) error {
 	var oldRoom, newRoom [1]E
 	oldKeys, newKeys := oldRoom[:0], newRoom[:0]
@@ -136,7 +153,9 @@ func (j *journaledIndex[E, K, ID, R]) write(t *tableWriter[ID, R], w *rowWrite[I
 }
 
 // check returns an error if a new key is taken.
-func (j *journaledIndex[E, K, ID, R]) check(t *tableWriter[ID, R], w *rowWrite[ID, R], key E) error {
+func (j *journaledIndex[E, K, ID, R]) check(
+	t *tableWriter[ID, R], w *rowWrite[ID, R], key E,
+) error {
 	if j.orderMayFail {
 		j.rehearse(key)
 	}
@@ -156,27 +175,31 @@ func (j *journaledIndex[E, K, ID, R]) check(t *tableWriter[ID, R], w *rowWrite[I
 // remember puts the keys of a write in the journal.
 func (j *journaledIndex[E, K, ID, R]) remember(number int, oldKeys, newKeys []E) {
 	j.forget(number) // of a write that has failed its checks
-	j.writes = append(j.writes, keyRanges{len(j.journal), len(j.journal) + len(oldKeys)})
+	j.writes = append(j.writes, journalOffsets{len(j.journal), len(j.journal) + len(oldKeys)})
 	j.journal = append(j.journal, oldKeys...)
 	j.journal = append(j.journal, newKeys...)
 }
 
 // sameBits reports whether two lists of keys are alike bit for bit, as those of a field are that an
 // update has left alone.
+//
+// Safety: each string covers exactly the memory of its slice, and does not outlive the call.
 func sameBits[E any](a, b []E) bool {
 	bits := func(keys []E) string {
-		return unsafe.String((*byte)(unsafe.Pointer(unsafe.SliceData(keys))), len(keys)*int(unsafe.Sizeof(keys[0])))
+		return unsafe.String((*byte)(unsafe.Pointer(unsafe.SliceData(keys))),
+			len(keys)*int(unsafe.Sizeof(keys[0])))
 	}
 	return len(a) == len(b) && bits(a) == bits(b)
 }
 
+// holderOf returns the version that has key in the live index, or nil.
 func (j *journaledIndex[E, K, ID, R]) holderOf(key E) *rowVersion[R] {
 	v, _ := j.entries.Get(key)
 	return v
 }
 
-// rehearse gives a new key to the order as its insert will. A key that makes the order panic must do so
-// before it is in the log, where it would stop every rollback and many readers too.
+// rehearse gives a new key to the order as its insert will. A key that makes the order panic must
+// do so before it is in the log, where it would stop every rollback and many readers too.
 func (j *journaledIndex[E, K, ID, R]) rehearse(key E) {
 	j.order.Compare(key, key)
 	if !j.entries.isOpaque() {
@@ -191,7 +214,8 @@ func (j *journaledIndex[E, K, ID, R]) rehearse(key E) {
 	j.entries.Ceil(key)
 }
 
-// replace points the new keys of a write at its new version, and deletes the old keys that are left.
+// replace points the new keys of a write at its new version, and deletes the old keys that are
+// left.
 func (j *journaledIndex[E, K, ID, R]) replace(w *rowWrite[ID, R], oldKeys, newKeys []E) {
 	kept := 0
 	for _, key := range newKeys {
@@ -213,8 +237,8 @@ func (j *journaledIndex[E, K, ID, R]) replace(w *rowWrite[ID, R], oldKeys, newKe
 	}
 }
 
-// undo takes back a write, however much of it was made, and points its old keys at the restored version.
-// It may be repeated.
+// undo takes back a write, however much of it was made, and points its old keys at the restored
+// version. It may be repeated.
 func (j *journaledIndex[E, K, ID, R]) undo(w *rowWrite[ID, R]) {
 	j.forget(w.number + 1)
 	at := j.writes[w.number]
@@ -229,7 +253,8 @@ func (j *journaledIndex[E, K, ID, R]) undo(w *rowWrite[ID, R]) {
 
 // build returns a new index of the versions, which have distinct ids.
 func (j *journaledIndex[E, K, ID, R]) build(versions []*rowVersion[R]) (any, error) {
-	entryKeys, holders := make([]E, 0, len(versions)), make([]*rowVersion[R], 0, len(versions))
+	entryKeys := make([]E, 0, len(versions))
+	holders := make([]*rowVersion[R], 0, len(versions))
 	for _, v := range versions {
 		entryKeys = j.appendEntryKeys(entryKeys, &v.row, j.id(v.row))
 		v.addKeys(len(entryKeys) - len(holders))
@@ -242,6 +267,7 @@ func (j *journaledIndex[E, K, ID, R]) build(versions []*rowVersion[R]) (any, err
 	if err := entries.BulkLoad(entryKeys, holders); err != nil {
 		return nil, err
 	}
+	// If the index is shorter than the list, two rows share a key. Find one for the error.
 	for i := 0; entries.Len() < len(entryKeys) && i < len(entryKeys); i++ {
 		if winner, _ := entries.Get(entryKeys[i]); winner != holders[i] {
 			return nil, &DuplicateError{j.Name, fieldKey[K](&entryKeys[i])}
@@ -250,15 +276,18 @@ func (j *journaledIndex[E, K, ID, R]) build(versions []*rowVersion[R]) (any, err
 	return entries, nil
 }
 
-// rehearseLoneKey is rehearse for a bulk load of one key, whose sort compares nothing.
+// rehearseLoneKey compares the only key of a bulk load with itself. The sort of one key compares
+// nothing, so a key that makes the order panic would otherwise get into the table.
 func rehearseLoneKey[E any](order *keys.Order[E], entryKeys []E) {
 	if len(entryKeys) == 1 {
 		order.Compare(entryKeys[0], entryKeys[0])
 	}
 }
 
+// clone returns a clone of the live index, for a new log.
 func (j *journaledIndex[E, K, ID, R]) clone() any { return j.entries.Clone() }
 
+// use makes entries the index that later writes change.
 func (j *journaledIndex[E, K, ID, R]) use(entries any) {
 	j.entries = entries.(*Index[E, *rowVersion[R]])
 }

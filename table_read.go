@@ -11,15 +11,38 @@ import (
 
 // This file reads the index of one field in the state of a view, by the rules in view.go.
 
+// A queryIndex has the reads that a Query makes of one field. It hides the types E and ID of a
+// fieldIndex.
+type queryIndex[K, R any] interface {
+	keyOrder() *keys.Order[K]
+	comparisons() (keys func(a, b K) int, ids func(a, b packedID) int)
+	core() *tableCore[R]
+	idOf(row R) (packedID, bool)
+	get(v *View[R], within queryRange[K], key K) *rowVersion[R]
+	count(v *View[R], within queryRange[K]) int
+	open(v *View[R], within queryRange[K], dir direction) matchReader[K, R]
+}
+
+// A matchReader yields the matches of a range in batches. It hides the types E and ID of a
+// rowReader from a Query.
+type matchReader[K, R any] interface {
+	next(size int) []match[K, R]
+	close()
+}
+
 // live returns the index that goes with the log of a view.
 func (f *fieldIndex[E, K, ID, R]) live(v *View[R]) *Index[E, *rowVersion[R]] {
 	return v.indexes.entries[f.slot].(*Index[E, *rowVersion[R]])
 }
 
-// source returns the index that a read of v should use, and the log that corrects it.
+// source returns the index that a read of v should use, and the log that corrects it. The log is
+// nil if the index has been rewound, and so needs no correction.
 func (f *fieldIndex[E, K, ID, R]) source(v *View[R]) (*Index[E, *rowVersion[R]], *logRecord[R]) {
 	if v.mustRewind() {
-		if rewound := v.lag.Load().rewound[f.slot].load(func() any { return f.rewind(v) }); rewound != nil {
+		rewound := v.lag.Load().rewound[f.slot].load(func() any {
+			return f.rewind(v)
+		})
+		if rewound != nil {
 			return rewound.(*Index[E, *rowVersion[R]]), nil
 		}
 	}
@@ -39,9 +62,9 @@ func (f *fieldIndex[E, K, ID, R]) rewind(v *View[R]) *Index[E, *rowVersion[R]] {
 	return entries
 }
 
-// eachDifference goes through a log for the keys at which entries differs from the state of v. It calls
-// visit with the version that is missing there, or with nil for one that is too new. It leaves out the
-// keys beyond bounds, unless that is nil.
+// eachDifference goes through a log for the keys at which entries differs from the state of v. It
+// calls visit with the version that is missing there, or with nil for one that is too new. It
+// leaves out the keys beyond bounds, unless that is nil.
 //
 // It looks each key up, since the log does not say how much of a write has been made.
 func (f *fieldIndex[E, K, ID, R]) eachDifference(
@@ -72,13 +95,16 @@ func (f *fieldIndex[E, K, ID, R]) eachDifference(
 	}
 }
 
-// keysWithin fills an empty slice with the keys of a version that lie within bounds. Either may be nil.
+// keysWithin fills an empty slice with the keys of a version that lie within bounds. Either may be
+// nil.
 func (f *fieldIndex[E, K, ID, R]) keysWithin(dst []E, v *rowVersion[R], bounds *keyRange[E]) []E {
 	if v == nil {
 		return dst
 	}
 	dst = f.appendEntryKeys(dst, &v.row, f.id(v.row))
-	return slices.DeleteFunc(dst, func(key E) bool { return bounds != nil && !bounds.contains(key, f.order) })
+	return slices.DeleteFunc(dst, func(key E) bool {
+		return bounds != nil && !bounds.contains(key, f.order)
+	})
 }
 
 // lookUp returns the version that has a key of a unique field in the state of v, or nil.
@@ -99,6 +125,7 @@ func (f *fieldIndex[E, K, ID, R]) lookUp(v *View[R], key E) *rowVersion[R] {
 	return nil
 }
 
+// hasKey reports whether key is one of the keys that row has in this field.
 func (f *fieldIndex[E, K, ID, R]) hasKey(row *R, key K) bool {
 	isKey := func(other K) bool { return f.keys.Compare(key, other) == 0 }
 	if f.Key != nil {
@@ -107,13 +134,16 @@ func (f *fieldIndex[E, K, ID, R]) hasKey(row *R, key K) bool {
 	return slices.ContainsFunc(f.Keys(*row), isKey)
 }
 
-// get is Query.Get.
+// get returns the first version within a range that has key in the state of v, or nil.
 func (f *fieldIndex[E, K, ID, R]) get(v *View[R], within queryRange[K], key K) *rowVersion[R] {
 	if !f.Unique {
-		within.narrow(forward, &pairBound[K, packedID]{key: key, side: beforeKey}, f.keys.Compare, f.compareIDs)
-		within.narrow(backward, &pairBound[K, packedID]{key: key, side: afterKey}, f.keys.Compare, f.compareIDs)
+		within.narrow(forward, &pairBound[K, packedID]{key: key, side: beforeKey},
+			f.keys.Compare, f.compareIDs)
+		within.narrow(backward, &pairBound[K, packedID]{key: key, side: afterKey},
+			f.keys.Compare, f.compareIDs)
 		return firstMatch(f, v, within, forward).version
 	}
+	// Safety: the field is unique, so E is K.
 	e := *(*E)(unsafe.Pointer(&key))
 	if !within.isAll() {
 		if bounds := f.keyRange(&within); !bounds.contains(e, f.order) {
@@ -123,8 +153,9 @@ func (f *fieldIndex[E, K, ID, R]) get(v *View[R], within queryRange[K], key K) *
 	return f.lookUp(v, e)
 }
 
-// count is Query.Len. It counts in the live index, and corrects that by the log within the same version
-// of that index. So it may ask the writer to pause, but seldom makes it copy.
+// count returns the number of entries within a range in the state of v. It counts in the live
+// index, and corrects that by the log within the same version of that index. So it may ask the
+// writer to pause, but seldom makes it copy.
 func (f *fieldIndex[E, K, ID, R]) count(v *View[R], within queryRange[K]) int {
 	if f.Key != nil && within.isAll() {
 		return v.rows
@@ -152,7 +183,7 @@ func (f *fieldIndex[E, K, ID, R]) count(v *View[R], within queryRange[K]) int {
 	}
 }
 
-// keyRange returns a range of a Query as one of the entries.
+// keyRange converts the range of a Query to a range of the keys of the entries.
 func (f *fieldIndex[E, K, ID, R]) keyRange(r *queryRange[K]) keyRange[E] {
 	bounds := keyRange[E]{lo: f.bound(&r.lo), hi: f.bound(&r.hi)}
 	if r.filter == nil {
@@ -166,15 +197,21 @@ func (f *fieldIndex[E, K, ID, R]) keyRange(r *queryRange[K]) keyRange[E] {
 	return bounds.where(f.order, func(e E) int { return filter.probe(fieldKey[K](&e)) })
 }
 
+// bound converts one end of a Query to a bound among the keys of the entries.
 func (f *fieldIndex[E, K, ID, R]) bound(c *pairBound[K, packedID]) bound[E] {
 	var id ID
 	if c.hasID {
 		id = unpackID[ID](c.id)
 	}
-	return bound[E]{f.entryKey(c.key, id), c.side, orderBeside(c.side, c.hasID, f.beforeKey, f.afterKey)}
+	return bound[E]{
+		key:  f.entryKey(c.key, id),
+		side: c.side,
+		by:   orderBeside(c.side, c.hasID, f.beforeKey, f.afterKey),
+	}
 }
 
-// idOf returns the id of a row for a bound, or false if a key alone has a place in the index.
+// idOf returns the id of a row, for a bound. It returns false if the field is unique, since its
+// entries then have no ids.
 func (f *fieldIndex[E, K, ID, R]) idOf(row R) (packedID, bool) {
 	if f.Unique {
 		return packedID{}, false
@@ -182,6 +219,7 @@ func (f *fieldIndex[E, K, ID, R]) idOf(row R) (packedID, bool) {
 	return packID(f.id(row), f.ids), true
 }
 
+// comparisons returns the functions that compare keys and ids.
 func (f *fieldIndex[E, K, ID, R]) comparisons() (func(a, b K) int, func(a, b packedID) int) {
 	return f.keys.Compare, f.compareIDs
 }
@@ -196,32 +234,34 @@ type match[K, R any] struct {
 	version *rowVersion[R]
 }
 
-// A readState says how far a rowReader has come.
-type readState[E, K, R any] struct {
+// A readerProgress says how far a rowReader has come. It is zeroed between reads.
+type readerProgress[E, K, R any] struct {
 	view   *View[R]
 	log    *logRecord[R] // the first record that it has not read, or nil if it needs none
 	cursor Cursor[E, *rowVersion[R]]
 	dir    direction
 
 	hasBegun, hasEnded bool
-	last               E // of the entries that it has taken
+	last               E // the key of the last entry that it has taken
 
-	batch []match[K, R] // in room, unless dead entries have made it too long
-	used  int           // of room
+	batch []match[K, R] // lies in room, unless dead entries have made it too long
+	used  int           // how much of room close must clear
 }
 
-// A rowReader takes the entries of a live index in batches, so that their rows load side by side, and
-// puts those that have died among them. It is used again for later reads.
+// A rowReader takes the entries of a live index in batches, so that their rows load side by side,
+// and puts those that have died among them. It is used again for later reads.
 type rowReader[E, K, ID, R any] struct {
 	*fieldIndex[E, K, ID, R]
-	readState[E, K, R]
-	room  [mostInBatch]match[K, R]
-	found []E
+	readerProgress[E, K, R]
+	room  [mostInBatch]match[K, R]  // backs the batch
+	found []E                       // scratch space for the keys of one version
 	dead  *Index[E, *rowVersion[R]] // the entries beyond last that have died
 }
 
-// open starts a read of a range. It should be closed.
-func (f *fieldIndex[E, K, ID, R]) open(v *View[R], within queryRange[K], dir direction) matchReader[K, R] {
+// open starts a read of a range. The caller should close the reader, so that it can be used again.
+func (f *fieldIndex[E, K, ID, R]) open(
+	v *View[R], within queryRange[K], dir direction,
+) matchReader[K, R] {
 	r, _ := f.readers.Get().(*rowReader[E, K, ID, R])
 	if r == nil {
 		r = &rowReader[E, K, ID, R]{fieldIndex: f}
@@ -239,14 +279,15 @@ func (r *rowReader[E, K, ID, R]) close() {
 	}
 	clear(r.room[:r.used])
 	clear(r.found)
-	r.readState = readState[E, K, R]{}
+	r.readerProgress = readerProgress[E, K, R]{}
 	r.readers.Put(r)
 }
 
 // mostInBatch is the most entries that a rowReader takes at once.
 const mostInBatch = 32
 
-// next returns about size more matches, which are good until its next call. At the end it returns none.
+// next returns about size more matches, which are good until its next call. At the end it returns
+// none.
 func (r *rowReader[E, K, ID, R]) next(size int) []match[K, R] {
 	r.batch = r.room[:0]
 	if r.hasEnded {
@@ -263,8 +304,8 @@ func (r *rowReader[E, K, ID, R]) next(size int) []match[K, R] {
 	return r.batch
 }
 
-// take fills the batch from the index, and starts to load the rows. It keeps to one D-Bucket, since the
-// caller may not want the next.
+// take fills the batch from the index, and starts to load the rows. It keeps to one D-Bucket, since
+// the caller may not want the next.
 func (r *rowReader[E, K, ID, R]) take(size int) {
 	c := &r.cursor
 	if r.hasBegun {
@@ -276,8 +317,11 @@ func (r *rowReader[E, K, ID, R]) take(size int) {
 		return
 	}
 	sc := &c.at
-	b, pos, dir := sc.bucket, sc.pos, int(sc.dir)
+	b := sc.bucket
+	pos := sc.pos
+	dir := int(sc.dir)
 	batch := r.room[:min(size, (sc.stop-pos)*dir)]
+	// Safety: these pointers are only prefetched, and never read through.
 	var rows [mostInBatch]unsafe.Pointer
 	batch[0], rows[0] = match[K, R]{fieldKey[K](&sc.key), sc.val}, unsafe.Pointer(sc.val)
 	for i := 1; i < len(batch); i++ {
@@ -286,14 +330,17 @@ func (r *rowReader[E, K, ID, R]) take(size int) {
 		batch[i], rows[i] = match[K, R]{fieldKey[K](&key), version}, unsafe.Pointer(version)
 	}
 	r.used = max(r.used, len(batch))
-	if len(batch) > 1 && !sc.skip(len(batch)-1) { // the writer has been in the way, so they may be torn
+	// If the writer has interfered, all entries but the first may be torn.
+	if len(batch) > 1 && !sc.skip(len(batch)-1) {
 		batch = batch[:1]
 	}
 	cpu.PrefetchEach(rows[:len(batch)])
 	r.batch, r.last = batch, sc.key
 }
 
-// readLog notes the entries that have died since it last looked, unless an earlier batch has passed them.
+// readLog puts the entries that have died since its last call into r.dead. It leaves out those that
+// earlier batches have passed. If hadBegun is true there were such batches, and previous is their
+// last key.
 func (r *rowReader[E, K, ID, R]) readLog(hadBegun bool, previous E) {
 	passed := bound[E]{key: previous, side: side(r.dir)}
 	for next := r.log.following(); next != nil; r.log, next = next, next.following() {
@@ -318,6 +365,7 @@ func (r *rowReader[E, K, ID, R]) readLog(hadBegun bool, previous E) {
 // died after it was taken.
 func (r *rowReader[E, K, ID, R]) mergeDead() {
 	reached := bound[E]{key: r.last, side: side(r.dir)}
+	// Same as: beforeAll if r goes forward, and afterAll if it goes backward.
 	start := bound[E]{side: side(-r.dir) * afterAll}
 	for {
 		key, version, ok := r.dead.seek(new(place), &start, r.dir)
@@ -327,7 +375,7 @@ func (r *rowReader[E, K, ID, R]) mergeDead() {
 		r.dead.pop(r.dir)
 		m := match[K, R]{fieldKey[K](&key), version}
 		i, isTaken := slices.BinarySearchFunc(r.batch, key, r.compareMatch)
-		if isTaken { // by that very version, or by one that is too new
+		if isTaken { // the batch has that very version, or one that is too new
 			r.batch[i] = m
 		} else {
 			r.batch = slices.Insert(r.batch, i, m)
@@ -345,14 +393,10 @@ func (r *rowReader[E, K, ID, R]) compareMatch(m match[K, R], key E) int {
 	return r.order.Compare(own, key)
 }
 
-// A matchReader is a rowReader, whatever its ids.
-type matchReader[K, R any] interface {
-	next(size int) []match[K, R]
-	close()
-}
-
 // firstMatch returns the first match of a range that a view sees. It is zero if there is none.
-func firstMatch[K, R any](index queryIndex[K, R], v *View[R], within queryRange[K], dir direction) match[K, R] {
+func firstMatch[K, R any](
+	index queryIndex[K, R], v *View[R], within queryRange[K], dir direction,
+) match[K, R] {
 	r := index.open(v, within, dir)
 	defer r.close()
 	for batch := r.next(1); len(batch) > 0; batch = r.next(1) {
@@ -363,15 +407,4 @@ func firstMatch[K, R any](index queryIndex[K, R], v *View[R], within queryRange[
 		}
 	}
 	return match[K, R]{}
-}
-
-// A queryIndex is a fieldIndex, whatever its ids.
-type queryIndex[K, R any] interface {
-	keyOrder() *keys.Order[K]
-	comparisons() (keys func(a, b K) int, ids func(a, b packedID) int)
-	core() *tableCore[R]
-	idOf(row R) (packedID, bool)
-	get(v *View[R], within queryRange[K], key K) *rowVersion[R]
-	count(v *View[R], within queryRange[K]) int
-	open(v *View[R], within queryRange[K], dir direction) matchReader[K, R]
 }

@@ -15,20 +15,21 @@ import (
 //
 // A write first works out all its keys and makes all its checks, and changes nothing. Then it logs
 // itself and changes each index. If it is part of a transaction, or if an order has code of the
-// caller's, it stays in a journal until the commit, so that it can be undone without a key function. If
-// an order panics even in that, nothing is committed, and the next writer goes on with the rollback.
+// caller's, it stays in a journal until the commit, so that it can be undone without a key
+// function. If an order panics even in that, nothing is committed, and the next writer goes on with
+// the rollback.
 
 // A tableWriter has all of a Table that only the holder of its lock may use.
 type tableWriter[ID, R any] struct {
 	core        *tableCore[R]
 	id          func(R) ID
-	rowKind     reflect.Kind
-	mutableRows bool // a row can be changed through a copy of it
-	written     atomic.Bool
+	rowKind     reflect.Kind // the kind of R, for isSamePointer
+	mutableRows bool         // a row can be changed through a copy of it
+	written     atomic.Bool  // a write has begun, so it is too late for IndexBy
 
 	mutex         sync.Mutex
 	fields        []fieldWriter[ID, R] // the first is by id
-	ordersMayFail bool                 // some have code of the caller's
+	ordersMayFail bool                 // some orders run code of the caller's, which may panic
 	mayUndo       bool                 // the writes until the next commit need the journal
 
 	// These are the state after the last write, which runs ahead of the last commit.
@@ -36,9 +37,9 @@ type tableWriter[ID, R any] struct {
 	log        *logRecord[R]
 	writes     uint64
 	rows       int
-	logStart   uint64   // the writes before this log
-	fewestRows int      // in any state of this log
-	lastView   *View[R] // the newest that has been made
+	logStart   uint64   // how many writes came before this log
+	fewestRows int      // the fewest rows in any state of this log
+	lastView   *View[R] // the newest view that has been made
 
 	planned  rowWrite[ID, R]   // the newest write, which may have failed before it changed anything
 	journal  []rowWrite[ID, R] // the writes since the last commit
@@ -47,15 +48,15 @@ type tableWriter[ID, R any] struct {
 
 // A rowWrite replaces one version of a row with another. Either may be nil.
 type rowWrite[ID, R any] struct {
-	number       int // in the journal
+	number       int // its position in the journal
 	oldID, newID ID
 	old, new     *rowVersion[R]
-	oldKeys      int // in all indexes
+	oldKeys      int // how many keys the old row has, in all indexes together
 
-	lostKey   bool // an index lacked one of the old keys
-	isWhole   bool // no panic has cut it short
-	isUndoing bool // its undo has been logged
-	restored  *rowVersion[R]
+	lostKey   bool           // an index lacked one of the old keys
+	isWhole   bool           // no panic has cut it short
+	isUndoing bool           // its undo has been logged
+	restored  *rowVersion[R] // the copy of old that its undo puts back
 }
 
 // A fieldWriter changes the index of one field, whatever its keys. See journaledIndex.
@@ -79,9 +80,12 @@ func newTableWriter[ID, R any](core *tableCore[R], id func(R) ID) *tableWriter[I
 	}
 }
 
-// addField gives an empty table one more index, and tells that its slot.
-func (t *tableWriter[ID, R]) addField(f fieldWriter[ID, R], entries any, slot *int, orderMayFail bool) {
-	const tooLate = "bli: IndexBy: the table has been written: add all indexes before the first write"
+// addField gives an unwritten table one more index, and stores the number of that in *slot.
+func (t *tableWriter[ID, R]) addField(
+	f fieldWriter[ID, R], entries any, slot *int, orderMayFail bool,
+) {
+	const tooLate = "bli: IndexBy: the table has been written: " +
+		"add all indexes before the first write"
 	if t.written.Load() { // the lock may be that of the caller's own transaction
 		panic(tooLate)
 	}
@@ -93,10 +97,11 @@ func (t *tableWriter[ID, R]) addField(f fieldWriter[ID, R], entries any, slot *i
 	*slot = len(t.fields)
 	t.ordersMayFail = t.ordersMayFail || orderMayFail
 	t.fields = append(t.fields, f)
-	t.moveOn(append(slices.Clip(t.indexes.entries), entries))
+	t.startNewLog(append(slices.Clip(t.indexes.entries), entries))
 	t.core.committed.Store(t.view())
 }
 
+// lock makes the caller the writer, and decides whether its writes need the journal.
 func (t *tableWriter[ID, R]) lock(isTransaction bool) {
 	if !t.written.Load() {
 		t.written.Store(true)
@@ -122,6 +127,8 @@ func (t *tableWriter[ID, R]) view() *View[R] {
 const changedRow = "bli: a stored row was changed in place, so its old keys are lost: " +
 	"never change a row that a table has been given, but put a changed copy"
 
+// put stores row. If its id is taken, put replaces the old row if mayReplace is true, and otherwise
+// returns an error.
 func (t *tableWriter[ID, R]) put(row R, mayReplace bool) error {
 	t.rollBack()
 	id := t.id(row)
@@ -137,7 +144,7 @@ func (t *tableWriter[ID, R]) put(row R, mayReplace bool) error {
 	return t.write()
 }
 
-// delete returns the version that it has removed, if any.
+// delete removes the row with an id. It returns the version that it has removed, or nil.
 func (t *tableWriter[ID, R]) delete(id ID) *rowVersion[R] {
 	t.rollBack()
 	old := t.current(id)
@@ -150,6 +157,8 @@ func (t *tableWriter[ID, R]) delete(id ID) *rowVersion[R] {
 
 // isSamePointer reports whether two rows are references to one object.
 func (t *tableWriter[ID, R]) isSamePointer(a, b *rowVersion[R]) bool {
+	// Safety: a pointer, a map and a slice each start with a pointer, and an interface is two
+	// pointers. The switch reads only the words that the kind of R has.
 	word := func(v *rowVersion[R], i int) unsafe.Pointer {
 		return *element((*unsafe.Pointer)(unsafe.Pointer(&v.row)), i)
 	}
@@ -157,7 +166,8 @@ func (t *tableWriter[ID, R]) isSamePointer(a, b *rowVersion[R]) bool {
 	case reflect.Pointer, reflect.Map:
 		return word(a, 0) == word(b, 0) && word(a, 0) != nil
 	case reflect.Slice:
-		return word(a, 0) == word(b, 0) && reflect.ValueOf(a.row).Len() == reflect.ValueOf(b.row).Len()
+		return word(a, 0) == word(b, 0) &&
+			reflect.ValueOf(a.row).Len() == reflect.ValueOf(b.row).Len()
 	case reflect.Interface: // its second word points to its value, or is that
 		return word(a, 1) == word(b, 1) && reflect.ValueOf(a.row).Kind() == reflect.Pointer
 	}
@@ -184,11 +194,13 @@ func (t *tableWriter[ID, R]) write() error {
 	return nil
 }
 
-// writeFrom passes a write to the index in a slot, which passes it on. Once it has passed them all, it is logged.
+// writeFrom passes a write to the index in a slot, which checks it and passes it on to the next.
+// Once all have agreed, it logs the write. Each index then changes as the calls return.
 func (t *tableWriter[ID, R]) writeFrom(slot int, w *rowWrite[ID, R]) error {
 	if slot < len(t.fields) {
 		return t.fields[slot].write(t, w)
 	}
+	// Same as: oldKeys%256 != the count of keys that the old row had when it was stored.
 	if w.old != nil && uint64(w.oldKeys)&keyCountMask != w.old.stamp&keyCountMask {
 		panic(changedRow)
 	}
@@ -207,6 +219,7 @@ func (t *tableWriter[ID, R]) appendToLog(dead, born *rowVersion[R]) {
 	}
 	if born != nil {
 		t.rows++
+		// Same as: set the number of the write, and keep the count of keys.
 		born.stamp = t.writes<<keyCountBits | born.stamp&keyCountMask
 	}
 	t.fewestRows = min(t.fewestRows, t.rows)
@@ -249,7 +262,8 @@ func (t *tableWriter[ID, R]) undoLast() {
 	t.journal = t.journal[:len(t.journal)-1]
 }
 
-// commitAndUnlock shows the writes that stand to new readers.
+// commitAndUnlock shows the writes that stand to new readers, and releases the lock. If the log has
+// grown longer than the table, it first starts a new one.
 func (t *tableWriter[ID, R]) commitAndUnlock() {
 	const shortestLog = 64
 	defer t.mutex.Unlock()
@@ -262,7 +276,7 @@ func (t *tableWriter[ID, R]) commitAndUnlock() {
 			clones[i] = f.clone()
 			pause.At("clone")
 		}
-		t.moveOn(clones)
+		t.startNewLog(clones)
 	}
 	if v := t.view(); v != t.core.committed.Load() {
 		t.core.committed.Store(v)
@@ -270,6 +284,7 @@ func (t *tableWriter[ID, R]) commitAndUnlock() {
 	}
 }
 
+// clearJournal forgets the writes since the last commit, so that their rows can be collected.
 func (t *tableWriter[ID, R]) clearJournal() {
 	t.planned = rowWrite[ID, R]{}
 	if !t.mayUndo {
@@ -296,8 +311,8 @@ func empty[T any](journal *[]T) {
 	*journal = (*journal)[:0]
 }
 
-// moveOn starts a new log, with other indexes. Those of the old log never change again.
-func (t *tableWriter[ID, R]) moveOn(entries []any) {
+// startNewLog starts a new log, with other indexes. Those of the old log never change again.
+func (t *tableWriter[ID, R]) startNewLog(entries []any) {
 	for i, f := range t.fields {
 		f.use(entries[i])
 	}
@@ -306,7 +321,8 @@ func (t *tableWriter[ID, R]) moveOn(entries []any) {
 	t.logStart, t.fewestRows = t.writes, t.rows
 }
 
-// load is BulkLoad. Its versions have the number 0, which every view of the new log sees.
+// load replaces all rows, by building each index in bulk. Its versions have the number 0, which
+// every view of the new log sees.
 func (t *tableWriter[ID, R]) load(rows []R) (err error) {
 	t.rollBack()
 	ids, versions := make([]ID, len(rows)), make([]*rowVersion[R], len(rows))
@@ -319,7 +335,8 @@ func (t *tableWriter[ID, R]) load(rows []R) (err error) {
 	if err := byID.BulkLoad(ids, versions); err != nil {
 		return err
 	}
-	versions = versions[:byID.Span().CopyTo(ids, versions)] // without those that have lost to a later one
+	// Drop the versions that have lost to a later one with the same id.
+	versions = versions[:byID.Span().CopyTo(ids, versions)]
 
 	entries := make([]any, len(t.fields))
 	entries[0] = byID
@@ -330,6 +347,6 @@ func (t *tableWriter[ID, R]) load(rows []R) (err error) {
 		}
 	}
 	t.rows = len(versions)
-	t.moveOn(entries)
+	t.startNewLog(entries)
 	return nil
 }

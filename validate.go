@@ -19,10 +19,13 @@ func (ix *Index[K, V]) Validate() error {
 			problem := ""
 			switch {
 			case last != nil && order.Compare(*last, *key) >= 0:
-				return fmt.Errorf("key %v comes before key %v: a key was changed, or Compare is not an order", *last, *key)
+				return fmt.Errorf("key %v comes before key %v: "+
+					"a key was changed, or Compare is not an order", *last, *key)
 			case last != nil && ix.hasRanks() && order.Rank(*last) > order.Rank(*key):
-				return fmt.Errorf("keys %v and %v ascend by Compare, but descend by Rank", *last, *key)
-			case pos == 0 && least != nil && ix.isOpaque() && order.Compare(*(*K)(least.ptr), *key) != 0:
+				return fmt.Errorf("keys %v and %v ascend by Compare, but descend by Rank",
+					*last, *key)
+			case pos == 0 && least != nil && ix.isOpaque() &&
+				order.Compare(*(*K)(least.ptr), *key) != 0:
 				problem = "is the least of its D-Bucket, but not the pivot"
 			default:
 				problem = ix.misplaced(b, pos, *key)
@@ -40,7 +43,8 @@ func (ix *Index[K, V]) Validate() error {
 	return nil
 }
 
-// misplaced says why a search would not find the key at a position of b, if it would not.
+// misplaced says why a search would not find the key at a position of b. It returns "" if a search
+// would find it.
 func (ix *Index[K, V]) misplaced(b *bucket, pos int, key K) string {
 	var p place
 	if ix.descend(ix.root, &bound[K]{key: key, side: beforeKey}, &p, needsHash|needsRank) != b {
@@ -53,14 +57,15 @@ func (ix *Index[K, V]) misplaced(b *bucket, pos int, key K) string {
 		return ""
 	}
 	slot, home := b.slotAt(pos), ix.findHome(ix.root, b, &p, key)
-	if t := b.tag(slot); !b.tagSuits(t, slot, home, p.hash) || t < near && !b.overflowed(home) {
+	if t := b.tag(slot); !b.tagSuits(t, slot, home, p.hash) ||
+		t < near && !b.overflowed(home) {
 		return "is not where its Hash leads: a key was changed, or Hash disagrees with Compare"
 	}
 	return ""
 }
 
-// check checks all about t that needs no key, and calls visit for each D-Bucket in key order, with
-// its pivot unless it is the first.
+// check checks the invariants of t that need no key. It calls visit for each D-Bucket in key order,
+// with its pivot, which is nil for the first.
 func (t *tree) check(visit func(b *bucket, least *pivot) error) (err error) {
 	count := 0
 	switch {
@@ -83,7 +88,11 @@ func (t *tree) check(visit func(b *bucket, least *pivot) error) (err error) {
 	return nil
 }
 
-func (t *tree) checkNode(n *node, least *pivot, parentOwned bool, visit func(*bucket, *pivot) error) (count int, err error) {
+// checkNode checks n and the nodes under it, and returns how many entries they have. least is the
+// pivot of n, and parentOwned says whether t may change its parent in place.
+func (t *tree) checkNode(
+	n *node, least *pivot, parentOwned bool, visit func(*bucket, *pivot) error,
+) (count int, err error) {
 	switch {
 	case t.owns(n) && !parentOwned:
 		return 0, errors.New("a node is owned, but its parent is shared")
@@ -120,25 +129,31 @@ func (t *tree) checkNode(n *node, least *pivot, parentOwned bool, visit func(*bu
 	return count, nil
 }
 
+// check checks that the permutations, the lanes and the number of children agree.
 func (s *segment) check(hasCodes bool) error {
 	children := 0
 	for sbucket := range int(s.sbuckets) {
-		r, lanes := s.permutation(sbucket), 0
-		for i := range r.used() {
-			lanes |= 1 << r.lane(i)
+		perm, lanes := s.permutation(sbucket), 0
+		for i := range perm.used() {
+			lanes |= 1 << perm.lane(i)
 		}
-		if r.used() > 1<<s.laneBits || r.last() >= r.used() || lanes != 1<<r.used()-1 {
-			return fmt.Errorf("permutation %#x does not list each lane once", uint64(r))
+		// lanes has a bit for each lane that is listed. The last test is the same as: the lanes
+		// listed are not exactly 0 to used-1.
+		if perm.used() > 1<<s.laneBits || perm.last() >= perm.used() ||
+			lanes != 1<<perm.used()-1 {
+			return fmt.Errorf("permutation %#x does not list each lane once", uint64(perm))
 		}
-		for i := range r.used() {
-			switch lane := s.lane(sbucket, r, i); {
-			case i > r.last() && (s.child(lane) != nil || s.count(lane) != 0 || *element(s.ranks, lane) != noPivot):
+		for i := range perm.used() {
+			switch lane := s.lane(sbucket, perm, i); {
+			case i > perm.last() &&
+				(s.child(lane) != nil || s.count(lane) != 0 || *element(s.ranks, lane) != noPivot):
 				return errors.New("a lane has been dropped, but not emptied")
-			case i <= r.last() && lane > 0 && hasCodes && s.rank(lane) != s.rankOf(*s.code(lane)):
+			case i <= perm.last() && lane > 0 && hasCodes &&
+				s.rank(lane) != s.rankOf(*s.code(lane)):
 				return fmt.Errorf("pivot %q has the wrong rank", *s.code(lane))
 			}
 		}
-		children += r.last() + 1
+		children += perm.last() + 1
 	}
 	if children != int(s.children) {
 		return fmt.Errorf("a Segment has %d children, but counts %d", children, s.children)
@@ -146,23 +161,24 @@ func (s *segment) check(hasCodes bool) error {
 	return nil
 }
 
-// check checks that the state, the tags and the directory tell one story.
+// check checks that the state, the tags and the directory agree.
 func (b *bucket) check() error {
 	if b.state&(writing|markBits) != 0 || b.replacing != 0 || int(b.n) > b.capacity() {
 		return fmt.Errorf("a D-Bucket of %d entries has the impossible state %#x", b.n, b.state)
 	}
-	listed := make([]bool, b.slots())
+	inDirectory := make([]bool, b.slots())
 	for pos, dirEntry := range b.directory() {
 		switch slot := b.slotAt(pos); {
 		case pos >= int(b.n) && dirEntry == b.unusedDirEntry():
-		case pos >= int(b.n) || slot >= len(listed) || listed[slot]:
+		case pos >= int(b.n) || slot >= len(inDirectory) || inDirectory[slot]:
 			return errors.New("a directory does not list each entry once")
 		default:
-			listed[slot] = true
+			inDirectory[slot] = true
 		}
 	}
-	for slot, isListed := range listed {
-		if t := b.tag(slot); isListed != (t > reserved) || (slot == spareSlot) != (t == reserved) {
+	for slot, hasDirEntry := range inDirectory {
+		if t := b.tag(slot); hasDirEntry != (t > reserved) ||
+			(slot == spareSlot) != (t == reserved) {
 			return errors.New("the tags of a D-Bucket disagree with its directory")
 		}
 	}

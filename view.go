@@ -9,34 +9,38 @@ import (
 
 // This file says how the readers of a Table see one fixed state of indexes that change in place.
 //
-//  1. Every index points at versions of the rows. A version never changes, and has the number of the
-//     write that made it.
-//  2. Before a write changes any index, it appends its old and its new version to the undo log. The log
-//     points forward and the table keeps only its end, so the collector frees what no view can need.
+//  1. Every index points at versions of the rows. A version never changes, and has the number of
+//     the write that made it.
+//  2. Before a write changes any index, it appends its old and its new version to the undo log. The
+//     log points forward and the table keeps only its end, so the collector frees what no view can
+//     need.
 //  3. A view is a place in the log. A commit is one store, of a view of the log's end.
-//  4. A read uses the live index, and skips the versions that are newer than its view. Afterwards it
-//     looks at the log for those that have died. So whatever it has missed in the index is there.
-//  5. A rollback is more writes, which put copies of the old rows back. No version comes back to life.
-//  6. When the log is long, the writer moves on to clones of the indexes and a new log. The old ones
-//     never change again, which bounds what a forgotten view holds.
-//  7. A view that has read much of the log rewinds a snapshot of the index, and reads that from then on.
+//  4. A read uses the live index, and skips the versions that are newer than its view. Afterwards
+//     it looks at the log for those that have died. So whatever it has missed in the index is
+//     there.
+//  5. A rollback is more writes, which put copies of the old rows back. No version comes back to
+//     life.
+//  6. When the log is long, the writer moves on to clones of the indexes and a new log. The old
+//     ones never change again, which bounds what a forgotten view holds.
+//  7. A view that has read much of the log rewinds a snapshot of the index, and reads that from
+//     then on.
 
-// A View is one fixed state of a [Table], for reads that must agree: see [Query.In]. It costs next to
-// nothing, needs no closing, stays right for ever, and may be shared among goroutines.
+// A View is one fixed state of a [Table], for reads that must agree: see [Query.In]. It costs next
+// to nothing, needs no closing, stays right for ever, and may be shared among goroutines.
 //
 // A view that is kept holds its own rows, and at most about as many later ones, or 64, however many
 // writes follow. One huge transaction may add to that.
 type View[R any] struct {
-	indexes *indexSet[R]
-	log     *logRecord[R] // that of the next write
-	writes  uint64        // how many came before
-	rows    int
+	indexes *indexSet[R]            // the live indexes that its reads use
+	log     *logRecord[R]           // the record of the first write after this state
+	writes  uint64                  // how many writes came before this state
+	rows    int                     // how many rows this state has
 	lag     atomic.Pointer[viewLag] // nil until a read has found the view behind
 }
 
 // A tableCore is the part of a Table that a Query needs, whatever the ids.
 type tableCore[R any] struct {
-	committed atomic.Pointer[View[R]]
+	committed atomic.Pointer[View[R]] // the state of the last commit
 	identity  *tableIdentity
 }
 
@@ -44,6 +48,7 @@ type tableCore[R any] struct {
 // leads to no later rows.
 type tableIdentity struct{ _ byte }
 
+// lastCommit returns the view that the writer has published last.
 func (c *tableCore[R]) lastCommit() *View[R] {
 	v := c.committed.Load()
 	pause.At(pause.Load)
@@ -58,10 +63,13 @@ type indexSet[R any] struct {
 
 // A rowVersion is one state of a row.
 type rowVersion[R any] struct {
-	stamp uint64 // the number of the write that made it, above the number of its keys modulo 256
+	// stamp has the number of the write that made this version, shifted left by keyCountBits. Below
+	// that is the number of its keys modulo 256, which can show that a row was changed in place.
+	stamp uint64
 	row   R
 }
 
+// The low bits of rowVersion.stamp count keys.
 const (
 	keyCountBits = 8
 	keyCountMask = 1<<keyCountBits - 1
@@ -69,6 +77,7 @@ const (
 
 // addKeys counts more keys of a version that no reader can reach yet.
 func (v *rowVersion[R]) addKeys(n int) {
+	// Same as: keyCount = (keyCount + n) % 256, with the number of the write left alone.
 	v.stamp = v.stamp&^keyCountMask | (v.stamp+uint64(n))&keyCountMask
 }
 
@@ -81,6 +90,9 @@ func (v *rowVersion[R]) result() (row R, found bool) {
 }
 
 // sees reports whether a version belongs to the state of v, given that it had not died by then.
+//
+// That is so if the write that made it, whose number is in the high bits of its stamp, is not later
+// than v.
 func (v *View[R]) sees(version *rowVersion[R]) bool {
 	return version != nil && version.stamp>>keyCountBits <= v.writes
 }
@@ -88,7 +100,7 @@ func (v *View[R]) sees(version *rowVersion[R]) bool {
 // A logRecord stands for one write. The last is blank: the writer fills it in, and publishes it by
 // linking a new blank one.
 type logRecord[R any] struct {
-	dead, born *rowVersion[R] // either may be nil
+	dead, born *rowVersion[R] // the versions that it removes and adds; either may be nil
 	next       atomic.Pointer[logRecord[R]]
 }
 
@@ -101,25 +113,26 @@ func (r *logRecord[R]) following() *logRecord[R] {
 
 // A viewLag has what a view needs once the writer has left it behind.
 type viewLag struct {
-	walked  atomic.Int64 // records of the log, by all its reads
-	rewound []rewoundIndex
+	walked  atomic.Int64   // how many records of the log all its reads have walked
+	rewound []rewoundIndex // one for each field
 }
 
 // A rewoundIndex is one index as it was in the state of a view.
 type rewoundIndex struct {
-	rewinding sync.Mutex
-	entries   atomic.Value
+	rewinding sync.Mutex   // held by the reader that builds it
+	entries   atomic.Value // the *Index, once it is built
 }
 
-// A view rewinds once its reads have walked mostWalked records between them. That takes about as long
-// as the writer would need to copy a few buckets, which it must after a rewind. A walk of up to
-// freeWalk records does not count, so that readers close behind the writer share no counter.
+// A view rewinds once its reads have walked mostWalked records between them. That takes about as
+// long as the writer would need to copy a few buckets, which it must after a rewind. A walk of up
+// to freeWalk records does not count, so that readers close behind the writer share no counter.
 const (
 	freeWalk   = 8
 	mostWalked = 1024
 )
 
-// mustRewind comes before a read that will walk the log, and reports whether it should rewind instead.
+// mustRewind comes before a read that will walk the log, and reports whether it should rewind
+// instead.
 func (v *View[R]) mustRewind() bool {
 	lag := v.lag.Load()
 	if lag != nil && lag.walked.Load() > mostWalked {
