@@ -5,9 +5,13 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
-// A bound is a place between keys. Spans end at cuts, and searches start at them.
+// This file has the terms of a search: the bound that it looks for, the direction in which it
+// moves, the range of keys that it stays within, and the place where it has ended.
+
+// A bound is a point between keys. Spans end at bounds, and searches start at them. Variables of
+// this type are often called c, since a bound cuts the keys in two.
 type bound[K any] struct {
-	key  K
+	key  K // unused at the two ends
 	side side
 
 	// by, unless nil, stands in for the index's order when key is compared with a
@@ -15,6 +19,8 @@ type bound[K any] struct {
 	by *keys.Order[K]
 }
 
+// A side says where a bound lies: beside its key, or at one end of all keys. The values are -2, -1,
+// 1 and 2, which atEnd and inward rely on.
 type side int8
 
 const (
@@ -26,10 +32,22 @@ const (
 )
 
 // atEnd reports whether s is one of the two ends, which have no key.
+//
+// Same as: s == beforeAll || s == afterAll
 func (s side) atEnd() bool { return s&1 == 0 }
 
 // inward returns the direction of a search from s, which is one of the two ends.
+//
+// Same as: forward for beforeAll, and backward for afterAll.
 func (s side) inward() direction { return direction(s / beforeAll) }
+
+// orderOf returns the order that compares c with a stored key.
+func (ix *Index[K, V]) orderOf(c *bound[K]) *keys.Order[K] {
+	if c.by != nil {
+		return c.by
+	}
+	return ix.order.Load()
+}
 
 // precedes reports whether c lies before key.
 func (c *bound[K]) precedes(key K, order *keys.Order[K]) bool {
@@ -64,28 +82,37 @@ const (
 	backward direction = -1
 )
 
-// keyRange are the two ends of a range. The range is empty unless lo lies before hi.
+// A keyRange is the keys between two bounds. It is empty unless lo lies before hi.
 type keyRange[K any] struct {
 	lo, hi bound[K]
-	guard  *guard[K]
+	guard  *guard[K] // nil for most ranges
 }
 
-// A guard panics for a key that lies between the ends of a range, and yet does not belong to it. The
-// span of a prefix has one under an order that may not keep such keys together.
+// A guard panics for a key that lies between the ends of a range, and yet does not belong to it.
+// The span of a prefix has one under an order that may not keep such keys together.
 type guard[K any] func(K)
 
-// reaches reports whether a search of the range in dir takes a key that it has come to.
-func (l *keyRange[K]) reaches(key K, dir direction, order *keys.Order[K]) bool {
-	inside := l.start(-dir).admits(key, -dir, order)
-	if inside && l.guard != nil {
-		(*l.guard)(key)
+// start returns where a search of the range in dir starts.
+func (r *keyRange[K]) start(dir direction) *bound[K] {
+	if dir == forward {
+		return &r.lo
+	}
+	return &r.hi
+}
+
+// reaches reports whether a search of the range in dir, having come to key, is still short of the
+// far end. If so, it shows the key to the guard.
+func (r *keyRange[K]) reaches(key K, dir direction, order *keys.Order[K]) bool {
+	inside := r.start(-dir).admits(key, -dir, order)
+	if inside && r.guard != nil {
+		(*r.guard)(key)
 	}
 	return inside
 }
 
 // contains reports whether a key lies within the range.
-func (l *keyRange[K]) contains(key K, order *keys.Order[K]) bool {
-	return l.lo.precedes(key, order) && l.reaches(key, forward, order)
+func (r *keyRange[K]) contains(key K, order *keys.Order[K]) bool {
+	return r.lo.precedes(key, order) && r.reaches(key, forward, order)
 }
 
 // probed returns the range of the keys for which probe returns 0.
@@ -97,8 +124,8 @@ func probed[K any](probe func(K) int) keyRange[K] {
 }
 
 // where returns the part of the range for which probe returns 0.
-func (l *keyRange[K]) where(order *keys.Order[K], probe func(K) int) keyRange[K] {
-	lo, hi := l.lo, l.hi
+func (r *keyRange[K]) where(order *keys.Order[K], probe func(K) int) keyRange[K] {
+	lo, hi := r.lo, r.hi
 	part := probed(func(key K) int {
 		if outer := lo.probe(); outer != nil && outer == hi.probe() { // one call serves both ends
 			if d := (*outer)(key); d != 0 {
@@ -111,11 +138,12 @@ func (l *keyRange[K]) where(order *keys.Order[K], probe func(K) int) keyRange[K]
 		}
 		return probe(key)
 	})
-	part.guard = l.guard
+	part.guard = r.guard
 	return part
 }
 
-// guardEntries gives g, unless it is nil, the keys of v from one position up to another.
+// guardEntries shows g, unless it is nil, the keys of v from one position up to another. It stops
+// early if the bucket changes.
 func (ix *Index[K, V]) guardEntries(g *guard[K], v bucketVersion, from, to int) {
 	for pos := from; g != nil && pos < to; pos++ {
 		key := shared.Load(&ix.entryAtPos(v.bucket, pos).key)
@@ -126,55 +154,43 @@ func (ix *Index[K, V]) guardEntries(g *guard[K], v bucketVersion, from, to int) 
 	}
 }
 
-// start returns where a search of the range in dir starts.
-func (l *keyRange[K]) start(dir direction) *bound[K] {
-	if dir == forward {
-		return &l.lo
-	}
-	return &l.hi
-}
-
-// orderOf returns the order that compares c with a stored key.
-func (ix *Index[K, V]) orderOf(c *bound[K]) *keys.Order[K] {
-	if c.by != nil {
-		return c.by
-	}
-	return ix.order.Load()
-}
-
 // A place is where the search for a bound has ended. Those who descend into one must keep it on the
 // stack, since the descent in assembly stores its path without write barriers.
 type place struct {
 	bucketVersion
-	epoch      uint64 // of a seek
-	path       path
-	rank       uint64 // of the key in that bucket
-	n          int    // entries in the bucket
-	pos        int    // how many of them lie before the bound
-	partialKey uint32 // of the key
-	found      bool   // the key is there
-	tied       bool   // some entry has its partial key
-	size       treeSize
-	isScan     bool // it is that of a scan, so the whole bucket is worth loading
-	isTail     bool // it is extras.tail
+	epoch      uint64   // the epoch that a seek loaded before its descent
+	path       path     // the way from the root to the bucket
+	rank       uint64   // the rank of the key in that bucket
+	n          int      // how many entries the bucket has
+	pos        int      // how many of them lie before the bound
+	partialKey uint32   // the partial key of the key
+	found      bool     // the key is there
+	tied       bool     // some entry has the same partial key
+	size       treeSize // the size of the tree, which decides what is worth a prefetch
+	isScan     bool     // a scan starts here, so the whole bucket is worth loading
+	isTail     bool     // this place is extras.tail
 
-	// Only the writer has these. If the hint has given it the slot, it has no position yet.
-	slot int
-	home int
-	hash uint64
-	word uint64 // see hintWord
+	// The rest is for the writer. A key that was found by its tag has a slot, but no position yet.
+	slot int    // the slot of the key, if it was found
+	home int    // its home group
+	hash uint64 // its hash
+	word uint64 // what its hint works on; see hintWord
 }
 
 // nearest returns the position of the first entry that a search from p in dir meets, and
 // whether the bucket has one.
 func (p *place) nearest(dir direction) (pos int, ok bool) {
+	// Same as: pos = p.pos going forward, and p.pos - 1 going backward.
 	pos = p.pos + int(dir)>>1
+	// Same as: 0 <= pos && pos < p.n
 	return pos, uint(pos) < uint(p.n)
 }
 
 // moveToEnd ends the search for a bound at one of the two ends.
 func (p *place) moveToEnd(s side) {
-	p.n, p.pos, p.found = p.bucket.len(), 0, false
+	p.n = p.bucket.len()
+	p.pos = 0
+	p.found = false
 	if s == afterAll {
 		p.pos = p.n
 	}

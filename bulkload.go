@@ -13,6 +13,10 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
+// This file builds a whole tree out of sorted entries, for BulkLoad and Compact. A loader cuts the
+// entries into D-Buckets, buildTree puts Segments over those, and the index adopts the result in
+// one step. The file ends with the making of one D-Bucket, which the SMOs use too.
+
 // BulkLoad replaces the contents of ix, in one atomic step, with keys[i] and
 // vals[i]. The keys may come in any order, and of equal keys the last wins.
 // Sorted input takes a single pass. A large load uses all cores, unless the order has
@@ -45,6 +49,7 @@ func (ix *Index[K, V]) BulkLoad(keys []K, vals []V) error {
 	return nil
 }
 
+// setUp takes the lock, and gives a zero Index its order and settings.
 func (ix *Index[K, V]) setUp() {
 	ix.lock()
 	defer ix.unlock()
@@ -95,6 +100,7 @@ func (ix *Index[K, V]) loadSorted(sorted []K, vals []V) bool {
 	if !ix.isOpaque() {
 		parts = parallel.Workers(len(sorted))
 	}
+	// Cut the input into parts of about one size, but never between equal keys.
 	starts := make([]int, parts+1)
 	for i := 1; i <= parts; i++ {
 		at := max(len(sorted)/parts*i+len(sorted)%parts, starts[i-1])
@@ -140,28 +146,32 @@ func sorted[K, V any](order *keys.Order[K], unsorted []K, vals []V) ([]K, []V) {
 // A loader builds the D-Buckets of a private index, out of entries that come in key order.
 type loader[K, V any] struct {
 	ix           *Index[K, V]
-	mean, spread int // of the entries for each D-Bucket
-	per          int // entries for the next one
-	keys         []K // that wait for it
-	vals         []V
-	last         K // before those, if they follow any
-	follows      bool
-	precedes     bool // another loader has later keys
-	buckets      []child
+	mean, spread int     // each D-Bucket gets from mean-spread to mean+spread entries
+	per          int     // how many the next D-Bucket gets
+	keys         []K     // the keys that wait for the next D-Bucket
+	vals         []V     // their values
+	last         K       // the key before those that wait, if follows is set
+	follows      bool    // an earlier D-Bucket exists, from this loader or another
+	precedes     bool    // another loader has later keys
+	buckets      []child // the D-Buckets so far
 }
 
+// newLoader returns a loader that fills fillRatio of the slots of a D-Bucket, on average.
 func (ix *Index[K, V]) newLoader(fillRatio float32) *loader[K, V] {
-	const spreadPart = 8 // of the mean
+	const spreadPart = 8 // the spread is at most one part in this many of the mean
 	s := shapeOf(ix.class)
 	mean := min(int(fillRatio*float32(s.slots())+0.5), s.capacity())
-	return &loader[K, V]{ix: ix, mean: mean, spread: min(mean/spreadPart, s.capacity()-mean), per: mean}
+	spread := min(mean/spreadPart, s.capacity()-mean)
+	return &loader[K, V]{ix: ix, mean: mean, spread: spread, per: mean}
 }
 
-// addAll adds keys, of which equal ones are adjacent, or returns false if they descend.
+// addAll adds entries in key order, or returns false if the keys descend anywhere. Of equal keys,
+// the last wins.
 func (ld *loader[K, V]) addAll(sorted []K, vals []V) bool {
 	order := ld.ix.order.Load()
 	for len(sorted) > 0 {
-		// Look one key beyond a bucket's worth, so that those go straight in.
+		// Look one key beyond what the bucket takes, to know that its last key has no duplicate. A
+		// whole bucket's worth can then go straight in, without waiting in ld.keys.
 		room := ld.per - len(ld.keys)
 		n := ascending(order, sorted[:min(len(sorted), room+1)])
 		taken := min(n, room)
@@ -208,12 +218,13 @@ func (ld *loader[K, V]) add(sorted []K, vals []V) {
 	}
 }
 
+// flushWaiting makes a D-Bucket of the entries that wait.
 func (ld *loader[K, V]) flushWaiting() {
 	ld.flush(ld.keys, ld.vals)
 	ld.keys, ld.vals = ld.keys[:0], ld.vals[:0]
 }
 
-// flush makes a D-Bucket.
+// flush makes the next D-Bucket out of sorted and vals, and chooses the size of the one after it.
 func (ld *loader[K, V]) flush(sorted []K, vals []V) {
 	ix := ld.ix
 	var between pivot
@@ -223,18 +234,18 @@ func (ld *loader[K, V]) flush(sorted []K, vals []V) {
 	ld.buckets = append(ld.buckets, ix.build(ix.class, sorted, vals).asChild(between))
 	ld.last, ld.follows = sorted[len(sorted)-1], true
 
-	// Buckets of one size would all split at the same time, and all be at their
-	// emptiest at the same time.
+	// Buckets of one size would all split at the same time, and all be at their emptiest at the
+	// same time. Multiples of the golden ratio scatter the sizes evenly over mean ± spread.
 	ld.per = ld.mean - ld.spread + rank.Scale(uint64(len(ld.buckets))*rank.Golden, 2*ld.spread+1)
 }
 
-// finish returns all the D-Buckets.
+// finish makes a last D-Bucket of any entries that still wait, and returns all the D-Buckets.
 func (ld *loader[K, V]) finish() []child {
 	switch ix := ld.ix; {
 	case len(ld.keys) == 0:
 	case ld.follows || ld.precedes:
 		ld.flush(ld.keys, ld.vals)
-	default: // it will be the root
+	default: // the only bucket will be the root, which may be of a smaller class
 		return []child{ix.build(ix.classFor(len(ld.keys)), ld.keys, ld.vals).asChild(pivot{})}
 	}
 	return ld.buckets
@@ -243,8 +254,11 @@ func (ld *loader[K, V]) finish() []child {
 // newBucket returns an empty D-Bucket of a class, whose partial keys all tie.
 func (t *tree) newBucket(class uint8) *bucket {
 	b := t.layout.allocate(class)
-	b.gen, b.recent, b.tiesLeft = t.gen, noRecentInserts, maxTies
+	b.gen = t.gen
+	b.recent = noRecentInserts
+	b.tiesLeft = maxTies
 	b.slotBits = uint8(bits.Len16(b.slotMask))
+	// Same as: b.setTag(spareSlot, reserved), since all the other tags are free.
 	*b.tagsOf(b, 0) = reserved << (8 * spareSlot)
 	b.emptyDirectory()
 	return b
@@ -260,7 +274,8 @@ func (ix *Index[K, V]) newBucketFor(class uint8, first, last K) *bucket {
 	return b
 }
 
-// put copies an entry into a new bucket, counts it, and returns its listing.
+// put copies an entry into a new bucket and counts it. It returns the directory entry, which the
+// caller must store at the right position.
 func (ix *Index[K, V]) put(b *bucket, e *entry[K, V]) uint32 {
 	r, hash := ix.measure(b, e.key.V)
 	slot, tag := b.claim(ix.homeIn(b, e.key.V, hash), hash)
@@ -270,21 +285,26 @@ func (ix *Index[K, V]) put(b *bucket, e *entry[K, V]) uint32 {
 	return b.partialKey(r) | uint32(slot)
 }
 
-// usualEntries is the most that a bucket of the default size holds. Scratch space for so many is on the stack.
+// usualEntries is the most that a bucket of the default size holds. Scratch space for so many is on
+// the stack.
 const usualEntries = 240
 
-// build returns a D-Bucket of a class that holds sorted, which is not empty, and vals. It is put for
-// each entry, written out for the sake of BulkLoad. The keys whose home is full come last, so that
-// they take no slot from a key that belongs there.
+// build returns a D-Bucket of a class that holds sorted, which is not empty, and vals. It writes
+// out the steps of put, to make BulkLoad faster. The keys whose home is full, the strays, come
+// last, so that they take no slot from a key that belongs there.
 func (ix *Index[K, V]) build(class uint8, sorted []K, vals []V) *bucket {
 	b := ix.newBucketFor(class, sorted[0], sorted[len(sorted)-1])
 	if ix.followsKeys() {
-		ix.layout.prefetchPointees(unsafe.Pointer(&sorted[0]), unsafe.Sizeof(sorted[0]), len(sorted))
+		// Safety: the address, the stride and the count describe exactly the elements of sorted.
+		first := unsafe.Pointer(&sorted[0])
+		ix.layout.prefetchPointees(first, unsafe.Sizeof(sorted[0]), len(sorted))
 	}
 	strays := make([]uint16, 0, usualEntries)
-	filled := append(make([]uint8, 0, usualEntries), make([]uint8, b.groups)...) // slots of each group
+	// filled counts the slots in use in each group.
+	// Same as: make([]uint8, b.groups), but on the stack for the usual sizes.
+	filled := append(make([]uint8, 0, usualEntries), make([]uint8, b.groups)...)
 	filled[0] = spareSlot + 1
-	vals = vals[:len(sorted)]
+	vals = vals[:len(sorted)] // spares the loop a bounds check
 	for pos, key := range sorted {
 		var r, hash uint64
 		if ix.isDirect(key) {

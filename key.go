@@ -12,28 +12,34 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
-// This file has all that depends on the kind of key. internal/keys sorts every order into one of four
-// kinds, and no other file of this package names them:
+// This file has all that depends on the kind of key. internal/keys sorts every order into one of
+// four kinds, and no other file of this package names them:
 //
-//	Kind     Keys                                   A pivot is                Where ranks tie
-//	Number   integers and floats                    a rank                    they are one key
-//	Text     strings, and bytes under BytesOrder    the start of a key        codes, then Compare decide
-//	Encoded  all else of ready-made orders          the start of a code       the same
-//	Opaque   any with the caller's own Compare      the child's least key     Compare decides everything
+//	Kind     Keys                                  A pivot is             Where ranks tie
+//	Number   integers and floats                   a rank                 they are one key
+//	Text     strings, and bytes under BytesOrder   the start of a key     codes, then Compare decide
+//	Encoded  all else of ready-made orders         the start of a code    the same
+//	Opaque   any with the caller's own Compare     the child's least key  Compare decides everything
 //
-// The bounds of Where have a fifth kind, Probe. The rest of the package calls the functions here, or
-// asks one of the questions that follow. Only the fast paths of numbers work out ranks and hashes themselves.
+// The bounds of Where have a fifth kind, Probe. The rest of the package calls the functions here,
+// or asks one of the questions that follow. Only the fast paths of numbers work out ranks and
+// hashes themselves.
+
+// mayBeNumber reports whether a K is narrow enough to be a number. That is a constant in each
+// instance, so the compiler drops the code for numbers from the instances for wider keys.
+func mayBeNumber[K any](key K) bool { return unsafe.Sizeof(key) <= 8 }
 
 // isDirect reports whether key is a number under HintHash, and so may take the fast paths.
 func (ix *Index[K, V]) isDirect(key K) bool { return mayBeNumber(key) && ix.direct }
 
-// isNumber reports whether a rank identifies key.
+// isNumber reports whether key is a number, so that its rank identifies it.
 func (ix *Index[K, V]) isNumber(key K) bool { return mayBeNumber(key) && ix.kind == keys.Number }
 
 // hasCodes reports whether keys are routed by their codes.
 func (s *settings) hasCodes() bool { return s.kind.Coded() }
 
-// isOpaque reports whether only the caller's Compare can be trusted, so that pivots are stored keys.
+// isOpaque reports whether only the caller's Compare can be trusted, so that pivots are stored
+// keys.
 func (s *settings) isOpaque() bool { return s.kind == keys.Opaque }
 
 // hasRanks reports whether the order has a Rank. Without one, all partial keys are 0.
@@ -51,15 +57,18 @@ func isNumeric[K any](order *keys.Order[K]) bool { return order.Kind == keys.Num
 // cannotPanic reports whether an order is known to have none of the caller's code.
 func cannotPanic[K any](order *keys.Order[K]) bool { return isNumeric(order) || isBytewise(order) }
 
-// needsCompare reports whether only comparisons can place a bound, since its rank is at best a guess.
+// needsCompare reports whether only comparisons can place a bound, since its rank is at best an
+// estimate.
 func (ix *Index[K, V]) needsCompare(c *bound[K]) bool { return ix.isOpaque() || c.probe() != nil }
 
-// setKind notes what an order and a hint decide.
+// setKind fills in the settings that follow from the order and the hint.
 func (ix *Index[K, V]) setKind(order *keys.Order[K]) {
 	if order.Hash == nil {
 		ix.hint = uint8(noHash)
 	}
-	ix.codec, ix.kind, ix.ranked = order.Codec, order.Kind, order.Rank != nil
+	ix.codec = order.Codec
+	ix.kind = order.Kind
+	ix.ranked = order.Rank != nil
 	ix.direct = order.Kind == keys.Number && Hint(ix.hint) == HintHash
 	ix.directGet = ix.direct
 	ix.layout = layoutFor(layoutKey{
@@ -69,41 +78,31 @@ func (ix *Index[K, V]) setKind(order *keys.Order[K]) {
 	})
 }
 
-// newPivotKeys returns the array in which a Segment keeps its pivots, beyond their ranks: a string for
-// a code, a *K under an Opaque order, and nothing for a number.
-func (s *settings) newPivotKeys(lanes int) unsafe.Pointer {
+// prefixRoom returns the longest prefix that a D-Bucket keeps, in bytes. width is the length of
+// every code, or 0 if they vary.
+func prefixRoom(kind keys.Kind, width int) int {
+	const most = 64
 	switch {
-	case s.kind.Coded():
-		return unsafe.Pointer(&make([]string, lanes)[0])
-	case s.kind == keys.Opaque:
-		return unsafe.Pointer(&make([]unsafe.Pointer, lanes)[0])
+	case !kind.Coded():
+		return 0
+	case width > 0: // a rank covers the last eight bytes
+		// Same as: min((width-1)/wordSize*wordSize, most)
+		return min((width-1)&^(wordSize-1), most)
 	}
-	return nil
-}
-
-// dropKey lets go of the pivot in a lane that has been dropped, if that is a stored key.
-func (s *segment) dropKey(kind keys.Kind, lane int) {
-	if kind == keys.Opaque {
-		atomic.StorePointer(s.box(lane), nil)
-	}
-}
-
-// reachesPivot reports whether a key with a rank and a code is at least a pivot, given that no stored
-// key lies between the two.
-func (s *settings) reachesPivot(r uint64, code string, p pivot) bool {
-	return s.kind == keys.Number && r >= p.word || s.kind.Coded() && code >= p.code()
+	return most
 }
 
 // needs says what the caller of descend will want to know of a key, beyond its bucket.
 type needs int
 
 const (
-	needsHash needs = 1 << iota
-	needsRank
+	needsHash needs = 1 << iota // place.hash
+	needsRank                   // place.rank, and a prefetch for the search of the bucket
 )
 
-// descend is the fast way to the D-Bucket under root that takes c. It notes the way in p. For a number
-// it comes down to descendByRank, which the hottest callers call themselves.
+// descend returns the D-Bucket under root that takes c, by the fast path. It notes the path in p,
+// with whatever else n asks for. For a number it comes down to descendByRank, which the hottest
+// callers call themselves.
 func (ix *Index[K, V]) descend(root *node, c *bound[K], p *place, n needs) (b *bucket) {
 	order := ix.orderOf(c)
 	p.path.height, p.size = int(root.level), root.size()
@@ -126,7 +125,8 @@ func (ix *Index[K, V]) descend(root *node, c *bound[K], p *place, n needs) (b *b
 		}
 		var buf keys.Buffer
 		code := order.LongCode(&buf, c.key)
-		if code == "" && order.Kind == keys.Encoded { // see keys.Beside
+		// Here the empty code stands for a bound after the greatest code. See keys.Beside.
+		if code == "" && order.Kind == keys.Encoded {
 			p.rank = math.MaxUint64
 			return p.path.start(root, backward)
 		}
@@ -158,7 +158,8 @@ func (ix *Index[K, V]) descend(root *node, c *bound[K], p *place, n needs) (b *b
 	return b
 }
 
-// descendSlow is descend by the slow way. It notes only the path.
+// descendSlow returns the D-Bucket under n that takes c, by the slow path, which suits every kind
+// of bound. It notes the path in p, and works out no rank or hash for the caller.
 func (ix *Index[K, V]) descendSlow(n *node, c *bound[K], p *path) *bucket {
 	if c.side.atEnd() {
 		return p.start(n, c.side.inward())
@@ -172,7 +173,8 @@ func (ix *Index[K, V]) descendSlow(n *node, c *bound[K], p *path) *bucket {
 		var buf keys.Buffer
 		defer buf.Release()
 		code = order.Code(&buf, c.key)
-		if code == "" && order.Kind == keys.Encoded { // see keys.Beside
+		// Here the empty code stands for a bound after the greatest code. See keys.Beside.
+		if code == "" && order.Kind == keys.Encoded {
 			return p.start(n, backward)
 		}
 	}
@@ -191,7 +193,7 @@ func (ix *Index[K, V]) descendSlow(n *node, c *bound[K], p *path) *bucket {
 	return n.bucket()
 }
 
-// rankIn returns the rank of a bound in b, if it has one.
+// rankIn returns the rank of a bound in b, or 0 if it has none.
 func (ix *Index[K, V]) rankIn(b *bucket, c *bound[K]) uint64 {
 	switch order := ix.orderOf(c); {
 	case c.side.atEnd() || order.Rank == nil:
@@ -205,8 +207,9 @@ func (ix *Index[K, V]) rankIn(b *bucket, c *bound[K]) uint64 {
 			}
 		}
 		var buf keys.Buffer
+		// An empty Encoded code stands for a bound after the greatest code. See keys.Beside.
 		r := uint64(math.MaxUint64)
-		if code := order.LongCode(&buf, c.key); code != "" || order.Kind == keys.Text { // see keys.Beside
+		if code := order.LongCode(&buf, c.key); code != "" || order.Kind == keys.Text {
 			r = b.rankOf(code)
 		}
 		buf.Release()
@@ -247,7 +250,8 @@ func (ix *Index[K, V]) measure(b *bucket, key K) (r, hash uint64) {
 	return r, hash
 }
 
-// fit chooses the partial keys of a new bucket for the keys from first to last.
+// fit sets the scale of the partial keys of a new bucket, to suit the keys from first to last. For
+// codes it also stores the prefix that those share, after which their ranks start.
 func (ix *Index[K, V]) fit(b *bucket, first, last K) {
 	order := ix.order.Load()
 	if !ix.kind.Coded() {
@@ -275,9 +279,9 @@ func (ix *Index[K, V]) renewPartialKeys(s entryRange) {
 		return
 	}
 	ix.prefetchKeys(s)
-	order, listed := ix.order.Load(), s.dirEntries()
+	order, dirEntries := ix.order.Load(), s.dirEntries()
 	var buf keys.Buffer
-	for i, dirEntry := range listed {
+	for i, dirEntry := range dirEntries {
 		slot := dirEntry & uint32(s.slotMask)
 		key := entryAt[K, V](s.bucket, int(slot)).key.V
 		var r uint64
@@ -289,48 +293,91 @@ func (ix *Index[K, V]) renewPartialKeys(s entryRange) {
 		default:
 			r = order.Rank(key)
 		}
-		listed[i] = s.partialKey(r) | slot
+		dirEntries[i] = s.partialKey(r) | slot
 	}
 	buf.Release()
 }
 
-// prefixRoom returns the longest prefix that a D-Bucket keeps, for codes of a width.
-func prefixRoom(kind keys.Kind, width int) int {
-	const most = 64
-	switch {
-	case !kind.Coded():
-		return 0
-	case width > 0: // a rank covers the last eight bytes
-		return min((width-1)&^(wordSize-1), most)
-	}
-	return most
-}
-
-// mayBeNumber reports whether a K is narrow enough to be a number. That is a constant in each
-// instance, so the compiler drops the code for numbers from the instances for wider keys.
-func mayBeNumber[K any](key K) bool { return unsafe.Sizeof(key) <= 8 }
-
 // A pivot is the least key that a child takes.
 //
-// That of a number is a rank, and that of a code is a copy of as much of it as it takes. Neither
-// depends on any key. Under an Opaque order a pivot has to be a key, and the index may keep none
-// that was removed. So there it is always the least key under its child, and changes with that.
+// For numbers it is a rank. For codes it is a copy of as much of a code as parts the child from the
+// one before. Neither depends on any stored key. Under an Opaque order a pivot has to be a key, and
+// the index may keep no key that was removed. So there it is always the least key under its child,
+// and changes when that does.
 type pivot struct {
 	ptr  unsafe.Pointer // to the bytes of a code, or to a K
 	word uint64         // the length of a code, or else the rank
 }
 
 // codePivot returns the pivot of a code, whose bytes must never change.
+//
+// Safety: ptr keeps the bytes alive, and pivot.code rebuilds the same string from it.
 func codePivot(code string) pivot {
 	return pivot{unsafe.Pointer(unsafe.StringData(code)), uint64(len(code))}
 }
 
+// code returns the code of a pivot that came from codePivot, or "" for the zero pivot.
+//
+// Safety: ptr and word are then the data and the length of a string.
 func (p pivot) code() string { return unsafe.String((*byte)(p.ptr), p.word) }
 
+// box returns a pointer to a copy of key, for a pivot under an Opaque order.
+//
+// Safety: Segments have no type parameter, so the pointer has no type. Only an index with the same
+// K casts it back.
 func box[K any](key K) unsafe.Pointer { return unsafe.Pointer(&key) }
 
+// pivotBetween returns the pivot for a D-Bucket that starts with least, after one that ends with
+// below.
+func pivotBetween[K any](order *keys.Order[K], below, least K) pivot {
+	switch {
+	case order.Kind == keys.Number:
+		// The pivot lies halfway, which parts two runs that close in on each other.
+		r := order.Rank(least)
+		return pivot{word: r - (r-order.Rank(below))/2}
+	case order.Kind == keys.Opaque && order.Rank == nil:
+		return pivot{box(least), 0}
+	case order.Kind == keys.Opaque:
+		return pivot{box(least), order.Rank(least)}
+	}
+	// Take the shortest prefix of the code of least that is greater than the code of below.
+	var belowBuf, leastBuf keys.Buffer
+	code := order.Code(&leastBuf, least)
+	code = code[:min(rank.Shared(order.Code(&belowBuf, below), code)+1, len(code))]
+	code = strings.Clone(code)
+	belowBuf.Release()
+	leastBuf.Release()
+	return codePivot(code)
+}
+
+// reachesPivot reports whether a key with a rank and a code is at least a pivot, given that no
+// stored key lies between the two.
+func (s *settings) reachesPivot(r uint64, code string, p pivot) bool {
+	return s.kind == keys.Number && r >= p.word || s.kind.Coded() && code >= p.code()
+}
+
+// newPivotKeys returns the array in which a Segment keeps its pivots, beyond their ranks: a string
+// for a code, a *K under an Opaque order, and nothing for a number.
+//
+// Safety: segment.code and segment.box cast the pointer back to the type that it has here.
+func (s *settings) newPivotKeys(lanes int) unsafe.Pointer {
+	switch {
+	case s.kind.Coded():
+		return unsafe.Pointer(&make([]string, lanes)[0])
+	case s.kind == keys.Opaque:
+		return unsafe.Pointer(&make([]unsafe.Pointer, lanes)[0])
+	}
+	return nil
+}
+
+// code returns the address of the pivot in a lane, for keys with codes.
+//
+// Safety: for those, newPivotKeys has made s.keys an array with a string for each lane.
 func (s *segment) code(lane int) *string { return element((*string)(s.keys), lane) }
 
+// box returns the address of the pivot in a lane, under an Opaque order.
+//
+// Safety: for that, newPivotKeys has made s.keys an array with a pointer for each lane.
 func (s *segment) box(lane int) *unsafe.Pointer { return element((*unsafe.Pointer)(s.keys), lane) }
 
 // loadBox returns the pivot in a lane under an Opaque order, or nil if the lane has been dropped.
@@ -348,27 +395,14 @@ func (s *segment) setKey(kind keys.Kind, lane int, p pivot) uint64 {
 	return encodeRank(p.word)
 }
 
-// pivotBetween returns the pivot for a D-Bucket that starts with least, after one that ends with below.
-func pivotBetween[K any](order *keys.Order[K], below, least K) pivot {
-	switch {
-	case order.Kind == keys.Number: // halfway, which parts two runs that close in on each other
-		r := order.Rank(least)
-		return pivot{word: r - (r-order.Rank(below))/2}
-	case order.Kind == keys.Opaque && order.Rank == nil:
-		return pivot{box(least), 0}
-	case order.Kind == keys.Opaque:
-		return pivot{box(least), order.Rank(least)}
+// dropKey lets go of the pivot in a lane that has been dropped, if that is a stored key.
+func (s *segment) dropKey(kind keys.Kind, lane int) {
+	if kind == keys.Opaque {
+		atomic.StorePointer(s.box(lane), nil)
 	}
-	var belowBuf, leastBuf keys.Buffer
-	code := order.Code(&leastBuf, least)
-	code = code[:min(rank.Shared(order.Code(&belowBuf, below), code)+1, len(code))]
-	code = strings.Clone(code)
-	belowBuf.Release()
-	leastBuf.Release()
-	return codePivot(code)
 }
 
-// childAt returns all about a lane. It is for the writer.
+// childAt returns the node, the count and the pivot in a lane. It is for the writer.
 func (s *segment) childAt(kind keys.Kind, lane int) child {
 	c := child{node: *element(s.links, lane), count: s.count(lane)}
 	switch {

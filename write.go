@@ -8,14 +8,18 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
-// This file has the steps of the writes to one key. A write calls the caller's code only while it
-// finds its place, or while it builds buckets aside, so a panic leaves it done whole or not at all.
+// This file has the steps of the writes to one key: find its place, then overwrite or remove the
+// entry there. The insert is in hint.go. A write calls the caller's code only while it finds its
+// place, or while it builds buckets aside, so a panic leaves it done whole or not at all. The file
+// ends with the bodies of the pops, GetOrSet and Apply.
 
-// unknownPosition is that of a key which the hint has found.
+// unknownPosition is the position of a key that was found by its tag, without a search of the
+// directory. place.position works out the real one.
 const unknownPosition = -1
 
-// find returns the place of a key, for the writer. That is p, unless the key may be inserted and
-// continues a run of appends. In an empty index the place has no bucket.
+// find returns the place of a key, for the writer. It fills in and returns p, which must be zero.
+// But if the key may be inserted and continues a run of appends, it returns the tail. In an index
+// with no root, the place has no bucket.
 func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 	if ix.appending && mayInsert && ix.findAtEnd(key) {
 		return ix.extras.tail
@@ -42,6 +46,7 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 		p.home = ix.findHome(root, b, p, key)
 	}
 	p.bucketVersion = bucketVersion{b, b.state}
+	// Try the first slot of the home group that has the key's fingerprint.
 	if m := matching(*root.tagsOf(b, p.home), fingerprint(p.hash)); m != 0 {
 		p.slot = m.slot(p.home)
 		stored := entryAt[K, V](b, p.slot).key.V
@@ -55,6 +60,7 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 			return p
 		}
 	}
+	// The directory settles the rest, and gives an absent key its position.
 	if ix.isOpaque() {
 		ix.searchByCompare(p, &c)
 	} else {
@@ -72,7 +78,8 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 	return p
 }
 
-// findUnhashed is find for an order without a Hash, which has only the directory to go by.
+// findUnhashed fills in the place of c under an order without a Hash. The tags say nothing of such
+// keys, so it searches only the directory.
 func (ix *Index[K, V]) findUnhashed(p *place, c *bound[K]) {
 	b := ix.descend(ix.root, c, p, needsRank)
 	p.bucketVersion = bucketVersion{b, b.state}
@@ -97,7 +104,8 @@ func (ix *Index[K, V]) findAtEnd(key K) bool {
 	}
 	tail.pos = n
 	if d := order.Compare(key, entryAt[K, V](b, b.slotAt(n-1)).key.V); d <= 0 {
-		// Keys that come nearly in order outrun the partial keys of their bucket, so this only compares.
+		// Keys that come nearly in order outrun the partial keys of their bucket, so this search
+		// goes by Compare alone.
 		first := max(n-nearTail, 0)
 		if d == 0 || ix.direct || order.Compare(key, ix.keyAt(b, first)) <= 0 {
 			return false
@@ -115,15 +123,19 @@ func (ix *Index[K, V]) findAtEnd(key K) bool {
 	return true
 }
 
-// position returns where in the directory the key of p was found.
+// position returns the position of p in the directory. If the key was found by its tag, it searches
+// the directory for the slot.
 func (p *place) position() int {
 	if p.pos != unknownPosition {
 		return p.pos
 	}
 	searchPartialKeys(p)
 	p.found = true // which the search has forgotten
-	b, n, slot, mask := p.bucket, p.n, uint32(p.slot), uint32(p.bucket.slotMask)
-	for pos := p.pos; ; pos = 0 { // it starts again if the key has been changed, or its Rank is wrong
+	b, n := p.bucket, p.n
+	slot, mask := uint32(p.slot), uint32(p.bucket.slotMask)
+	// The slot is at or after p.pos, unless the key has been changed or its Rank is wrong. Then a
+	// second pass, from 0, finds it.
+	for pos := p.pos; ; pos = 0 {
 		for ; pos < n; pos++ {
 			if *b.at(pos)&mask == slot {
 				return pos
@@ -139,14 +151,16 @@ func (ix *Index[K, V]) overwrite(p *place, val V) {
 		b = ix.writable(&p.path, b)
 	}
 	if e := entryAt[K, V](b, p.slot); ix.layout.indivisibleValue {
-		shared.Store(&e.val, val, &ix.layout.valuePointers) // takes effect at once, for every kind of read
+		// One store takes effect at once, for every kind of read.
+		shared.Store(&e.val, val, &ix.layout.valuePointers)
 		ix.countStore()
 	} else {
 		ix.replace(b, p.slot, e.key.V, val)
 	}
 }
 
-// overwriteEntry is overwrite, but it stores the key too.
+// overwriteEntry replaces both the key and the value of the entry that was found at p. If the old
+// key was a pivot, the new one takes over.
 func (ix *Index[K, V]) overwriteEntry(p *place, key K, val V) {
 	b := ix.writable(&p.path, p.bucket)
 	ix.replace(b, p.slot, ix.order.Load().Stored(key), val)
@@ -155,8 +169,8 @@ func (ix *Index[K, V]) overwriteEntry(p *place, key K, val V) {
 	}
 }
 
-// erase deletes the entry at a position of b, which is at the end of p. It returns b, or the copy that
-// has taken its place. A bucket that it leaves sparse should be shrunk.
+// erase deletes the entry at a position of b, which is at the end of p. It returns b, or the copy
+// that has taken its place. A bucket that it leaves sparse should be shrunk.
 func (ix *Index[K, V]) erase(p *path, b *bucket, pos int) *bucket {
 	if !ix.owns(&b.node) {
 		b = ix.writable(p, b)
@@ -171,7 +185,8 @@ func (ix *Index[K, V]) erase(p *path, b *bucket, pos int) *bucket {
 	return b
 }
 
-// remove deletes the entry at a position of b, which is at the end of p. That may spoil the path.
+// remove deletes the entry at a position of b, which is at the end of p, and shrinks b if that is
+// due. It may spoil the path.
 func (ix *Index[K, V]) remove(p *path, b *bucket, pos int) {
 	b = ix.erase(p, b, pos)
 	if b.shouldShrink() {
@@ -179,8 +194,8 @@ func (ix *Index[K, V]) remove(p *path, b *bucket, pos int) {
 	}
 }
 
-// pop deletes the first entry that a search in dir meets. Only a merge can run the caller's code, so
-// only that pays for a defer.
+// pop deletes the first entry that a search in dir meets. Only a merge can run the caller's code,
+// so only that pays for a defer.
 func (ix *Index[K, V]) pop(dir direction) (key K, val V, ok bool) {
 	ix.mutex.Lock()
 	if ix.mustHeed() {
@@ -203,7 +218,9 @@ func (ix *Index[K, V]) pop(dir direction) (key K, val V, ok bool) {
 	e := entryAt[K, V](b, b.slotAt(pos))
 	key, val = e.key.V, e.val.V
 	b = ix.erase(&p, b, pos)
-	if b.n == 0 || p.height == 0 && b.sparse() { // a queue drains its end, so a merge there would be wasted
+	// A queue drains its end, so a merge there would be wasted. Only a root shrinks before it is
+	// empty.
+	if b.n == 0 || p.height == 0 && b.sparse() {
 		ix.shrinkAndUnlock(&p, b)
 	} else {
 		ix.unlock()
@@ -211,12 +228,14 @@ func (ix *Index[K, V]) pop(dir direction) (key K, val V, ok bool) {
 	return key, val, true
 }
 
+// shrinkAndUnlock shrinks b and releases the lock, even if the caller's code panics.
 func (ix *Index[K, V]) shrinkAndUnlock(p *path, b *bucket) {
 	defer ix.unlock()
 	ix.shrink(p, b)
 }
 
-// getOrSet is GetOrSet for a caller that has just locked the mutex. It unlocks that.
+// getOrSet returns the value of key, and inserts val first if the key is absent. The caller has
+// just locked the mutex, and getOrSet unlocks it.
 func (ix *Index[K, V]) getOrSet(key K, val V) (actual V, found bool) {
 	if ix.mustHeed() {
 		ix.admit()
@@ -232,7 +251,8 @@ func (ix *Index[K, V]) getOrSet(key K, val V) (actual V, found bool) {
 	return val, p.found
 }
 
-// transact is Apply for the holder of the lock.
+// transact runs f on a fork of ix, and commits the fork if f returns nil. An error or a panic drops
+// it. The caller holds the lock, and keeps it.
 func (ix *Index[K, V]) transact(f func(tx *Index[K, V]) error) (err error) {
 	tx, succeeded := ix.fork(), false
 	tx.directGet = false

@@ -7,16 +7,19 @@ import (
 	"github.com/bli/bli/internal/rank"
 )
 
-// setFast is Set. For a number under HintHash, it takes the steps of find and insert in one function.
-// No code of the caller's runs then, so it needs no defer either. Together that makes an append half as
-// fast again, and an insert a fifth faster.
+// This file has the bodies of Set and Delete. Each has a fast path for numbers under HintHash, with
+// the steps of write.go written out in one function, and a slow path for all other keys.
+
+// setFast locks the index and sets the value of key. For a number under HintHash, it takes the
+// steps of find and insert itself. No code of the caller's runs then, so it needs no defer either.
+// Together that makes an append half as fast again, and an insert a fifth faster.
 func (ix *Index[K, V]) setFast(key K, val V) (old V, replaced bool) {
 	ix.mutex.Lock()
 	if ix.mustHeed() {
 		ix.admit()
 	}
 	if !ix.isDirect(key) || ix.root == nil {
-		return ix.setAny(key, val)
+		return ix.setSlow(key, val)
 	}
 	r := ix.codec.Rank(rank.Bits(key))
 	hash := rank.Mix(r, ix.seed)
@@ -24,13 +27,16 @@ func (ix *Index[K, V]) setFast(key K, val V) (old V, replaced bool) {
 	var b *bucket
 	var home int
 	if ix.appending && r > ix.extras.tail.rank && !ix.extras.tail.bucket.full() {
+		// The key is the greatest of all, and the last D-Bucket has room, so there is no search.
 		p = ix.extras.tail
 		b = p.bucket
 		home = b.homeOf(hash)
-		p.rank, p.pos, p.partialKey = r, int(b.n), b.partialKey(r)
+		p.rank = r
+		p.pos = int(b.n)
+		p.partialKey = b.partialKey(r)
 	} else {
 		root := ix.root
-		p = new(place)
+		p = new(place) // does not escape, and so is on the stack, as the descent needs
 		p.rank, ix.appending = r, false
 		b, home = descendByRank(root, r, &p.path), root.homeOf(hash)
 		p.bucket = b
@@ -61,7 +67,8 @@ func (ix *Index[K, V]) setFast(key K, val V) (old V, replaced bool) {
 		}
 	}
 
-	slot, tag := 0, fingerprint(hash) // as claim, which is too large to be inlined
+	// Same as: slot, tag := b.claim(home, hash), which is too large to be inlined.
+	slot, tag := 0, fingerprint(hash)
 	if m := b.vacancies(home); m != 0 {
 		slot = m.slot(home)
 	} else {
@@ -79,8 +86,8 @@ func (ix *Index[K, V]) setFast(key K, val V) (old V, replaced bool) {
 	return old, false
 }
 
-// setAny is Set for any key. It releases the lock.
-func (ix *Index[K, V]) setAny(key K, val V) (old V, replaced bool) {
+// setSlow sets the value of a key of any kind. It releases the lock, which the caller holds.
+func (ix *Index[K, V]) setSlow(key K, val V) (old V, replaced bool) {
 	defer ix.unlock()
 	var room place
 	p := ix.find(&room, key, true)
@@ -93,20 +100,22 @@ func (ix *Index[K, V]) setAny(key K, val V) (old V, replaced bool) {
 	return old, true
 }
 
-// deleteFast is Delete. For a number under HintHash, it takes all the steps in one function.
+// deleteFast locks the index and deletes key. For a number under HintHash, it takes all the steps
+// itself. It needs the key's position, so it searches the directory and not the tags.
 func (ix *Index[K, V]) deleteFast(key K) (old V, deleted bool) {
 	ix.mutex.Lock()
 	if ix.mustHeed() {
 		ix.admit()
 	}
 	if !ix.isDirect(key) || ix.root == nil {
-		return ix.deleteAny(key)
+		return ix.deleteSlow(key)
 	}
 	var p place
 	root := ix.root
 	p.rank = ix.codec.Rank(rank.Bits(key))
 	b := descendByRank(root, p.rank, &p.path)
-	cpu.Prefetch(b.startOfGroup(root.homeOf(rank.Mix(p.rank, ix.seed)), unsafe.Sizeof(entry[K, V]{})))
+	home := root.homeOf(rank.Mix(p.rank, ix.seed))
+	cpu.Prefetch(b.startOfGroup(home, unsafe.Sizeof(entry[K, V]{})))
 	p.bucket = b
 	searchPartialKeys(&p)
 	if p.tied {
@@ -126,8 +135,8 @@ func (ix *Index[K, V]) deleteFast(key K) (old V, deleted bool) {
 	return old, p.found
 }
 
-// deleteAny is Delete for any key. It releases the lock.
-func (ix *Index[K, V]) deleteAny(key K) (old V, deleted bool) {
+// deleteSlow deletes a key of any kind. It releases the lock, which the caller holds.
+func (ix *Index[K, V]) deleteSlow(key K) (old V, deleted bool) {
 	defer ix.unlock()
 	var room place
 	p := ix.find(&room, key, false)

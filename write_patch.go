@@ -2,7 +2,16 @@ package bli
 
 import "github.com/bli/bli/internal/rank"
 
-// patchInPlace makes the changes with one new edit for each. If it cannot, it makes none, and returns false.
+// This file makes the changes of a Patch take effect together. A few changes are made in place, in
+// three steps: prepare finds their places and makes room, publishEdits writes them all under one
+// commit, and rebalance makes the SMOs that they call for. Any other Patch runs in a transaction.
+
+// maxInPlace is the most changes that a Patch makes in place. It is small because each pair of them
+// is compared.
+const maxInPlace = 16
+
+// patchInPlace makes the changes in the tree's own D-Buckets, using one fresh edit for each. If it
+// cannot, it makes none, and returns false.
 func (ix *Index[K, V]) patchInPlace(changes []Change[K, V], edits []edit) bool {
 	if !ix.prepare(changes, edits) {
 		return false
@@ -12,7 +21,7 @@ func (ix *Index[K, V]) patchInPlace(changes []Change[K, V], edits []edit) bool {
 	return true
 }
 
-// patchAside makes the changes in a transaction.
+// patchAside makes the changes in a transaction, which copies the nodes that they touch.
 func (ix *Index[K, V]) patchAside(changes []Change[K, V]) {
 	_ = ix.transact(func(tx *Index[K, V]) error { // it returns no error
 		for i := range changes {
@@ -26,9 +35,9 @@ func (ix *Index[K, V]) patchAside(changes []Change[K, V]) {
 	})
 }
 
-// prepare finds the place of each change, in buckets that the tree owns and that have room. It returns
-// false if the changes cannot be made in place. It changes no entry, and runs all of the caller's code
-// that has to come before the commit.
+// prepare finds the place of each change, in buckets that the tree owns and that have room. It
+// returns false if the changes cannot be made in place. It changes no entry, and runs all of the
+// caller's code that has to come before the commit.
 func (ix *Index[K, V]) prepare(changes []Change[K, V], edits []edit) bool {
 	for range len(edits) + 1 { // each edit may need one split
 		if !ix.locateEdits(changes, edits) {
@@ -40,7 +49,8 @@ func (ix *Index[K, V]) prepare(changes []Change[K, V], edits []edit) bool {
 		}
 		switch b := cramped.bucket; {
 		case b.class < ix.class && b.n > 0:
-			ix.rewrite(&cramped.path, ix.resized(b.whole(), ix.classFor(rootRoom(int(b.n)+stored))))
+			class := ix.classFor(rootRoom(int(b.n) + stored))
+			ix.rewrite(&cramped.path, ix.resized(b.whole(), class))
 		case b.class == ix.class && stored <= b.capacity()/4:
 			ix.split(&cramped.path, b, ix.splitPoint(b, cramped.pos))
 		default:
@@ -51,11 +61,14 @@ func (ix *Index[K, V]) prepare(changes []Change[K, V], edits []edit) bool {
 	return false
 }
 
-// locateEdits finds the place of each change, and how it lies to the others there.
+// locateEdits finds the place of each change, and its order among the earlier ones in that bucket.
+// It returns false if the index has no root, or if a required key is absent.
 func (ix *Index[K, V]) locateEdits(changes []Change[K, V], edits []edit) bool {
-	if root := ix.root; ix.direct && root != nil && root.isLarge() && !ix.appending { // the waits for memory then overlap
+	// Start to load the directories of the later keys, so that the waits for memory overlap.
+	if root := ix.root; ix.direct && root != nil && root.isLarge() && !ix.appending {
 		for i := 1; i < len(changes); i++ {
-			ix.layout.prefetchDirectory(descendByRank(root, ix.codec.Rank(rank.Bits(changes[i].Key)), &edits[i].path), root.shape)
+			b := descendByRank(root, ix.codec.Rank(rank.Bits(changes[i].Key)), &edits[i].path)
+			ix.layout.prefetchDirectory(b, root.shape)
 		}
 	}
 	for i := range edits {
@@ -81,7 +94,7 @@ func (ix *Index[K, V]) locateEdits(changes []Change[K, V], edits []edit) bool {
 				order = ix.order.Load().Compare(key, changes[j].Key)
 			}
 			if order > 0 {
-				e.follows |= 1 << j
+				e.follows |= 1 << j // adds edit j to the set
 			} else if order == 0 { // the later change of a key wins
 				earlier.stores, earlier.found = false, false
 			}
@@ -90,25 +103,28 @@ func (ix *Index[K, V]) locateEdits(changes []Change[K, V], edits []edit) bool {
 	return true
 }
 
-// order compares the keys of two edits of one bucket, unless both are absent from the same gap.
+// order compares the keys of two edits of one bucket by their positions. It returns 0 for the same
+// stored key, and also for two absent keys in the same gap, which only Compare can tell apart.
 func (e *edit) order(other *edit) int {
-	place := func(e *edit) int {
+	// Gaps and entries alternate: the gap before position i is 2i, and the entry there is 2i+1.
+	ordinal := func(e *edit) int {
 		if e.found {
 			return 2*e.pos + 1
 		}
 		return 2 * e.pos
 	}
-	return place(e) - place(other)
+	return ordinal(e) - ordinal(other)
 }
 
-// checkRoom returns an edit whose bucket lacks room for all that is to be stored there, if there is one.
-// It returns false for edits that empty more than one bucket, since tidy can drop only one.
+// checkRoom returns an edit whose bucket lacks room, if there is one, and how many entries are to
+// be stored there. It returns false for edits that empty more than one bucket, since rebalance can
+// drop only one.
 func checkRoom(edits []edit) (cramped *edit, stored int, ok bool) {
 	var emptied *bucket
 	for i := range edits {
 		e, n := &edits[i], int(edits[i].bucket.n)
 		if n > len(edits) && n+len(edits) <= e.bucket.capacity() {
-			continue
+			continue // no set of so few edits can empty this bucket, or overfill it
 		}
 		stored, left := 0, n
 		for j := range edits {
@@ -134,6 +150,7 @@ func checkRoom(edits []edit) (cramped *edit, stored int, ok bool) {
 // publishEdits takes all the edits through the steps of rcu.go, with one commit.
 func (ix *Index[K, V]) publishEdits(changes []Change[K, V], edits []edit) {
 	ix.appending = false
+	// Put each new entry in a reserved slot, where no reader looks yet.
 	for i := range edits {
 		e := &edits[i]
 		if !e.stores {
@@ -142,7 +159,8 @@ func (ix *Index[K, V]) publishEdits(changes []Change[K, V], edits []edit) {
 		b := e.bucket
 		e.newSlot, e.newTag = b.claim(e.home, e.hash)
 		b.setTag(e.newSlot, reserved)
-		entryAt[K, V](b, e.newSlot).store(ix.layout, ix.order.Load().Stored(changes[i].Key), changes[i].New)
+		dst := entryAt[K, V](b, e.newSlot)
+		dst.store(ix.layout, ix.order.Load().Stored(changes[i].Key), changes[i].New)
 	}
 	ix.commitEdits(edits)
 	for i := range edits {
@@ -159,13 +177,13 @@ func (ix *Index[K, V]) publishEdits(changes []Change[K, V], edits []edit) {
 
 // rebalance follows a Patch with the SMOs that its single writes would have made.
 func (ix *Index[K, V]) rebalance(edits []edit) {
-	epoch := ix.epoch
+	epoch := ix.epoch // the paths of the edits are good for as long as this stays
 	ix.restoreInvariants(edits)
 	for i := range edits {
 		switch e := &edits[i]; {
 		case e.growth() > 0 && e.tied && ix.epoch == epoch:
 			ix.noteTie(&e.path, e.bucket)
-		case e.growth() >= 0 || !e.bucket.sparse() || ix.root == nil:
+		case e.growth() >= 0 || !e.bucket.sparse() || ix.root == nil: // nothing to shrink
 		case ix.epoch == epoch:
 			ix.shrink(&e.path, e.bucket)
 		case e.bucket.n > 0: // an earlier SMO may have spoiled the path
@@ -178,8 +196,8 @@ func (ix *Index[K, V]) rebalance(edits []edit) {
 }
 
 // restoreInvariants drops the bucket that the edits have emptied, and renews the pivots whose keys
-// they have removed or replaced. That comes before any code of the caller's, which might panic. Each
-// step may spoil the paths, so it first notes the positions.
+// they have removed or replaced. That comes before any code of the caller's, which might panic.
+// Each step may spoil the paths, so it first notes the positions.
 func (ix *Index[K, V]) restoreInvariants(edits []edit) {
 	var emptied *edit
 	var starts [maxInPlace]int
@@ -208,6 +226,3 @@ func (ix *Index[K, V]) restoreInvariants(edits []edit) {
 		ix.loosenAround(emptied.bucket, emptiedAt)
 	}
 }
-
-// maxInPlace is the most changes that a Patch makes in place. Each pair of them is looked at once.
-const maxInPlace = 16
