@@ -171,7 +171,7 @@ func (l *layout) finishCandidates(root *node, candidates []candidate) {
 	for i := range candidates {
 		c := &candidates[i]
 		b := c.bucket
-		c.state = readVersion(b).state
+		c.state = beginRead(b).state
 		c.slot = s.firstCandidate(b, c.home, c.hash)
 		if c.slot < 0 && isLarge && b.overflowed(c.home) {
 			l.prefetchDirectory(b, s)
@@ -197,7 +197,7 @@ func (ix *Index[K, V]) takeCandidates(
 		c := &b.candidates[i%batchSize]
 		var val V
 		found, sure := false, false
-		if v := (bucketVersion{c.bucket, c.state}); c.slot < 0 {
+		if v := (seenBucket{c.bucket, c.state}); c.slot < 0 {
 			sure = !c.bucket.overflowed(^c.slot) && v.valid() && ix.epochUnchanged(epoch)
 		} else {
 			e := entryAt[K, V](c.bucket, c.slot)

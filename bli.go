@@ -14,7 +14,7 @@ import (
 // The zero Index is empty and ready to use if K is an integer, float or string
 // type. An Index must not be copied after first use; see [Index.Clone].
 type Index[K, V any] struct {
-	opaque `yaml:",inline"`
+	encoderGuard `yaml:",inline"`
 
 	order atomic.Pointer[keys.Order[K]] // nil until the first write to a zero Index
 	tree  `yaml:"-"`

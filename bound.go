@@ -144,7 +144,7 @@ func (r *keyRange[K]) where(order *keys.Order[K], probe func(K) int) keyRange[K]
 
 // guardEntries shows g, unless it is nil, the keys of v from one position up to another. It stops
 // early if the bucket changes.
-func (ix *Index[K, V]) guardEntries(g *guard[K], v bucketVersion, from, to int) {
+func (ix *Index[K, V]) guardEntries(g *guard[K], v seenBucket, from, to int) {
 	for pos := from; g != nil && pos < to; pos++ {
 		key := shared.Load(&ix.entryAtPos(v.bucket, pos).key)
 		if !v.valid() {
@@ -157,7 +157,7 @@ func (ix *Index[K, V]) guardEntries(g *guard[K], v bucketVersion, from, to int) 
 // A place is where the search for a bound has ended. Those who descend into one must keep it on the
 // stack, since the descent in assembly stores its path without write barriers.
 type place struct {
-	bucketVersion
+	seenBucket
 	epoch      uint64   // the epoch that a seek loaded before its descent
 	path       path     // the way from the root to the bucket
 	rank       uint64   // the rank of the key in that bucket

@@ -52,7 +52,7 @@ func (ix *Index[K, V]) countWithin(root *node, bounds *keyRange[K], from *place)
 // locateBound moves p to the place of c under root, which is right if the version of the tree is
 // unchanged afterwards.
 func (ix *Index[K, V]) locateBound(root *node, p *place, c *bound[K]) {
-	p.bucketVersion = versionOf(ix.descend(root, c, p, needsRank))
+	p.seenBucket = seeBucket(ix.descend(root, c, p, needsRank))
 	ix.search(p, c)
 }
 
@@ -105,8 +105,8 @@ func (ix *Index[K, V]) copyFrom(
 	from *place, bounds *keyRange[K], version uint64, keys []K, vals []V,
 ) (n int) {
 	for b, start := from.bucket, from.pos; b != nil; b, start = from.path.next(forward), 0 {
-		current := versionOf(b)
-		from.bucketVersion = current
+		current := seeBucket(b)
+		from.seenBucket = current
 		ix.findEnd(from, &bounds.hi, forward)
 		end, isFinal := from.nearest(forward)
 		end = min(end, start+len(keys)-n)

@@ -73,7 +73,7 @@ func (c *Cursor[K, V]) seekNearby(key K, dir direction) bool {
 	if !sc.ix.epochUnchanged(sc.epoch) {
 		return false
 	}
-	p := place{bucketVersion: sc.bucketVersion}
+	p := place{seenBucket: sc.seenBucket}
 	// side(-dir) is the same as: beforeKey if dir is forward, and afterKey if it is backward.
 	sc.ix.findEnd(&p, &bound[K]{key: key, side: side(-dir)}, dir)
 	pos, _ := p.nearest(dir)

@@ -19,14 +19,14 @@ func (ix *Index[K, V]) locate(root *node, p *place, c *bound[K], dir direction) 
 	if dir == backward {
 		b = ix.passProbe(c, &p.path, b)
 	}
-	p.bucketVersion = readVersion(b)
+	p.seenBucket = beginRead(b)
 	ix.search(p, c)
 }
 
 // locateGo descends to the D-Bucket of a number, searches the partial keys there, and returns the
 // bucket. rank must equal p.rank. It is the portable locateByRank.
 func locateGo(root *node, rank uint64, p *place) *bucket {
-	p.bucketVersion = readVersion(descendGo(root, rank, &p.path))
+	p.seenBucket = beginRead(descendGo(root, rank, &p.path))
 	searchPartialKeysGo(p)
 	return p.bucket
 }
@@ -135,10 +135,10 @@ func (ix *Index[K, V]) searchLeastKeys(s *segment, c *bound[K]) (*node, int) {
 // has left the bucket empty for a moment, or if the transaction of ix is over.
 func (ix *Index[K, V]) compareLeast(c *bound[K], b *bucket) int {
 	for r := (retries{}); !ix.hasEnded(); ix.retryInBucket(&r) {
-		s := ix.readStatePatiently(b)
+		s := ix.readPhasePatiently(b)
 		var e *entry[K, V]
 		if s.pending {
-			e = ix.searchTags(s.bucketVersion, &bound[K]{side: beforeAll}, forward)
+			e = ix.searchTags(s.seenBucket, &bound[K]{side: beforeAll}, forward)
 		} else if b.len() > 0 {
 			e = ix.entryAtPos(b, 0)
 		}
@@ -146,7 +146,7 @@ func (ix *Index[K, V]) compareLeast(c *bound[K], b *bucket) int {
 		if e != nil {
 			least = shared.Load(&e.key)
 		}
-		if ix.readState(b) != s {
+		if ix.readPhase(b) != s {
 			continue
 		}
 		r.end()

@@ -257,8 +257,8 @@ func (b *bucket) scale(first, last uint64) {
 
 // searchIn moves p to the position of c in the bucket of v. It works out the rank of c there, which
 // a descent would otherwise have done.
-func (ix *Index[K, V]) searchIn(v bucketVersion, p *place, c *bound[K]) {
-	p.bucketVersion, p.rank = v, ix.rankIn(v.bucket, c)
+func (ix *Index[K, V]) searchIn(v seenBucket, p *place, c *bound[K]) {
+	p.seenBucket, p.rank = v, ix.rankIn(v.bucket, c)
 	ix.search(p, c)
 }
 
@@ -344,7 +344,7 @@ func (ix *Index[K, V]) bisect(p *place, c *bound[K], lo, hi int) {
 		if p.size >= large && n > 2 && (ix.hasRanks() || len(ix.layout.keyPointers) > 0) {
 			left = ix.layout.prefetchSearch(p.bucket, pos, pos+n)
 		}
-		pos, n = halve[K, V](&p.bucketVersion, c.key, order.Quickest(), pos, n, left)
+		pos, n = halve[K, V](&p.seenBucket, c.key, order.Quickest(), pos, n, left)
 	}
 	p.pos = pos
 	if n == hit {
@@ -365,7 +365,7 @@ const hit = -1
 // is half changed may name an empty slot, so compare gets a key only once the state has been
 // checked.
 func halve[K, V any](
-	v *bucketVersion, key K, compare func(a, b K) int, lo, n, left int,
+	v *seenBucket, key K, compare func(a, b K) int, lo, n, left int,
 ) (int, int) {
 	for ; n > left; n >>= 1 {
 		mid := lo + n>>1
@@ -410,17 +410,17 @@ func (ix *Index[K, V]) breakTieOfNumbers(p *place, s side) {
 // nearestIn returns the first entry of a D-Bucket that a search from c in dir meets, or nil, and
 // moves p just before it. It goes by whichever of the directory and the tags is whole. The answer
 // is right if the bucket gives the same state afterwards.
-func (ix *Index[K, V]) nearestIn(s bucketState, p *place, c *bound[K], dir direction) *entry[K, V] {
+func (ix *Index[K, V]) nearestIn(s seenPhase, p *place, c *bound[K], dir direction) *entry[K, V] {
 	if s.pending {
 		// The entry has no position, so p stands for that entry alone, and is never valid.
-		p.bucketVersion = bucketVersion{s.bucket, never}
+		p.seenBucket = seenBucket{s.bucket, never}
 		p.n, p.pos = 1, 0
 		if dir == backward {
 			p.pos = 1
 		}
-		return ix.searchTags(s.bucketVersion, c, dir)
+		return ix.searchTags(s.seenBucket, c, dir)
 	}
-	ix.searchIn(s.bucketVersion, p, c)
+	ix.searchIn(s.seenBucket, p, c)
 	if pos, ok := p.nearest(dir); ok {
 		return ix.entryAtPos(s.bucket, pos)
 	}
@@ -430,7 +430,7 @@ func (ix *Index[K, V]) nearestIn(s bucketState, p *place, c *bound[K], dir direc
 // searchTags returns the first entry that a search from c in dir meets, or nil, in a bucket whose
 // directory is being changed. It tries every slot whose tag shows an entry.
 func (ix *Index[K, V]) searchTags(
-	v bucketVersion, c *bound[K], dir direction,
+	v seenBucket, c *bound[K], dir direction,
 ) (nearest *entry[K, V]) {
 	order := ix.order.Load()
 	var nearestKey K

@@ -71,7 +71,7 @@ package bli
 //	order.go          Order, and the ready-made orders
 //	encode.go         JSON and String
 //	encode_jsonv2.go  the same for encoding/json/v2
-//	encode_opaque.go  errors for the encoders that cannot reach the entries
+//	encode_guard.go   errors for the encoders that cannot reach the entries
 //	stats.go          Stats
 //	validate.go       Validate, which lists the invariants
 //	inline.go         what lets a user's build inline the atomic loads
@@ -119,7 +119,7 @@ package bli
 
 // Glossary
 //
-// Each word has this one meaning, in the code, the tests and the docs.
+// These are the words of the code, the tests and the docs.
 //
 // Keys:
 //
@@ -127,7 +127,8 @@ package bli
 //	order         what sorts keys. Its kind says how they are routed: see key.go
 //	code          a string of bytes that sorts as its key does. A short code fits in two words
 //	rank          a uint64 that never descends as keys ascend: a number, or eight bytes of a code
-//	prefix        the bytes that all the codes of a node share, and that its ranks skip
+//	prefix        the bytes that all the codes of a node share, and that its ranks skip. Its
+//	              length is the depth of the node
 //	tie           two ranks or partial keys that are equal, so that codes or keys must decide
 //	bound         a point between keys, where a range ends or a search starts
 //	probe         the function given to Where, which says on which side of a range a key lies
@@ -144,7 +145,7 @@ package bli
 //	fence         the rank of the first pivot of an S-Bucket
 //	window        the 16 fences among which the model expects a rank
 //	permutation   a word that lists the lanes of an S-Bucket in key order
-//	path          the Segments and lanes on the way to a D-Bucket
+//	path          the Segments and lanes on the way to a D-Bucket. An SMO may make it stale
 //	place         where a search has ended: a path, a D-Bucket and a position there
 //	SMO           a structure-modification operation: a split, a merge or a copy of a node
 //
@@ -163,31 +164,40 @@ package bli
 //	directory     the list of a bucket's slots in key order. An element of it is a dirEntry
 //	position      an index into a directory, or into all the entries in key order
 //	partial key   the top bits of a dirEntry: where a key's rank lies in the bucket's range
+//	scale, refit  how a bucket turns ranks into partial keys, and a copy with a new scale
+//	stray         a key that a new bucket takes last, since it was not at home
 //	sparse        a bucket with so few entries that it should merge
 //	run           inserts that follow each other at neighbouring positions
 //	tail          the place at the end of the last bucket, which appends take without a descent
 //
 // Readers beside the writer:
 //
-//	state         the seqlock word of a bucket. A bucket with one value of it is a bucketVersion
+//	state         the seqlock word of a bucket. A reader keeps the value it found in a seenBucket
 //	epoch         the seqlock word over all links and pivots
 //	version       of the tree: the seqlock over all of it, which counts and copies use
 //	commit        the one store at which a write takes effect
-//	mark          the bits by which a reader tells whether a write has committed
-//	pending       a write that has begun and not committed
+//	commit word   the word of the tree that this store goes to. It also has the number of entries
+//	mark          its flip bit and its depth of transactions, by which a reader tells a commit
+//	whole         of tags or a directory: in agreement with one state of the bucket
+//	phase         whether a write is pending: it has begun, and has not committed
+//	seek, pass    a search for the nearest entry to a bound, and one walk of a slow one
+//	direct        a number under HintHash, which has fast paths of its own
 //	fast path     a way of reading that checks only at its end, and may then have to give up
 //	slow path     the way that is right wherever the writer is stopped
 //	spoiled       a try of a read that a write has made void
 //	pause         a short wait of the writer, for a reader that it keeps spoiling
+//	pause point   a call of pause.At, where a test can stop the writer or a reader
 //	pin           a root that the writer hands to readers, and then never changes
 //	read-only     a section in which the writer has the lock, but leaves the tree alone
 //	snapshot      an index with one fixed state, from a clone or a pin
 //	generation    a number in each node. A tree owns, and may change, those from some generation on
+//	fork          a tree with the nodes of another, which owns none of them
 //	scanner       what a loop or a cursor keeps between its steps
 //	edit          one change of a Patch, with its place
 //
 // A Table:
 //
+//	field         what one index of a table goes by
 //	row version   one state of a row, which never changes. It is born and dies by numbered writes
 //	undo log      the list of the row versions that each write made and removed
 //	view          a point in the undo log, and so one state of the table

@@ -126,7 +126,7 @@ func lookUpNumberGo(
 ) (b *bucket, state uint64, slot int) {
 	b = descendGo(root, r, new(path))
 	hash := rank.Mix(r, seed)
-	v, home := readVersion(b), root.homeOf(hash)
+	v, home := beginRead(b), root.homeOf(hash)
 	cpu.Prefetch(b.startOfGroup(home, entrySize))
 	return b, v.state, root.firstCandidate(b, home, hash)
 }
@@ -156,7 +156,7 @@ func (ix *Index[K, V]) searchGroups(
 	root *node, epoch uint64, l lookup, key K,
 ) (stored K, val V, found bool) {
 	b, t := l.bucket, fingerprint(l.hash)
-	v := readVersion(b)
+	v := beginRead(b)
 	cpu.Prefetch(b.startOfGroup(l.home, unsafe.Sizeof(entry[K, V]{})))
 	for i := range root.reach(l.home) {
 		group := l.home ^ i // the home first, and then the others of its block
@@ -164,6 +164,7 @@ func (ix *Index[K, V]) searchGroups(
 		for m := matching(shared.Load64(root.tagsOf(b, group)), t); m != 0; m &= m - 1 {
 			e := entryAt[K, V](b, m.slot(group))
 			k, value := shared.Load(&e.key), shared.Load(&e.val)
+			// The epoch matters to a hit only in a transaction that has ended: see getSlow.
 			if v.valid() && ix.epochUnchanged(epoch) && ix.order.Load().Compare(key, k) == 0 {
 				return k, value, true
 			}
@@ -235,7 +236,7 @@ func (ix *Index[K, V]) getSlow(
 // getIn looks the key of c up in b as of one instant, wherever the writer is.
 func (ix *Index[K, V]) getIn(b *bucket, p *place, c *bound[K]) (key K, val V, found bool) {
 	for r := (retries{}); !ix.hasEnded(); ix.retryInBucket(&r) {
-		s := ix.readStatePatiently(b)
+		s := ix.readPhasePatiently(b)
 		var k K
 		var v V
 		e := ix.nearestIn(s, p, c, forward)
@@ -243,7 +244,7 @@ func (ix *Index[K, V]) getIn(b *bucket, p *place, c *bound[K]) (key K, val V, fo
 		if mayMatch {
 			k, v = e.load()
 		}
-		if ix.readState(b) != s {
+		if ix.readPhase(b) != s {
 			continue
 		}
 		r.end()

@@ -24,6 +24,9 @@ import (
 // The bounds of Where have a fifth kind, Probe. The rest of the package calls the functions here,
 // or asks one of the questions that follow. Only the fast paths of numbers work out ranks and
 // hashes themselves.
+//
+// A new kind needs its cases here, and an answer to each question. Check the callers of isOpaque,
+// hasCodes and isNumber against it. If its pivots are of a new form, it needs a descent too.
 
 // mayBeNumber reports whether a K is narrow enough to be a number. That is a constant in each
 // instance, so the compiler drops the code for numbers from the instances for wider keys.

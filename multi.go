@@ -17,7 +17,7 @@ import (
 // The zero Multi is empty and ready to use if K and ID are integer, float or
 // string types. A Multi must not be copied after first use.
 type Multi[K, ID any] struct {
-	opaque `yaml:",inline"`
+	encoderGuard `yaml:",inline"`
 
 	state typedPointer[multiState[K, ID]]
 }

@@ -20,7 +20,7 @@ import (
 //	tags and directory    rcu.go           are never both half changed                      1
 //	spare slot            rcu.go           has the old entry during an overwrite            1, 3
 //	epoch                 rcu.go           is a seqlock over all links and pivots           3, 4
-//	permutation           sbucket.go       is a version of one S-Bucket, for slow descents  1
+//	permutation           sbucket.go       shows a slow descent that an S-Bucket changed    1
 //	passes of a seek      read.go          confirm its buckets while the epoch moves        1, 3
 //	announced contents    rcu.go           keep Len in step with a new root                 3, 5
 //	version of the tree   rcu.go           is a seqlock over all entries and counts         3, 5
@@ -39,9 +39,10 @@ import (
 //
 // A node is complete before a link publishes it, and never changes once it has been replaced. The
 // garbage collector is the grace period of RCU. A change to a link or a pivot is an SMO. It changes no
-// answer, and the epoch is odd while it lasts.
+// answer, and the epoch is odd while it lasts. The epoch is odd during swapRoot too, which does change
+// answers: that is how a transaction, a load and a clear take effect.
 //
-// A write to entries changes D-Buckets in place, always in these steps:
+// An insert, a delete or a Patch changes D-Buckets in place, in these steps:
 //
 //  1. Put each new entry in a free slot.
 //  2. Begin: make the bucket's state odd.      From here, only the tags are whole.
@@ -52,8 +53,12 @@ import (
 //  7. Wipe each old entry.
 //
 // A plain seqlock makes its readers wait while it is odd. Here either the tags or the directory is whole
-// at every instant, so a lookup goes by whichever that is, and never waits. Several buckets can share
-// one commit, which makes a write to all of them atomic.
+// at every instant. So a lookup spins for a bounded time for the commit, and otherwise goes by the tags:
+// it never depends on the writer. Several buckets can share one commit, which makes a write to all of
+// them atomic.
+//
+// An overwrite changes its slot in place of the directory: see replace. If the value is a single word,
+// it is one store and takes none of these steps: see overwrite in write.go.
 
 // A bucket's state and the tree's commit word have the same form:
 //
@@ -284,66 +289,66 @@ func taggedEntry[K, V any](b *bucket, slot int) *entry[K, V] {
 	return entryAt[K, V](b, slot)
 }
 
-// A bucketVersion is a D-Bucket with the state that a reader found it in. What the reader then loads
-// from the bucket is right if the version is still valid afterwards.
-type bucketVersion struct {
+// A seenBucket is a D-Bucket with the state that a reader found it in. What the reader then loads
+// from the bucket is right if that is still valid afterwards.
+type seenBucket struct {
 	bucket *bucket
 	state  uint64
 }
 
-// readVersion starts a read of b on a fast path. Tests can make it fail, to force the slow path.
-func readVersion(b *bucket) bucketVersion {
+// beginRead starts a read of b on a fast path. Tests can make it fail, to force the slow path.
+func beginRead(b *bucket) seenBucket {
 	if pause.ForceSlow() {
-		return bucketVersion{b, never}
+		return seenBucket{b, never}
 	}
-	return versionOf(b)
+	return seeBucket(b)
 }
 
-// versionOf returns the version of b. If b is being written, it clears the bit that says so. That gives
+// seeBucket returns b with its state. If b is being written, it clears the bit that says so. That gives
 // a state which b will never have, so the check at the end of the read fails without a branch here.
-func versionOf(b *bucket) bucketVersion {
-	return bucketVersion{b, shared.Load64(&b.state) &^ writing}
+func seeBucket(b *bucket) seenBucket {
+	return seenBucket{b, shared.Load64(&b.state) &^ writing}
 }
 
 // never is a state that no bucket has, and an epoch that no tree has.
 const never = ^uint64(0)
 
 // valid reports whether the bucket has had no write since v was read.
-func (v bucketVersion) valid() bool { return shared.Load64(&v.bucket.state) == v.state }
+func (v seenBucket) valid() bool { return shared.Load64(&v.bucket.state) == v.state }
 
-// A bucketState is a version that also says how far a write has come. The slow paths use it. A bucket
-// has the same entries for as long as readState gives the same result, but for values that are
+// A seenPhase is a seenBucket that also says how far a write has come. The slow paths use it. A bucket
+// has the same entries for as long as readPhase gives the same result, but for values that are
 // overwritten by one store.
-type bucketState struct {
-	bucketVersion
+type seenPhase struct {
+	seenBucket
 	pending bool // a write has begun and not taken effect, so only the tags are whole
 }
 
-// readState returns the state of b, even in the middle of a write.
-func (t *tree) readState(b *bucket) bucketState {
+// readPhase returns the state of b, and whether a write to it is pending.
+func (t *tree) readPhase(b *bucket) seenPhase {
 	for {
-		v := bucketVersion{b, shared.Load64(&b.state)}
+		v := seenBucket{b, shared.Load64(&b.state)}
 		if v.state&writing == 0 {
-			return bucketState{v, pause.ForceSlow()}
+			return seenPhase{v, pause.ForceSlow()}
 		}
 		// The mark speaks of this write only while it lasts, since the next commit flips it back.
 		commits := shared.Load64(&t.commits)
 		if v.valid() {
 			// Same as: pending = commits.mark != state.mark.
-			return bucketState{v, (commits^v.state)&markBits != 0}
+			return seenPhase{v, (commits^v.state)&markBits != 0}
 		}
 	}
 }
 
-// readStatePatiently returns the state of b, but first gives a pending write time to take effect: about
+// readPhasePatiently returns the state of b, but first gives a pending write time to take effect: about
 // as long as a search of the tags would take.
-func (t *tree) readStatePatiently(b *bucket) bucketState {
+func (t *tree) readPhasePatiently(b *bucket) seenPhase {
 	const looksPerSlot = 16
-	s := t.readState(b)
+	s := t.readPhase(b)
 	if s.pending && !pause.Enabled {
 		looks := b.slots()*looksPerSlot + t.layout.wordsBefore(b.shape)
 		for ; s.pending && looks > 0; looks-- {
-			s = t.readState(b)
+			s = t.readPhase(b)
 		}
 	}
 	return s

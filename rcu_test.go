@@ -10,9 +10,9 @@ import (
 // The passes of a slow seek rely on this. The interleavings that need it are too long to search for.
 func TestABucketWhoseRangeNarrowsGetsANewState(t *testing.T) {
 	// viewAt returns a view of the bucket with the entry at position i.
-	viewAt := func(ix *Index[uint64, uint64], i int) bucketVersion {
+	viewAt := func(ix *Index[uint64, uint64], i int) seenBucket {
 		b, _ := new(path).toPosition(ix.root, i)
-		return readVersion(b)
+		return beginRead(b)
 	}
 	ix := NewFunc[uint64, uint64](Order[uint64]{Compare: cmp.Compare[uint64]}, WithDBucketSize(16))
 	const full = 15
@@ -28,7 +28,7 @@ func TestABucketWhoseRangeNarrowsGetsANewState(t *testing.T) {
 	ix.Set(full+1, 0)
 	var p path
 	b, _ := p.toPosition(ix.root, full)
-	second := readVersion(b)
+	second := beginRead(b)
 	ix.repivot(&p, b)
 	require.False(t, second.valid())
 }

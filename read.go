@@ -26,7 +26,7 @@ func (ix *Index[K, V]) getValue(key K) (val V, found bool) {
 	// Safety: unsafe.Sizeof only gives the distance between slots, and touches no memory.
 	b, state, slot := lookUpNumber(root, ix.codec.Rank(rank.Bits(key)), ix.seed,
 		unsafe.Sizeof(entry[K, V]{}))
-	if v := (bucketVersion{b, state}); slot >= 0 {
+	if v := (seenBucket{b, state}); slot >= 0 {
 		e := entryAt[K, V](b, slot)
 		k, value := shared.Load(&e.key), shared.Load(&e.val)
 		// A hit needs no check of the epoch: it is right whichever way led to the bucket.
@@ -55,7 +55,7 @@ func (ix *Index[K, V]) seek(p *place, c *bound[K], dir direction) (key K, val V,
 	}
 	switch { // the first two cases are locate, written out, which makes them a third faster
 	case c.side.atEnd():
-		p.size, p.bucketVersion = root.size(), readVersion(p.path.start(root, c.side.inward()))
+		p.size, p.seenBucket = root.size(), beginRead(p.path.start(root, c.side.inward()))
 		p.moveToEnd(c.side)
 		if p.isScan {
 			ix.prefetchForSearch(root, p.bucket, true)
@@ -114,17 +114,17 @@ func (ix *Index[K, V]) seekSlow(p *place, c *bound[K], dir direction) (key K, va
 func (ix *Index[K, V]) seekOnce(
 	b *bucket, p *place, c *bound[K], dir direction,
 ) (key K, val V, found, sure bool) {
-	seen := make([]bucketState, 0, 4)
+	seen := make([]seenPhase, 0, 4)
 	// Skip b if the fast path has searched it already and found nothing.
 	if _, inside := p.nearest(dir); b == p.bucket && !inside && p.valid() {
-		seen = append(seen, bucketState{bucketVersion: p.bucketVersion})
+		seen = append(seen, seenPhase{seenBucket: p.seenBucket})
 		b = p.path.next(dir)
 	}
 	var e *entry[K, V]
 	for ; b != nil; b = p.path.next(dir) {
-		s := ix.readStatePatiently(b)
+		s := ix.readPhasePatiently(b)
 		e = ix.nearestIn(s, p, c, dir)
-		if ix.readState(b) != s {
+		if ix.readPhase(b) != s {
 			return key, val, false, false
 		}
 		seen = append(seen, s)
@@ -139,7 +139,7 @@ func (ix *Index[K, V]) seekOnce(
 	if found {
 		key, val = e.load()
 	}
-	sure = ix.statesUnchanged(seen) && ix.epochUnchanged(p.epoch) ||
+	sure = ix.phasesUnchanged(seen) && ix.epochUnchanged(p.epoch) ||
 		ix.confirmPass(p, c, dir, seen, !found)
 	return key, val, found, sure
 }
@@ -162,24 +162,24 @@ func (ix *Index[K, V]) enterSlow(p *place, c *bound[K], dir direction) *bucket {
 // confirmPass descends again, and reports whether it meets the buckets of seen, in the same order
 // and states. If the seek ran off the end of the index, this pass must do so too.
 func (ix *Index[K, V]) confirmPass(
-	p *place, c *bound[K], dir direction, seen []bucketState, ranOff bool,
+	p *place, c *bound[K], dir direction, seen []seenPhase, ranOff bool,
 ) bool {
 	b := ix.enterSlow(p, c, dir)
 	for i, s := range seen {
 		if i > 0 {
 			b = p.path.next(dir)
 		}
-		if b != s.bucket || ix.readState(b) != s {
+		if b != s.bucket || ix.readPhase(b) != s {
 			return false
 		}
 	}
 	return !ranOff || p.path.next(dir) == nil
 }
 
-// statesUnchanged reports whether each bucket of seen still has the state that was read.
-func (t *tree) statesUnchanged(seen []bucketState) bool {
+// phasesUnchanged reports whether each bucket of seen still has the state that was read.
+func (t *tree) phasesUnchanged(seen []seenPhase) bool {
 	for _, s := range seen {
-		if t.readState(s.bucket) != s {
+		if t.readPhase(s.bucket) != s {
 			return false
 		}
 	}

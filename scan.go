@@ -159,7 +159,7 @@ func (sc *scanner[K, V]) next() bool {
 // enterNextBucket moves sc from the end of its D-Bucket to the first entry of the next. more says
 // whether the range has such an entry. sure is false if the writer has interfered.
 func (sc *scanner[K, V]) enterNextBucket() (more, sure bool) {
-	ix, previous := sc.ix, sc.bucketVersion
+	ix, previous := sc.ix, sc.seenBucket
 	b := sc.path.next(sc.dir)
 	if b == nil {
 		return false, ix.epochUnchanged(sc.epoch)
@@ -167,7 +167,7 @@ func (sc *scanner[K, V]) enterNextBucket() (more, sure bool) {
 	if sc.size >= large {
 		ix.layout.prefetchBucket(b, sc.path.steps[0].segment.shape)
 	}
-	entered := readVersion(b)
+	entered := beginRead(b)
 	n := b.len()
 	pos := 0
 	if sc.dir == backward {
@@ -179,7 +179,7 @@ func (sc *scanner[K, V]) enterNextBucket() (more, sure bool) {
 	if n == 0 || !entered.valid() || !previous.valid() || !ix.epochUnchanged(sc.epoch) {
 		return false, false
 	}
-	sc.bucketVersion = entered
+	sc.seenBucket = entered
 	sc.n = n
 	sc.pos = pos
 	sc.key = key
@@ -243,7 +243,7 @@ func (sc *scanner[K, V]) findEnd() bool {
 	sc.limit, sc.final = sc.nearest(sc.dir)
 	sc.pos = pos
 	if sc.guard != nil {
-		ix.guardEntries(sc.guard, sc.bucketVersion,
+		ix.guardEntries(sc.guard, sc.seenBucket,
 			min(pos, sc.limit+1), min(pos, sc.limit+1)+sc.left())
 	}
 	if !sc.valid() { // the search may be wrong, so compare the key itself
@@ -274,7 +274,7 @@ func (ix *Index[K, V]) findEnd(p *place, c *bound[K], dir direction) {
 		}
 		ix.bisect(p, c, far, min(far+1, p.n))
 		if _, inside := p.nearest(dir); inside {
-			ix.searchIn(p.bucketVersion, p, c)
+			ix.searchIn(p.seenBucket, p, c)
 		}
 	}
 }

@@ -312,7 +312,7 @@ TEXT ·locateByRank(SB), NOSPLIT, $0-32
 	JHI     unusual
 	MOVQ    bucket_state(SI), R8
 	ANDQ    $~const_writing, R8
-	MOVQ    R8, (place_bucketVersion+bucketVersion_state)(DI)
+	MOVQ    R8, (place_seenBucket+seenBucket_state)(DI)
 	MOVQ    SI, ret+24(FP)
 	JMP     searchBucket<>(SB)
 
@@ -327,7 +327,7 @@ TEXT ·searchPartialKeys(SB), NOSPLIT, $0-8
 	CMPB ·hasAVX2(SB), $0
 	JEQ  portable
 	MOVQ p+0(FP), DI
-	MOVQ (place_bucketVersion+bucketVersion_bucket)(DI), SI
+	MOVQ (place_seenBucket+seenBucket_bucket)(DI), SI
 	MOVQ place_rank(DI), R9
 	CMPW (node_shape+shape_groups)(SI), $32
 	JHI  portable

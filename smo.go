@@ -17,7 +17,8 @@ import (
 //
 // An insert into a full D-Bucket goes like this:
 //
-//  1. makeRoom decides to split the bucket, and splitPoint chooses where.
+//  1. makeRoom decides to split the bucket, and splitPoint chooses where. There are two
+//     exceptions: a small root grows instead, and a run at either end starts a new bucket.
 //  2. split, the paper's Split, builds two new buckets aside (rebuild.go), and the pivot between
 //     them. No later step runs the caller's code, so a panic leaves the tree as it was.
 //  3. linkHalves puts them in the parent Segment. If the S-Bucket has a free lane and may change
@@ -29,8 +30,8 @@ import (
 //  6. The new Segments are spliced into the level above, and so on, until one node replaces one
 //     node. A single swap publishes that.
 //
-// An SMO keeps its place by position and never searches twice, so no order can make it loop. To
-// spoil a path is to replace nodes on it, so that the caller has to descend again.
+// An SMO keeps its place by position and never searches twice, so no order can make it loop. It
+// may replace nodes on a path. That path is then stale, and the caller has to descend again.
 
 // makeRoom moves p, the place of an absent key, to a bucket that the tree owns and that can take
 // the key. It returns that bucket.
@@ -163,7 +164,7 @@ func (ix *Index[K, V]) refit(p *path, b *bucket) *bucket {
 }
 
 // shrink merges the D-Bucket at the end of p with its neighbours for as long as it is sparse, and
-// they have room. That spoils the path.
+// they have room. The path is stale afterwards.
 func (ix *Index[K, V]) shrink(p *path, b *bucket) {
 	for b.sparse() && p.height > 0 {
 		if b.n == 0 {
@@ -228,7 +229,7 @@ func (ix *Index[K, V]) merge(p *path, first, second int) {
 }
 
 // dropEmpty takes b, which is empty and at the end of p, out of the tree, and returns how many
-// entries came before it. It runs none of the caller's code, and spoils the path.
+// entries came before it. It runs none of the caller's code. The path is stale afterwards.
 func (ix *Index[K, V]) dropEmpty(p *path, b *bucket) (start int) {
 	start = p.before()
 	if first, second, ok := p.steps[0].pairToMerge(b); ok {
@@ -289,7 +290,7 @@ func (ix *Index[K, V]) repivotAt(i int) {
 // The rest of the file changes Segments, to link in what the functions above have built. Where an
 // S-Bucket cannot change in place, new Segments are built aside, level by level. Each level
 // involves at most three old Segments of bounded size. Unless it says otherwise, each function
-// spoils its path.
+// leaves its path stale.
 
 // rewrite puts b in place of the D-Bucket at the end of p, which has the same entries, and returns
 // it. The path stays good.

@@ -303,7 +303,7 @@ func popFrom[K, V any](s *Span[K, V], dir direction) (key K, val V, ok bool) {
 		if p.bucket == nil {
 			return key, val, false
 		}
-		ix.searchIn(versionOf(p.bucket), &p, s.keyRange.start(dir))
+		ix.searchIn(seeBucket(p.bucket), &p, s.keyRange.start(dir))
 		pos, found = p.nearest(dir)
 	}
 	k, v := ix.entryAtPos(p.bucket, pos).load()

@@ -32,7 +32,7 @@ import (
 //
 // The zero Table is not usable, and a Table must not be copied.
 type Table[ID, R any] struct {
-	opaque `yaml:",inline"`
+	encoderGuard `yaml:",inline"`
 
 	core   *tableCore[R]
 	id     func(R) ID      // gives the id of a row

@@ -16,9 +16,9 @@ import (
 // E is the key of an entry. That is K if the field is unique, and otherwise a Pair of K and ID.
 type fieldIndex[E, K, ID, R any] struct {
 	Field[K, R]
-	table *tableCore[R]
-	slot  int // its position in indexSet.entries
-	id    func(R) ID
+	table       *tableCore[R]
+	fieldNumber int // its position in indexSet.entries
+	id          func(R) ID
 
 	ids                 *keys.Order[ID]
 	compareIDs          func(a, b packedID) int
@@ -47,7 +47,7 @@ func addIndex[E, K, ID, R any](
 	}
 	mayFail := !cannotPanic(byKey) || !f.Unique && !cannotPanic(t.order)
 	writer := &journaledIndex[E, K, ID, R]{fieldIndex: index, orderMayFail: mayFail}
-	t.writer.addField(writer, new(Index[E, *rowVersion[R]]).init(order, nil), &index.slot, mayFail)
+	t.writer.addField(writer, new(Index[E, *rowVersion[R]]).init(order, nil), &index.fieldNumber, mayFail)
 	return index
 }
 
@@ -138,7 +138,7 @@ func (j *journaledIndex[E, K, ID, R]) write(t *tableWriter[ID, R], w *rowWrite[I
 		j.remember(w.number, oldKeys, newKeys)
 	}
 
-	if err := t.writeFrom(j.slot+1, w); err != nil {
+	if err := t.writeFrom(j.fieldNumber+1, w); err != nil {
 		return err
 	}
 
@@ -159,7 +159,7 @@ func (j *journaledIndex[E, K, ID, R]) check(
 	if j.orderMayFail {
 		j.rehearse(key)
 	}
-	if !j.Unique || j.slot == 0 { // an id is that of the old row, if it is taken at all
+	if !j.Unique || j.fieldNumber == 0 { // an id is that of the old row, if it is taken at all
 		return nil
 	}
 	holder := j.holderOf(key)

@@ -32,14 +32,14 @@ type matchReader[K, R any] interface {
 
 // live returns the index that goes with the log of a view.
 func (f *fieldIndex[E, K, ID, R]) live(v *View[R]) *Index[E, *rowVersion[R]] {
-	return v.indexes.entries[f.slot].(*Index[E, *rowVersion[R]])
+	return v.indexes.entries[f.fieldNumber].(*Index[E, *rowVersion[R]])
 }
 
 // source returns the index that a read of v should use, and the log that corrects it. The log is
 // nil if the index has been rewound, and so needs no correction.
 func (f *fieldIndex[E, K, ID, R]) source(v *View[R]) (*Index[E, *rowVersion[R]], *logRecord[R]) {
 	if v.mustRewind() {
-		rewound := v.lag.Load().rewound[f.slot].load(func() any {
+		rewound := v.lag.Load().rewound[f.fieldNumber].load(func() any {
 			return f.rewind(v)
 		})
 		if rewound != nil {

@@ -80,9 +80,9 @@ func newTableWriter[ID, R any](core *tableCore[R], id func(R) ID) *tableWriter[I
 	}
 }
 
-// addField gives an unwritten table one more index, and stores the number of that in *slot.
+// addField gives an unwritten table one more index, and stores its number in *field.
 func (t *tableWriter[ID, R]) addField(
-	f fieldWriter[ID, R], entries any, slot *int, orderMayFail bool,
+	f fieldWriter[ID, R], entries any, field *int, orderMayFail bool,
 ) {
 	const tooLate = "bli: IndexBy: the table has been written: " +
 		"add all indexes before the first write"
@@ -94,7 +94,7 @@ func (t *tableWriter[ID, R]) addField(
 	if t.written.Load() {
 		panic(tooLate)
 	}
-	*slot = len(t.fields)
+	*field = len(t.fields)
 	t.ordersMayFail = t.ordersMayFail || orderMayFail
 	t.fields = append(t.fields, f)
 	t.startNewLog(append(slices.Clip(t.indexes.entries), entries))
@@ -194,11 +194,11 @@ func (t *tableWriter[ID, R]) write() error {
 	return nil
 }
 
-// writeFrom passes a write to the index in a slot, which checks it and passes it on to the next.
+// writeFrom passes a write to the index of a field, which checks it and passes it on to the next.
 // Once all have agreed, it logs the write. Each index then changes as the calls return.
-func (t *tableWriter[ID, R]) writeFrom(slot int, w *rowWrite[ID, R]) error {
-	if slot < len(t.fields) {
-		return t.fields[slot].write(t, w)
+func (t *tableWriter[ID, R]) writeFrom(field int, w *rowWrite[ID, R]) error {
+	if field < len(t.fields) {
+		return t.fields[field].write(t, w)
 	}
 	// Same as: oldKeys%256 != the count of keys that the old row had when it was stored.
 	if w.old != nil && uint64(w.oldKeys)&keyCountMask != w.old.stamp&keyCountMask {

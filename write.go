@@ -45,7 +45,7 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 		b = ix.descend(root, &c, p, needsHash|needsRank)
 		p.home = ix.findHome(root, b, p, key)
 	}
-	p.bucketVersion = bucketVersion{b, b.state}
+	p.seenBucket = seenBucket{b, b.state}
 	// Try the first slot of the home group that has the key's fingerprint.
 	if m := matching(*root.tagsOf(b, p.home), fingerprint(p.hash)); m != 0 {
 		p.slot = m.slot(p.home)
@@ -82,7 +82,7 @@ func (ix *Index[K, V]) find(p *place, key K, mayInsert bool) *place {
 // keys, so it searches only the directory.
 func (ix *Index[K, V]) findUnhashed(p *place, c *bound[K]) {
 	b := ix.descend(ix.root, c, p, needsRank)
-	p.bucketVersion = bucketVersion{b, b.state}
+	p.seenBucket = seenBucket{b, b.state}
 	ix.searchByCompare(p, c)
 	p.home = b.afterFilled()
 	if p.found {
@@ -110,7 +110,7 @@ func (ix *Index[K, V]) findAtEnd(key K) bool {
 		if d == 0 || ix.direct || order.Compare(key, ix.keyAt(b, first)) <= 0 {
 			return false
 		}
-		v := versionOf(b)
+		v := seeBucket(b)
 		pos, left := halve[K, V](&v, key, order.Compare, first+1, n-first-2, 0)
 		if left == hit {
 			return false
@@ -186,7 +186,7 @@ func (ix *Index[K, V]) erase(p *path, b *bucket, pos int) *bucket {
 }
 
 // remove deletes the entry at a position of b, which is at the end of p, and shrinks b if that is
-// due. It may spoil the path.
+// due. The path may be stale afterwards.
 func (ix *Index[K, V]) remove(p *path, b *bucket, pos int) {
 	b = ix.erase(p, b, pos)
 	if b.shouldShrink() {

@@ -186,7 +186,7 @@ func (ix *Index[K, V]) rebalance(edits []edit) {
 		case e.growth() >= 0 || !e.bucket.sparse() || ix.root == nil: // nothing to shrink
 		case ix.epoch == epoch:
 			ix.shrink(&e.path, e.bucket)
-		case e.bucket.n > 0: // an earlier SMO may have spoiled the path
+		case e.bucket.n > 0: // an earlier SMO may have made the path stale
 			stayed := ix.keyAt(e.bucket, 0) // the removed key may lead to another bucket by now
 			e.place = place{}
 			ix.find(&e.place, stayed, false)
@@ -197,7 +197,7 @@ func (ix *Index[K, V]) rebalance(edits []edit) {
 
 // restoreInvariants drops the bucket that the edits have emptied, and renews the pivots whose keys
 // they have removed or replaced. That comes before any code of the caller's, which might panic.
-// Each step may spoil the paths, so it first notes the positions.
+// Each step may make the paths stale, so it first notes the positions.
 func (ix *Index[K, V]) restoreInvariants(edits []edit) {
 	var emptied *edit
 	var starts [maxInPlace]int

@@ -17,7 +17,7 @@ func (ix *Index[K, V]) locateWithin(bounds *keyRange[K], from *place) int {
 		b, pos := from.bucket, from.pos
 		for left := n; left > 0; b, pos = p.next(forward), 0 {
 			some := min(left, int(b.n)-pos)
-			ix.guardEntries(bounds.guard, versionOf(b), pos, pos+some)
+			ix.guardEntries(bounds.guard, seeBucket(b), pos, pos+some)
 			left -= some
 		}
 	}

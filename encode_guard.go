@@ -2,13 +2,13 @@ package bli
 
 import "errors"
 
-// opaque makes an encoder fail if it walks the fields of a container, where it would find no entries
+// encoderGuard makes an encoder fail if it walks the fields of a container, where it would find no entries
 // and write an empty object. encoding/json does that to a value whose address it cannot take, and
 // encoders of other formats do it always.
 //
 // Embed it as the first field, where it takes no room, with the tag `yaml:",inline"`. YAML encoders
 // panic at any other embedded type that is not exported, unless that has the tag `yaml:"-"`.
-type opaque struct {
+type encoderGuard struct {
 	NotEncodable notEncodable
 }
 
