@@ -1,4 +1,4 @@
-package regressiontest
+package jsontest
 
 // The rules for the keys of a map differ between releases of Go. So these tests name no right
 // answer, but ask a map under the toolchain that runs them.
@@ -80,7 +80,7 @@ func TestJSONKeysAreThoseOfAMap(t *testing.T) {
 }
 
 func TestSpansPrintTheirEntries(t *testing.T) {
-	ix, m := Grown(UpTo(10)), new(multi)
+	ix, m := Grown(UpTo(10)), new(bli.Multi[int, int])
 	require.NoError(t, m.BulkLoad([]int{1, 1, 2, 2, 3}, []int{4, 5, 6, 7, 8}))
 	for _, c := range []struct{ span, reference any }{
 		{ix.From(3).Below(6), map[int]int{3: 3, 4: 4, 5: 5}},

@@ -1,4 +1,4 @@
-package regressiontest
+package modeltest
 
 import (
 	"os"
@@ -8,11 +8,11 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// pinToOneCPU keeps the process on one CPU until t ends, as far as the system allows.
-func pinToOneCPU(t *testing.T) {
+// keepToOneCPU keeps the process on one CPU until t ends, as far as the system allows.
+func keepToOneCPU(t *testing.T) {
 	var all, one unix.CPUSet
 	if err := unix.SchedGetaffinity(0, &all); err != nil {
-		t.Log("the process is not pinned:", err)
+		t.Log("the process may use any CPU:", err)
 		return
 	}
 	cpu := 0

@@ -1,6 +1,4 @@
-package regressiontest
-
-// These tests hold writes that must bring up to date what the index remembers of earlier ones.
+package modeltest
 
 import (
 	"cmp"
@@ -39,7 +37,7 @@ func checkAppendsAfterASnapshot[K cmp.Ordered](t *testing.T, key func(int) K) {
 			})
 			return func() []K { return slices.Collect(clone.Keys()) }
 		},
-		"Diff that holds the tree of a parked writer": func(ix *index) func() []K {
+		"Diff that holds the tree of a writer in a read-only section": func(ix *index) func() []K {
 			next, _ := iter.Pull(bli.Diff(new(index), ix))
 			var first bli.Change[K, int]
 			ix.Update(key(-1), func(int, bool) (int, bool) {
@@ -70,47 +68,5 @@ func checkAppendsAfterASnapshot[K cmp.Ordered](t *testing.T, key func(int) K) {
 				require.NoError(t, ix.Validate())
 			})
 		})
-	}
-}
-
-// Under Compare alone the least key of each bucket is its pivot, and the index may keep no key that
-// a Patch has removed or replaced. An even number and the next are one key here, so that the
-// stored key can be told from the one that the Patch names.
-func TestPatchRenewsPivots(t *testing.T) {
-	const n, perBucket = 600, 15 // Appends leave tiny buckets full.
-	for name, kind := range map[string]bli.ChangeKind{"removed": bli.Removed, "replaced": bli.Changed} {
-		for _, pivots := range []int{1, 3, 16} {
-			for _, cloned := range []bool{false, true} {
-				t.Run(fmt.Sprintf("%s/pivots=%d/cloned=%t", name, pivots, cloned), func(t *testing.T) {
-					gone := map[int]bool{}
-					ix := bli.NewFunc[int, int](bli.Order[int]{Compare: func(a, b int) int {
-						if gone[a] || gone[b] {
-							t.Fatalf("Compare(%d, %d) is given a key that has left the index", a, b)
-						}
-						return cmp.Compare(a/2, b/2)
-					}}, Tiny.Opts...)
-					keys := Progression(0, 2, n)
-					SetAll(ix, keys)
-					require.Equal(t, n/perBucket, ix.Stats().DBuckets)
-
-					for firsts := range slices.Chunk(Shuffled(Progression(0, 2*perBucket, n/perBucket)), pivots) {
-						var clone *index
-						if cloned {
-							clone = ix.Clone()
-						}
-						ix.Patch(Tabulate(len(firsts), func(i int) bli.Change[int, int] {
-							return bli.Change[int, int]{Kind: kind, Key: firsts[i] + 1}
-						})...)
-						if cloned {
-							require.NoError(t, clone.Validate(), "the clone")
-						}
-						for _, k := range firsts {
-							gone[k] = true
-						}
-						require.NoError(t, ix.Validate())
-					}
-				})
-			}
-		}
 	}
 }

@@ -1,4 +1,4 @@
-package regressiontest
+package faulttest
 
 // These tests let an atomic write in while CopyTo runs.
 
@@ -14,7 +14,7 @@ import (
 	. "github.com/bli/bli/internal/testkit"
 )
 
-// Beside Span.Clear, CopyTo sees all of the write or none, even if a large copy is cut into
+// Beside Span.Clear, CopyTo sees all of the write or none, even if a large copy is divided into
 // shares in the middle of a bucket.
 func TestLargeCopyToSeesAllOfASmallClearOrNone(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
@@ -103,7 +103,7 @@ func TestCopyToSeesAllOfAnApplyOrNone(t *testing.T) {
 		all := ix.Where(func(int) int {
 			calls++
 			if calls == when {
-				_ = ix.Apply(func(tx *index) error {
+				_ = ix.Apply(func(tx *bli.Index[int, int]) error {
 					tx.Set(0, -1)
 					tx.Set(n-1, -1)
 					return nil

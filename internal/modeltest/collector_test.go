@@ -1,8 +1,8 @@
-package regressiontest
+package modeltest
 
 // These tests check that no read hides a pointer from the collector. A value that passes
 // through a vector register can, because Go does not scan those in a preempted goroutine.
-// A run seldom catches that in shared.Load itself, so a test of that package reads its code.
+// A run seldom catches that in shared.Load itself, so a test in compilertest reads its code.
 
 import (
 	"runtime"
@@ -21,8 +21,8 @@ type (
 	sixPointers struct{ A, B, C, D, E, F *object }
 )
 
-// sceneKeys is the number of keys in the index that the reader and the writer share.
-const sceneKeys = 200
+// sharedKeys is the number of keys in the index that the reader and the writer share.
+const sharedKeys = 200
 
 var garbage []byte
 
@@ -36,10 +36,10 @@ func collectorPauses() (n uint64) {
 	return n
 }
 
-// playScene repeats read for the given time. Whenever the reader is preempted, replace gives
+// repeatRead repeats read for the given time. Whenever the reader is preempted, replace gives
 // every key a new value, one collection ends, and the next begins. If the reader held a pointer
 // where the collector could not see it, the runtime then ends the process.
-func playScene(d time.Duration, read, replace func()) {
+func repeatRead(d time.Duration, read, replace func()) {
 	var stop atomic.Bool
 	done := make(chan struct{})
 	go func() {
@@ -66,7 +66,7 @@ func playScene(d time.Duration, read, replace func()) {
 
 // readsInto returns every kind of read, each of which stores the value of key k in vals[k].
 func readsInto[V any](ix *bli.Index[int, V], vals []V) map[string]func() {
-	keys, copied := UpTo(sceneKeys), make([]int, sceneKeys)
+	keys, copied := UpTo(sharedKeys), make([]int, sharedKeys)
 	return map[string]func(){
 		"Get": func() {
 			for k := range vals {
@@ -80,13 +80,13 @@ func readsInto[V any](ix *bli.Index[int, V], vals []V) map[string]func() {
 		},
 		"GetBatch": func() { ix.GetBatch(keys, vals, nil) },
 		"seeks": func() {
-			for k := 0; k < sceneKeys; k += 4 {
+			for k := 0; k < sharedKeys; k += 4 {
 				_, vals[k], _ = ix.Floor(k)
 				_, vals[k+1], _ = ix.Ceil(k + 1)
 				_, vals[k+2], _ = ix.From(k + 2).Min()
 				_, vals[k+3], _ = ix.To(k + 3).Max()
 				_, vals[0], _ = ix.Min()
-				_, vals[sceneKeys-1], _ = ix.Max()
+				_, vals[sharedKeys-1], _ = ix.Max()
 			}
 		},
 		"At": func() {
@@ -125,11 +125,11 @@ func keyReadsInto[K any](ix *bli.Index[K, int], probes, keys []K) map[string]fun
 			}
 		},
 		"seeks": func() {
-			for k := 0; k < sceneKeys; k += 2 {
+			for k := 0; k < sharedKeys; k += 2 {
 				keys[k], _, _ = ix.Floor(probes[k])
 				keys[k+1], _, _ = ix.Ceil(probes[k+1])
 				keys[0], _, _ = ix.Min()
-				keys[sceneKeys-1], _, _ = ix.Max()
+				keys[sharedKeys-1], _, _ = ix.Max()
 			}
 		},
 		"At": func() {
@@ -159,13 +159,13 @@ func keyReadsInto[K any](ix *bli.Index[K, int], probes, keys []K) map[string]fun
 }
 
 func checkReadsSurvive[V comparable](t *testing.T, d time.Duration, newValue func() V) {
-	ix, vals := bli.New[int, V](), make([]V, sceneKeys)
+	ix, vals := bli.New[int, V](), make([]V, sharedKeys)
 	replace := func() {
-		for k := range sceneKeys {
+		for k := range sharedKeys {
 			ix.Set(k, newValue())
 		}
 	}
-	playScenes(t, d, readsInto(ix, vals), vals, replace)
+	repeatReads(t, d, readsInto(ix, vals), vals, replace)
 }
 
 // checkReadsOfKeysSurvive replaces the keys, which a search also copies to compare them.
@@ -174,25 +174,25 @@ func checkReadsOfKeysSurvive(t *testing.T, d time.Duration) {
 		return sixPointers{&object{k}, new(object), new(object), new(object), new(object), new(object)}
 	}
 	ix := bli.NewFunc[sixPointers, int](bli.LessOrder(func(a, b sixPointers) bool { return a.A[0] < b.A[0] }))
-	keys := make([]sixPointers, sceneKeys)
-	playScenes(t, d, keyReadsInto(ix, Tabulate(sceneKeys, newKey), keys), keys, func() {
-		for k := range sceneKeys {
+	keys := make([]sixPointers, sharedKeys)
+	repeatReads(t, d, keyReadsInto(ix, Tabulate(sharedKeys, newKey), keys), keys, func() {
+		for k := range sharedKeys {
 			ix.SetEntry(newKey(k), k)
 		}
 	})
 }
 
-// playScenes plays a scene of at least the given time for each of the reads, which fill out.
-func playScenes[T comparable](t *testing.T, d time.Duration, reads map[string]func(), out []T, replace func()) {
+// repeatReads repeats each of the reads, which fill out, for at least the given time.
+func repeatReads[T comparable](t *testing.T, d time.Duration, reads map[string]func(), out []T, replace func()) {
 	replace()
 	// The reads that write straight to the caller's memory get more time.
 	longer := map[string]time.Duration{"GetBatch": 3, "CopyTo": 10}
 	for name, read := range reads {
 		t.Run(name, func(t *testing.T) {
-			playScene(d*max(1, longer[name]), func() {
+			repeatRead(d*max(1, longer[name]), func() {
 				var zero T
 				read()
-				if out[sceneKeys-1] == zero {
+				if out[sharedKeys-1] == zero {
 					t.Error("a read missed a key that was always there")
 				}
 				clear(out)
@@ -202,7 +202,7 @@ func playScenes[T comparable](t *testing.T, d time.Duration, reads map[string]fu
 }
 
 func TestReadsSurviveTheCollector(t *testing.T) {
-	pinToOneCPU(t) // There, preemption falls inside a copy far more often.
+	keepToOneCPU(t) // There, preemption falls inside a copy far more often.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	defer debug.SetGCPercent(debug.SetGCPercent(20))
 	live := make([]*int, 500_000) // makes each collection last

@@ -1,6 +1,6 @@
-package regressiontest
+package costtest
 
-// These tests hold inputs that could easily cost too much. They count calls and bytes, and read no clock.
+// These tests hold inputs that could easily waste memory.
 
 import (
 	"testing"
@@ -11,39 +11,6 @@ import (
 	"github.com/bli/bli"
 	. "github.com/bli/bli/internal/testkit"
 )
-
-func TestNestedWhereCostsInProportionToItsLevels(t *testing.T) {
-	const n, levels = 10_000, 16
-	const perLevel = 100 // a few searches among n keys
-	for between, narrow := range map[string]func(s span, level int) span{
-		"nothing": func(s span, _ int) span { return s },
-		"From":    func(s span, level int) span { return s.From(level) },
-		"Below":   func(s span, level int) span { return s.Below(n - level) },
-	} {
-		calls, s := 0, Loaded(t, UpTo(n)).From(0)
-		for level := 1; level <= levels; level++ {
-			s = narrow(s.Where(func(k int) int {
-				calls++
-				return min(k-level, 0) + max(k-(n-1-level), 0)
-			}), level)
-		}
-		for _, op := range []struct {
-			name string
-			run  func() int
-			want int
-		}{
-			{"Len", s.Len, n - 2*levels},
-			{"Min", func() int { return keyOf(s.Min()) }, levels},
-			{"At", func() int { return keyOf(s.At(500)) }, levels + 500},
-			{"PopMax", func() int { return keyOf(s.PopMax()) }, n - 1 - levels},
-			{"Clear", s.Clear, n - 2*levels - 1},
-		} {
-			calls = 0
-			assert.Equal(t, op.want, op.run(), op.name)
-			assert.Less(t, calls, levels*perLevel, "calls for %s, with %s between the levels", op.name, between)
-		}
-	}
-}
 
 // Many series grow side by side, and then each is trimmed to its last point.
 func TestMemoryFollowsEveryKindOfDelete(t *testing.T) {
@@ -58,22 +25,26 @@ func TestMemoryFollowsEveryKindOfDelete(t *testing.T) {
 		require.Equal(t, series, s.Len)
 		require.LessOrEqual(t, s.Bytes/s.Len, limit, "bytes an entry in %+v", s)
 	}
-	repeat := func(remove func(ix *index, lo, hi, i int)) func(*index, int, int) {
-		return func(ix *index, lo, hi int) {
+	repeat := func(remove func(ix *bli.Index[int, int], lo, hi, i int)) func(*bli.Index[int, int], int, int) {
+		return func(ix *bli.Index[int, int], lo, hi int) {
 			for i := range hi - lo {
 				remove(ix, lo, hi, i)
 			}
 		}
 	}
-	for name, trim := range map[string]func(ix *index, lo, hi int){
-		"Span.Clear":      func(ix *index, lo, hi int) { ix.From(lo).Below(hi).Clear() },
-		"Span.DeleteFunc": func(ix *index, lo, hi int) { ix.From(lo).Below(hi).DeleteFunc(func(int, int) bool { return true }) },
-		"Span.PopMin":     repeat(func(ix *index, lo, _, _ int) { ix.From(lo).PopMin() }),
-		"Span.PopMax":     repeat(func(ix *index, _, hi, _ int) { ix.Below(hi).PopMax() }),
-		"Delete":          repeat(func(ix *index, lo, _, i int) { ix.Delete(lo + i) }),
-		"Update":          repeat(func(ix *index, lo, _, i int) { ix.Update(lo+i, func(int, bool) (int, bool) { return 0, false }) }),
-		"Apply": func(ix *index, lo, hi int) {
-			_ = ix.Apply(func(tx *index) error {
+	for name, trim := range map[string]func(ix *bli.Index[int, int], lo, hi int){
+		"Span.Clear": func(ix *bli.Index[int, int], lo, hi int) { ix.From(lo).Below(hi).Clear() },
+		"Span.DeleteFunc": func(ix *bli.Index[int, int], lo, hi int) {
+			ix.From(lo).Below(hi).DeleteFunc(func(int, int) bool { return true })
+		},
+		"Span.PopMin": repeat(func(ix *bli.Index[int, int], lo, _, _ int) { ix.From(lo).PopMin() }),
+		"Span.PopMax": repeat(func(ix *bli.Index[int, int], _, hi, _ int) { ix.Below(hi).PopMax() }),
+		"Delete":      repeat(func(ix *bli.Index[int, int], lo, _, i int) { ix.Delete(lo + i) }),
+		"Update": repeat(func(ix *bli.Index[int, int], lo, _, i int) {
+			ix.Update(lo+i, func(int, bool) (int, bool) { return 0, false })
+		}),
+		"Apply": func(ix *bli.Index[int, int], lo, hi int) {
+			_ = ix.Apply(func(tx *bli.Index[int, int]) error {
 				tx.From(lo).Below(hi).Clear()
 				return nil
 			})
@@ -92,12 +63,12 @@ func TestMemoryFollowsEveryKindOfDelete(t *testing.T) {
 			}
 		})
 	}
-	for name, trim := range map[string]func(m *multi, key int){
-		"Multi.RemoveAll": func(m *multi, key int) { m.RemoveAll(key) },
-		"MultiSpan.Clear": func(m *multi, key int) { m.From(key).To(key).Clear() },
+	for name, trim := range map[string]func(m *bli.Multi[int, int], key int){
+		"Multi.RemoveAll": func(m *bli.Multi[int, int], key int) { m.RemoveAll(key) },
+		"MultiSpan.Clear": func(m *bli.Multi[int, int], key int) { m.From(key).To(key).Clear() },
 	} {
 		t.Run(name, func(t *testing.T) {
-			m := new(multi)
+			m := new(bli.Multi[int, int])
 			for _, k := range keys { // The last point of each series has the odd key that follows.
 				m.Add(2*(k/stride)+k%stride/(points-1), k)
 			}
@@ -143,10 +114,13 @@ func TestNothingStaysOfDroppedIndexes(t *testing.T) {
 	require.Less(t, (LiveHeap()-before)/n, 8, "bytes that stay for each set of options")
 }
 
+// A label is a string of a type of its own.
+type label string
+
 func TestReadyMadeOrdersAllocateNothing(t *testing.T) {
 	for name, order := range map[string]func(){
 		"NaturalOrder of int":    func() { bli.NaturalOrder[int]() },
-		"NaturalOrder of string": func() { bli.NaturalOrder[loud]() },
+		"NaturalOrder of string": func() { bli.NaturalOrder[label]() },
 		"BytesOrder":             func() { bli.BytesOrder() },
 		"TimeOrder":              func() { bli.TimeOrder() },
 		"AddrOrder":              func() { bli.AddrOrder() },

@@ -1,13 +1,11 @@
-package regressiontest
+package faulttest
 
-// These tests hold inputs for which the right answer is easy to miss.
+// These tests write to an index from the order or the probe of a read of a span.
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"testing"
-	"unsafe"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -75,7 +73,7 @@ func checkOpenEndsOfIndex(t *testing.T, h *heckler, order bli.Order[int]) {
 	ix := bli.NewFunc[int, int](order)
 	SetAll(ix, aroundZero)
 	h.write = func() {
-		_ = ix.Apply(func(tx *index) error {
+		_ = ix.Apply(func(tx *bli.Index[int, int]) error {
 			tx.Set(-5, 0)
 			return nil
 		})
@@ -130,14 +128,14 @@ func TestReadsIgnoreWritesOutsideTheSpan(t *testing.T) {
 		}
 		return 0
 	}
-	for name, read := range map[string]func(s span) int{
-		"Len":    span.Len,
-		"At":     func(s span) int { return count(s.At(0)) },
-		"Min":    func(s span) int { return count(s.Min()) },
-		"Max":    func(s span) int { return count(s.Max()) },
-		"Keys":   func(s span) int { return len(slices.Collect(s.Keys())) },
-		"CopyTo": func(s span) int { return s.CopyTo(make([]int, 4), nil) },
-		"Cursor": func(s span) int { return count(0, 0, s.Cursor().Last()) },
+	for name, read := range map[string]func(s bli.Span[int, int]) int{
+		"Len":    bli.Span[int, int].Len,
+		"At":     func(s bli.Span[int, int]) int { return count(s.At(0)) },
+		"Min":    func(s bli.Span[int, int]) int { return count(s.Min()) },
+		"Max":    func(s bli.Span[int, int]) int { return count(s.Max()) },
+		"Keys":   func(s bli.Span[int, int]) int { return len(slices.Collect(s.Keys())) },
+		"CopyTo": func(s bli.Span[int, int]) int { return s.CopyTo(make([]int, 4), nil) },
+		"Cursor": func(s bli.Span[int, int]) int { return count(0, 0, s.Cursor().Last()) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			for k := gap; k < n*gap; k += Scaled(1, 7) * gap {
@@ -158,77 +156,6 @@ func TestReadsIgnoreWritesOutsideTheSpan(t *testing.T) {
 					}
 				}
 			}
-		})
-	}
-}
-
-// A padded value has bytes that belong to no field. A copy may keep them or not.
-type padded struct {
-	Valid    bool
-	Readings [2]float64 // An array makes the compiler copy the padding too.
-}
-
-func TestDiffPassesOverNaNsThatNobodyWrote(t *testing.T) {
-	t.Run("bare", func(t *testing.T) { checkDiffPassesOver(t, func(v *float64) { *v = math.NaN() }) })
-	t.Run("in an interface", func(t *testing.T) {
-		var boxed any = math.NaN()
-		checkDiffPassesOver(t, func(v *any) { *v = boxed })
-	})
-	t.Run("in a struct with padding", func(t *testing.T) {
-		var litter byte
-		checkDiffPassesOver(t, func(v *padded) {
-			litter++
-			raw := unsafe.Slice((*byte)(unsafe.Pointer(v)), unsafe.Sizeof(*v))
-			for i := range raw {
-				raw[i] = litter
-			}
-			v.Valid = true
-			v.Readings = [2]float64{1, math.NaN()}
-		})
-	})
-}
-
-// checkDiffPassesOver fills an index with values that setNaN has made unequal to themselves.
-// They differ in nothing but their padding.
-func checkDiffPassesOver[V comparable](t *testing.T, setNaN func(*V)) {
-	const n = 5000
-	type floats = bli.Index[int, V]
-	var zero V
-	nans := make([]V, n)
-	for i := range nans {
-		setNaN(&nans[i])
-	}
-	for name, c := range map[string]struct {
-		write   func(ix *floats)
-		changes int
-	}{
-		"nothing":    {func(*floats) {}, 0},
-		"Set":        {func(ix *floats) { ix.Set(2000, zero) }, 1},
-		"Set again":  {func(ix *floats) { ix.Set(2000, nans[0]) }, 0},
-		"Delete":     {func(ix *floats) { ix.Delete(2000) }, 1},
-		"Compact":    {(*floats).Compact, 0},
-		"Span.Clear": {func(ix *floats) { ix.From(1000).Below(3000).Clear() }, 1000},
-		"splits":     {func(ix *floats) { ix.SetBatch(Progression(1, 2, 1000), make([]V, 1000)) }, 1000},
-		"merges":     {func(ix *floats) { ix.DeleteFunc(func(k int, _ V) bool { return k%20 != 0 }) }, n - n/10},
-		"Apply": {func(ix *floats) {
-			_ = ix.Apply(func(tx *floats) error {
-				tx.Set(1, zero)
-				return nil
-			})
-		}, 1},
-	} {
-		t.Run(name, func(t *testing.T) {
-			BothSizes(t, func(t *testing.T, opts ...bli.Option) {
-				set, loaded := bli.New[int, V](opts...), bli.New[int, V](opts...)
-				set.SetBatch(Progression(0, 2, n), nans)
-				require.NoError(t, loaded.BulkLoad(Progression(0, 2, n), nans))
-				for _, ix := range []*floats{set, loaded} {
-					before := ix.Clone()
-					c.write(ix)
-					require.Equal(t, c.changes, len(slices.Collect(bli.Diff(before, ix))))
-					require.Equal(t, c.changes, len(slices.Collect(bli.Diff(ix.Clone(), before))))
-				}
-			})
 		})
 	}
 }

@@ -1,8 +1,0 @@
-//go:build !linux
-
-package regressiontest
-
-import "testing"
-
-// pinToOneCPU does nothing here.
-func pinToOneCPU(*testing.T) {}
