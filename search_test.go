@@ -44,13 +44,13 @@ func eachSample(t *testing.T, f func(ix *Index[uint64, uint64], r uint64)) {
 
 func TestDescentsAgree(t *testing.T) {
 	eachSample(t, func(ix *Index[uint64, uint64], r uint64) {
-		var quick, twin, careful path
-		b := descendByRank(ix.root, r, &quick)
-		if b != descendGo(ix.root, r, &twin) || b != ix.descendSlow(ix.root, &bound[uint64]{key: r, side: beforeKey}, &careful) ||
-			quick != twin || quick != careful {
+		var fast, twin, slow path
+		b := descendByRank(ix.root, r, &fast)
+		if b != descendGo(ix.root, r, &twin) || b != ix.descendSlow(ix.root, &bound[uint64]{key: r, side: beforeKey}, &slow) ||
+			fast != twin || fast != slow {
 			t.Fatalf("the descents to %d differ", r)
 		}
-		for _, at := range quick.steps[:quick.height] {
+		for _, at := range fast.steps[:fast.height] {
 			for _, r := range []uint64{r, at.segment.rank(at.lane)} {
 				child, lane, tied := stepByRank(at.segment, r)
 				if child != at.segment.child(at.lane) || lane != at.lane || !tied && at.segment.rank(lane) == r && lane > 0 {
@@ -103,7 +103,7 @@ func TestTheTagsFindNearlyEveryKey(t *testing.T) {
 	require.Less(t, ranks-n, n*2/100, "searches of the directory")
 }
 
-func TestSearchesOfTheDigitsAgree(t *testing.T) {
+func TestSearchesOfThePartialKeysAgree(t *testing.T) {
 	eachSample(t, func(ix *Index[uint64, uint64], r uint64) {
 		p := place{rank: r}
 		p.bucket = descendGo(ix.root, r, &p.path)
@@ -125,7 +125,7 @@ func TestSearchesOfTheDigitsAgree(t *testing.T) {
 }
 
 // A reader trusts a permutation that it has loaded twice, so none may ever come back.
-func TestNoRosterComesBack(t *testing.T) {
+func TestNoPermutationComesBack(t *testing.T) {
 	const lanes = 16
 	rng := rand.New(rand.NewPCG(3, 4))
 	for range 200 {

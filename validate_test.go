@@ -87,14 +87,14 @@ func TestValidateNamesDamageToTheTree(t *testing.T) {
 }
 
 func TestValidateNamesDamageToASegment(t *testing.T) {
-	const badRoster, notEmptied = "does not list each lane once", "dropped, but not emptied"
+	const badPermutation, notEmptied = "does not list each lane once", "dropped, but not emptied"
 	damages{
 		"children":          {"a Segment has 4 children, but counts 5", func(p patient) { p.s.children++ }},
-		"lane listed twice": {badRoster, func(p patient) { p.s.publishPermutation(0, p.s.permutation(0)&^0xf0) }},
-		"child without a lane": {badRoster, func(p patient) {
+		"lane listed twice": {badPermutation, func(p patient) { p.s.publishPermutation(0, p.s.permutation(0)&^0xf0) }},
+		"child without a lane": {badPermutation, func(p patient) {
 			p.s.publishPermutation(0, p.s.permutation(0)+1)
 		}},
-		"too many lanes":     {badRoster, func(p patient) { p.s.publishPermutation(0, sortedPermutation(usualLanes+1)) }},
+		"too many lanes":     {badPermutation, func(p patient) { p.s.publishPermutation(0, sortedPermutation(usualLanes+1)) }},
 		"dropped with link":  {notEmptied, func(p patient) { *element(p.s.links, p.dropLane()) = &p.b.node }},
 		"dropped with count": {notEmptied, func(p patient) { p.s.add(p.dropLane(), 1) }},
 		"dropped with pivot": {notEmptied, func(p patient) { *element(p.s.ranks, p.dropLane()) = encodeRank(1) }},
@@ -135,7 +135,7 @@ func TestValidateNamesDamageToABucket(t *testing.T) {
 		"tag without an entry": {badTags, func(p patient) { p.b.setTag(p.freeSlot(), atHome) }},
 		"slot left reserved":   {badTags, func(p patient) { p.b.setTag(p.freeSlot(), reserved) }},
 		"spare set free":       {badTags, func(p patient) { p.b.setTag(spareSlot, free) }},
-		"digit":                {"has the wrong partial key", func(p patient) { *p.b.at(0) ^= 1 << p.b.slotBits }},
+		"partial key":          {"has the wrong partial key", func(p patient) { *p.b.at(0) ^= 1 << p.b.slotBits }},
 		"fingerprint": {"is not where its Hash leads", func(p patient) {
 			slot := p.b.slotAt(0)
 			p.b.setTag(slot, p.b.tag(slot)^1)

@@ -45,7 +45,7 @@ func checkLookupsAllocateNothing[K, V any](t *testing.T, ix *bli.Index[K, V], ke
 		}
 	}
 
-	t.Run("every read careful", func(t *testing.T) {
+	t.Run("every read slow", func(t *testing.T) {
 		pause.Slow = true
 		defer func() { pause.Slow = false }()
 		check("rest")
@@ -61,7 +61,7 @@ func checkLookupsAllocateNothing[K, V any](t *testing.T, ix *bli.Index[K, V], ke
 	})
 }
 
-func TestCarefulLookupsAllocateNothing(t *testing.T) {
+func TestSlowLookupsAllocateNothing(t *testing.T) {
 	eachOrder(t, func(t *testing.T, order bli.Order[int]) {
 		checkLookupsAllocateNothing(t, bli.NewFunc[int, int](order, tiny...), func(i int) int { return 1000 * i })
 	})

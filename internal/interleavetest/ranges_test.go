@@ -2,7 +2,7 @@
 
 package interleavetest
 
-// In these scenes, writes move the entries of a bucket while a read looks there for the end of its
+// In these scenarios, writes move the entries of a bucket while a read looks there for the end of its
 // range, or for a key a little ahead.
 
 import (

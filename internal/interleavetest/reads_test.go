@@ -2,7 +2,7 @@
 
 package interleavetest
 
-// This file has the reads of a theatre. Each checks its answer against the history of the contents.
+// This file has the reads of a driver. Each checks its answer against the history of the contents.
 
 import (
 	"fmt"
@@ -12,79 +12,79 @@ import (
 )
 
 // begin starts a read: it must see every write that has finished.
-func (th *theatre[K, V]) begin() {
+func (dr *driver[K, V]) begin() {
 	keep := 1
-	if th.writing {
+	if dr.writing {
 		keep = 2
 	}
-	if drop := len(th.worlds) - keep; drop > 0 {
-		th.worlds, th.earliest = th.worlds[drop:], max(th.earliest-drop, 0)
+	if drop := len(dr.worlds) - keep; drop > 0 {
+		dr.worlds, dr.earliest = dr.worlds[drop:], max(dr.earliest-drop, 0)
 	}
-	th.loads, th.mayWait = 0, false
+	dr.loads, dr.mayWait = 0, false
 }
 
 // beginWaiting is begin for a read that may wait for the write in progress.
-func (th *theatre[K, V]) beginWaiting() {
-	th.begin()
-	th.mayWait = true
+func (dr *driver[K, V]) beginWaiting() {
+	dr.begin()
+	dr.mayWait = true
 }
 
 // linearize requires a world, not before that of the last read, that shows what was read.
-func (th *theatre[K, V]) linearize(shows func(*world) bool, format string, args ...any) {
-	i := slices.IndexFunc(th.worlds[th.earliest:], shows)
+func (dr *driver[K, V]) linearize(shows func(*world) bool, format string, args ...any) {
+	i := slices.IndexFunc(dr.worlds[dr.earliest:], shows)
 	if i < 0 {
-		th.t.Fatalf("after %d writes, no moment explains: %s", th.writes, fmt.Sprintf(format, args...))
+		dr.t.Fatalf("after %d writes, no moment explains: %s", dr.writes, fmt.Sprintf(format, args...))
 	}
-	th.earliest += i
+	dr.earliest += i
 }
 
-func (th *theatre[K, V]) get(k int) {
-	th.begin()
-	val, ok := th.ix.Get(th.key(k))
+func (dr *driver[K, V]) get(k int) {
+	dr.begin()
+	val, ok := dr.ix.Get(dr.key(k))
 	version := int32(0)
 	if ok {
-		version = th.decoded(val)
+		version = dr.decoded(val)
 	}
-	th.linearize(func(w *world) bool { return w[k] == version }, "Get(%d) = %d", k, version)
+	dr.linearize(func(w *world) bool { return w[k] == version }, "Get(%d) = %d", k, version)
 }
 
-func (th *theatre[K, V]) seek(k int, dir direction) {
-	th.begin()
-	seek := th.ix.Ceil
+func (dr *driver[K, V]) seek(k int, dir direction) {
+	dr.begin()
+	seek := dr.ix.Ceil
 	if dir == backward {
-		seek = th.ix.Floor
+		seek = dr.ix.Floor
 	}
 	switch {
 	case k == 0 && dir == forward:
-		seek = func(K) (K, V, bool) { return th.ix.Min() }
+		seek = func(K) (K, V, bool) { return dr.ix.Min() }
 	case k == universe-1 && dir == backward:
-		seek = func(K) (K, V, bool) { return th.ix.Max() }
-	case th.rng.IntN(8) == 0 && dir == forward:
-		seek = func(K) (K, V, bool) { return th.where(k, universe).Min() }
-	case th.rng.IntN(8) == 0 && dir == backward:
-		seek = func(K) (K, V, bool) { return th.where(0, k).Max() }
+		seek = func(K) (K, V, bool) { return dr.ix.Max() }
+	case dr.rng.IntN(8) == 0 && dir == forward:
+		seek = func(K) (K, V, bool) { return dr.where(k, universe).Min() }
+	case dr.rng.IntN(8) == 0 && dir == backward:
+		seek = func(K) (K, V, bool) { return dr.where(0, k).Max() }
 	}
-	key, val, ok := seek(th.key(k))
-	th.linearize(func(w *world) bool {
+	key, val, ok := seek(dr.key(k))
+	dr.linearize(func(w *world) bool {
 		want, found := w.next(k, dir)
-		return found == ok && (!ok || th.index(key) == want && th.decoded(val) == w[want])
+		return found == ok && (!ok || dr.index(key) == want && dr.decoded(val) == w[want])
 	}, "seek(%d, %d) = %v, %v, %t", k, dir, key, val, ok)
 }
 
-func (th *theatre[K, V]) len() {
-	th.begin()
-	n := th.ix.Len()
-	th.linearize(func(w *world) bool { return w.count(0, universe) == n }, "Len() = %d", n)
+func (dr *driver[K, V]) len() {
+	dr.begin()
+	n := dr.ix.Len()
+	dr.linearize(func(w *world) bool { return w.count(0, universe) == n }, "Len() = %d", n)
 }
 
-func (th *theatre[K, V]) ever(shows func(*world) bool) bool {
-	return slices.ContainsFunc(th.worlds, shows)
+func (dr *driver[K, V]) ever(shows func(*world) bool) bool {
+	return slices.ContainsFunc(dr.worlds, shows)
 }
 
 // steppedAtOnce checks that a step of an iteration, from last to k, saw one moment. At the end of
 // the span, k is end.
-func (th *theatre[K, V]) steppedAtOnce(last, k, end int, version int32, dir direction) {
-	th.linearize(func(w *world) bool {
+func (dr *driver[K, V]) steppedAtOnce(last, k, end int, version int32, dir direction) {
+	dr.linearize(func(w *world) bool {
 		want, found := w.next(last+int(dir), dir)
 		if !found || (want-end)*int(dir) >= 0 {
 			return k == end
@@ -93,114 +93,114 @@ func (th *theatre[K, V]) steppedAtOnce(last, k, end int, version int32, dir dire
 	}, "the step from %d to %d, with the version %d", last, k, version)
 }
 
-func (th *theatre[K, V]) span(lo, hi int) bli.Span[K, V] {
-	return th.ix.From(th.key(lo)).To(th.key(hi))
+func (dr *driver[K, V]) span(lo, hi int) bli.Span[K, V] {
+	return dr.ix.From(dr.key(lo)).To(dr.key(hi))
 }
 
-func (th *theatre[K, V]) where(lo, hi int) bli.Span[K, V] {
-	return th.ix.Where(func(key K) int { return th.index(key) - min(max(th.index(key), lo), hi) })
+func (dr *driver[K, V]) where(lo, hi int) bli.Span[K, V] {
+	return dr.ix.Where(func(key K) int { return dr.index(key) - min(max(dr.index(key), lo), hi) })
 }
 
 // scan iterates from lo to hi, both included, and calls between after each step.
-func (th *theatre[K, V]) scan(lo, hi int, dir direction, between func()) {
-	seq, last, end := th.span(lo, hi).All(), lo-1, hi+1
+func (dr *driver[K, V]) scan(lo, hi int, dir direction, between func()) {
+	seq, last, end := dr.span(lo, hi).All(), lo-1, hi+1
 	if dir == backward {
-		seq, last, end = th.span(lo, hi).Backward(), end, last
+		seq, last, end = dr.span(lo, hi).Backward(), end, last
 	}
-	if th.rng.IntN(8) == 0 {
-		if seq = th.where(lo, hi).All(); dir == backward {
-			seq = th.where(lo, hi).Backward()
+	if dr.rng.IntN(8) == 0 {
+		if seq = dr.where(lo, hi).All(); dir == backward {
+			seq = dr.where(lo, hi).Backward()
 		}
 	}
-	th.begin()
+	dr.begin()
 	for key, val := range seq {
-		th.steppedAtOnce(last, th.index(key), end, th.decoded(val), dir)
-		last = th.index(key)
+		dr.steppedAtOnce(last, dr.index(key), end, dr.decoded(val), dir)
+		last = dr.index(key)
 		between()
-		th.begin()
+		dr.begin()
 	}
-	th.steppedAtOnce(last, end, end, 0, dir)
+	dr.steppedAtOnce(last, end, end, 0, dir)
 }
 
 // eitherSpan returns the keys from lo to hi, now and then by a probe.
-func (th *theatre[K, V]) eitherSpan(lo, hi int) bli.Span[K, V] {
-	if th.rng.IntN(8) == 0 {
-		return th.where(lo, hi)
+func (dr *driver[K, V]) eitherSpan(lo, hi int) bli.Span[K, V] {
+	if dr.rng.IntN(8) == 0 {
+		return dr.where(lo, hi)
 	}
-	return th.span(lo, hi)
+	return dr.span(lo, hi)
 }
 
-func (th *theatre[K, V]) copy(lo, hi int) {
+func (dr *driver[K, V]) copy(lo, hi int) {
 	keys, vals := make([]K, 2*(hi-lo+1)), make([]V, 2*(hi-lo+1))
-	th.beginWaiting()
-	n, got := th.eitherSpan(lo, hi).CopyTo(keys, vals), make([]int32, hi-lo+1)
+	dr.beginWaiting()
+	n, got := dr.eitherSpan(lo, hi).CopyTo(keys, vals), make([]int32, hi-lo+1)
 	for i, key := range keys[:n] {
-		if i > 0 && th.index(key) <= th.index(keys[i-1]) {
-			th.t.Fatalf("%v follows %v", key, keys[i-1])
+		if i > 0 && dr.index(key) <= dr.index(keys[i-1]) {
+			dr.t.Fatalf("%v follows %v", key, keys[i-1])
 		}
-		got[th.index(key)-lo] = th.decoded(vals[i])
+		got[dr.index(key)-lo] = dr.decoded(vals[i])
 	}
-	th.linearize(func(w *world) bool { return slices.Equal(w[lo:hi+1], got) }, "CopyTo from %d = %v", lo, got)
+	dr.linearize(func(w *world) bool { return slices.Equal(w[lo:hi+1], got) }, "CopyTo from %d = %v", lo, got)
 }
 
-func (th *theatre[K, V]) count(lo, hi int) {
-	th.beginWaiting()
-	n := th.eitherSpan(lo, hi).Len()
-	th.linearize(func(w *world) bool { return w.count(lo, hi+1) == n }, "Span.Len from %d to %d = %d", lo, hi, n)
+func (dr *driver[K, V]) count(lo, hi int) {
+	dr.beginWaiting()
+	n := dr.eitherSpan(lo, hi).Len()
+	dr.linearize(func(w *world) bool { return w.count(lo, hi+1) == n }, "Span.Len from %d to %d = %d", lo, hi, n)
 }
 
 // at reads the position that a key near the focus has.
-func (th *theatre[K, V]) at() {
-	th.beginWaiting()
-	i := th.worlds[0].count(0, th.near(20))
-	key, val, ok := th.ix.At(i)
-	th.linearize(func(w *world) bool {
+func (dr *driver[K, V]) at() {
+	dr.beginWaiting()
+	i := dr.worlds[0].count(0, dr.near(20))
+	key, val, ok := dr.ix.At(i)
+	dr.linearize(func(w *world) bool {
 		if !ok {
 			return w.count(0, universe) <= i
 		}
-		return w[th.index(key)] == th.decoded(val) && w.count(0, th.index(key)) == i
+		return w[dr.index(key)] == dr.decoded(val) && w.count(0, dr.index(key)) == i
 	}, "At(%d) = %v, %v, %t", i, key, val, ok)
 }
 
-func (th *theatre[K, V]) batch() {
-	th.begin()
-	at := [...]int{th.near(12), th.near(12), th.near(12)}
+func (dr *driver[K, V]) batch() {
+	dr.begin()
+	at := [...]int{dr.near(12), dr.near(12), dr.near(12)}
 	var vals [len(at)]V
-	th.ix.GetBatch([]K{th.key(at[0]), th.key(at[1]), th.key(at[2])}, vals[:], nil)
+	dr.ix.GetBatch([]K{dr.key(at[0]), dr.key(at[1]), dr.key(at[2])}, vals[:], nil)
 	for i, k := range at {
-		if !th.ever(func(w *world) bool { return w[k] == th.decoded(vals[i]) }) {
-			th.t.Fatalf("after %d writes, GetBatch gives %v for %d", th.writes, vals[i], k)
+		if !dr.ever(func(w *world) bool { return w[k] == dr.decoded(vals[i]) }) {
+			dr.t.Fatalf("after %d writes, GetBatch gives %v for %d", dr.writes, vals[i], k)
 		}
 	}
 }
 
 // diff lists the whole index as its changes from an empty one, while the writer goes on.
-func (th *theatre[K, V]) diff() {
-	th.beginWaiting()
+func (dr *driver[K, V]) diff() {
+	dr.beginWaiting()
 	var got world
-	for c := range bli.DiffFunc(new(bli.Index[K, V]), th.ix, func(V, V) bool { return false }) {
-		got[th.index(c.Key)] = th.decoded(c.New)
+	for c := range bli.DiffFunc(new(bli.Index[K, V]), dr.ix, func(V, V) bool { return false }) {
+		got[dr.index(c.Key)] = dr.decoded(c.New)
 	}
-	th.linearize(func(w *world) bool { return got == *w }, "Diff")
+	dr.linearize(func(w *world) bool { return got == *w }, "Diff")
 }
 
 // firstThatMayWait is the place among the reads from which on they may wait for the writer.
 const firstThatMayWait = 8
 
 // reads returns one read of each kind around the focus.
-func (th *theatre[K, V]) reads(between func()) []func() {
-	lo, hi := max(th.focus-40, 0), min(th.focus+40, universe-1)
+func (dr *driver[K, V]) reads(between func()) []func() {
+	lo, hi := max(dr.focus-40, 0), min(dr.focus+40, universe-1)
 	return []func(){
-		func() { th.get(th.near(12)) },
-		func() { th.seek(th.near(12), forward) },
-		func() { th.seek(th.near(12), backward) },
-		th.len,
-		func() { th.seek([]int{0, universe - 1}[th.writes%2], direction(1-th.writes%2*2)) },
-		th.batch,
-		func() { th.scan(lo, hi, forward, between) },
-		func() { th.scan(lo, hi, backward, between) },
-		th.at,
-		func() { th.copy(lo, hi) },
-		func() { th.count(lo, hi) },
+		func() { dr.get(dr.near(12)) },
+		func() { dr.seek(dr.near(12), forward) },
+		func() { dr.seek(dr.near(12), backward) },
+		dr.len,
+		func() { dr.seek([]int{0, universe - 1}[dr.writes%2], direction(1-dr.writes%2*2)) },
+		dr.batch,
+		func() { dr.scan(lo, hi, forward, between) },
+		func() { dr.scan(lo, hi, backward, between) },
+		dr.at,
+		func() { dr.copy(lo, hi) },
+		func() { dr.count(lo, hi) },
 	}
 }

@@ -124,7 +124,7 @@ var tableReads = map[string]tableRead{
 	},
 }
 
-func eachTableScene(t *testing.T, test func(t *testing.T, w tableWrite, read tableRead)) {
+func eachTableScenario(t *testing.T, test func(t *testing.T, w tableWrite, read tableRead)) {
 	for _, w := range tableWrites {
 		for name, read := range tableReads {
 			t.Run(w.name+"/"+name, func(t *testing.T) { test(t, w, read) })
@@ -140,7 +140,7 @@ func answers(w tableWrite, read tableRead) (before, after []part) {
 	return before, read(c)
 }
 
-// requireParts is require.Equal, at a cost that a scene can bear a million times.
+// requireParts is require.Equal, at a cost that a scenario can bear a million times.
 func requireParts(t *testing.T, got, want []part) {
 	if !slices.Equal(got, want) {
 		t.Fatalf("the read gave %v, want %v", got, want)
@@ -150,21 +150,21 @@ func requireParts(t *testing.T, got, want []part) {
 // atManyOverlaps is a cheaper atEachOverlap. After a load it lets the writer finish, and in
 // another try lets it make only a few stores. Of so many loads as stride it tries one, and after
 // the writer's next store it tries the next.
-func atManyOverlaps(stride int, scene func() (write, read func())) {
+func atManyOverlaps(stride int, scenario func() (write, read func())) {
 	const mostOfAFew, all = 8, 1 << 30
 	for stores := 0; ; stores++ {
-		if _, finished := overlap(scene, stores, 0, 0); finished {
+		if _, finished := overlap(scenario, stores, 0, 0); finished {
 			return
 		}
 		for load, stopped := 1+stores%stride, true; stopped; load += stride {
-			stopped, _ = overlap(scene, stores, load, all)
-			overlap(scene, stores, load, 1+(stores+load)%mostOfAFew)
+			stopped, _ = overlap(scenario, stores, load, all)
+			overlap(scenario, stores, load, 1+(stores+load)%mostOfAFew)
 		}
 	}
 }
 
 func TestAViewIsFixedAfterEachStore(t *testing.T) {
-	eachTableScene(t, func(t *testing.T, w tableWrite, read tableRead) {
+	eachTableScenario(t, func(t *testing.T, w tableWrite, read tableRead) {
 		before, after := answers(w, read)
 		c := newCatalog()
 		c.pad(w.padding)
@@ -181,7 +181,7 @@ func TestAViewIsFixedAfterEachStore(t *testing.T) {
 }
 
 func TestAReadWithoutAViewSeesTheLastCommit(t *testing.T) {
-	eachTableScene(t, func(t *testing.T, w tableWrite, read tableRead) {
+	eachTableScenario(t, func(t *testing.T, w tableWrite, read tableRead) {
 		before, after := answers(w, read)
 		for stores, finished := 0, false; !finished; stores++ {
 			c := newCatalog()
@@ -200,7 +200,7 @@ func TestAReadWithoutAViewSeesTheLastCommit(t *testing.T) {
 }
 
 func TestAViewIsFixedInEachOverlap(t *testing.T) {
-	eachTableScene(t, func(t *testing.T, w tableWrite, read tableRead) {
+	eachTableScenario(t, func(t *testing.T, w tableWrite, read tableRead) {
 		before, _ := answers(w, read)
 		atManyOverlaps(w.stride, func() (write, check func()) {
 			c := newCatalog()

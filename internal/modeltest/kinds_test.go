@@ -27,8 +27,8 @@ type kind[K any] struct {
 	same    func(a, b K) bool // tells equal keys apart; optional
 
 	// Only for keys that point to memory which the caller can change.
-	clone    func(K) K
-	scribble func(K)
+	clone   func(K) K
+	clobber func(K)
 }
 
 func (k kind[K]) respelled(key K) K {
@@ -122,13 +122,13 @@ var (
 	celsiuses = floats(func(w uint64) celsius { return celsius(math.Float32frombits(uint32(w))) })
 
 	byteSlices = kind[[]byte]{
-		order:    bli.BytesOrder(),
-		compare:  bytes.Compare,
-		key:      func(w uint64) []byte { return []byte(text(w)) },
-		respell:  func(b []byte) []byte { return append([]byte{}, b...) },
-		edges:    [][]byte{nil, {0}, {0, 0}, {0xff}},
-		clone:    bytes.Clone,
-		scribble: scribbleBytes,
+		order:   bli.BytesOrder(),
+		compare: bytes.Compare,
+		key:     func(w uint64) []byte { return []byte(text(w)) },
+		respell: func(b []byte) []byte { return append([]byte{}, b...) },
+		edges:   [][]byte{nil, {0}, {0, 0}, {0xff}},
+		clone:   bytes.Clone,
+		clobber: clobberBytes,
 	}
 
 	// monotonic is a fixed instant that carries a monotonic clock reading.
@@ -225,14 +225,14 @@ func pairs[A, B any](a kind[A], b kind[B]) kind[bli.Pair[A, B]] {
 		respell: func(p pair) pair { return pair{First: a.respelled(p.First), Second: b.respelled(p.Second)} },
 		same:    func(x, y pair) bool { return a.identical(x.First, y.First) && b.identical(x.Second, y.Second) },
 	}
-	if a.scribble != nil || b.scribble != nil {
+	if a.clobber != nil || b.clobber != nil {
 		k.clone = func(p pair) pair { return pair{First: a.copied(p.First), Second: b.copied(p.Second)} }
-		k.scribble = func(p pair) {
-			if a.scribble != nil {
-				a.scribble(p.First)
+		k.clobber = func(p pair) {
+			if a.clobber != nil {
+				a.clobber(p.First)
 			}
-			if b.scribble != nil {
-				b.scribble(p.Second)
+			if b.clobber != nil {
+				b.clobber(p.Second)
 			}
 		}
 	}

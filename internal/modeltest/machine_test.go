@@ -28,7 +28,7 @@ type subject struct {
 }
 
 type machine[K any, V comparable] struct {
-	rig[*bli.Index[K, V]]
+	harness[*bli.Index[K, V]]
 	u      *universe[K]
 	given  copies[K]
 	empty  func() *bli.Index[K, V]
@@ -51,7 +51,7 @@ func (r recipe[K, V]) start(t testing.TB, src Source, words []uint64, opts []bli
 	m.empty = func() *bli.Index[K, V] { return r.newIndex(opts...) }
 	m.focus = interval{0, len(m.u.keys)}
 	m.replica = &replica[*bli.Index[K, V]]{ix: m.empty()}
-	m.t, m.src, m.verify, m.scribble = t, src, m.verifyIndex, m.given.scribbler()
+	m.t, m.src, m.verify, m.clobber = t, src, m.verifyIndex, m.given.clobberer()
 	m.ops = []operation{
 		{"read", 20, func() { m.read(m.pick()) }},
 		{"Set", 20, func() { m.set(m.pick()) }},
@@ -70,7 +70,7 @@ func (r recipe[K, V]) start(t testing.TB, src Source, words []uint64, opts []bli
 		{"Clone", 1, m.clone},
 		{"visit a clone", 3, m.visitClone},
 		{"Apply", 2, m.apply},
-		{"upheaval", 3, m.upheaval},
+		{"write to the whole tree", 3, m.wholeTreeWrite},
 		{"SetEntry", 6, func() { m.setEntry(m.pick()) }},
 		{"SetBatch", 3, m.setBatch},
 		{"DeleteFunc", 2, m.deleteFunc},
@@ -79,7 +79,7 @@ func (r recipe[K, V]) start(t testing.TB, src Source, words []uint64, opts []bli
 		{"MarshalJSON and String", 1, m.print},
 		{"UnmarshalJSON", 1, m.unmarshal},
 		{"Patch", 10, m.patch},
-		{"loop across upheavals", 1, m.loopAcrossUpheavals},
+		{"loop across reshapes", 1, m.loopAcrossReshapes},
 	}
 	return m
 }

@@ -13,7 +13,7 @@ import (
 // A multiMachine applies each operation of Multi to a Multi and to the oracle,
 // where the pair of the ith key and the jth id has position i*len(ids)+j.
 type multiMachine[K, ID any] struct {
-	rig[*bli.Multi[K, ID]]
+	harness[*bli.Multi[K, ID]]
 	keys  *universe[K]
 	ids   *universe[ID]
 	given copies[bli.Pair[K, ID]]
@@ -37,9 +37,9 @@ func newMultiSubject[K, ID any](name string, keys kind[K], ids kind[ID], newMult
 	return multiSubject{name, func(t testing.TB, src Source, keyWords, idWords []uint64, opts []bli.Option) multiDriver {
 		m := &multiMachine[K, ID]{keys: newUniverse(keys, keyWords), ids: newUniverse(ids, idWords)}
 		m.given.kind = pairs(keys, ids)
-		m.rig = rig[*bli.Multi[K, ID]]{
+		m.harness = harness[*bli.Multi[K, ID]]{
 			replica: &replica[*bli.Multi[K, ID]]{ix: newMulti(opts...)},
-			lender:  lender{scribble: m.given.scribbler()},
+			lender:  lender{clobber: m.given.clobberer()},
 			t:       t,
 			src:     src,
 			verify:  m.verifyMulti,
@@ -190,7 +190,7 @@ func (m *multiMachine[K, ID]) meddle(at int) {
 func (m *multiMachine[K, ID]) get() {
 	k, r := m.keyOf(m.pick())
 	expect := func(id ID, _ struct{}, e entry) { m.expectPair(k, id, e) }
-	follow(&m.rig, paired(m.ix.Get(k)), r, false, Length(m.src, 7), expect, m.meddle)
+	follow(&m.harness, paired(m.ix.Get(k)), r, false, Length(m.src, 7), expect, m.meddle)
 }
 
 // span returns a span that is bounded by keys, by pairs, or by both.
@@ -250,8 +250,8 @@ func (m *multiMachine[K, ID]) view() (multiView[K, ID], interval) {
 
 func (m *multiMachine[K, ID]) scan(v multiView[K, ID], r interval, limit int, body func(int)) {
 	m.expectSummary(v, r)
-	follow(&m.rig, v.All(), r, false, limit, m.expectPair, body)
-	follow(&m.rig, v.Backward(), r, true, limit, m.expectPair, body)
+	follow(&m.harness, v.All(), r, false, limit, m.expectPair, body)
+	follow(&m.harness, v.Backward(), r, true, limit, m.expectPair, body)
 }
 
 func (m *multiMachine[K, ID]) walk() {
@@ -361,7 +361,7 @@ func (m *multiMachine[K, ID]) roughOps() []operation {
 		{"Clear", 1, m.clear},
 		{"Compact", 1, m.compact},
 		{"BulkLoad", 1, m.reload},
-		{"loop across upheavals", 1, m.loopAcrossUpheavals},
+		{"loop across reshapes", 1, m.loopAcrossReshapes},
 	}...)
 }
 

@@ -94,7 +94,7 @@ func TestPrefixOfByteSlices(t *testing.T) {
 			buffer, n := bytes.Clone(key), len(key)-i%(len(key)+1)/2
 			s := bli.Prefix(ix, buffer[:n])
 			require.Equal(t, key, buffer, "%s: Prefix has changed its argument", name)
-			scribbleBytes(buffer)
+			clobberBytes(buffer)
 
 			want := slices.DeleteFunc(slices.Clone(keys), func(k []byte) bool { return !bytes.HasPrefix(k, key[:n]) })
 			require.True(t, slices.EqualFunc(want, slices.Collect(s.Keys()), bytes.Equal), "%s: prefix %q", name, key[:n])

@@ -139,7 +139,7 @@ func (m *machine[K, V]) print() {
 		return
 	}
 	l := newListing[K, V]()
-	follow(&m.rig, v.All(), r, false, math.MaxInt, func(k K, val V, e entry) {
+	follow(&m.harness, v.All(), r, false, math.MaxInt, func(k K, val V, e entry) {
 		m.expectEntry("scan", k, val, e)
 		l.add(k, val)
 	}, nil)
@@ -182,7 +182,7 @@ func (m *multiMachine[K, ID]) print() {
 	l := newMultiListing[K, ID]()
 	var key K
 	var ids []ID
-	follow(&m.rig, v.All(), r, false, math.MaxInt, func(k K, id ID, e entry) {
+	follow(&m.harness, v.All(), r, false, math.MaxInt, func(k K, id ID, e entry) {
 		if m.expectPair(k, id, e); ids == nil {
 			key = k
 		}

@@ -1,7 +1,7 @@
 package modeltest
 
 // This file holds the kinds of key that point to memory. Their orders panic when
-// they are given a key that was scribbled over.
+// they are given a key that was overwritten.
 
 import (
 	"bytes"
@@ -20,7 +20,7 @@ const (
 	removedKey = "the order was given a key that the index had removed"
 )
 
-func scribbleBytes(b []byte) {
+func clobberBytes(b []byte) {
 	for i := range b {
 		b[i] = graffiti
 	}
@@ -82,8 +82,8 @@ func recordKind(order bli.Order[*record], compare func(a, b *record) int) kind[*
 		edges:   []*record{{}, {id: math.MinInt64}, {tenant: "\xff", id: math.MaxInt64, name: []byte{0xff}}},
 		same:    equal[*record],
 		clone:   func(r *record) *record { return &record{tenant: r.tenant, id: r.id, name: bytes.Clone(r.name)} },
-		scribble: func(r *record) {
-			scribbleBytes(r.name)
+		clobber: func(r *record) {
+			clobberBytes(r.name)
 			*r = record{tenant: "gone", id: ^r.id, gone: true}
 		},
 	}

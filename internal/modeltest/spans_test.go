@@ -144,7 +144,7 @@ func (m *machine[K, V]) scanAll(v view[K, V], r interval, backward bool, limit i
 	if backward {
 		seq = v.Backward()
 	}
-	follow(&m.rig, seq, r, backward, limit, func(k K, v V, e entry) { m.expectEntry("scan", k, v, e) }, body)
+	follow(&m.harness, seq, r, backward, limit, func(k K, v V, e entry) { m.expectEntry("scan", k, v, e) }, body)
 }
 
 func (m *machine[K, V]) scan() {
@@ -156,10 +156,10 @@ func (m *machine[K, V]) scan() {
 	switch choice := m.src.IntN(6); choice {
 	case 4:
 		expect := func(k K, _ struct{}, e entry) { m.expectKey("Keys", k, e) }
-		follow(&m.rig, paired(v.Keys()), r, false, limit, expect, body)
+		follow(&m.harness, paired(v.Keys()), r, false, limit, expect, body)
 	case 5:
 		expect := func(got V, _ struct{}, e entry) { m.expectValue("Values", e.key, got, true, e, true) }
-		follow(&m.rig, paired(v.Values()), r, false, limit, expect, body)
+		follow(&m.harness, paired(v.Values()), r, false, limit, expect, body)
 	default:
 		m.scanAll(v, r, choice%2 == 1, limit, body)
 	}
@@ -211,7 +211,7 @@ type steering struct {
 }
 
 // steer makes random moves within r, and calls body after each.
-func (m *rig[T]) steer(s steering, r interval, moves int, body func(at int)) {
+func (m *harness[T]) steer(s steering, r interval, moves int, body func(at int)) {
 	const beforeFirst, afterLast = -1, math.MaxInt - 1
 	c, at, backward := s.cursor, beforeFirst, false
 	// Half of the seeks go to a stored key nearby, or just beside one.

@@ -149,8 +149,8 @@ func (m *machine[K, V]) insert() {
 	})
 }
 
-// upheaval does one of the things that touch the whole tree.
-func (m *machine[K, V]) upheaval() {
+// wholeTreeWrite does one of the things that touch the whole tree.
+func (m *machine[K, V]) wholeTreeWrite() {
 	if m.gentle {
 		return
 	}

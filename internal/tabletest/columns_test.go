@@ -37,7 +37,7 @@ type checker[R any] interface {
 
 // A column is an index with its model.
 type column[K, R any] struct {
-	*rig[R]
+	*harness[R]
 	name    string
 	unique  bool
 	keys    func(*user) []K

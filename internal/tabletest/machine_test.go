@@ -17,8 +17,8 @@ import (
 	. "github.com/bli/bli/internal/testkit"
 )
 
-// A rig is the part of a machine that its columns need.
-type rig[R any] struct {
+// A harness is the part of a machine that its columns need.
+type harness[R any] struct {
 	t     *testing.T
 	src   Source
 	fault *fault
@@ -32,18 +32,18 @@ type rig[R any] struct {
 }
 
 // randomID is negative about half of the time.
-func (r *rig[R]) randomID() int { return r.src.IntN(r.idCount) - r.idCount/2 }
+func (r *harness[R]) randomID() int { return r.src.IntN(r.idCount) - r.idCount/2 }
 
 // randomWords returns up to most words, each out of so many choices, in either case.
-func (r *rig[R]) randomWords(most, choices int) []string {
+func (r *harness[R]) randomWords(most, choices int) []string {
 	return Tabulate(r.src.IntN(most+1), func(int) string { return r.randomWord(choices) })
 }
 
-func (r *rig[R]) randomWord(choices int) string {
+func (r *harness[R]) randomWord(choices int) string {
 	return fmt.Sprint([]string{"w", "W"}[r.src.IntN(2)], r.src.IntN(choices))
 }
 
-func (r *rig[R]) randomUser() *user {
+func (r *harness[R]) randomUser() *user {
 	const fewChoices = 12
 	r.revision++
 	return &user{
@@ -58,14 +58,14 @@ func (r *rig[R]) randomUser() *user {
 }
 
 // checkRow checks the result of a lookup. If want is nil, there should be none.
-func (r *rig[R]) checkRow(call string, want *user, row R, found bool) {
+func (r *harness[R]) checkRow(call string, want *user, row R, found bool) {
 	if found != (want != nil) || found && r.unwrap(row).Revision != want.Revision {
 		r.t.Fatalf("%s gave %+v, %v; want %+v", call, r.unwrap(row), found, want)
 	}
 }
 
 // randomFault returns a fault that most often fails no call.
-func (r *rig[R]) randomFault() fault {
+func (r *harness[R]) randomFault() fault {
 	if !OneIn(r.src, 5) {
 		return fault{}
 	}
@@ -74,7 +74,7 @@ func (r *rig[R]) randomFault() fault {
 
 // A machine is a table with its model.
 type machine[ID, R any] struct {
-	*rig[R]
+	*harness[R]
 	table   *bli.Table[ID, R]
 	id      func(int) ID
 	columns []checker[R]

@@ -66,7 +66,7 @@ func itself[T any](v T) T { return v }
 
 // valueRows returns a machine whose rows are structs, with numbers as ids.
 func valueRows(t *testing.T, src Source, idCount int) *machine[int, user] {
-	r := &rig[user]{
+	r := &harness[user]{
 		t: t, src: src, fault: new(fault), idCount: idCount,
 		wrap:   func(u *user) user { return *u },
 		unwrap: func(u user) *user { return &u },
@@ -85,7 +85,7 @@ func valueRows(t *testing.T, src Source, idCount int) *machine[int, user] {
 
 // pointerRows returns a machine whose rows are pointers, with strings as ids.
 func pointerRows(t *testing.T, src Source, idCount int) *machine[string, *user] {
-	r := &rig[*user]{
+	r := &harness[*user]{
 		t: t, src: src, fault: new(fault), idCount: idCount,
 		wrap: itself[*user], unwrap: itself[*user],
 	}
@@ -98,8 +98,8 @@ func pointerRows(t *testing.T, src Source, idCount int) *machine[string, *user] 
 }
 
 // newMachine returns a machine with the columns whose keys are strings.
-func newMachine[ID cmp.Ordered, R any](r *rig[R], id func(int) ID) *machine[ID, R] {
-	m := &machine[ID, R]{rig: r, id: id, committed: state{}}
+func newMachine[ID cmp.Ordered, R any](r *harness[R], id func(int) ID) *machine[ID, R] {
+	m := &machine[ID, R]{harness: r, id: id, committed: state{}}
 	rowID := faulty(r.fault, func(row R) ID { return id(r.unwrap(row).ID) })
 	compare := cmp.Compare[ID]
 	if OneIn(r.src, 2) {
@@ -111,7 +111,7 @@ func newMachine[ID cmp.Ordered, R any](r *rig[R], id func(int) ID) *machine[ID, 
 	r.compareIDs = func(a, b int) int { return compare(id(a), id(b)) }
 	m.keep(snapshot[R]{m.table.View(), m.committed}) // This view is older than the indexes.
 	m.columns = append(m.columns, &column[ID, R]{
-		rig: r, name: "id", unique: true, compare: compare, query: m.table.ByID(),
+		harness: r, name: "id", unique: true, compare: compare, query: m.table.ByID(),
 		keys: func(u *user) []ID { return []ID{id(u.ID)} },
 	})
 
@@ -133,7 +133,7 @@ func newMachine[ID cmp.Ordered, R any](r *rig[R], id func(int) ID) *machine[ID, 
 func addColumn[K, ID, R any](
 	m *machine[ID, R], f bli.Field[K, *user], compare func(a, b K) int,
 ) *column[K, R] {
-	c := &column[K, R]{rig: m.rig, name: f.Name, unique: f.Unique, keys: f.Keys, compare: compare}
+	c := &column[K, R]{harness: m.harness, name: f.Name, unique: f.Unique, keys: f.Keys, compare: compare}
 	field := bli.Field[K, R]{Name: f.Name, Order: f.Order, Unique: f.Unique}
 	if f.Key != nil {
 		c.keys = func(u *user) []K { return []K{f.Key(u)} }

@@ -23,8 +23,8 @@ const universe = 3000
 // A world is the contents of the index: the version of each key, or 0 if it is absent.
 type world [universe]int32
 
-// A theatre holds an index, its stopped writer and the history of its contents.
-type theatre[K, V any] struct {
+// A driver holds an index, its stopped writer and the history of its contents.
+type driver[K, V any] struct {
 	codecs[K, V]
 	t   *testing.T
 	rng *rand.Rand
@@ -63,8 +63,8 @@ const forward, backward direction = 1, -1
 
 const betweenWrites pause.Point = "between writes"
 
-func newTheatre[K, V any](t *testing.T, c codecs[K, V], seed uint64) *theatre[K, V] {
-	th := &theatre[K, V]{
+func newDriver[K, V any](t *testing.T, c codecs[K, V], seed uint64) *driver[K, V] {
+	dr := &driver[K, V]{
 		codecs: c, t: t, rng: rand.New(rand.NewPCG(seed, 1)),
 		ix:     bli.NewFunc[K, V](c.order, c.opts...),
 		worlds: []*world{{}}, seen: map[pause.Point]int{},
@@ -77,93 +77,93 @@ func newTheatre[K, V any](t *testing.T, c codecs[K, V], seed uint64) *theatre[K,
 			}
 		}()
 		for yieldToReader = yield; yield(betweenWrites); {
-			th.write()
+			dr.write()
 		}
 	})
-	th.resume = func() (pause.Point, bool) {
-		th.onWriter = func(p pause.Point) bool { return yieldToReader(p) }
-		defer func() { th.onWriter = nil }()
+	dr.resume = func() (pause.Point, bool) {
+		dr.onWriter = func(p pause.Point) bool { return yieldToReader(p) }
+		defer func() { dr.onWriter = nil }()
 		return next()
 	}
 	pause.Hook = func(p pause.Point) {
 		switch {
-		case th.onWriter != nil && p != pause.Load:
-			th.onWriter(p)
-		case th.onWriter == nil && p == pause.Wait && th.mayWait:
-			th.step()
-		case th.onWriter == nil:
+		case dr.onWriter != nil && p != pause.Load:
+			dr.onWriter(p)
+		case dr.onWriter == nil && p == pause.Wait && dr.mayWait:
+			dr.step()
+		case dr.onWriter == nil:
 			if p != pause.Load {
 				t.Fatalf("a reader stopped at %q", p)
 			}
-			if th.loads++; th.loads > mostLoads {
+			if dr.loads++; dr.loads > mostLoads {
 				t.Fatal("a read does not finish")
 			}
-			if th.onLoad != nil {
-				th.onLoad()
+			if dr.onLoad != nil {
+				dr.onLoad()
 			}
 		}
 	}
 	t.Cleanup(func() {
 		pause.Hook = nil
 		stop()
-		require.NoError(t, th.ix.Validate())
+		require.NoError(t, dr.ix.Validate())
 	})
-	return th
+	return dr
 }
 
 // step runs the writer to its next stop.
-func (th *theatre[K, V]) step() pause.Point {
-	p, _ := th.resume()
-	th.seen[p]++
+func (dr *driver[K, V]) step() pause.Point {
+	p, _ := dr.resume()
+	dr.seen[p]++
 	return p
 }
 
 // finishWrites runs the writer to the end of its nth write from here.
-func (th *theatre[K, V]) finishWrites(n int) {
+func (dr *driver[K, V]) finishWrites(n int) {
 	for n > 0 {
-		if th.step() == betweenWrites {
+		if dr.step() == betweenWrites {
 			n--
 		}
 	}
 }
 
-func (th *theatre[K, V]) near(spread int) int {
-	return min(max(th.focus+th.rng.IntN(2*spread+1)-spread, 0), universe-1)
+func (dr *driver[K, V]) near(spread int) int {
+	return min(max(dr.focus+dr.rng.IntN(2*spread+1)-spread, 0), universe-1)
 }
 
 // write makes one random write. Phases of growth and of decay take turns.
-func (th *theatre[K, V]) write() {
-	w := *th.worlds[len(th.worlds)-1]
-	th.version++
-	k, version := th.near(12), th.version
+func (dr *driver[K, V]) write() {
+	w := *dr.worlds[len(dr.worlds)-1]
+	dr.version++
+	k, version := dr.near(12), dr.version
 	var run func()
-	th.writes++
-	growing := th.writes/6000%2 == 0
-	switch dice := th.rng.IntN(1000); {
-	case th.run != 0 && th.head >= 0 && th.head < universe:
-		k, step := th.head, cmp.Compare(th.run, 0)
-		th.focus, th.head, th.run, w[k] = k, k+step, th.run-step, version
-		run = func() { th.ix.Set(th.key(k), th.val(version)) }
+	dr.writes++
+	growing := dr.writes/6000%2 == 0
+	switch dice := dr.rng.IntN(1000); {
+	case dr.run != 0 && dr.head >= 0 && dr.head < universe:
+		k, step := dr.head, cmp.Compare(dr.run, 0)
+		dr.focus, dr.head, dr.run, w[k] = k, k+step, dr.run-step, version
+		run = func() { dr.ix.Set(dr.key(k), dr.val(version)) }
 	case dice < 2:
-		run = func() { th.ix.Clone() }
+		run = func() { dr.ix.Clone() }
 	case dice < 3:
-		run = th.ix.Compact
+		run = dr.ix.Compact
 	case dice < 12:
-		end := min(k+1+th.rng.IntN(8), universe-1)
+		end := min(k+1+dr.rng.IntN(8), universe-1)
 		if !growing && dice < 5 {
-			end = min(k+th.rng.IntN(600), universe-1)
+			end = min(k+dr.rng.IntN(600), universe-1)
 		}
 		clear(w[k:end])
-		run = func() { th.ix.From(th.key(k)).Below(th.key(end)).Clear() }
+		run = func() { dr.ix.From(dr.key(k)).Below(dr.key(end)).Clear() }
 	case dice < 24:
-		other, fails := th.near(40), dice < 15
+		other, fails := dr.near(40), dice < 15
 		if !fails {
 			w[k], w[other] = 0, version
 		}
 		run = func() {
-			_ = th.ix.Apply(func(tx *bli.Index[K, V]) error { // the worlds check the outcome
-				tx.Delete(th.key(k))
-				tx.Set(th.key(other), th.val(version))
+			_ = dr.ix.Apply(func(tx *bli.Index[K, V]) error { // the worlds check the outcome
+				tx.Delete(dr.key(k))
+				tx.Set(dr.key(other), dr.val(version))
 				if fails {
 					return errors.New("undo")
 				}
@@ -174,48 +174,48 @@ func (th *theatre[K, V]) write() {
 		// The next run starts beyond an end, or anywhere.
 		least, _ := w.next(0, forward)
 		greatest, _ := w.next(universe-1, backward)
-		start := [][2]int{{least - 1, -40}, {greatest + 1, 40}, {k, 40}, {k, -40}}[th.rng.IntN(4)]
-		th.head, th.run, run = start[0], start[1], func() {}
+		start := [][2]int{{least - 1, -40}, {greatest + 1, 40}, {k, 40}, {k, -40}}[dr.rng.IntN(4)]
+		dr.head, dr.run, run = start[0], start[1], func() {}
 	case dice < 60:
 		w[k] = version
-		run = func() { th.ix.SetEntry(th.key(k), th.val(version)) }
+		run = func() { dr.ix.SetEntry(dr.key(k), dr.val(version)) }
 	case dice < 100:
 		if found, ok := w.next(k, backward); ok {
 			w[found] = 0
 		}
-		run = func() { th.ix.To(th.key(k)).PopMax() }
+		run = func() { dr.ix.To(dr.key(k)).PopMax() }
 	case dice < 180:
-		changes := th.changes(&w, growing)
-		run = func() { th.ix.Patch(changes...) }
+		changes := dr.changes(&w, growing)
+		run = func() { dr.ix.Patch(changes...) }
 	case growing && dice < 850 || dice < 300:
 		w[k] = version
-		run = func() { th.ix.Set(th.key(k), th.val(version)) }
+		run = func() { dr.ix.Set(dr.key(k), dr.val(version)) }
 	default:
 		if found, ok := w.next(k, forward); ok {
 			k = found
 		}
 		w[k] = 0
-		run = func() { th.ix.Delete(th.key(k)) }
+		run = func() { dr.ix.Delete(dr.key(k)) }
 	}
-	th.worlds, th.writing = append(th.worlds, &w), true
+	dr.worlds, dr.writing = append(dr.worlds, &w), true
 	run()
-	th.writing = false
+	dr.writing = false
 }
 
 // changes returns those of a random Patch, and makes them in w. They lie in one bucket or in several,
 // and now and then are too many to be made in place.
-func (th *theatre[K, V]) changes(w *world, growing bool) []bli.Change[K, V] {
-	n := []int{1, 2, 2, 2, 3, 4, 8, 20}[th.rng.IntN(8)]
-	spread := []int{3, 12, 60}[th.rng.IntN(3)]
+func (dr *driver[K, V]) changes(w *world, growing bool) []bli.Change[K, V] {
+	n := []int{1, 2, 2, 2, 3, 4, 8, 20}[dr.rng.IntN(8)]
+	spread := []int{3, 12, 60}[dr.rng.IntN(3)]
 	changes := make([]bli.Change[K, V], n)
 	for i := range changes {
-		k := th.near(spread)
-		kind, version := bli.Added, th.version
-		if dice := th.rng.IntN(4); dice == 0 || dice < 3 && !growing {
+		k := dr.near(spread)
+		kind, version := bli.Added, dr.version
+		if dice := dr.rng.IntN(4); dice == 0 || dice < 3 && !growing {
 			kind, version = bli.Removed, 0
 		}
 		w[k] = version
-		changes[i] = bli.Change[K, V]{Kind: kind, Key: th.key(k), New: th.val(version)}
+		changes[i] = bli.Change[K, V]{Kind: kind, Key: dr.key(k), New: dr.val(version)}
 	}
 	return changes
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // distrustSwitch points to the switch that sends reads down their slow paths. It is nil
-// except during TestCarefulPaths.
+// except during TestSlowPaths.
 var distrustSwitch *bool
 
 // distrust sets the switch, if there is one, and returns a function that sets it back. Writes
@@ -37,9 +37,9 @@ type transactor[T any] interface {
 	Apply(func(tx T) error) error
 }
 
-// A rig is the part of a model test that Index and Multi share: it draws
+// A harness is the part of a model test that Index and Multi share: it draws
 // operations, keeps a family of clones, and runs transactions.
-type rig[T transactor[T]] struct {
+type harness[T transactor[T]] struct {
 	*replica[T] // the one that operations work on
 	lender
 	t       testing.TB
@@ -53,7 +53,7 @@ type rig[T transactor[T]] struct {
 	last    string
 }
 
-// A stepper is a rig of any type.
+// A stepper is a harness of any type.
 type stepper interface {
 	step()
 	verifyAll()
@@ -65,19 +65,19 @@ type operation struct {
 	run    func()
 }
 
-func (r *rig[T]) failf(format string, args ...any) {
+func (r *harness[T]) failf(format string, args ...any) {
 	r.t.Helper()
 	r.t.Fatalf("step %d (%s), %d entries: %s", r.steps, r.last, len(r.want), fmt.Sprintf(format, args...))
 }
 
-func (r *rig[T]) expectCount(what string, got, want int) {
+func (r *harness[T]) expectCount(what string, got, want int) {
 	if got != want {
 		r.failf("%s = %d, want %d", what, got, want)
 	}
 }
 
 // step runs one operation. Scans and transactions call it from their bodies.
-func (r *rig[T]) step() {
+func (r *harness[T]) step() {
 	if r.depth == 3 {
 		return
 	}
@@ -98,14 +98,14 @@ func (r *rig[T]) step() {
 	}
 }
 
-func (r *rig[T]) someSteps() {
+func (r *harness[T]) someSteps() {
 	for range r.src.IntN(8) {
 		r.step()
 	}
 }
 
 // offset returns an argument for At within span, now and then out of range.
-func (r *rig[T]) offset(span interval) int {
+func (r *harness[T]) offset(span interval) int {
 	n := len(r.want.within(span))
 	if OneIn(r.src, 8) {
 		return []int{0, n - 1, n, -1, math.MinInt, math.MaxInt}[r.src.IntN(6)]
@@ -114,14 +114,14 @@ func (r *rig[T]) offset(span interval) int {
 }
 
 // on runs f with another replica as the current one.
-func (r *rig[T]) on(other *replica[T], f func()) {
+func (r *harness[T]) on(other *replica[T], f func()) {
 	current := r.replica
 	r.replica = other
 	r.keeping(&current.want, f)
 	r.replica = current
 }
 
-func (r *rig[T]) verifyAll() {
+func (r *harness[T]) verifyAll() {
 	r.verify()
 	for _, c := range r.clones {
 		r.on(c, r.verify)
@@ -129,7 +129,7 @@ func (r *rig[T]) verifyAll() {
 }
 
 // clone adds a clone of the current replica to the family.
-func (r *rig[T]) clone() {
+func (r *harness[T]) clone() {
 	c := &replica[T]{r.ix.Clone(), slices.Clone(r.want)}
 	if r.depth <= 1 && OneIn(r.src, 2) { // no loop or transaction holds r.ix
 		c.ix, r.ix = r.ix, c.ix
@@ -146,7 +146,7 @@ func (r *rig[T]) clone() {
 }
 
 // visitClone works on another member of the family.
-func (r *rig[T]) visitClone() {
+func (r *harness[T]) visitClone() {
 	if r.depth == 1 && len(r.clones) > 0 {
 		r.visited = r.clones[r.src.IntN(len(r.clones))]
 		r.on(r.visited, r.someSteps)
@@ -156,7 +156,7 @@ func (r *rig[T]) visitClone() {
 
 // transact runs a transaction that commits, fails or panics. It calls read on
 // the index while the transaction is open, and spoil on tx once it is over.
-func (r *rig[T]) transact(read func(), spoil func(tx T)) {
+func (r *harness[T]) transact(read func(), spoil func(tx T)) {
 	var err, wantErr error
 	var wantPanic any
 	switch r.src.IntN(4) {
@@ -198,7 +198,7 @@ func (r *rig[T]) transact(read func(), spoil func(tx T)) {
 // follow checks a scan of the interval span, for up to limit entries, against
 // the oracle as it stands at each step. It calls body, if any, with the position
 // of each.
-func follow[T transactor[T], K, V any](r *rig[T], seq func(func(K, V) bool), span interval, backward bool, limit int,
+func follow[T transactor[T], K, V any](r *harness[T], seq func(func(K, V) bool), span interval, backward bool, limit int,
 	expect func(k K, v V, want entry), body func(at int),
 ) {
 	stand := r.newStand()

@@ -15,95 +15,95 @@ import (
 )
 
 // wander moves the focus: mostly a little upwards, which makes appends.
-func (th *theatre[K, V]) wander() {
-	if th.focus = (th.focus + th.rng.IntN(2)) % universe; th.rng.IntN(1500) == 0 {
-		th.focus = th.rng.IntN(universe)
+func (dr *driver[K, V]) wander() {
+	if dr.focus = (dr.focus + dr.rng.IntN(2)) % universe; dr.rng.IntN(1500) == 0 {
+		dr.focus = dr.rng.IntN(universe)
 	}
 }
 
 // stopTheWriter makes every kind of read at every stop of the writer.
-func stopTheWriter[K, V any](th *theatre[K, V]) {
+func stopTheWriter[K, V any](dr *driver[K, V]) {
 	unseen := append([]pause.Point{
 		"cell", "spare", "begin", "move", "directory", "commit", "tag", "end", "count",
 		"smo: begin", "link", "pivot", "permutation", "smo: end", "write", "announce", "settle",
-	}, th.points...)
-	for th.writes < 14000 || len(unseen) > 0 && th.writes < 100000 {
-		unseen = slices.DeleteFunc(unseen, func(p pause.Point) bool { return th.seen[p] > 0 })
-		p := th.step()
+	}, dr.points...)
+	for dr.writes < 14000 || len(unseen) > 0 && dr.writes < 100000 {
+		unseen = slices.DeleteFunc(unseen, func(p pause.Point) bool { return dr.seen[p] > 0 })
+		p := dr.step()
 		if p == betweenWrites {
-			th.wander()
+			dr.wander()
 			continue
 		}
-		if th.seen[p] > 300 && th.rng.IntN(th.seen[p]) > 100 { // ever fewer of the common stops
+		if dr.seen[p] > 300 && dr.rng.IntN(dr.seen[p]) > 100 { // ever fewer of the common stops
 			continue
 		}
-		neverWait, mayWait := th.reads(func() {})[:firstThatMayWait], th.reads(nil)[firstThatMayWait:]
+		neverWait, mayWait := dr.reads(func() {})[:firstThatMayWait], dr.reads(nil)[firstThatMayWait:]
 		for _, read := range neverWait {
 			read()
 		}
-		for k := max(th.focus-13, 0); k <= min(th.focus+13, universe-1); k++ {
-			th.get(k)
-			th.seek(k, direction(k%2*2-1))
+		for k := max(dr.focus-13, 0); k <= min(dr.focus+13, universe-1); k++ {
+			dr.get(k)
+			dr.seek(k, direction(k%2*2-1))
 		}
-		th.len()
-		if th.rng.IntN(3) == 0 { // such a read takes the writer past some stops
-			mayWait[th.rng.IntN(len(mayWait))]()
+		dr.len()
+		if dr.rng.IntN(3) == 0 { // such a read takes the writer past some stops
+			mayWait[dr.rng.IntN(len(mayWait))]()
 		}
 	}
-	require.Empty(th.t, unseen, "the writer never stopped there")
-	th.finishWrites(1)
-	require.Positive(th.t, th.ix.Stats().BucketMerges)
+	require.Empty(dr.t, unseen, "the writer never stopped there")
+	dr.finishWrites(1)
+	require.Positive(dr.t, dr.ix.Stats().BucketMerges)
 }
 
 // stopTheReader stops each kind of read after each of its loads in turn, and lets
 // the writer finish some writes there.
-func stopTheReader[K, V any](th *theatre[K, V]) {
-	for round := 0; th.writes < 80000; round++ {
-		kind := round % len(th.reads(nil))
+func stopTheReader[K, V any](dr *driver[K, V]) {
+	for round := 0; dr.writes < 80000; round++ {
+		kind := round % len(dr.reads(nil))
 		for stop, stopped := 1, true; stopped; stop++ {
 			loads := 0
-			th.onLoad = func() {
+			dr.onLoad = func() {
 				if loads++; loads == stop {
-					th.finishWrites(1 + th.rng.IntN(4)*th.rng.IntN(8))
+					dr.finishWrites(1 + dr.rng.IntN(4)*dr.rng.IntN(8))
 				}
 			}
-			th.reads(func() {})[kind]()
+			dr.reads(func() {})[kind]()
 			stopped = loads >= stop && stop < 40+round%200
 			for range 4 {
-				th.wander()
+				dr.wander()
 			}
 		}
 	}
 }
 
 // stopBoth lets the writer make a random number of stores after any load.
-func stopBoth[K, V any](th *theatre[K, V]) {
+func stopBoth[K, V any](dr *driver[K, V]) {
 	advance := func() {
-		if th.loads < 2000 && th.rng.IntN(6) == 0 {
-			for range 1 + th.rng.IntN(5)*th.rng.IntN(6) {
-				th.step()
+		if dr.loads < 2000 && dr.rng.IntN(6) == 0 {
+			for range 1 + dr.rng.IntN(5)*dr.rng.IntN(6) {
+				dr.step()
 			}
 		}
 	}
-	th.onLoad = advance
-	for th.writes < 80000 {
-		reads := th.reads(advance)
+	dr.onLoad = advance
+	for dr.writes < 80000 {
+		reads := dr.reads(advance)
 		for range 12 {
-			reads[th.rng.IntN(6)]()
+			reads[dr.rng.IntN(6)]()
 		}
-		if reads[6+th.rng.IntN(5)](); th.rng.IntN(50) == 0 {
-			th.diff()
+		if reads[6+dr.rng.IntN(5)](); dr.rng.IntN(50) == 0 {
+			dr.diff()
 		}
 		for range 40 {
-			th.wander()
+			dr.wander()
 		}
 	}
 }
 
 func interleave[K, V any](t *testing.T, c codecs[K, V]) {
-	for i, play := range []func(*theatre[K, V]){stopTheWriter[K, V], stopTheReader[K, V], stopBoth[K, V]} {
+	for i, run := range []func(*driver[K, V]){stopTheWriter[K, V], stopTheReader[K, V], stopBoth[K, V]} {
 		t.Run([]string{"stop=writer", "stop=reader", "stop=both"}[i], func(t *testing.T) {
-			play(newTheatre(t, c, uint64(i)))
+			run(newDriver(t, c, uint64(i)))
 		})
 	}
 }

@@ -21,7 +21,7 @@ func nowAndThen(src Source, maxBits int, f func(at int)) (body func(at int), ste
 	}, 3*period + 50
 }
 
-func (m *machine[K, V]) loopAcrossUpheavals() {
+func (m *machine[K, V]) loopAcrossReshapes() {
 	if m.gentle {
 		return
 	}
@@ -80,17 +80,17 @@ func (m *machine[K, V]) reshape(at int) {
 func (m *machine[K, V]) outlive(rounds int) {
 	for range rounds {
 		m.reload(m.spread(len(m.u.keys)))
-		m.loopAcrossUpheavals()
+		m.loopAcrossReshapes()
 		m.verify()
 	}
 }
 
-func (m *multiMachine[K, ID]) loopAcrossUpheavals() {
+func (m *multiMachine[K, ID]) loopAcrossReshapes() {
 	body, steps := nowAndThen(m.src, 8, m.reshape)
 	if OneIn(m.src, 3) {
 		k, r := m.keyOf(m.pick())
 		expect := func(id ID, _ struct{}, e entry) { m.expectPair(k, id, e) }
-		follow(&m.rig, paired(m.ix.Get(k)), r, false, steps, expect, body)
+		follow(&m.harness, paired(m.ix.Get(k)), r, false, steps, expect, body)
 		return
 	}
 	v, r := m.view()
@@ -142,12 +142,12 @@ func (m *multiMachine[K, ID]) loadSpread(size int) {
 func (m *multiMachine[K, ID]) outlive(rounds int) {
 	for range rounds {
 		m.loadSpread(m.pairs())
-		m.loopAcrossUpheavals()
+		m.loopAcrossReshapes()
 		m.verify()
 	}
 }
 
-func TestModelLoopsOutliveUpheavals(t *testing.T) {
+func TestModelLoopsOutliveReshapes(t *testing.T) {
 	eachSubject(t, mainSubjects, func(t *testing.T, _ int, s subject) {
 		EachConfig(t, []Config{sparse, Defaults}, func(t *testing.T, opts ...bli.Option) {
 			defer failOnPanic(t)
@@ -157,7 +157,7 @@ func TestModelLoopsOutliveUpheavals(t *testing.T) {
 	})
 }
 
-func TestModelMultiLoopsOutliveUpheavals(t *testing.T) {
+func TestModelMultiLoopsOutliveReshapes(t *testing.T) {
 	t.Parallel()
 	for _, s := range multiSubjects {
 		t.Run(s.name, func(t *testing.T) {

@@ -2,7 +2,7 @@
 
 package interleavetest
 
-// In these scenes, whole writes come between the loads of a read, where chance would seldom put them.
+// In these scenarios, whole writes come between the loads of a read, where chance would seldom put them.
 
 import (
 	"slices"
@@ -137,7 +137,7 @@ func TestSeekInTheCopyOfABucketThatNarrowed(t *testing.T) {
 // can both miss it, and both see the others alike. Here it appears at the start of the second bucket,
 // and merges into a replacement of the first.
 func TestSeekPastABucketThatComesAndGoes(t *testing.T) {
-	atAllLoads(func() (acts []func(), read func()) {
+	atAllLoads(func() (writes []func(), read func()) {
 		ix := tens(natural, 3*perBucket, roomy...)
 		ix.To(90).Clear()
 		ix.From(150).To(170).Clear()
@@ -160,7 +160,7 @@ func TestSeekPastABucketThatComesAndGoes(t *testing.T) {
 
 // Here the bucket appears at the end of the first, and goes once it is empty.
 func TestSeekPastABucketThatComesAndEmpties(t *testing.T) {
-	atAllLoads(func() (acts []func(), read func()) {
+	atAllLoads(func() (writes []func(), read func()) {
 		ix := tens(natural, 3*perBucket, roomy...)
 		ix.From(120).To(140).Clear()
 		for _, k := range []int{120, 130, 135} { // an ascending run fills the first bucket

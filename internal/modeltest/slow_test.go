@@ -11,8 +11,8 @@ import (
 
 // A read takes its slow path only when it meets a write, which the other model tests never
 // let it do. Here every read takes it. The switch is global, so nothing here is parallel. The
-// sizes are small, because each careful read copies a bucket.
-func TestCarefulPaths(t *testing.T) {
+// sizes are small, because each slow read copies a bucket.
+func TestSlowPaths(t *testing.T) {
 	distrustSwitch = &pause.Slow
 	defer func() { distrustSwitch = nil }()
 

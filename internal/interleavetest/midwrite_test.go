@@ -2,7 +2,7 @@
 
 package interleavetest
 
-// In these scenes, a read meets a write that is half done.
+// In these scenarios, a read meets a write that is half done.
 
 import (
 	"slices"
@@ -98,7 +98,7 @@ func TestSpareReusedUnderAReader(t *testing.T) {
 // loads the state again, and then the next commit flips the mark back to what means "pending".
 func TestMarkFlipsBackUnderAReader(t *testing.T) {
 	eachReadOfA(t, func(t *testing.T, readA func(*bli.Index[string, triple]) triple) {
-		atAllLoads(func() (acts []func(), read func()) {
+		atAllLoads(func() (writes []func(), read func()) {
 			ix := oneGroup("gap", "b", "a")
 			ix.Delete("gap") // so "a" moves to a slot that the search has passed
 			w := newWriter(func() {

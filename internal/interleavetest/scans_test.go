@@ -2,7 +2,7 @@
 
 package interleavetest
 
-// These scenes are of the reads of many buckets, and of what may hold a read up.
+// These scenarios are of the reads of many buckets, and of what may hold a read up.
 
 import (
 	"slices"
@@ -57,29 +57,29 @@ func TestWalkBesideAMergeInPlace(t *testing.T) {
 func TestWalkBesideTwoMergesInPlace(t *testing.T) {
 	stayed := func(ix *index) []int { return without(without(copied(ix.Span()), 0, 10), 300, 310) }
 	want := stayed(thinned(natural, 5, 4))
-	atAllLoads(func() (acts []func(), read func()) {
+	atAllLoads(func() (writes []func(), read func()) {
 		ix := thinned(natural, 5, 4)
 		for i, first := range []int{300, 0} {
-			acts = append(acts, func() {
+			writes = append(writes, func() {
 				ix.Delete(first)
 				ix.Delete(first + 10)
 				require.Equal(t, 4-i, ix.Stats().DBuckets)
 			})
 		}
-		return acts, func() { require.Equal(t, want, stayed(ix)) }
+		return writes, func() { require.Equal(t, want, stayed(ix)) }
 	})
 }
 
 // A bucket takes over the lane of an empty one before it, and its own lane is dropped. A seek that
 // stands there must not skip the rest of the S-Bucket, even if that happens in each of its passes.
 func TestSeekFromADroppedLane(t *testing.T) {
-	atAllLoads(func() (acts []func(), read func()) {
+	atAllLoads(func() (writes []func(), read func()) {
 		ix := thinned(natural, 5, 4)
 		ix.Delete(480) // an empty bucket merges with its smaller neighbour
 		for _, first := range []int{300, 150, 0} {
-			acts = append(acts, func() { ix.From(first).To(first + 30).Clear() })
+			writes = append(writes, func() { ix.From(first).To(first + 30).Clear() })
 		}
-		return acts, func() { requireOneOf(t, keyOf(ix.Ceil(475)), 600) }
+		return writes, func() { requireOneOf(t, keyOf(ix.Ceil(475)), 600) }
 	})
 }
 

@@ -2,7 +2,7 @@
 
 package interleavetest
 
-// This file has the ways to play a scene in every interleaving, and the props that scenes share.
+// This file has the ways to run a scenario in every interleaving, and the helpers that scenarios share.
 
 import (
 	"cmp"
@@ -19,7 +19,7 @@ import (
 // mostLoads is more than any read of these tests needs.
 const mostLoads = 1_000_000
 
-// cue is a stop that a scene puts among its own writes.
+// cue is a stop that a scenario puts among its own writes.
 const cue pause.Point = "cue"
 
 // A writer is a coroutine that stops after each of its stores.
@@ -106,34 +106,34 @@ func afterEachLoad(read func(), act func(load int)) (loads int) {
 	return loads
 }
 
-// atEachLoad sets a scene again and again, and makes its write after the first load of its
+// atEachLoad sets up a scenario again and again, and makes its write after the first load of its
 // read, then after the second, and so on.
-func atEachLoad(scene func() (write, read func())) {
+func atEachLoad(scenario func() (write, read func())) {
 	atAllLoads(func() ([]func(), func()) {
-		write, read := scene()
+		write, read := scenario()
 		return []func(){write}, read
 	})
 }
 
-// atAllLoads is atEachLoad for a scene of several acts. It tries every way to place them, in
+// atAllLoads is atEachLoad for a scenario of several writes. It tries every way to place them, in
 // their order, after the loads of the read.
-func atAllLoads(scene func() (acts []func(), read func())) {
+func atAllLoads(scenario func() (writes []func(), read func())) {
 	var explore func(placed []int, from int)
 	explore = func(placed []int, from int) {
 		for stop := from; ; stop++ {
 			stops := append(slices.Clip(placed), stop)
-			acts, read := scene()
+			writes, read := scenario()
 			loads := afterEachLoad(read, func(load int) {
 				for i := range stops {
 					if stops[i] == load {
-						acts[i]()
+						writes[i]()
 					}
 				}
 			})
 			if loads < stop {
 				return
 			}
-			if len(stops) < len(acts) {
+			if len(stops) < len(writes) {
 				explore(stops, stop)
 			}
 		}
@@ -149,11 +149,11 @@ func atEachStore(write func(), read func(pause.Point)) {
 	}
 }
 
-// overlap sets a scene and makes so many stores of its write. It then makes the read, with
+// overlap sets up a scenario and makes so many stores of its write. It then makes the read, with
 // more stores after one of its loads. It reports whether the read came to that load, and
 // whether the write had finished by its end.
-func overlap(scene func() (write, read func()), stores, load, more int) (stopped, finished bool) {
-	write, read := scene()
+func overlap(scenario func() (write, read func()), stores, load, more int) (stopped, finished bool) {
+	write, read := scenario()
 	w := newWriter(write)
 	defer w.finish()
 	w.advance(stores)
@@ -165,22 +165,22 @@ func overlap(scene func() (write, read func()), stores, load, more int) (stopped
 	return loads >= load, w.finished
 }
 
-// atEachOverlap begins the read of a scene after each store of its write, and lets the writer
+// atEachOverlap begins the read of a scenario after each store of its write, and lets the writer
 // go on to each later store after each load.
-func atEachOverlap(scene func() (write, read func())) {
+func atEachOverlap(scenario func() (write, read func())) {
 	for stores := 0; ; stores++ {
-		if _, finished := overlap(scene, stores, 0, 0); finished {
+		if _, finished := overlap(scenario, stores, 0, 0); finished {
 			return
 		}
-		overlapFrom(stores, scene)
+		overlapFrom(stores, scenario)
 	}
 }
 
 // overlapFrom is the part of atEachOverlap in which the read begins after so many stores.
-func overlapFrom(stores int, scene func() (write, read func())) {
+func overlapFrom(stores int, scenario func() (write, read func())) {
 	for load, stopped := 1, true; stopped; load++ {
 		for more, finished := 1, false; stopped && !finished; more++ {
-			stopped, finished = overlap(scene, stores, load, more)
+			stopped, finished = overlap(scenario, stores, load, more)
 		}
 	}
 }
@@ -255,7 +255,7 @@ func copied[K, V any](s bli.Span[K, V]) []K {
 	return keys[:s.CopyTo(keys, nil)]
 }
 
-// requireOneOf is require.Contains, at a cost that a scene can bear a million times.
+// requireOneOf is require.Contains, at a cost that a scenario can bear a million times.
 func requireOneOf[T comparable](t *testing.T, got T, allowed ...T) {
 	if !slices.Contains(allowed, got) {
 		require.Contains(t, allowed, got)

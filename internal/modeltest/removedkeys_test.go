@@ -1,17 +1,17 @@
 package modeltest
 
 // This file holds the model tests to the promise that a removed key is the
-// caller's again. Each write gives the index its own copy of the key, and the rig
-// scribbles over that copy as soon as the promise allows.
+// caller's again. Each write gives the index its own copy of the key, and the harness
+// overwrites that copy as soon as the promise allows.
 
 import "slices"
 
 // A lender knows what may still use a key that one replica has removed.
 type lender struct {
-	scribble func(copy int) // nil if keys point to nothing that can change
-	kept     []*oracle      // states in use that are neither current nor clones
-	stands   []int          // the positions of open iterators and cursors
-	waiting  map[int][]int  // by position: removed copies that are still in use
+	clobber func(copy int) // nil if keys point to nothing that can change
+	kept    []*oracle      // states in use that are neither current nor clones
+	stands  []int          // the positions of open iterators and cursors
+	waiting map[int][]int  // by position: removed copies that are still in use
 }
 
 // nowhere is the position of an iterator or a cursor that stands on no key.
@@ -30,19 +30,19 @@ func (l *lender) newStand() int {
 	return len(l.stands) - 1
 }
 
-func (r *rig[T]) move(stand, to int) {
+func (r *harness[T]) move(stand, to int) {
 	from := r.stands[stand]
 	r.stands[stand] = to
 	r.reclaim(from)
 }
 
-func (r *rig[T]) leave(stand int) {
+func (r *harness[T]) leave(stand int) {
 	r.move(stand, nowhere)
 	r.stands = r.stands[:stand]
 }
 
 // put stores e in the oracle as Set does, which keeps a stored key.
-func (r *rig[T]) put(e entry) (old entry, replaced bool) {
+func (r *harness[T]) put(e entry) (old entry, replaced bool) {
 	if old, replaced = r.want.get(e.key); replaced {
 		r.retire(e)
 		e.copy = old.copy
@@ -53,15 +53,15 @@ func (r *rig[T]) put(e entry) (old entry, replaced bool) {
 
 // drop removes the entries of span from the oracle, and counts them. The index
 // must have removed them already.
-func (r *rig[T]) drop(span interval) int {
+func (r *harness[T]) drop(span interval) int {
 	removed := r.want.clear(span)
 	r.retire(removed...)
 	return len(removed)
 }
 
 // retire gives up the keys of entries that the current replica does not hold.
-func (r *rig[T]) retire(entries ...entry) {
-	if r.scribble == nil {
+func (r *harness[T]) retire(entries ...entry) {
+	if r.clobber == nil {
 		return
 	}
 	if r.waiting == nil {
@@ -75,8 +75,8 @@ func (r *rig[T]) retire(entries ...entry) {
 	}
 }
 
-// reclaim scribbles over the retired copies of one key that nothing uses.
-func (r *rig[T]) reclaim(key int) {
+// reclaim overwrites the retired copies of one key that nothing uses.
+func (r *harness[T]) reclaim(key int) {
 	if len(r.waiting[key]) == 0 || slices.Contains(r.stands, key) {
 		return
 	}
@@ -86,7 +86,7 @@ func (r *rig[T]) reclaim(key int) {
 			slices.ContainsFunc(r.clones, func(c *replica[T]) bool { return holds(&c.want) }) {
 			return false
 		}
-		r.scribble(copy)
+		r.clobber(copy)
 		return true
 	})
 	if len(r.waiting[key]) == 0 {
@@ -94,7 +94,7 @@ func (r *rig[T]) reclaim(key int) {
 	}
 }
 
-func (r *rig[T]) reclaimAll() {
+func (r *harness[T]) reclaimAll() {
 	for key := range r.waiting {
 		r.reclaim(key)
 	}
@@ -119,9 +119,9 @@ func (c *copies[K]) is(copy int, key K) bool {
 	return copy == 0 || c.identical(c.get(copy), key)
 }
 
-func (c *copies[K]) scribbler() func(copy int) {
-	if c.scribble == nil {
+func (c *copies[K]) clobberer() func(copy int) {
+	if c.clobber == nil {
 		return nil
 	}
-	return func(copy int) { c.scribble(c.get(copy)) }
+	return func(copy int) { c.clobber(c.get(copy)) }
 }
