@@ -98,7 +98,7 @@ func (sc *scanner[K, V]) setEnd(end bound[K], dir direction) {
 func (sc *scanner[K, V]) seek(c *bound[K]) bool {
 	key, val, found := sc.ix.seek(&sc.place, c, sc.dir)
 	sc.pos, _ = sc.nearest(sc.dir)
-	// A version that was read during a write must never be valid, since the bucket is not whole.
+	// A state that was read during a write must never be valid, since the bucket is not whole.
 	sc.state &^= writing
 	sc.key = key
 	sc.val = val
