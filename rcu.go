@@ -108,13 +108,6 @@ func (t *tree) countWrite() {
 	pause.At("write")
 }
 
-// countStore moves the version of the tree after a write of a single store. That needs no odd phase: a
-// reader can miss the count of only one such store, and is right whether it has seen that store or not.
-func (t *tree) countStore() {
-	pause.At("store")
-	shared.Store64(&t.writes, t.writes+2)
-}
-
 // loadVersion returns the version of the whole tree. If versionUnchanged confirms it later, all that
 // was read in between is of one state. It must come before the load of the root.
 //

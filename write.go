@@ -152,8 +152,9 @@ func (ix *Index[K, V]) overwrite(p *place, val V) {
 	}
 	if e := entryAt[K, V](b, p.slot); ix.layout.indivisibleValue {
 		// One store takes effect at once, for every kind of read.
+		ix.countWrite()
 		shared.Store(&e.val, val, &ix.layout.valuePointers)
-		ix.countStore()
+		ix.countWrite()
 	} else {
 		ix.replace(b, p.slot, e.key.V, val)
 	}
