@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/bli/bli"
+	"github.com/bli/bli/internal/pause"
 	. "github.com/bli/bli/internal/testkit"
 )
 
@@ -19,7 +20,7 @@ func (m *machine[K, V]) diff() {
 	case choice == 7 && len(m.want) < 2000:
 		before = &replica[*bli.Index[K, V]]{ix: m.empty()}
 		before.want, _ = m.load(before.ix, m.variant())
-		related = false
+		related = pause.Enabled // there all indexes have one seed, which is what Diff goes by
 	case choice >= 4:
 		before = &replica[*bli.Index[K, V]]{m.ix.Clone(), slices.Clone(m.want)}
 		m.keeping(&before.want, m.someSteps)
