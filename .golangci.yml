@@ -5,5 +5,5 @@ linters:
   exclusions:
     rules:
       # A Table calls its indexes through generic interfaces, which this check cannot follow.
-      - path: ^(pairbound|query|table_[a-z]+|view)\.go$
+      - path: (^|/)(pairbound|query|table_[a-z]+|view)\.go$
         linters: [unused]
