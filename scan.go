@@ -106,6 +106,8 @@ func (sc *scanner[K, V]) seek(c *bound[K]) bool {
 	sc.final = false
 	if found && !sc.end.side.atEnd() {
 		found = sc.findEnd()
+	} else if found && sc.size == huge && sc.ix.hasHashes() {
+		sc.ix.layout.prefetchAgain(sc.bucket)
 	}
 	sc.stop = sc.limit
 	if found && sc.ix.layout.mutableKeys {
@@ -166,6 +168,9 @@ func (sc *scanner[K, V]) enterNextBucket() (more, sure bool) {
 	}
 	if sc.size >= large {
 		ix.layout.prefetchBucket(b, sc.path.steps[0].segment.shape)
+	}
+	if sc.size == huge {
+		ix.layout.prefetchAgain(b)
 	}
 	entered := beginRead(b)
 	n := b.len()
