@@ -167,7 +167,7 @@ type place struct {
 	found      bool     // the key is there
 	tied       bool     // some entry has the same partial key
 	size       treeSize // the size of the tree, which decides what is worth a prefetch
-	isScan     bool     // a scan starts here, so the whole bucket is worth loading
+	scan       scanKind // the scan that starts here, if any, which decides that too
 	isTail     bool     // this place is extras.tail
 
 	// The rest is for the writer. A key that was found by its tag has a slot, but no position yet.

@@ -272,6 +272,9 @@ func (ix *Index[K, V]) search(p *place, c *bound[K]) {
 		ix.searchByCompare(p, c)
 	default:
 		searchPartialKeys(p)
+		if p.wantsFirstEntries() {
+			ix.layout.prefetchFirst(p)
+		}
 		if p.tied {
 			ix.breakTie(p, c)
 		}
@@ -296,6 +299,9 @@ func (ix *Index[K, V]) breakTie(p *place, c *bound[K]) {
 	}
 	lo, hi := p.pos, p.bucket.endOfTies(p.pos, p.n, p.partialKey)
 	if c.by != nil { // the bound is beside all the pairs of a key, and mostly just those tie
+		if p.size == huge && c.side == beforeKey && ix.followsKeys() {
+			ix.layout.prefetchSearch(p.bucket, lo, hi) // the other end of the range needs these too
+		}
 		outer := lo
 		if c.side == afterKey {
 			outer = hi - 1

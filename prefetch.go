@@ -11,6 +11,9 @@ import (
 // many can be under way at once. These functions start the loads that an operation will need before
 // it knows exactly which. None of them affects an answer.
 //
+// A processor has room for about two dozen such loads, and may drop the prefetches beyond those.
+// A D-Bucket has three times as many lines or more, so the order of the prefetches matters.
+//
 // Safety: the addresses here lie within a bucket (see layout.go) or a slice of keys, and go only to
 // the prefetches and touches of package cpu.
 
@@ -69,9 +72,9 @@ func (l *layout) whole(b *bucket, s shape) (start unsafe.Pointer, size uintptr) 
 // prefetchBucket starts to load all of b, of which a scan may need only a little.
 func (l *layout) prefetchBucket(b *bucket, s shape) { cpu.Prefetch(l.whole(b, s)) }
 
-// prefetchAgain follows prefetchBucket in a huge index. A processor may drop the prefetches that do
-// not fit in its queue, so this repeats them once the header, which has the shape, has arrived.
-// That makes a scan of 100 entries a fourth faster.
+// prefetchAgain follows prefetchBucket in a huge index, for the lines that the processor has
+// dropped. It takes the shape from the header, and so waits until that has arrived. That makes a
+// scan of 100 entries a fourth faster.
 func (l *layout) prefetchAgain(b *bucket) { l.prefetchBucket(b, b.shape) }
 
 // prefetchHalf starts to load the first or the second half of b.
@@ -95,6 +98,9 @@ func (s *settings) prefetchForSearch(root *node, b *bucket, all bool) {
 	case !s.hasHashes():
 		s.layout.prefetchFilled(b, root.shape)
 	default:
+		if root.size() == huge { // the search waits for the directory, so that must not be dropped
+			s.layout.prefetchDirectory(b, root.shape)
+		}
 		s.layout.prefetchBucket(b, root.shape)
 	}
 }
@@ -105,7 +111,7 @@ func (s *settings) prefetchForKey(root *node, b *bucket, p *place, n needs) {
 	if n&needsHash != 0 && Hint(s.hint) == HintHash {
 		cpu.Prefetch(b.startOfGroup(root.homeOf(p.hash), s.layout.entrySize))
 	}
-	s.prefetchForSearch(root, b, p.isScan)
+	s.prefetchForSearch(root, b, p.wantsBucket())
 }
 
 // prefetchFilled starts to load the used part of b under an order without a Hash, whose entries
@@ -126,6 +132,53 @@ func (l *layout) prefetchFilled(b *bucket, s shape) {
 // keyAddress returns where the key at a position is, or its first pointer if it has any.
 func (l *layout) keyAddress(b *bucket, pos int) unsafe.Pointer {
 	return unsafe.Add(b.slotAddress(b.slotAt(pos), l.entrySize), l.keyPointer)
+}
+
+// A scanKind is what the prefetches know of a scan before it has begun. It is zero for a search
+// that only wants one entry.
+type scanKind struct {
+	dir    int8 // its direction
+	isOpen bool // no key ends its range
+}
+
+// wantsBucket reports whether the whole D-Bucket of p is worth loading before its search. In a huge
+// index that takes too long for a range with two ends, which is often short.
+func (p *place) wantsBucket() bool { return p.scan.isOpen || p.scan.dir != 0 && p.size < huge }
+
+// wantsFirstEntries reports whether a scan of a huge index starts at p.
+func (p *place) wantsFirstEntries() bool { return p.size == huge && p.scan.dir != 0 }
+
+// firstEntries is how many entries a scan asks for at once.
+const firstEntries = 20
+
+// prefetchFirst starts to load the first entries of a scan, once the directory has said where p is.
+// They arrive while the search is still comparing keys.
+func (l *layout) prefetchFirst(p *place) {
+	if direction(p.scan.dir) == forward {
+		l.prefetchEntries(p.bucket, p.pos, min(firstEntries, p.n-p.pos), forward)
+	} else {
+		l.prefetchEntries(p.bucket, p.pos-1, min(firstEntries, p.pos), backward)
+	}
+}
+
+// prefetchRest follows prefetchFirst, once a scan knows how many entries it may take from the
+// bucket.
+func (l *layout) prefetchRest(p *progress) {
+	if rest := p.left() - firstEntries; rest > firstEntries {
+		l.prefetchAgain(p.bucket)
+	} else if rest > 0 {
+		l.prefetchEntries(p.bucket, p.pos+firstEntries*int(p.dir), rest, p.dir)
+	}
+}
+
+// prefetchEntries starts to load n entries of b, from a position on. n is at most firstEntries.
+func (l *layout) prefetchEntries(b *bucket, pos, n int, dir direction) {
+	var room [firstEntries]unsafe.Pointer
+	addresses := room[:n]
+	for i := range addresses {
+		addresses[i] = l.keyAddress(b, pos+i*int(dir))
+	}
+	cpu.PrefetchEach(addresses)
 }
 
 // middleOf returns the position that halve tries first, among those from lo up to hi.

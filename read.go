@@ -57,15 +57,18 @@ func (ix *Index[K, V]) seek(p *place, c *bound[K], dir direction) (key K, val V,
 	case c.side.atEnd():
 		p.size, p.seenBucket = root.size(), beginRead(p.path.start(root, c.side.inward()))
 		p.moveToEnd(c.side)
-		if p.isScan {
+		if p.scan.dir != 0 {
 			ix.prefetchForSearch(root, p.bucket, true)
 		}
 	case ix.isNumber(c.key) && c.by == nil:
 		p.size, p.rank = root.size(), ix.codec.Rank(rank.Bits(c.key))
 		b := locateByRank(root, p.rank, p)
 		p.bucket = b
-		if p.isScan && p.size >= large {
+		if p.size >= large && p.wantsBucket() {
 			ix.layout.prefetchBucket(b, root.shape)
+		}
+		if p.wantsFirstEntries() {
+			ix.layout.prefetchFirst(p)
 		}
 		if p.tied {
 			ix.breakTieOfNumbers(p, c.side)

@@ -91,7 +91,7 @@ func (sc *scanner[K, V]) setEnd(end bound[K], dir direction) {
 	sc.end = end
 	sc.dir = dir
 	sc.seeks = 0
-	sc.isScan = true
+	sc.scan = scanKind{dir: int8(dir), isOpen: end.side.atEnd()}
 }
 
 // seek moves sc, which must be on the stack, to the first entry from c on.
@@ -106,8 +106,9 @@ func (sc *scanner[K, V]) seek(c *bound[K]) bool {
 	sc.final = false
 	if found && !sc.end.side.atEnd() {
 		found = sc.findEnd()
-	} else if found && sc.size == huge && sc.ix.hasHashes() {
-		sc.ix.layout.prefetchAgain(sc.bucket)
+	}
+	if found && sc.size == huge && sc.ix.hasHashes() {
+		sc.ix.layout.prefetchRest(&sc.progress)
 	}
 	sc.stop = sc.limit
 	if found && sc.ix.layout.mutableKeys {
