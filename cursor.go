@@ -1,5 +1,7 @@
 package bli
 
+import "github.com/bli/bli/internal/shared"
+
 // A Cursor moves through an Index or a Span one entry at a time, in either
 // direction. Like an iterator it is live: each move goes to the nearest key then
 // present, even if the key that it stood on has been deleted.
@@ -73,23 +75,32 @@ func (c *Cursor[K, V]) seekNearby(key K, dir direction) bool {
 	if !sc.ix.epochUnchanged(sc.epoch) {
 		return false
 	}
-	p := place{seenBucket: sc.seenBucket}
 	// side(-dir) is the same as: beforeKey if dir is forward, and afterKey if it is backward.
-	sc.ix.findEnd(&p, &bound[K]{key: key, side: side(-dir)}, dir)
-	pos, _ := p.nearest(dir)
-	if steps := (pos - sc.pos) * int(dir); steps <= 0 || steps >= sc.left() {
+	steps := sc.stepsTo(&bound[K]{key: key, side: side(-dir)})
+	if steps <= 0 || steps >= sc.left() || !sc.skip(steps) {
 		return false
 	}
-	k, v := sc.ix.entryAtPos(sc.bucket, pos).load()
-	if !sc.valid() || !sc.ix.epochUnchanged(sc.epoch) {
-		return false
-	}
-	sc.key = k
-	sc.val = v
-	sc.pos = pos
 	sc.stop = sc.limit
 	sc.seeks = 0
 	return true
+}
+
+// stepsTo returns how many entries of its D-Bucket sc must move on to pass c. A result below 1 means
+// that it has passed c already. The result is right if sc is still valid afterwards.
+func (sc *scanner[K, V]) stepsTo(c *bound[K]) int {
+	ix, dir := sc.ix, sc.dir
+	// The cursor on the rarer key of an intersection mostly needs just one step.
+	if sc.left() > 1 {
+		order := ix.order.Load()
+		next := shared.Load(&ix.entryAtPos(sc.bucket, sc.pos+int(dir)).key)
+		if sc.valid() && c.admits(next, dir, order) && !c.admits(sc.key, dir, order) {
+			return 1
+		}
+	}
+	p := place{seenBucket: sc.seenBucket}
+	ix.findEnd(&p, c, dir)
+	pos, _ := p.nearest(dir)
+	return (pos - sc.pos) * int(dir)
 }
 
 // mustNotBeCopy panics if c belongs to a deep copy of an index.
@@ -99,8 +110,27 @@ func (c *Cursor[K, V]) mustNotBeCopy() {
 	}
 }
 
-// step moves c to the next entry in dir, and reports whether there is one.
+// step moves c to the next entry in dir, and reports whether there is one. It starts with
+// scanner.step, written out, which makes a merge of two cursors a fifth faster.
 func (c *Cursor[K, V]) step(dir direction) bool {
+	sc := &c.at
+	pos := sc.pos + int(dir)
+	if !c.valid || dir != sc.dir || pos == sc.stop || sc.ix.layout.isCopy() {
+		return c.stepSlow(dir)
+	}
+	e := entryAt[K, V](sc.bucket, sc.bucket.slotAt(pos))
+	key, val := shared.Load(&e.key), shared.Load(&e.val)
+	if !sc.valid() || !sc.ix.epochUnchanged(sc.epoch) {
+		return c.stepSlow(dir)
+	}
+	sc.key = key
+	sc.val = val
+	sc.pos = pos
+	return true
+}
+
+// stepSlow makes a step that turns round, leaves the D-Bucket, or has met the writer.
+func (c *Cursor[K, V]) stepSlow(dir direction) bool {
 	if !c.valid {
 		return dir != c.at.dir && c.start(c.span.keyRange, dir)
 	}
@@ -108,9 +138,6 @@ func (c *Cursor[K, V]) step(dir direction) bool {
 	if dir != c.at.dir {
 		c.at.setEnd(*c.span.keyRange.start(-dir), dir)
 		c.at.forget()
-	}
-	if c.at.step() {
-		return true
 	}
 	sc := c.at
 	return c.moved(&sc, sc.next())

@@ -161,13 +161,13 @@ func (l *layout) prefetchFirst(p *place) {
 	}
 }
 
-// prefetchRest follows prefetchFirst, once a scan knows how many entries it may take from the
-// bucket.
-func (l *layout) prefetchRest(p *progress) {
-	if rest := p.left() - firstEntries; rest > firstEntries {
+// prefetchRest follows prefetchFirst, once a scan knows that it may take n entries from the bucket.
+func (l *layout) prefetchRest(p *place, n int) {
+	dir := direction(p.scan.dir)
+	if rest := n - firstEntries; rest > firstEntries {
 		l.prefetchAgain(p.bucket)
 	} else if rest > 0 {
-		l.prefetchEntries(p.bucket, p.pos+firstEntries*int(p.dir), rest, p.dir)
+		l.prefetchEntries(p.bucket, p.pos+firstEntries*int(dir), rest, dir)
 	}
 }
 

@@ -108,7 +108,7 @@ func (sc *scanner[K, V]) seek(c *bound[K]) bool {
 		found = sc.findEnd()
 	}
 	if found && sc.size == huge && sc.ix.hasHashes() {
-		sc.ix.layout.prefetchRest(&sc.progress)
+		sc.ix.layout.prefetchRest(&sc.place, sc.left())
 	}
 	sc.stop = sc.limit
 	if found && sc.ix.layout.mutableKeys {
@@ -121,7 +121,7 @@ func (sc *scanner[K, V]) seek(c *bound[K]) bool {
 // the writer has interfered, and the caller must then call next.
 func (sc *scanner[K, V]) step() bool { return sc.pos+int(sc.dir) != sc.stop && sc.skip(1) }
 
-// skip moves sc on by n entries, which must leave it before its stop. If the writer has interfered,
+// skip moves sc on by n entries, which must leave it before its limit. If the writer has interfered,
 // it returns false and leaves sc where it is.
 func (sc *scanner[K, V]) skip(n int) bool {
 	pos := sc.pos + n*int(sc.dir)
