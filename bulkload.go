@@ -311,7 +311,7 @@ func (ix *Index[K, V]) build(class uint8, sorted []K, vals []V) *bucket {
 			r = ix.codec.Rank(rank.Bits(key))
 			hash = rank.Mix(r, ix.seed)
 		} else {
-			r, hash = ix.measure(b, key)
+			r, hash = ix.measureNew(b, key)
 		}
 		home := b.homeOf(hash)
 		if Hint(ix.hint) != HintHash {

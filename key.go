@@ -253,6 +253,16 @@ func (ix *Index[K, V]) measure(b *bucket, key K) (r, hash uint64) {
 	return r, hash
 }
 
+// measureNew is measure for a key that is known to have the prefix of b, as those do for which a
+// new bucket was fitted. For text it spares the comparison of that prefix.
+func (ix *Index[K, V]) measureNew(b *bucket, key K) (r, hash uint64) {
+	if ix.kind != keys.Text {
+		return ix.measure(b, key)
+	}
+	code := rank.String(key)
+	return rank.At(code, int(b.depth)), rank.Hash(code, ix.seed)
+}
+
 // fit sets the scale of the partial keys of a new bucket, to suit the keys from first to last. For
 // codes it also stores the prefix that those share, after which their ranks start.
 func (ix *Index[K, V]) fit(b *bucket, first, last K) {
