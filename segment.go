@@ -267,6 +267,20 @@ func lastAtMost(first *uint64, rank uint64) int {
 // cheaper, and more make the tree lower.
 const maxSBuckets = 64
 
+// mostSBuckets returns how many S-Buckets a new Segment of a level may have. A write after Clone
+// copies the root and one Segment below it, which costs least if neither is large. So once the root
+// cannot hold all D-Buckets, the Segments of level 1 start at one window and grow with the tree.
+// That makes such a write a tenth to a third faster, among up to a million keys.
+func (t *tree) mostSBuckets(level int) int {
+	const segments = 32 // level 1 has at least so many before its Segments grow
+	perDBucket := max(int(t.fillRatio()*float32(classes[t.class]*groupSize)), 1)
+	sbuckets := t.count() / (perDBucket * t.perSBucket(1)) // about so many are in all of level 1
+	if level > 1 || sbuckets <= maxSBuckets {
+		return maxSBuckets
+	}
+	return min(max(sbuckets/segments, corridor.Width), maxSBuckets)
+}
+
 // lanesAt returns the size of the S-Buckets of a level.
 func (s *settings) lanesAt(level int) int {
 	if level > 1 {
@@ -305,8 +319,8 @@ const noHotChild = -1
 
 // plan divides children into Segments. The child at index hot gets an S-Bucket to itself, with room
 // to split again.
-func (s *settings) plan(level int, children []child, hot int) plan {
-	per := s.perSBucket(level)
+func (t *tree) plan(level int, children []child, hot int) plan {
+	per, most := t.perSBucket(level), t.mostSBuckets(level)
 	p := plan{level: level, children: children, starts: make([]int32, 0, len(children)/per+4)}
 	for i := 0; i < len(children); {
 		p.starts = append(p.starts, int32(i))
@@ -325,10 +339,10 @@ func (s *settings) plan(level int, children []child, hot int) plan {
 	const shortest = corridor.MinRun / 2 // many tiny Segments would make the tree taller
 	for first := 0; first < total; {
 		left := total - first
-		fewestPieces := (left + maxSBuckets - 1) / maxSBuckets
-		next := s.fitPiece(&p, first, left/fewestPieces)
+		fewestPieces := (left + most - 1) / most
+		next := t.fitPiece(&p, first, left/fewestPieces)
 		if rest := left - next.sbuckets; rest > 0 && rest < shortest {
-			next = s.fitPiece(&p, first, left-shortest)
+			next = t.fitPiece(&p, first, left-shortest)
 		}
 		p.pieces = append(p.pieces, next)
 		first += next.sbuckets

@@ -491,7 +491,7 @@ func (t *tree) mergeNeighbors(
 	}
 	forced := t.fewChildren(level, len(children))
 	// A Segment with no more than this many children will not soon split again.
-	roomy := maxSBuckets * t.perSBucket(level) * 7 / 8
+	roomy := t.mostSBuckets(level) * t.perSBucket(level) * 7 / 8
 	if near.n == 1 || !forced && total > (apart-1)*roomy {
 		return false
 	}

@@ -146,6 +146,16 @@ func TestCloneAndApplyCopyLittle(t *testing.T) {
 	}
 }
 
+// Evenly spaced keys fit one model however many there are, so only the size limit parts their Segments.
+func TestAWriteAfterCloneCopiesSmallSegments(t *testing.T) {
+	const n, writes = 500_000, 100
+	ix := Loaded(t, Progression[uint64](0, 2, n))
+	require.Less(t, AllocatedPerCall(writes, func(i int) {
+		ix.Clone()
+		ix.Set(uint64(2*i*(n/writes)), 0)
+	}), 9<<10)
+}
+
 func TestMultiNeverCopiesAKeysIDs(t *testing.T) {
 	const ops = 1000
 	n := Scaled(3_000_000, 300_000)
