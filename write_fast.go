@@ -113,11 +113,10 @@ func (ix *Index[K, V]) deleteFast(key K) (old V, deleted bool) {
 	var p place
 	root := ix.root
 	p.rank = ix.codec.Rank(rank.Bits(key))
-	b := descendByRank(root, p.rank, &p.path)
+	b := locateByRank(root, p.rank, &p)
 	home := root.homeOf(rank.Mix(p.rank, ix.seed))
 	cpu.Prefetch(b.startOfGroup(home, unsafe.Sizeof(entry[K, V]{})))
 	p.bucket = b
-	searchPartialKeys(&p)
 	if p.tied {
 		p.found = rank.Bits(entryAt[K, V](b, b.slotAt(p.pos)).key.V) == rank.Bits(key)
 		if !p.found {
