@@ -4,5 +4,5 @@ package main
 
 import "github.com/bli/bli/internal/cpu"
 
-// searchesWithAVX2 reports whether bli's assembly runs in this process.
-func searchesWithAVX2() bool { return cpu.HasAVX2 }
+// build names the version of bli's search that runs in this process.
+func build() string { return map[bool]string{true: "AVX2", false: "Go"}[cpu.HasAVX2] }

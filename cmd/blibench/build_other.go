@@ -2,5 +2,5 @@
 
 package main
 
-// searchesWithAVX2 reports whether bli's assembly runs in this process.
-func searchesWithAVX2() bool { return false }
+// build names the version of bli's search that runs in this process.
+func build() string { return "Go" }

@@ -10,7 +10,10 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
+	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/bli/bli/cmd/blibench/internal/bench"
 	"github.com/bli/bli/cmd/blibench/internal/keyfile"
@@ -23,10 +26,7 @@ var (
 	words []byte
 )
 
-// tableRows is the size of the table, unless -n is smaller.
-const tableRows = 100_000
-
-// An outcome is all that a comparison prints.
+// An outcome is all that -json prints.
 type outcome struct {
 	Machine string          `json:"machine"`
 	Build   string          `json:"build"`
@@ -34,110 +34,77 @@ type outcome struct {
 	Results []bench.Result  `json:"results"`
 }
 
-// compare reads the keys, times the contenders, and prints the results.
-func compare(args []string, stdin io.Reader, stdout io.Writer, con console) error {
-	s, err := parseSettings(args, stdout)
-	if err != nil {
-		return err
-	}
-	if isPiped(stdin) && !slices.Contains(s.files, "-") {
-		con.say("blibench: standard input is not read; give - as a file to time its keys")
-	}
-	s.Progress = con.progress
-
-	// All files are read first, so that a bad one is reported at once.
+// compare reads the keys, times the contenders, and returns the text to print.
+func (s *settings) compare(stdin io.Reader) (text string, err error) {
 	out := outcome{Machine: machine(), Build: build()}
-	if len(s.files) == 0 && len(s.generators) == 0 {
-		s.generators = []string{"lognormal"}
-		out.Files, err = s.readSamples()
-	} else {
-		out.Files, err = s.readFiles(stdin)
-	}
-	if err != nil {
-		return err
-	}
-	if !s.json {
-		con.status("")
-		if _, err := io.WriteString(stdout, s.heading(out)); err != nil {
-			return err
-		}
+	// All files are read first, so that a bad one is reported at once.
+	if out.Files, err = s.readFiles(stdin); err != nil {
+		return "", err
 	}
 	if out.Results, err = s.measure(out.Files); err != nil {
-		return err
+		return "", err
 	}
-	con.status("")
-	return s.print(stdout, out)
-}
-
-// isPiped reports whether r is a pipe, or a file that holds something.
-func isPiped(r io.Reader) bool {
-	file, ok := r.(*os.File)
-	if !ok {
-		return false
+	if s.json {
+		data, err := json.MarshalIndent(out, "", "  ")
+		return string(data) + "\n", err
 	}
-	info, err := file.Stat()
-	if err != nil {
-		return false
+	text = fmt.Sprintf("%s, %s search\n", out.Machine, out.Build)
+	for i := range s.files {
+		text += fmt.Sprintln(out.Files[i])
 	}
-	return info.Mode()&os.ModeNamedPipe != 0 || info.Mode().IsRegular() && info.Size() > 0
-}
-
-func (s *settings) readSamples() ([]*keyfile.File, error) {
-	first, firstErr := keyfile.Read("longitudes", bytes.NewReader(longitudes), s.reading)
-	second, secondErr := keyfile.Read("words", bytes.NewReader(words), s.reading)
-	return []*keyfile.File{first, second}, errors.Join(firstErr, secondErr)
+	if s.overview {
+		return text + overview(out.Results), nil
+	}
+	return text + "\n" + details(out.Results, s.Impls), nil
 }
 
 func (s *settings) readFiles(stdin io.Reader) ([]*keyfile.File, error) {
-	files := []*keyfile.File{}
-	for _, name := range s.files {
-		s.Progress(name, "reading")
-		file, err := keyfile.Load(name, stdin, s.reading)
-		if err != nil {
+	if s.samples {
+		first, firstErr := keyfile.Read("longitudes", bytes.NewReader(longitudes), s.reading)
+		second, secondErr := keyfile.Read("words", bytes.NewReader(words), s.reading)
+		return []*keyfile.File{first, second}, errors.Join(firstErr, secondErr)
+	}
+	files := make([]*keyfile.File, len(s.files))
+	for i, name := range s.files {
+		s.Progress(name + ": reading")
+		var err error
+		if files[i], err = s.readFile(name, stdin); err != nil {
 			return nil, err
 		}
-		files = append(files, file)
 	}
 	return files, nil
 }
 
-// heading says what is about to be compared, and on what. It leaves out the embedded files, and
-// the peers of an overview, which names its own.
-func (s *settings) heading(out outcome) string {
-	text := fmt.Sprintf("%s, %s search\n", out.Machine, out.Build)
-	for _, impl := range s.Impls {
-		if impl != bench.BLI && !s.overview {
-			text += fmt.Sprintf("%s is %s\n", impl, source(impl))
-		}
+func (s *settings) readFile(name string, stdin io.Reader) (*keyfile.File, error) {
+	if name == "-" {
+		return keyfile.Read("stdin", stdin, s.reading)
 	}
-	for i := range s.files {
-		text += fmt.Sprintln(out.Files[i])
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, err
 	}
-	if !s.overview {
-		text += "\n"
-	}
-	return text
+	defer func() { _ = file.Close() }()
+	return keyfile.Read(name, file, s.reading)
 }
 
 // measure runs the workloads on each file, then on each generated set, and then on the table.
-func (s *settings) measure(files []*keyfile.File) ([]bench.Result, error) {
-	var all []bench.Result
+func (s *settings) measure(files []*keyfile.File) (all []bench.Result, _ error) {
+	const tableRows = 100_000 // unless -n is smaller
+	size := cmp.Or(s.reading.Sample, defaultSize)
 	for _, file := range files {
-		results, err := bench.Run(setName(file, files), file.Keys, s.Config)
+		name := filepath.Base(file.Name)
+		if slices.ContainsFunc(all, func(r bench.Result) bool { return r.Set == name }) {
+			name = file.Name
+		}
+		results, err := bench.Run(name, file.Keys, s.Config)
 		if err != nil {
 			return nil, err
 		}
 		all = append(all, results...)
 		file.Keys = nil // The collector should not have to mark them while the next set runs.
 	}
-	size := cmp.Or(s.size, defaultSize)
 	for _, generator := range s.generators {
-		s.Progress(generator, "generating")
-		name, keys, err := bench.Generate(generator, size)
-		if err != nil {
-			return nil, err
-		}
-		results, err := bench.Run(name, keys, s.Config)
+		results, err := bench.RunGenerated(generator, size, s.Config)
 		if err != nil {
 			return nil, err
 		}
@@ -146,33 +113,19 @@ func (s *settings) measure(files []*keyfile.File) ([]bench.Result, error) {
 	if slices.Contains(s.Workloads, bench.Table) {
 		results, err := bench.RunTable(min(size, tableRows), s.Config)
 		return append(all, results...), err
-	}
-	if len(all) == 0 {
+	} else if len(all) == 0 {
 		return nil, errors.New("there are too few keys for these workloads")
 	}
 	return all, nil
 }
 
-// setName returns the file's base name, unless another file has the same.
-func setName(file *keyfile.File, all []*keyfile.File) string {
-	base := filepath.Base(file.Name)
-	for _, other := range all {
-		if other != file && filepath.Base(other.Name) == base {
-			return file.Name
-		}
+// machine describes this machine. Only Linux names the processor in a file.
+func machine() string {
+	processor := "unknown CPU"
+	info, _ := os.ReadFile("/proc/cpuinfo")
+	if match := regexp.MustCompile(`model name\s*:(.*)`).FindSubmatch(info); match != nil {
+		processor = strings.TrimSpace(string(match[1]))
 	}
-	return base
-}
-
-func (s *settings) print(w io.Writer, out outcome) error {
-	if s.json {
-		encoder := json.NewEncoder(w)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(out)
-	}
-	if s.overview {
-		_, err := io.WriteString(w, overview(out.Results))
-		return err
-	}
-	return writeDetails(w, out.Results, s.Impls)
+	return fmt.Sprintf("%s, %d cores, %s/%s, %s",
+		processor, runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version())
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,41 +13,40 @@ import (
 const legend = `
 In brackets: the figure over that of bli. Above 1, bli is faster or smaller.
 After them: a B-tree's degree, and L if it was behind a lock.
+btree and cow are tidwall/btree, google is google/btree, and map is Go's own.
 `
 
-// writeDetails writes a row for each measure of each set, and a column for each contender that
-// took part in any.
-func writeDetails(w io.Writer, results []bench.Result, impls []bench.Impl) error {
-	heads := []string{"set", "keys", "workload", string(bench.BLI)}
-	var peers []bench.Impl
-	for _, impl := range impls {
-		tookPart := slices.ContainsFunc(results, func(r bench.Result) bool { return r.Contender == impl })
-		if tookPart && impl != bench.BLI {
-			peers = append(peers, impl)
-			heads = append(heads, string(impl))
-		}
+// details has a row for each measure of each set, and a column for each contender that took part
+// in any.
+func details(results []bench.Result, impls []bench.Impl) string {
+	peers := slices.DeleteFunc(slices.Clone(impls), func(impl bench.Impl) bool {
+		return impl == bench.BLI ||
+			!slices.ContainsFunc(results, func(r bench.Result) bool { return r.Contender == impl })
+	})
+	table := "set\tkeys\tworkload\tbli"
+	for _, peer := range peers {
+		table += "\t" + string(peer)
 	}
-	text := strings.Join(heads, "\t") + "\n"
 	for _, ours := range results {
-		if ours.Contender != bench.BLI {
-			continue
+		if ours.Contender == bench.BLI {
+			table += fmt.Sprintf("\n%s\t%s\t%s\t%s %s",
+				ours.Set, formatCount(ours.Keys), ours.Measure, formatFigure(ours.Value), ours.Unit)
+			for _, peer := range peers {
+				table += "\t" + peerCell(results, ours, peer)
+			}
 		}
-		figure := formatFigure(ours.Value) + " " + ours.Unit
-		cells := []string{ours.Set, formatCount(ours.Keys), ours.Measure, figure}
-		for _, peer := range peers {
-			cells = append(cells, peerCell(results, ours, peer))
-		}
-		text += strings.Join(cells, "\t") + "\n"
 	}
-	if len(peers) > 0 {
-		text += legend
-	}
+	return aligned(table+"\n") + legend
+}
+
+// aligned pads the cells of adjacent lines, which are parted by tabs, into columns.
+func aligned(table string) string {
 	const padding = 2
-	columns := tabwriter.NewWriter(w, 0, 0, padding, ' ', 0)
-	if _, err := io.WriteString(columns, text); err != nil {
-		return err
-	}
-	return columns.Flush()
+	var text strings.Builder // It cannot fail.
+	columns := tabwriter.NewWriter(&text, 0, 0, padding, ' ', 0)
+	_, _ = columns.Write([]byte(table))
+	_ = columns.Flush()
+	return text.String()
 }
 
 func peerCell(results []bench.Result, ours bench.Result, impl bench.Impl) string {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -36,9 +37,9 @@ const (
 type settings struct {
 	bench.Config
 	files      []string
-	reading    keyfile.Options
+	reading    keyfile.Options // Its Sample is the size of generated sets too.
 	generators []string
-	size       int // 0 if not given
+	samples    bool // no keys were named, so it reads the embedded ones
 	json       bool
 	overview   bool
 }
@@ -52,27 +53,34 @@ func parseSettings(args []string, help io.Writer) (*settings, error) {
 		"(default: those of the overview)", s.setWorkloads)
 	flags.Func("peers", "`names` of peers, or none (default "+join(bench.Peers)+")", s.setPeers)
 	flags.Func("gen", "`names` of key sets to generate: "+join(bench.Generators()), s.setGenerators)
-	flags.Func("kind", "`kind` of the files' keys: "+join(keyfile.Kinds)+" (default: detected)",
-		s.setKind)
-	flags.StringVar(&s.reading.Column, "column", "",
-		"`column` of the files that holds the keys: a name, or a number from 1")
-	flags.Var((*count)(&s.size), "n",
+	flags.Func("kind", "`kind` of the files' keys: "+join(keyfile.Kinds)+" (default: detected)", s.setKind)
+	flags.StringVar(&s.reading.Column, "column", "", "`column` that holds the keys: a name, or a number from 1")
+	flags.Var((*count)(&s.reading.Sample), "n",
 		"`count` of keys, such as 5000, 10k or 20M (default 1M generated, or all of a file)")
 	flags.Var((*count)(&s.Rounds), "rounds", "`count` of rounds; a result is their median")
 	flags.Var((*count)(&s.Ops), "ops", "`count` of point operations in a round")
 	flags.BoolVar(&s.json, "json", false, "print JSON, with each round's figure")
 
-	err := s.parse(flags, args)
-	if errors.Is(err, flag.ErrHelp) {
-		return nil, errors.Join(err, writeHelp(help, flags))
+	switch err := s.parse(flags, args); {
+	case errors.Is(err, flag.ErrHelp):
+		return nil, cmp.Or(writeHelp(help, flags), err)
+	case err != nil:
+		return nil, err
+	case len(s.files) == 0 && (s.reading.Kind != keyfile.Auto || s.reading.Column != ""):
+		return nil, errors.New("-column and -kind need a file, or - for standard input")
+	case slices.Contains(s.files[slices.Index(s.files, "-")+1:], "-"):
+		return nil, errors.New("standard input can be read only once")
 	}
-	if err == nil {
-		err = s.checkFiles()
+	s.overview = s.Workloads == nil && s.Impls == nil && !s.json
+	if s.Workloads == nil {
+		s.Workloads = overviewWorkloads()
 	}
-	if err != nil {
-		return nil, usageError{err}
+	if s.Impls == nil {
+		s.Impls = append([]bench.Impl{bench.BLI}, bench.Peers...)
 	}
-	s.fillInDefaults()
+	if len(s.files) == 0 && len(s.generators) == 0 {
+		s.samples, s.generators = true, []string{"lognormal"}
+	}
 	return s, nil
 }
 
@@ -92,42 +100,18 @@ func (s *settings) parse(flags *flag.FlagSet, args []string) error {
 	}
 }
 
-func (s *settings) checkFiles() error {
-	if s.reading != (keyfile.Options{}) && len(s.files) == 0 {
-		return errors.New("-column and -kind need a file, or - for standard input")
-	}
-	if i := slices.Index(s.files, "-"); i >= 0 && slices.Contains(s.files[i+1:], "-") {
-		return errors.New("standard input can be read only once")
-	}
-	return nil
-}
-
-func (s *settings) fillInDefaults() {
-	s.overview = s.Workloads == nil && s.Impls == nil && !s.json
-	s.reading.Sample = s.size
-	if s.Workloads == nil {
-		s.Workloads = overviewWorkloads()
-	}
-	if s.Impls == nil {
-		s.Impls = append([]bench.Impl{bench.BLI}, bench.Peers...)
-	}
-}
-
 func (s *settings) setWorkloads(value string) error {
 	s.Workloads = nil
-	for _, pattern := range list[string](value) {
+	for pattern := range strings.SplitSeq(value, ",") {
 		before := len(s.Workloads)
 		for _, w := range bench.Workloads() {
-			if matched, _ := path.Match(pattern, w.Name); matched || pattern == "all" {
+			if matched, _ := path.Match(strings.TrimSpace(pattern), w.Name); matched || pattern == "all" {
 				s.Workloads = append(s.Workloads, w.Name)
 			}
 		}
 		if len(s.Workloads) == before {
 			return fmt.Errorf("no workload matches %q", pattern)
 		}
-	}
-	if s.Workloads == nil {
-		return errors.New("name a workload")
 	}
 	return nil
 }
@@ -191,12 +175,9 @@ func list[S ~string](value string) (names []S) {
 	return names
 }
 
+// join lists names for people to read.
 func join[S ~string](names []S) string {
-	words := make([]string, len(names))
-	for i, name := range names {
-		words[i] = string(name)
-	}
-	return strings.Join(words, ", ")
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(names), "[]"), " ", ", ")
 }
 
 func checkChoices[S ~string](what string, choices []S, given ...S) error {

@@ -8,7 +8,6 @@ require (
 	github.com/bli/bli v0.0.0
 	github.com/tidwall/btree v1.8.2
 	github.com/zeebo/xxh3 v1.2.0
-	golang.org/x/term v0.48.0
 	golang.org/x/text v0.44.0
 )
 

@@ -149,14 +149,13 @@ func TestDetails(t *testing.T) {
 	for i := range results {
 		results[i].Set, results[i].Keys, results[i].Unit = "ids", 12345, bench.NsPerOp
 	}
-	var got strings.Builder
-	err := writeDetails(&got, results, append([]bench.Impl{bench.BLI}, bench.Peers...))
+	got := details(results, append([]bench.Impl{bench.BLI}, bench.Peers...))
 	want := `set  keys    workload  bli         btree             map
 ids  12,345  get       40.0 ns/op  180 (4.50x) d64L  10.0 (0.25x)
 ids  12,345  ceil      2.00 ns/op  -                 -
 ` + legend
-	if err != nil || got.String() != want {
-		t.Errorf("got %v and\n%swant\n%s", err, got.String(), want)
+	if got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
 	}
 }
 

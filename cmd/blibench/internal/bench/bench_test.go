@@ -3,7 +3,10 @@ package bench
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
+
+	"github.com/bli/bli/internal/keygen"
 )
 
 // tiny returns a configuration that runs the workloads, or else all of them, very briefly.
@@ -18,13 +21,13 @@ func tiny(workloads ...string) Config {
 		Impls:     append([]Impl{BLI}, Peers...),
 		Rounds:    2,
 		Ops:       50,
-		Progress:  func(string, string) {},
+		Progress:  func(string) {},
 	}
 }
 
-func generate(t *testing.T, generator string, n int) any {
+func uniform(t *testing.T, n int) []uint64 {
 	t.Helper()
-	_, keys, err := Generate(generator, n)
+	keys, err := keygen.Generate("uniform", n, seed)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -42,7 +45,7 @@ func find(t *testing.T, results []Result, measure string, impl Impl) Result {
 	return Result{}
 }
 
-// The model and all the implementations must agree on every answer.
+// All the implementations must give every answer that the jobs expect.
 func TestEveryWorkloadOnEveryKindOfKey(t *testing.T) {
 	keySets := map[string]any{
 		"one key": []uint64{math.MaxUint64},
@@ -50,17 +53,20 @@ func TestEveryWorkloadOnEveryKindOfKey(t *testing.T) {
 		"floats":  []float64{math.Inf(-1), 0.5, math.Inf(1)},
 	}
 	for _, generator := range Generators() {
-		keySets[generator] = generate(t, generator, 600)
+		keySets[generator] = nil
 	}
 	for set, keys := range keySets {
 		t.Run(set, func(t *testing.T) {
 			results, err := Run(set, keys, tiny())
+			if keys == nil {
+				results, err = RunGenerated(set, 600, tiny())
+			}
 			if err != nil {
 				t.Fatal(err)
 			}
 			for _, measure := range []string{"insert", "ceil", "absent-scan-100", "delete", "queue"} {
-				for _, impl := range orderedMaps {
-					if r := find(t, results, measure, impl); len(r.Rounds) > 2 || r.Set != set {
+				for impl := range orderedMaps {
+					if r := find(t, results, measure, impl); len(r.Rounds) > 2 || strings.TrimSuffix(r.Set, "-like") != set {
 						t.Errorf("bad result %+v", r)
 					}
 				}
@@ -71,18 +77,29 @@ func TestEveryWorkloadOnEveryKindOfKey(t *testing.T) {
 
 // A workload must meet the same contents, with the same operations, whatever ran before it.
 func TestWorkloadsAreIndependent(t *testing.T) {
-	keys := generate(t, "uniform", 2000).([]uint64)
-	contentsAfter := func(before string) []uint32 {
-		s := newSession("uniform", uints(), keys, tiny())
+	keys := uniform(t, 2000)
+	contentsAfter := func(before string) []uint64 {
+		var last bliIndex[uint64]
+		kind := natural(midpoint[uint64], nil)
+		open := kind.open
+		kind.open = func(impl Impl, degree int, shared bool) store[uint64] {
+			st := open(impl, degree, shared)
+			if ours, ok := st.(bliIndex[uint64]); ok {
+				last = ours
+			}
+			return st
+		}
+		s := &session[uint64]{kind: kind, sorted: keys}
+		s.Config, s.keys = tiny(), len(keys)
 		for _, name := range []string{before, "delete"} {
 			for _, w := range keyedWorkloads[uint64]() {
 				if w.Name == name {
-					s.begin(w)
+					s.begin(name)
 					w.run(s)
 				}
 			}
 		}
-		return s.values
+		return slices.Collect(last.Keys())
 	}
 	for _, before := range []string{"insert", "get", "queue", "beside-get"} {
 		if !slices.Equal(contentsAfter(before), contentsAfter("nothing")) {
@@ -92,11 +109,11 @@ func TestWorkloadsAreIndependent(t *testing.T) {
 }
 
 func TestBytesAreEachContendersOwn(t *testing.T) {
-	results, err := Run("uniform", generate(t, "uniform", 50_000), tiny("insert"))
+	results, err := Run("uniform", uniform(t, 50_000), tiny("insert"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, impl := range allMaps {
+	for impl := range allMaps {
 		if r := find(t, results, InsertBytes, impl); r.Value < 16 || r.Value > 48 {
 			t.Errorf("%s takes %v bytes for an entry of 16", impl, r.Value)
 		}
@@ -111,16 +128,16 @@ func (s wrongIndex) Fill(keys, values []uint64) {
 }
 
 func TestWrongAnswersAreCaught(t *testing.T) {
-	kind := uints()
-	kind.open = func(contender) store[uint64] {
-		return wrongIndex{uints().open(contender{impl: BLI}).(bliIndex[uint64])}
+	kind := natural(midpoint[uint64], nil)
+	open := kind.open
+	kind.open = func(Impl, int, bool) store[uint64] {
+		return wrongIndex{open(BLI, 0, false).(bliIndex[uint64])}
 	}
-	kind.openShared = kind.open
-	keys := generate(t, "uniform", 200).([]uint64)
+	keys := uniform(t, 200)
 	for _, w := range keyedWorkloads[uint64]() {
 		cfg := tiny(w.Name)
 		cfg.Impls = []Impl{BLI}
-		_, err := run("uniform", kind, keys, cfg)
+		_, err := kind.run("uniform", keys, cfg)
 		if want := "uniform, " + w.Name + ": bli gave wrong answers"; err == nil || err.Error() != want {
 			t.Errorf("got %v, want %s", err, want)
 		}
@@ -147,19 +164,19 @@ func TestWrongRowsAreCaught(t *testing.T) {
 	for id := range s.rows {
 		s.rows[id].updated++
 	}
-	for _, prepare := range []func([]order) func(tableStore) bool{s.lookups, s.pages} {
-		s.err = nil
-		s.measure("read", prepare)
-		if s.err == nil {
-			t.Error("stale rows gave no error")
-		}
+	s.measure("lookup", withOwnEmail, tableStore.lookup, timeOf)
+	lookupErr := s.err
+	s.err = nil
+	s.measure("page", withOwnEmail, tableStore.page, s.page)
+	if lookupErr == nil || s.err == nil {
+		t.Errorf("stale rows gave the errors %v and %v", lookupErr, s.err)
 	}
 }
 
 func TestTheMedianOfTheBetterDegreeCounts(t *testing.T) {
-	s := newSession("", uints(), nil, Config{Impls: []Impl{BTree}})
-	s.record(s.all[0], "get", NsPerOp, 9, 1, 4)
-	s.record(s.all[1], "get", NsPerOp, 9, 1, 2, 4)
+	var s contest[any]
+	s.record(&entrant[any]{impl: BTree, degree: 64}, "get", NsPerOp, 9, 1, 4)
+	s.record(&entrant[any]{impl: BTree, degree: 128}, "get", NsPerOp, 9, 1, 2, 4)
 	if len(s.results) != 1 || s.results[0].Value != 3 || s.results[0].Degree != 128 {
 		t.Errorf("got %+v", s.results)
 	}

@@ -8,99 +8,69 @@ import (
 	"time"
 )
 
-// A goroutine looks at the signal to stop once in so many operations.
-const (
-	readsPerJob  = 256
-	writesPerJob = 64
-)
+// opsPerJob is how often a goroutine looks at the signal to stop.
+const opsPerJob = 64
 
-// A job is a batch with the way to run it. A goroutine loops over a list of them.
-type job[K comparable] struct {
-	*batch[K]
-	do task[K]
+// A worker runs a list of jobs in a circle.
+type worker[K comparable] struct {
+	jobs   []job[K]
+	sizes  []int     // the operations in each job
+	next   int       // where it goes on in the next round
+	rounds []float64 // nanoseconds for an operation, in each round so far
+	wrong  bool
+}
+
+func (w *worker[K]) addJobs(ranks []uint64, newJob func([]uint64) job[K]) {
+	for chunk := range slices.Chunk(ranks, opsPerJob) {
+		w.jobs, w.sizes = append(w.jobs, newJob(chunk)), append(w.sizes, len(chunk))
+	}
+}
+
+// work runs jobs until it is stopped, but at least one. It writes w only at the end, so that two
+// workers do not fight over a cache line.
+func (w *worker[K]) work(st store[K], stop *atomic.Bool) {
+	start, ops, next, wrong := time.Now(), 0, w.next, w.wrong
+	for ; ops == 0 || !stop.Load(); next = (next + 1) % len(w.jobs) {
+		wrong = !w.jobs[next](st) || wrong
+		ops += w.sizes[next]
+	}
+	w.rounds = append(w.rounds, float64(time.Since(start))/float64(ops))
+	w.next, w.wrong = next, wrong
 }
 
 // besideGet times one reader beside one writer. Half of the keys stay put, and the reader looks
 // for those. The writer inserts all the others, deletes them, and starts again.
 func besideGet[K comparable](s *session[K]) {
+	// The list of reads is long. A short one would stay in the cache, and favour the fastest reader.
+	const mostReads = 2_000_000
 	if s.keys < 2 {
+		s.entrants = nil
 		return
 	}
-	moving := s.loadHalf(s.workload.impls, s.openShared)
 	s.locked = true
-	reads, writes := readJobs(s), writeJobs(s, moving)
-	nextWrite := make([]int, len(s.entrants))
-	writeRounds := make([][]float64, len(s.entrants))
+	loaded, moving := s.loadHalf(sharedMaps, 0)
+	reads := s.randomRanks(max(s.Ops, min(s.keys, mostReads)), len(loaded))
+	var reader, writer worker[K]
+	reader.addJobs(mapped(reads, func(i uint64) uint64 { return loaded[i] }), s.gets)
+	writer.addJobs(moving, s.inserts)
+	writer.addJobs(moving, s.deletes)
+	readers := slices.Repeat([]worker[K]{reader}, len(s.entrants))
+	writers := slices.Repeat([]worker[K]{writer}, len(s.entrants))
 	for range s.Rounds {
 		for i, e := range s.entrants {
 			runtime.GC() // No entrant should pay for another's garbage.
-			var read, write effort
 			var stop atomic.Bool
 			var group sync.WaitGroup
-			group.Go(func() { read = work(e.store, reads, 0, &stop) })
-			group.Go(func() { write = work(e.store, writes, nextWrite[i], &stop) })
+			group.Go(func() { readers[i].work(e.store, &stop) })
+			group.Go(func() { writers[i].work(e.store, &stop) })
 			time.Sleep(time.Duration(s.Ops) * time.Microsecond)
 			stop.Store(true)
 			group.Wait()
-
-			s.check(e, !read.wrong && !write.wrong)
-			nextWrite[i] += write.jobs
-			e.rounds = append(e.rounds, read.nsPerOp)
-			writeRounds[i] = append(writeRounds[i], write.nsPerOp)
 		}
 	}
-	s.recordRounds(s.workload.Name)
 	for i, e := range s.entrants {
-		s.record(e, BesideWrite, NsPerOp, writeRounds[i]...)
+		s.check(e, !readers[i].wrong && !writers[i].wrong)
+		s.record(e, BesideWrite, NsPerOp, writers[i].rounds...)
+		e.rounds = readers[i].rounds
 	}
-}
-
-// readJobs makes a long list. A short one, read over and over, would stay in the cache, and the
-// fastest reader would gain most by that.
-func readJobs[K comparable](s *session[K]) []job[K] {
-	const mostReads = 2_000_000 // No reader makes as many in a round.
-	jobs := make([]job[K], 1+max(s.Ops, min(s.keys, mostReads))/readsPerJob)
-	for i := range jobs {
-		b := s.batchOf(readsPerJob, func(b *batch[K]) { b.get(s.storedRank()) })
-		jobs[i] = job[K]{b, gets[K]}
-	}
-	return jobs
-}
-
-// writeJobs inserts the keys of the ranks, and deletes them again.
-func writeJobs[K comparable](s *session[K], ranks []uint32) []job[K] {
-	var jobs []job[K]
-	addJobs := func(add func(*batch[K], int), do task[K]) {
-		for chunk := range slices.Chunk(ranks, writesPerJob) {
-			b := s.newBatch(len(chunk))
-			for _, rank := range chunk {
-				add(b, int(rank))
-			}
-			jobs = append(jobs, job[K]{b, do})
-		}
-	}
-	addJobs((*batch[K]).set, sets[K])
-	addJobs((*batch[K]).remove, deletes[K])
-	return jobs
-}
-
-// An effort is what a goroutine did in one round.
-type effort struct {
-	jobs    int
-	nsPerOp float64
-	wrong   bool
-}
-
-// work runs jobs from the first on, in a circle, until it is stopped. It runs at least one.
-func work[K comparable](st store[K], jobs []job[K], first int, stop *atomic.Bool) (e effort) {
-	start, ops := time.Now(), 0
-	for ; e.jobs == 0 || !stop.Load(); e.jobs++ {
-		j := jobs[(first+e.jobs)%len(jobs)]
-		if j.do(st, j.batch) != j.want {
-			e.wrong = true
-		}
-		ops += len(j.keys)
-	}
-	e.nsPerOp = nsPerOp(time.Since(start), ops)
-	return e
 }

@@ -1,7 +1,6 @@
 package bench
 
 import (
-	"encoding/binary"
 	"fmt"
 	"maps"
 	"math/bits"
@@ -23,83 +22,65 @@ var derived = map[string]func(u []uint64) any{
 	"compare":         func(u []uint64) any { return comparedUints(u) },
 	"records":         func(u []uint64) any { return newRecords(u) },
 	"records-compare": func(u []uint64) any { return comparedRecords(newRecords(u)) },
-	"uuids": func(u []uint64) any {
-		return convert(u, func(_ int, x uint64) (id [16]byte) {
-			binary.BigEndian.PutUint64(id[:], x)
-			binary.BigEndian.PutUint64(id[8:], scramble(x))
-			return id
-		})
-	},
-	"times": func(u []uint64) any { // over about two years
-		return convert(u, func(i int, x uint64) time.Time {
-			return time.Unix(1_700_000_000, int64(x>>8)+int64(i)).UTC()
-		})
-	},
-	"addrs": func(u []uint64) any { // the lower half IPv4, the upper IPv6
-		return convert(u, func(i int, x uint64) netip.Addr {
-			var a [16]byte
-			if x < 1<<63 {
-				binary.BigEndian.PutUint32(a[:], uint32(x>>32)+uint32(i))
-				return netip.AddrFrom4([4]byte(a[:]))
-			}
-			binary.BigEndian.PutUint64(a[:], 0x2000<<48|x>>8)
-			binary.BigEndian.PutUint64(a[8:], x)
-			return netip.AddrFrom16(a)
-		})
-	},
-	"pairs": func(u []uint64) any {
-		return convert(u, func(_ int, x uint64) numberPair { return grouped(x, len(u)) })
-	},
+	"pairs":           func(u []uint64) any { return newPairs(u) },
+	"urls":            func(u []uint64) any { return keygen.URLs(len(u), seed) },
+	"uuids":           func(u []uint64) any { return mapped(u, newUUID) },
+	"times":           func(u []uint64) any { return slices.Compact(mapped(u, newTime)) },
+	"addrs":           func(u []uint64) any { return newAddrs(u) },
 }
 
-func convert[K any](u []uint64, f func(i int, x uint64) K) []K {
-	keys := make([]K, len(u))
-	for i, x := range u {
-		keys[i] = f(i, x)
-	}
-	return keys
+// newUUID starts with x, and goes on with a scrambled copy of it.
+func newUUID(x uint64) uuid { return uuidOf(x, bits.ReverseBytes64(x*0x9e3779b97f4a7c15)) }
+
+// newTime spreads the numbers over about two years.
+func newTime(x uint64) time.Time { return time.Unix(1_700_000_000, int64(x>>8)).UTC() }
+
+// newAddrs makes the lower half IPv4 and the upper IPv6.
+func newAddrs(u []uint64) []netip.Addr {
+	const globalUnicast = 0x2000 << 48
+	var count uint64 // Adding it keeps the IPv4 addresses distinct.
+	return mapped(u, func(x uint64) netip.Addr {
+		if count++; x < 1<<63 {
+			id := uuidOf(0, x>>32+count)
+			return netip.AddrFrom4([4]byte(id[12:]))
+		}
+		return netip.AddrFrom16(uuidOf(globalUnicast|x>>8, x))
+	})
 }
 
-func scramble(x uint64) uint64 { return bits.ReverseBytes64(x * 0x9e3779b97f4a7c15) }
-
-// grouped splits one of n uniform numbers into the number of its group, which
-// has 32 to 64 members on average, and the rest.
-func grouped(x uint64, n int) numberPair {
-	shift := 64 - bits.Len(uint(n/64))
-	return numberPair{First: x >> shift, Second: x & (1<<shift - 1)}
+// newPairs splits each number into that of its group, which has 32 to 64 members, and the rest.
+func newPairs(u []uint64) []pair {
+	shift := 64 - bits.Len(uint(len(u)/64))
+	return mapped(u, func(x uint64) pair { return pair{First: x >> shift, Second: x & (1<<shift - 1)} })
 }
 
 // newRecords allocates in a random order, so that neighbours are not so in memory.
 func newRecords(u []uint64) []*record {
-	records := convert(u, func(int, uint64) *record { return new(record) })
-	keygen.Shuffle(records, 1)
-	for i, x := range u {
-		p := grouped(x, len(u))
+	records := mapped(u, func(uint64) *record { return new(record) })
+	keygen.Shuffle(records, seed)
+	for i, p := range newPairs(u) {
 		*records[i] = record{fmt.Sprintf("tenant-%08d", p.First), p.Second}
 	}
 	return records
 }
 
-const urls = "urls"
+// Generators lists the key sets that [RunGenerated] knows.
+func Generators() []string { return append(keygen.Names(), slices.Sorted(maps.Keys(derived))...) }
 
-// Generators lists the key sets that [Generate] knows.
-func Generators() []string {
-	return slices.Concat(keygen.Names(), []string{urls}, slices.Sorted(maps.Keys(derived)))
-}
-
-// Generate returns n keys for [Run], and a name for them that marks a look-alike
-// of a published set as one.
-func Generate(generator string, n int) (name string, keys any, err error) {
-	if generator == urls {
-		return urls, keygen.URLs(n, seed), nil
+// RunGenerated is like [Run], for n generated keys.
+func RunGenerated(generator string, n int, cfg Config) ([]Result, error) {
+	name, source, derive := generator, generator, derived[generator]
+	if derive != nil {
+		source = "uniform"
+	} else if slices.Contains([]string{"books", "fb", "osm", "covid"}, generator) {
+		name += "-like" // It only resembles the published set.
 	}
-	if derive := derived[generator]; derive != nil {
-		u, err := keygen.Generate("uniform", n, seed)
-		return generator, derive(u), err
+	numbers, err := keygen.Generate(source, n, seed)
+	switch {
+	case err != nil:
+		return nil, err
+	case derive != nil:
+		return Run(name, derive(numbers), cfg)
 	}
-	keys, err = keygen.Generate(generator, n, seed)
-	if slices.Contains([]string{"books", "fb", "osm", "covid"}, generator) {
-		generator += "-like"
-	}
-	return generator, keys, err
+	return Run(name, numbers, cfg)
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"fmt"
 	"net/netip"
 	"strings"
 	"time"
@@ -19,116 +20,127 @@ type kind[K comparable] struct {
 	between func(low, high K) K // a key between the two, if there is room
 	copy    func(K) K           // nil if a key points to nothing
 
-	// These return an empty store, or nil if the contender has none.
-	open       func(contender) store[K] // for one goroutine
-	openShared func(contender) store[K] // for readers beside a writer
+	// open returns an empty store, or nil if there is none. A shared one has a reader beside it.
+	open func(impl Impl, degree int, shared bool) store[K]
+}
+
+// Run measures the chosen workloads on a slice of keys that are ascending and distinct. A wrong
+// answer from any contender is an error.
+func Run(set string, keys any, cfg Config) ([]Result, error) {
+	switch keys := keys.(type) {
+	case []uint64:
+		return natural(midpoint[uint64], nil).run(set, keys, cfg)
+	case []int64:
+		return natural(midpoint[int64], nil).run(set, keys, cfg)
+	case []float64:
+		return natural(midpoint[float64], nil).run(set, keys, cfg)
+	case []string:
+		return natural(func(low, _ string) string { return low + "!" }, strings.Clone).run(set, keys, cfg)
+	case []uuid:
+		less := func(a, b item[uuid]) bool { return bytes.Compare(a.key[:], b.key[:]) < 0 }
+		return withOrder(bli.UUIDOrder[uuid](), less, betweenUUIDs).run(set, keys, cfg)
+	case []time.Time:
+		less := func(a, b item[time.Time]) bool { return a.key.Before(b.key) }
+		between := func(low, high time.Time) time.Time { return low.Add(high.Sub(low) / 2) }
+		return withOrder(bli.TimeOrder(), less, between).run(set, keys, cfg)
+	case []netip.Addr:
+		less := func(a, b item[netip.Addr]) bool { return a.key.Less(b.key) }
+		next := func(low, _ netip.Addr) netip.Addr { return low.Next() }
+		return withOrder(bli.AddrOrder(), less, next).run(set, keys, cfg)
+	case []pair:
+		order := bli.PairOrder(bli.NaturalOrder[uint64](), bli.NaturalOrder[uint64]())
+		next := func(low, _ pair) pair { return pair{First: low.First, Second: low.Second + 1} }
+		return withOrder(order, lessPair, next).run(set, keys, cfg)
+	case []*record:
+		byTenant := bli.OrderBy(func(r *record) string { return r.tenant }, bli.NaturalOrder[string]())
+		bySeq := bli.OrderBy(func(r *record) uint64 { return r.seq }, bli.NaturalOrder[uint64]())
+		return records(byTenant.Then(bySeq)).run(set, keys, cfg)
+	case comparedRecords:
+		return records(bli.Order[*record]{Compare: compareRecords}).run(set, keys, cfg)
+	case comparedUints:
+		less := func(a, b item[uint64]) bool { return a.key < b.key }
+		order := bli.Order[uint64]{Compare: cmp.Compare[uint64]}
+		return withOrder(order, less, midpoint[uint64]).run(set, keys, cfg)
+	}
+	return nil, fmt.Errorf("%s: cannot run on %T", set, keys)
 }
 
 // natural returns the kind of a type that Go orders.
-func natural[K cmp.Ordered](between func(low, high K) K) kind[K] {
-	open := func(c contender) store[K] {
-		switch c.impl {
-		case BLI:
+func natural[K cmp.Ordered](between func(low, high K) K, copy func(K) K) kind[K] {
+	open := func(impl Impl, degree int, shared bool) store[K] {
+		switch {
+		case impl == BLI:
 			return bliIndex[K]{bli.New[K, uint64]()}
-		case BTree:
-			return tidwallMap[K]{btree.NewMap[K, uint64](c.degree)}
-		case Google:
-			less := func(a, b item[K]) bool { return a.key < b.key }
-			return googleTree[K]{google.NewG(c.degree, less)}
-		case GoMap:
-			return goMap[K]{}
-		}
-		return nil
-	}
-	openShared := func(c contender) store[K] {
-		switch c.impl {
-		case BTree:
-			return &lockedMap[K]{tidwallMap: tidwallMap[K]{btree.NewMap[K, uint64](c.degree)}}
-		case COW:
+		case impl == BTree && shared:
+			return &lockedMap[K]{tidwallMap: tidwallMap[K]{btree.NewMap[K, uint64](degree)}}
+		case impl == BTree:
+			return tidwallMap[K]{btree.NewMap[K, uint64](degree)}
+		case impl == COW:
 			copied := &copiedMap[K]{}
-			copied.tree.Store(btree.NewMap[K, uint64](c.degree))
+			copied.tree.Store(btree.NewMap[K, uint64](degree))
 			return copied
+		case impl == Google:
+			return googleTree[K]{google.NewG(degree, func(a, b item[K]) bool { return a.key < b.key })}
 		}
-		return open(c)
+		return goMap[K]{}
 	}
-	return kind[K]{compare: cmp.Compare[K], between: between, open: open, openShared: openShared}
+	return kind[K]{compare: cmp.Compare[K], between: between, copy: copy, open: open}
 }
 
 // withOrder returns the kind of a type that needs an order. The B-trees take that order as less.
-func withOrder[K comparable](
-	order bli.Order[K], less func(a, b item[K]) bool, between func(low, high K) K,
-) kind[K] {
-	open := func(shared bool) func(contender) store[K] {
-		return func(c contender) store[K] {
-			switch c.impl {
-			case BLI:
-				return bliIndex[K]{bli.NewFunc[K, uint64](order)}
-			case BTree:
-				options := btree.Options{Degree: c.degree, NoLocks: !shared}
-				return tidwallTree[K]{btree.NewBTreeGOptions(less, options)}
-			case Google:
-				return googleTree[K]{google.NewG(c.degree, less)}
-			}
-			return nil
+func withOrder[K comparable](order bli.Order[K], less func(a, b item[K]) bool, between func(low, high K) K) kind[K] {
+	open := func(impl Impl, degree int, shared bool) store[K] {
+		switch impl {
+		case BLI:
+			return bliIndex[K]{bli.NewFunc[K, uint64](order)}
+		case BTree:
+			options := btree.Options{Degree: degree, NoLocks: !shared}
+			return tidwallTree[K]{btree.NewBTreeGOptions(less, options)}
+		case Google:
+			return googleTree[K]{google.NewG(degree, less)}
 		}
+		return nil
 	}
-	return kind[K]{compare: order.Compare, between: between, open: open(false), openShared: open(true)}
+	return kind[K]{compare: order.Compare, between: between, open: open}
 }
 
 func midpoint[K uint64 | int64 | float64](low, high K) K { return low + (high-low)/2 }
 
-func uints() kind[uint64] { return natural(midpoint[uint64]) }
+type uuid = [16]byte
 
-func ints() kind[int64] { return natural(midpoint[int64]) }
+func uuidOf(high, low uint64) uuid {
+	return uuid(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, high), low))
+}
 
-func floats() kind[float64] { return natural(midpoint[float64]) }
+// betweenUUIDs moves each half on its own. Where that gives no key between the two, keyBefore notices.
+func betweenUUIDs(low, high uuid) uuid {
+	word := binary.BigEndian.Uint64
+	return uuidOf(midpoint(word(low[:]), word(high[:])), word(low[8:])+1)
+}
 
-func texts() kind[string] {
-	k := natural(func(low, _ string) string { return low + "!" })
-	k.copy = strings.Clone
+type pair = bli.Pair[uint64, uint64]
+
+func lessPair(a, b item[pair]) bool {
+	return a.key.First < b.key.First || a.key.First == b.key.First && a.key.Second < b.key.Second
+}
+
+// A record is a struct that is stored by pointer, and ordered by two fields.
+type record struct {
+	tenant string
+	seq    uint64
+}
+
+func compareRecords(a, b *record) int {
+	if c := strings.Compare(a.tenant, b.tenant); c != 0 {
+		return c
+	}
+	return cmp.Compare(a.seq, b.seq)
+}
+
+func records(order bli.Order[*record]) kind[*record] {
+	next := func(r, _ *record) *record { return &record{strings.Clone(r.tenant), r.seq + 1} }
+	less := func(a, b item[*record]) bool { return compareRecords(a.key, b.key) < 0 }
+	k := withOrder(order, less, next)
+	k.copy = func(r *record) *record { return &record{strings.Clone(r.tenant), r.seq} }
 	return k
-}
-
-// compared is numbers under an order that has Compare alone.
-func compared() kind[uint64] {
-	less := func(a, b item[uint64]) bool { return a.key < b.key }
-	return withOrder(bli.Order[uint64]{Compare: cmp.Compare[uint64]}, less, midpoint[uint64])
-}
-
-func uuids() kind[[16]byte] {
-	less := func(a, b item[[16]byte]) bool { return bytes.Compare(a.key[:], b.key[:]) < 0 }
-	// Each half moves on its own. Where that gives no key between the two, the model notices.
-	between := func(low, high [16]byte) (mid [16]byte) {
-		order := binary.BigEndian
-		order.PutUint64(mid[:], midpoint(order.Uint64(low[:]), order.Uint64(high[:])))
-		order.PutUint64(mid[8:], order.Uint64(low[8:])+1)
-		return mid
-	}
-	return withOrder(bli.UUIDOrder[[16]byte](), less, between)
-}
-
-func times() kind[time.Time] {
-	less := func(a, b item[time.Time]) bool { return a.key.Before(b.key) }
-	between := func(low, high time.Time) time.Time { return low.Add(high.Sub(low) / 2) }
-	return withOrder(bli.TimeOrder(), less, between)
-}
-
-func addrs() kind[netip.Addr] {
-	less := func(a, b item[netip.Addr]) bool { return a.key.Less(b.key) }
-	next := func(low, _ netip.Addr) netip.Addr { return low.Next() }
-	return withOrder(bli.AddrOrder(), less, next)
-}
-
-type numberPair = bli.Pair[uint64, uint64]
-
-func pairs() kind[numberPair] {
-	less := func(a, b item[numberPair]) bool {
-		return a.key.First < b.key.First || a.key.First == b.key.First && a.key.Second < b.key.Second
-	}
-	next := func(low, _ numberPair) numberPair {
-		low.Second++
-		return low
-	}
-	natural := bli.NaturalOrder[uint64]()
-	return withOrder(bli.PairOrder(natural, natural), less, next)
 }

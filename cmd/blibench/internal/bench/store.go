@@ -22,27 +22,27 @@ type store[K comparable] interface {
 
 // An orderedStore can also read its keys in order.
 type orderedStore[K comparable] interface {
-	ScanFrom(t tally[K], from K, length int) tally[K] // adds so many entries to the tally
+	Scan(from K, length int) (last K, digest uint64) // reads so many entries, and digests the values
 	PopMin() (K, uint64, bool)
 }
 
 type bliIndex[K comparable] struct{ *bli.Index[K, uint64] }
 
-// load drops the error, since the length of the store is checked after every batch.
+// Fill drops the error, since the length of the store is checked next.
 func (s bliIndex[K]) Fill(keys []K, values []uint64) { _ = s.BulkLoad(keys, values) }
 
-func (s bliIndex[K]) ScanFrom(t tally[K], from K, length int) tally[K] {
+func (s bliIndex[K]) Scan(from K, length int) (last K, digest uint64) {
 	if length == 1 {
-		return t.entryIf(s.Ceil(from))
+		key, value, _ := s.Ceil(from)
+		return key, digested(0, value)
 	}
-	end := t.found + length
 	for key, value := range s.From(from).All() {
-		t = t.entry(key, value)
-		if t.found == end {
+		last, digest = key, digested(digest, value)
+		if length--; length == 0 {
 			break
 		}
 	}
-	return t
+	return last, digest
 }
 
 // A tidwallMap is tidwall/btree's Map, for keys that Go orders.
@@ -54,13 +54,13 @@ func (s tidwallMap[K]) Fill(keys []K, values []uint64) {
 	}
 }
 
-func (s tidwallMap[K]) ScanFrom(t tally[K], from K, length int) tally[K] {
-	end := t.found + length
+func (s tidwallMap[K]) Scan(from K, length int) (last K, digest uint64) {
 	s.Ascend(from, func(key K, value uint64) bool {
-		t = t.entry(key, value)
-		return t.found != end
+		last, digest = key, digested(digest, value)
+		length--
+		return length > 0
 	})
-	return t
+	return last, digest
 }
 
 // A lockedMap is a tidwallMap that is locked for each operation.
@@ -147,13 +147,13 @@ func (s tidwallTree[K]) PopMin() (K, uint64, bool) {
 	return least.key, least.value, found
 }
 
-func (s tidwallTree[K]) ScanFrom(t tally[K], from K, length int) tally[K] {
-	end := t.found + length
+func (s tidwallTree[K]) Scan(from K, length int) (last K, digest uint64) {
 	s.tree.Ascend(item[K]{key: from}, func(it item[K]) bool {
-		t = t.entry(it.key, it.value)
-		return t.found != end
+		last, digest = it.key, digested(digest, it.value)
+		length--
+		return length > 0
 	})
-	return t
+	return last, digest
 }
 
 type googleTree[K comparable] struct{ tree *google.BTreeG[item[K]] }
@@ -181,13 +181,13 @@ func (s googleTree[K]) PopMin() (K, uint64, bool) {
 	return least.key, least.value, found
 }
 
-func (s googleTree[K]) ScanFrom(t tally[K], from K, length int) tally[K] {
-	end := t.found + length
+func (s googleTree[K]) Scan(from K, length int) (last K, digest uint64) {
 	s.tree.AscendGreaterOrEqual(item[K]{key: from}, func(it item[K]) bool {
-		t = t.entry(it.key, it.value)
-		return t.found != end
+		last, digest = it.key, digested(digest, it.value)
+		length--
+		return length > 0
 	})
-	return t
+	return last, digest
 }
 
 // A goMap returns no old value from a write, since that would cost a second lookup. Its length and

@@ -8,15 +8,18 @@ import (
 	"github.com/tidwall/btree"
 )
 
-// openTable returns an empty table, or nil if the contender has none.
-func openTable(c contender) tableStore {
-	switch c.impl {
-	case BLI:
+// A tableStore is one contender's table. Each method takes its arguments as a row.
+type tableStore interface {
+	put(row order) uint64    // adds or replaces the row; returns its time, or 0 if it is refused
+	lookup(row order) uint64 // returns the time of the row with that email, or 0
+	page(after order) uint64 // digests the times of the next rows by id that have that status
+}
+
+func openTable(impl Impl, degree int) tableStore {
+	if impl == BLI {
 		return newBLITable()
-	case BTree:
-		return newBTreeTable(c.degree)
 	}
-	return nil
+	return newBTreeTable(degree)
 }
 
 type bliTable struct {
@@ -25,53 +28,35 @@ type bliTable struct {
 }
 
 func newBLITable() *bliTable {
-	t := &bliTable{orders: bli.NewTable(func(o order) uint64 { return o.id })}
-	t.byEmail = bli.IndexBy(t.orders, bli.Field[string, order]{
-		Name:   "email",
-		Key:    func(o order) string { return o.email },
-		Unique: true,
-	})
-	t.byStatus = bli.IndexBy(t.orders, bli.Field[string, order]{
-		Name: "status",
-		Key:  func(o order) string { return o.status },
-	})
-	bli.IndexBy(t.orders, bli.Field[uint64, order]{
-		Name: "time",
-		Key:  func(o order) uint64 { return o.updated },
-	})
-	return t
+	type textField = bli.Field[string, order]
+	orders := bli.NewTable(func(o order) uint64 { return o.id })
+	email := textField{Name: "email", Key: func(o order) string { return o.email }, Unique: true}
+	status := textField{Name: "status", Key: func(o order) string { return o.status }}
+	bli.IndexBy(orders, bli.Field[uint64, order]{Name: "time", Key: timeOf})
+	return &bliTable{orders, bli.IndexBy(orders, email), bli.IndexBy(orders, status)}
 }
 
-func (t *bliTable) put(rows []order) bool {
-	for _, row := range rows {
-		if t.orders.Put(row) != nil {
-			return false
-		}
+func (t *bliTable) put(row order) uint64 {
+	if t.orders.Put(row) != nil {
+		return 0
 	}
-	return true
+	return row.updated
 }
 
-func (t *bliTable) lookup(rows []order) (sum uint64) {
-	for i := range rows {
-		if row, found := t.byEmail.Get(rows[i].email); found {
-			sum = addRow(sum, &row)
-		}
-	}
-	return sum
+func (t *bliTable) lookup(row order) uint64 {
+	found, _ := t.byEmail.Get(row.email)
+	return found.updated
 }
 
-func (t *bliTable) page(rows []order) (sum uint64) {
-	for _, after := range rows {
-		left := pageSize
-		for _, row := range t.byStatus.Equal(after.status).After(after.status, after).All() {
-			sum = addRow(sum, &row)
-			left--
-			if left == 0 {
-				break
-			}
+func (t *bliTable) page(after order) (digest uint64) {
+	left := pageSize
+	for _, row := range t.byStatus.Equal(after.status).After(after.status, after).All() {
+		digest = digested(digest, row.updated)
+		if left--; left == 0 {
+			break
 		}
 	}
-	return sum
+	return digest
 }
 
 // An indexEntry belongs to an index whose keys repeat. It holds its key and id, so that a search
@@ -106,26 +91,17 @@ func newBTreeTable(degree int) *btreeTable {
 	}
 }
 
-func (t *btreeTable) put(rows []order) bool {
-	for _, row := range rows {
-		if !t.putRow(&row) {
-			return false
-		}
-	}
-	return true
-}
-
-// putRow searches only once for a key that stays the same.
-func (t *btreeTable) putRow(row *order) bool {
+// put searches only once for a key that stays the same.
+func (t *btreeTable) put(row order) uint64 {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	if holder, taken := t.byEmail.Set(row.email, row); taken && holder.id != row.id {
+	if holder, taken := t.byEmail.Set(row.email, &row); taken && holder.id != row.id {
 		t.byEmail.Set(row.email, holder)
-		return false
+		return 0
 	}
-	old, replaced := t.byID.Set(row.id, row)
-	t.byStatus.Set(indexEntry[string]{row.status, row.id, row})
-	t.byTime.Set(indexEntry[uint64]{row.updated, row.id, row})
+	old, replaced := t.byID.Set(row.id, &row)
+	t.byStatus.Set(indexEntry[string]{row.status, row.id, &row})
+	t.byTime.Set(indexEntry[uint64]{row.updated, row.id, &row})
 	if replaced && old.email != row.email {
 		t.byEmail.Delete(old.email)
 	}
@@ -135,34 +111,29 @@ func (t *btreeTable) putRow(row *order) bool {
 	if replaced && old.updated != row.updated {
 		t.byTime.Delete(indexEntry[uint64]{key: old.updated, id: old.id})
 	}
-	return true
+	return row.updated
 }
 
-func (t *btreeTable) lookup(rows []order) (sum uint64) {
-	for i := range rows {
-		t.mutex.RLock()
-		if row, found := t.byEmail.Get(rows[i].email); found {
-			sum = addRow(sum, row)
+func (t *btreeTable) lookup(row order) uint64 {
+	t.mutex.RLock()
+	defer t.mutex.RUnlock()
+	if found, ok := t.byEmail.Get(row.email); ok {
+		return found.updated
+	}
+	return 0
+}
+
+func (t *btreeTable) page(after order) (digest uint64) {
+	t.mutex.RLock()
+	defer t.mutex.RUnlock()
+	left := pageSize
+	t.byStatus.Ascend(indexEntry[string]{key: after.status, id: after.id + 1}, func(e indexEntry[string]) bool {
+		if e.key != after.status {
+			return false
 		}
-		t.mutex.RUnlock()
-	}
-	return sum
-}
-
-func (t *btreeTable) page(rows []order) (sum uint64) {
-	for _, after := range rows {
-		left := pageSize
-		first := indexEntry[string]{key: after.status, id: after.id + 1}
-		t.mutex.RLock()
-		t.byStatus.Ascend(first, func(e indexEntry[string]) bool {
-			if e.key != after.status {
-				return false
-			}
-			sum = addRow(sum, e.row)
-			left--
-			return left > 0
-		})
-		t.mutex.RUnlock()
-	}
-	return sum
+		digest = digested(digest, e.row.updated)
+		left--
+		return left > 0
+	})
+	return digest
 }

@@ -1,9 +1,9 @@
 package bench
 
+import "slices"
+
 // A Workload describes something that can be measured.
-type Workload struct {
-	Name, About string
-}
+type Workload struct{ Name, About string }
 
 // The measures that are not named after their workloads.
 const (
@@ -13,109 +13,112 @@ const (
 
 // Workloads lists all workloads, in the order in which they run.
 func Workloads() []Workload {
-	var all []Workload
-	for _, w := range keyedWorkloads[uint64]() {
-		all = append(all, w.Workload)
-	}
-	return append(all, Workload{Table, "updates, lookups and pages of a Table with four indexes"})
+	keyed := mapped(keyedWorkloads[uint64](), func(w workload[uint64]) Workload { return w.Workload })
+	return append(keyed, Workload{Table, "updates, lookups and pages of a Table with four indexes"})
 }
 
+// A workload runs on a key set, and leaves a figure for each round with each entrant.
 type workload[K comparable] struct {
 	Workload
-	impls []Impl // those that can take part
-	run   func(*session[K])
+	run func(*session[K])
 }
 
-var (
-	allMaps     = []Impl{BLI, BTree, Google, GoMap}
-	orderedMaps = []Impl{BLI, BTree, Google}
-	sharedMaps  = []Impl{BLI, BTree, COW}
-)
-
-// keyedWorkloads lists the workloads that run on a key set.
 func keyedWorkloads[K comparable]() []workload[K] {
+	stored, absent := (*session[K]).searchKey, (*session[K]).keyBefore
 	return []workload[K]{
-		{Workload{"insert", "Set of half of the keys, in random order"}, allMaps, insert[K]},
-		{Workload{"get", "Get of a random stored key"}, allMaps, get[K]},
-		{Workload{"get-chain", "Get that waits for the answer before it"}, allMaps, getChain[K]},
-		{Workload{"ceil", "Ceil of a key between two stored ones"}, orderedMaps, absentScan[K](1)},
-		{Workload{"scan-100", "100 entries from a stored key"}, orderedMaps, scan[K](100)},
-		{Workload{"absent-scan-10", "10 entries from an absent key"}, orderedMaps, absentScan[K](10)},
-		{Workload{"absent-scan-100", "the same with 100 entries"}, orderedMaps, absentScan[K](100)},
-		{Workload{"delete", "Delete of up to half of the keys"}, allMaps, remove[K]},
-		{Workload{"queue", "a priority queue: Set and PopMin in turn"}, orderedMaps, queue[K]},
-		{Workload{"beside-get", "Get beside a writer that never rests"}, sharedMaps, besideGet[K]},
+		{Workload{"insert", "Set of half of the keys, in random order"}, insert[K]},
+		{Workload{"get", "Get of a random stored key"}, get((*session[K]).gets)},
+		{Workload{"get-chain", "Get that waits for the answer before it"}, get((*session[K]).chainedGets)},
+		{Workload{"ceil", "Ceil of a key between two stored ones"}, scan(1, absent)},
+		{Workload{"scan-100", "100 entries from a stored key"}, scan(100, stored)},
+		{Workload{"absent-scan-10", "10 entries from an absent key"}, scan(10, absent)},
+		{Workload{"absent-scan-100", "the same with 100 entries"}, scan(100, absent)},
+		{Workload{"delete", "Delete of up to half of the keys"}, remove[K]},
+		{Workload{"queue", "a priority queue: Set and PopMin in turn"}, queue[K]},
+		{Workload{"beside-get", "Get beside a writer that never rests"}, besideGet[K]},
 	}
 }
 
-// insert also weighs the stores, in its first pass.
+// insert weighs the stores in its last pass, which builds the same ones as ensureGrown.
 func insert[K comparable](s *session[K]) {
-	s.timePasses(s.largerHalf(), func(first bool) {
-		s.weighing = first
-		s.grow(true)
+	s.timePasses(s.keys/2, func(left int) []uint64 {
+		s.weighing = left == 0
+		_, rest := s.loadHalf(allMaps, left)
+		s.timeWrites(rest, s.inserts)
 		s.weighing = false
-		if !first {
-			s.grown = false // This pass had another order than the one that ensureGrown repeats.
-			return
-		}
-		for _, e := range s.entrants {
-			s.record(e, InsertBytes, BytesPerKey, float64(max(e.bytes, 0))/float64(s.size))
-		}
+		return s.randomRanks(min(s.keys, s.Ops), s.keys)
 	})
+	s.grown = s.entrants
+	for _, e := range s.entrants {
+		s.record(e, InsertBytes, BytesPerKey, float64(max(e.bytes, 0))/float64(s.keys))
+	}
 }
 
-func get[K comparable](s *session[K]) { s.timeReads(s.Ops, gets[K], (*batch[K]).getAny) }
-
-func getChain[K comparable](s *session[K]) { s.timeReads(s.Ops, chains[K], (*batch[K]).getAny) }
-
-func scan[K comparable](length int) func(*session[K]) {
-	return func(s *session[K]) { timeScans(s, length, s.searchKey) }
+func get[K comparable](newJob func(*session[K], []uint64) job[K]) func(*session[K]) {
+	return func(s *session[K]) {
+		s.ensureGrown()
+		for range s.Rounds {
+			s.takeTurns(s.Ops, newJob(s, s.randomRanks(s.Ops, s.keys)))
+			s.endRound()
+		}
+	}
 }
 
-func absentScan[K comparable](length int) func(*session[K]) {
-	return func(s *session[K]) { timeScans(s, length, s.keyBefore) }
-}
-
-func timeScans[K comparable](s *session[K], length int, startKey func(rank int) K) {
+func scan[K comparable](length int, startKey func(*session[K], uint64) K) func(*session[K]) {
 	// A scan passes about so many keys in the time of one lookup. Dividing by that keeps the
 	// rounds of all workloads about equally long.
 	const keysPerLookup = 20
-	length = min(length, s.keys)
-	count := max(1, s.Ops/(1+length/keysPerLookup))
-	s.timeReads(count, scans[K], func(b *batch[K]) {
-		rank := s.random.IntN(s.keys - length + 1)
-		b.scan(startKey(rank), rank, length)
-	})
+	return func(s *session[K]) {
+		length := min(length, s.keys)
+		count := max(1, s.Ops/(1+length/keysPerLookup))
+		s.ensureGrown()
+		s.entrants = slices.DeleteFunc(slices.Clone(s.entrants), func(e *entrant[store[K]]) bool {
+			return e.impl == GoMap
+		})
+		for range s.Rounds {
+			ranks := s.randomRanks(count, s.keys-length+1)
+			s.takeTurns(count, s.scans(ranks, length, func(rank uint64) K { return startKey(s, rank) }))
+			s.endRound()
+		}
+	}
 }
 
 func remove[K comparable](s *session[K]) {
-	count := min(s.largerHalf(), s.Rounds*s.Ops)
-	s.timePasses(count, func(bool) {
+	count := min((s.keys+1)/2, s.Rounds*s.Ops)
+	s.timePasses(count, func(left int) []uint64 {
 		s.ensureGrown()
-		s.forEach(s.shuffledRanks()[:count], (*batch[K]).remove, deletes[K], true)
+		s.grown = nil
+		ranks := s.shuffledRanks(left + 1) // The order 0 is that of the inserts.
+		s.timeWrites(ranks[:count], s.deletes)
+		return ranks[count:]
 	})
 }
 
-// queue keeps half of the keys waiting, and starts again when the others are used up. Like a timer
-// queue, it pushes only keys beyond the last one popped. Any other would come straight out again.
+// queue starts with half of the keys waiting, and pushes the others. Like a timer queue, it pushes
+// only keys beyond the last one popped. Any other would come straight out again.
 func queue[K comparable](s *session[K]) {
-	const opsPerPair = 2
-	var unused []uint32
-	for range s.Rounds {
-		for pairs := max(1, s.Ops/opsPerPair); pairs > 0; {
-			if len(unused) == 0 {
-				unused = s.loadHalf(s.workload.impls, s.open)
-			}
-			b := s.newBatch(min(pairs, len(unused)))
-			for ; len(unused) > 0 && len(b.keys) < pairs; unused = unused[1:] {
-				if rank := int(unused[0]); rank >= s.lowest {
-					b.pushAndPop(rank)
-				}
-			}
-			s.runBatch(b, pushesAndPops[K], opsPerPair*len(b.keys))
-			pairs -= len(b.keys)
+	const opsPerPush = 2
+	count := min((s.keys+1)/2, max(1, s.Rounds*s.Ops/opsPerPush))
+	s.timePasses(opsPerPush*count, func(left int) []uint64 {
+		loaded, rest := s.loadHalf(orderedMaps, left)
+		isWaiting := make([]bool, s.keys)
+		for _, rank := range loaded {
+			isWaiting[rank] = true
 		}
-		s.endRound()
-	}
-	s.recordRounds(s.workload.Name)
+		var pushed, popped []uint64
+		var least uint64 // No lesser key is waiting.
+		for _, rank := range rest {
+			if rank >= least && len(pushed) < count {
+				isWaiting[rank] = true
+				least += uint64(slices.Index(isWaiting[least:], true))
+				isWaiting[least] = false
+				pushed, popped = append(pushed, rank), append(popped, least)
+			}
+		}
+		for from := 0; from < len(pushed); from += s.Ops {
+			to := min(from+s.Ops, len(pushed))
+			s.takeTurns(opsPerPush*(to-from), s.pushesAndPops(pushed[from:to], popped[from:to]))
+		}
+		return nil // The pops have checked the pushes.
+	})
 }

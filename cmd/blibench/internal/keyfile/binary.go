@@ -12,20 +12,20 @@ import (
 	"strings"
 )
 
-// A SOSD binary is a count of so many bytes, and then the keys. All are little-endian.
-const countBytes = 8
-
-// isBinary reports whether r begins with a count that fits 32 bits. No text has the four zero
-// bytes that this takes.
+// isBinary reports whether r begins as a SOSD file does, with a little-endian count of eight bytes
+// that fits 32 bits. No text has the four zero bytes that this takes.
 func isBinary(r *bufio.Reader) bool {
-	head, err := r.Peek(countBytes)
+	head, err := r.Peek(8)
 	return err == nil && binary.LittleEndian.Uint64(head) <= math.MaxUint32
 }
 
 // kindInName finds the kind in a name such as books_200M_uint32.zst.
 var kindInName = regexp.MustCompile(`(?i)[_.](uint32|uint64|int64|float64)(\.bin)?(\.gz|\.zst)?$`)
 
-func (f *File) readBinary(r io.Reader, limit int) error {
+func (f *File) readBinary(r io.Reader, options Options) error {
+	if options.Column != "" {
+		return errors.New("is a binary file, which has no columns; leave out -column")
+	}
 	f.Format += "SOSD"
 	if match := kindInName.FindStringSubmatch(f.Name); match != nil {
 		f.Kind = cmp.Or(f.Kind, Kind(strings.ToLower(match[1])))
@@ -33,11 +33,11 @@ func (f *File) readBinary(r io.Reader, limit int) error {
 	f.Kind = cmp.Or(f.Kind, Uint64)
 	switch f.Kind {
 	case Uint32, Uint64:
-		return decode(f, r, limit, func(bits uint64) uint64 { return bits })
+		return decode(f, r, options.Sample, func(bits uint64) uint64 { return bits })
 	case Int64:
-		return decode(f, r, limit, func(bits uint64) int64 { return int64(bits) })
+		return decode(f, r, options.Sample, func(bits uint64) int64 { return int64(bits) })
 	case Float64:
-		return decode(f, r, limit, math.Float64frombits)
+		return decode(f, r, options.Sample, math.Float64frombits)
 	}
 	return fmt.Errorf("is a binary file, which cannot hold %s keys", f.Kind)
 }
@@ -51,13 +51,11 @@ func decode[K uint64 | int64 | float64](f *File, r io.Reader, limit int, key fun
 	if count > MaxKeys {
 		return fmt.Errorf("counts %d keys, which is past the limit of %d", count, MaxKeys)
 	}
-	word := make([]byte, 8)
-	width := len(word)
+	word, width := make([]byte, 8), 8
 	if f.Kind == Uint32 {
 		width = 4
 	}
-	keys := newSample(limit, cmp.Compare[K], hashNumber[K])
-	nans := 0
+	keys, nans := numberSample[K](limit), 0
 	for held := range count {
 		_, err := io.ReadFull(r, word[:width])
 		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {

@@ -1,6 +1,7 @@
 package keyfile
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -8,8 +9,10 @@ import (
 	"unicode/utf8"
 )
 
-// headSize is how many values, from the top of a file, decide the kind of its keys.
-const headSize = 1000
+const (
+	headSize    = 1000 // values, from the top of a file, that decide the kind of its keys
+	maxKeyBytes = 16 << 10
+)
 
 // A collector turns the values of a text into keys. It holds the first ones back until they have
 // shown their kind. After that, a value of another kind is an error.
@@ -21,16 +24,13 @@ type collector struct {
 	byPosition    bool // the column was chosen by its number
 	wholeLines    bool // the values are lines, which were not split into cells
 
-	head   []value
-	parser parser // nil until the kind is known
-	values int
-	empty  int
-}
+	head    []value
+	kind    Kind     // Auto until it is known
+	parsers []parser // those that have taken all values so far; the first is preferred
 
-// A parser makes keys of one kind, and keeps a sample of them.
-type parser interface {
-	add(v value) error
-	finish(f *File) error
+	values, empty, nans int
+	grouped             value // the first number whose point may part thousands
+	hasDecimal          bool  // some number has a point that cannot
 }
 
 func (c *collector) add(v value) error {
@@ -38,20 +38,42 @@ func (c *collector) add(v value) error {
 		c.empty++
 		return nil
 	}
-	c.values++
-	switch {
+	switch c.values++; {
 	case c.values > MaxKeys:
 		return v.refuse("is past the limit of 800M keys")
 	case len(v.text) > maxKeyBytes:
 		return v.refuse("is longer than 16 KiB, the limit for a key")
 	case strings.ContainsRune(v.text, utf8.RuneError):
 		return v.refuse("is not valid Unicode; save the file as UTF-8")
-	case c.parser != nil:
-		return c.parser.add(v)
+	case c.kind != Auto:
+		return c.parse(v)
 	}
-	c.head = append(c.head, v)
-	if len(c.head) == headSize {
+	if c.head = append(c.head, v); len(c.head) == headSize {
 		return c.start()
+	}
+	return nil
+}
+
+// maybeGrouped matches a number whose point may part thousands, as in much of Europe.
+var maybeGrouped = regexp.MustCompile(`^-?[1-9]\d{0,2}\.\d{3}$`)
+
+// parse gives a value to each parser, and drops those that refuse it.
+func (c *collector) parse(v value) error {
+	if c.kind == Float64 && strings.EqualFold(v.text, "NaN") { // The peers cannot order it.
+		c.nans++
+		return nil
+	}
+	if c.kind == Float64 && !c.hasDecimal && strings.Contains(strings.TrimSuffix(v.text, ".0"), ".") {
+		c.grouped, c.hasDecimal = cmp.Or(c.grouped, v), !maybeGrouped.MatchString(v.text)
+	}
+	var first error
+	c.parsers = slices.DeleteFunc(c.parsers, func(p parser) bool {
+		err := p.add(v.text)
+		first = cmp.Or(first, err)
+		return err != nil
+	})
+	if len(c.parsers) == 0 {
+		return v.refuse(first.Error() + "; correct it, or choose another -kind, such as string")
 	}
 	return nil
 }
@@ -60,84 +82,74 @@ func (c *collector) finish() error {
 	if c.values == 0 {
 		return nil
 	}
-	if c.parser == nil {
+	if c.kind == Auto {
 		if err := c.start(); err != nil {
 			return err
 		}
 	}
+	if c.file.Kind == Auto && c.grouped.line > 0 && !c.hasDecimal {
+		return c.grouped.refuse("is ambiguous: every point in the file may part thousands; " +
+			"remove the points, or pass -kind float64")
+	}
 	c.file.noteCount("empty values skipped", c.empty)
-	return c.parser.finish(c.file)
+	c.file.noteCount(nansLeftOut, c.nans)
+	c.parsers[0].finish(c.file)
+	return nil
 }
 
-// start chooses the parser, and gives it the values that were held back.
+const nansLeftOut = "NaNs left out"
+
+// start chooses the parsers, and gives them the values that were held back.
 func (c *collector) start() error {
-	kind := c.file.Kind
-	if kind == Auto {
-		kind = commonKind(c.head)
-	}
-	if err := c.checkNotTable(kind); err != nil {
+	c.kind = cmp.Or(c.file.Kind, commonKind(c.head))
+	if err := c.checkNotTable(); err != nil {
 		return err
 	}
-	first := c.head[0]
-	if c.mayHaveHeader && kind != String && isName(first.text) {
-		c.file.notef("skipped the header %s", quote(first.text))
+	if first := c.head[0].text; c.mayHaveHeader && c.kind != String && isName(first) {
+		c.file.Notes = append(c.file.Notes, "skipped the header "+quote(first))
 		c.head = c.head[1:]
-	} else if c.byPosition && kind == String {
-		c.file.notef("took %s as a key: if it is the header, give it to -column", quote(first.text))
+	} else if c.byPosition && c.kind == String {
+		c.file.Notes = append(c.file.Notes, "took "+quote(first)+" as a key: if it is the header, give it to -column")
 	}
-	c.parser = c.newParser(kind)
+	kinds := []Kind{c.kind}
+	if c.file.Kind == Auto && c.kind == Float64 { // The last line may still need a wider type.
+		kinds = []Kind{Uint64, Int64, Float64}
+	}
+	for _, kind := range kinds {
+		c.parsers = append(c.parsers, newParser(kind, c.limit, c.head))
+	}
 	for _, v := range c.head {
-		if err := c.parser.add(v); err != nil {
+		if err := c.parse(v); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-func (c *collector) newParser(kind Kind) parser {
-	switch kind {
-	case String:
-		return newStringParser(c.limit)
-	case UUID:
-		return newUUIDParser(c.limit)
-	case Addr:
-		return newAddrParser(c.limit)
-	case Time:
-		return newTimeParser(c.limit, c.head)
-	}
-	return newNumberParser(c.limit, c.file.Kind)
 }
 
 // rule matches what Markdown and psql draw below a header.
 var rule = regexp.MustCompile(`^[:+|]?-{3}[-:+| ]*$`)
 
 // checkNotTable refuses the rows of a table, and its frame, which would pass for strings.
-func (c *collector) checkNotTable(kind Kind) error {
-	if c.file.Kind == String {
-		return nil
-	}
-	for _, v := range c.head[:min(2, len(c.head))] {
-		if rule.MatchString(v.text) {
+func (c *collector) checkNotTable() error {
+	var rows []value
+	for i, v := range c.head {
+		if i < 2 && c.file.Kind != String && rule.MatchString(v.text) {
 			return v.refuse("is a rule of a drawn table; save the table as CSV")
 		}
+		if c.wholeLines && strings.ContainsAny(v.text, separators) && kindOf(v.text) == String {
+			rows = append(rows, v)
+		}
 	}
-	if !c.wholeLines || kind != String && c.file.Kind == Auto {
-		return nil
-	}
-	rows := slices.DeleteFunc(slices.Clone(c.head), func(v value) bool {
-		return !strings.ContainsAny(v.text, separators) || kindOf(v.text) != String
-	})
-	if 2*len(rows) > len(c.head) {
-		return rows[0].refuse("has several columns; name one with -column, " +
-			"or take whole lines with -kind string")
+	if c.file.Kind != String && 2*len(rows) > len(c.head) {
+		return rows[0].refuse("has several columns; name one with -column, or take whole lines with -kind string")
 	}
 	return nil
 }
 
-// missingMarks stand for no value. They say nothing about the kind of the others.
-var missingMarks = []string{"null", "na", "n/a", "#n/a", "none", `\n`, "-"}
-
-func isMissing(text string) bool { return slices.Contains(missingMarks, strings.ToLower(text)) }
+// isMissing reports whether a text stands for no value, and so says nothing about the others.
+func isMissing(text string) bool {
+	return slices.Contains([]string{"null", "na", "n/a", "#n/a", "none", `\n`, "-"}, strings.ToLower(text))
+}
 
 // isName reports whether a value could be the name of a column.
 func isName(text string) bool {
@@ -149,16 +161,11 @@ func isName(text string) bool {
 // commonKind returns the kind of at least half of the values, or else String. So a few numbers
 // among words are strings, but a few words among numbers are mistakes.
 func commonKind(values []value) Kind {
+	values = slices.DeleteFunc(slices.Clone(values), func(v value) bool { return isMissing(v.text) })
 	votes := map[Kind]int{}
-	total := 0
 	for _, v := range values {
-		if !isMissing(v.text) {
-			votes[kindOf(v.text)]++
-			total++
-		}
-	}
-	for _, kind := range []Kind{Float64, Time, UUID, Addr} {
-		if total > 0 && 2*votes[kind] >= total {
+		kind := kindOf(v.text)
+		if votes[kind]++; kind != String && 2*votes[kind] >= len(values) {
 			return kind
 		}
 	}
@@ -168,17 +175,17 @@ func commonKind(values []value) Kind {
 // kindOf returns the kind that a value is meant to be, even if it is spelled in a way that the
 // parser refuses. Float64 stands for all numbers.
 func kindOf(text string) Kind {
-	if _, err := parseAddr(text); err == nil {
+	_, notAddr := parseAddr(text)
+	_, notUUID := parseUUID(text)
+	_, _, notNumber := parseNumber(text)
+	switch {
+	case notAddr == nil:
 		return Addr
-	}
-	// Without its hyphens, a UUID could be any digest.
-	if _, err := parseUUID(text); err == nil && strings.Contains(text, "-") {
+	case notUUID == nil && strings.Contains(text, "-"): // Without hyphens, it could be any digest.
 		return UUID
-	}
-	if dateStart.MatchString(text) {
+	case dateStart.MatchString(text):
 		return Time
-	}
-	if _, err := parseNumber(text); err != errNotNumber {
+	case notNumber != errNotNumber:
 		return Float64
 	}
 	return String

@@ -16,10 +16,9 @@ var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*(["{\[\]]|null|-?\d[\d.e
 
 // A jsonReader reads keys, or records that hold them, one at a time.
 type jsonReader struct {
-	text    *textReader
-	decoder *json.Decoder
-	field   string
-	keys    *collector
+	text  *textReader
+	field string
+	keys  *collector
 
 	missing error // what to report if no record has the field
 	found   bool  // some record has the field
@@ -27,29 +26,25 @@ type jsonReader struct {
 
 // readJSON reads one array of keys or records, or records that follow one another.
 func readJSON(text *textReader, field string, isArray bool, keys *collector) error {
-	r := jsonReader{text: text, decoder: json.NewDecoder(text), field: field, keys: keys}
-	r.decoder.UseNumber()
+	r, decoder := jsonReader{text: text, field: field, keys: keys}, json.NewDecoder(text)
+	decoder.UseNumber()
 	if isArray {
-		if _, err := r.decoder.Token(); err != nil {
-			return r.explain(err)
-		}
+		_, _ = decoder.Token() // jsonStart has seen this bracket.
 	}
-	for r.decoder.More() {
+	for ; decoder.More(); text.rowBytes = 0 {
 		var element any
-		if err := r.decoder.Decode(&element); err != nil {
+		if err := decoder.Decode(&element); err != nil {
 			return r.explain(err)
-		}
-		text.endRow()
-		if err := r.add(element); err != nil {
+		} else if err := r.add(element); err != nil {
 			return err
 		}
 	}
 	if isArray {
-		if _, err := r.decoder.Token(); err != nil {
+		if _, err := decoder.Token(); err != nil {
 			return r.explain(err)
 		}
 	}
-	if _, err := r.decoder.Token(); err == nil {
+	if _, err := decoder.Token(); err == nil {
 		return r.refuse("more JSON follows the array; give one array, or one record a line")
 	} else if err != io.EOF {
 		return r.explain(err)
@@ -77,15 +72,11 @@ func (r *jsonReader) add(element any) error {
 
 // fieldOf returns the record's key, or nil if it has none. The exact name wins over other cases.
 func (r *jsonReader) fieldOf(record map[string]any) any {
-	if key, found := record[r.field]; found {
-		r.found = true
-		return key
-	}
 	names := slices.Sorted(maps.Keys(record))
-	for _, name := range names {
-		if strings.EqualFold(strings.TrimSpace(name), r.field) {
+	for _, name := range append([]string{r.field}, names...) {
+		if key, found := record[name]; found && strings.EqualFold(strings.TrimSpace(name), r.field) {
 			r.found = true
-			return record[name]
+			return key
 		}
 	}
 	if r.missing == nil {

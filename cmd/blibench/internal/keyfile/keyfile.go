@@ -1,18 +1,23 @@
 // Package keyfile reads files of keys: SOSD binaries, lists with one key a line, JSON, and a column
 // of CSV. Each may be plain, gzip or zstd.
 //
-// A file is read once, as a stream. A reader for its format (binary.go, csv.go, json.go) finds the
-// values, a collector (collector.go) turns them into keys of one kind, and a sample (sample.go)
-// keeps as many as were asked for. What cannot be read is an error that names the line and the
-// cause.
+// A file is read once, as a stream. A reader for its format (binary.go, text.go, csv.go, json.go)
+// finds the values, a collector (collector.go) has them parsed into keys of one kind (parse.go,
+// times.go), and a sample (sample.go) keeps as many as were asked for. What cannot be read is an
+// error that names the line and the cause.
 package keyfile
 
 import (
 	"bufio"
+	"bytes"
+	"cmp"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
-	"os"
+	"strings"
+
+	"github.com/klauspost/compress/zstd"
 )
 
 // A Kind is a type of key.
@@ -34,12 +39,8 @@ const (
 // Kinds lists the kinds that a caller may ask for.
 var Kinds = []Kind{Uint32, Uint64, Int64, Float64, String, UUID, Time, Addr}
 
-// The limits on one file, after decompression.
-const (
-	MaxKeys     = 800_000_000
-	maxRowBytes = 1 << 20 // of a line, a row of CSV, or an element of JSON
-	maxKeyBytes = 16 << 10
-)
+// MaxKeys is the most keys that a file may have.
+const MaxKeys = 800_000_000
 
 // Options say what the user wants of a file. The zero value reads all of it.
 type Options struct {
@@ -69,95 +70,73 @@ func (f *File) String() string {
 	if f.Sampled {
 		text = "a sample of " + text
 	}
-	for _, note := range f.Notes {
-		text += "; " + note
-	}
-	return f.Name + ": " + text
+	return f.Name + ": " + strings.Join(append([]string{text}, f.Notes...), "; ")
 }
 
-// Load reads the file at path, or stdin if path is "-".
-func Load(path string, stdin io.Reader, options Options) (*File, error) {
-	if path == "-" {
-		return Read("stdin", stdin, options)
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	return Read(path, file, options)
-}
-
-// Read is like [Load] for a stream. The name appears in errors, and may give a binary's kind.
+// Read reads a file. Its name appears in errors, and may give a binary's kind.
 func Read(name string, r io.Reader, options Options) (*File, error) {
 	f := &File{Name: name, Kind: options.Kind}
-	err := f.read(bufio.NewReader(r), options)
-	if err == nil && f.Distinct == 0 {
-		err = errors.New("holds no keys")
+	plain, read := f.decompress(bufio.NewReader(r)), f.readText
+	if isBinary(plain) {
+		read = f.readBinary
 	}
+	err := read(plain, options)
 	if at, ok := errors.AsType[*lineError](err); ok {
-		return nil, fmt.Errorf("%s:%d: %s", name, at.line, at.cause)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return nil, fmt.Errorf("%s:%w", name, at)
+	} else if err != nil || f.Distinct == 0 {
+		return nil, fmt.Errorf("%s: %w", name, cmp.Or(err, errors.New("holds no keys")))
 	}
 	return f, nil
 }
 
-func (f *File) read(r *bufio.Reader, options Options) error {
-	if c, compressed := compressionOf(r); compressed {
-		plain, err := c.open(r)
-		if err != nil {
-			return c.blame(err)
-		}
-		defer func() { _ = plain.Close() }()
-		f.Format = c.name + ", "
-		r = bufio.NewReader(&decompressor{plain: plain, compression: c})
+// decompress goes by the first bytes of r. An error in reading those comes again later.
+func (f *File) decompress(r *bufio.Reader) *bufio.Reader {
+	const maxWindow = 128 << 20 // The zstd command has the same limit.
+	head, _ := r.Peek(r.Size())
+	var d decompressor
+	switch {
+	case bytes.HasPrefix(head, []byte("\x1f\x8b\x08")) && (!isBinary(r) || startsGzip(head)):
+		d.name = "gzip"
+		d.plain, d.err = gzip.NewReader(r)
+	case bytes.HasPrefix(head, []byte("\x28\xb5\x2f\xfd")), bytes.HasPrefix(head, []byte("\x50\x2a\x4d\x18")):
+		d.name = "zstd" // The second mark is that of pzstd.
+		d.plain, d.err = zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
+	default:
+		return r
 	}
-	if !isBinary(r) {
-		return f.readText(r, options)
-	}
-	if options.Column != "" {
-		return errors.New("is a binary file, which has no columns; leave out -column")
-	}
-	return f.readBinary(r, options.Sample)
+	f.Format = d.name + ", "
+	return bufio.NewReader(&d)
 }
 
-func (f *File) notef(format string, args ...any) {
-	f.Notes = append(f.Notes, fmt.Sprintf(format, args...))
+// startsGzip tells gzip from a binary whose count happens to spell its mark, as 559,903 does.
+func startsGzip(head []byte) bool {
+	plain, err := gzip.NewReader(bytes.NewReader(head))
+	if err == nil {
+		_, err = io.Copy(io.Discard, plain)
+	}
+	return err == nil || err == io.ErrUnexpectedEOF
+}
+
+// A decompressor blames its errors on the compressed stream, so that none passes for a plain end.
+type decompressor struct {
+	name  string
+	plain io.Reader
+	err   error // the first error, which every later Read repeats
+}
+
+func (d *decompressor) Read(p []byte) (n int, _ error) {
+	if d.err == nil {
+		n, d.err = d.plain.Read(p)
+	}
+	if d.err != nil && d.err != io.EOF {
+		return n, fmt.Errorf("the %s stream is truncated or damaged: %v", d.name, d.err)
+	}
+	return n, d.err
 }
 
 // noteCount notes how many things of a sort there were, if any.
 func (f *File) noteCount(what string, count int) {
 	if count > 0 {
-		f.notef("%s: %d", what, count)
+		f.Notes = append(f.Notes, fmt.Sprintf("%s: %d", what, count))
 	}
-}
-
-// A value is a key as it is spelled, with the number of its line.
-type value struct {
-	text string
-	line int
-}
-
-// refuse returns an error whose cause continues a sentence that begins with the value.
-func (v value) refuse(cause string) error {
-	return &lineError{v.line, quote(v.text) + " " + cause}
-}
-
-// A lineError is a fault in one line of text.
-type lineError struct {
-	line  int
-	cause string
-}
-
-func (e *lineError) Error() string { return fmt.Sprintf("line %d: %s", e.line, e.cause) }
-
-// quote quotes the start of a text for a message.
-func quote(text string) string {
-	const most = 60
-	if len(text) > most {
-		return fmt.Sprintf("%q...", text[:most])
-	}
-	return fmt.Sprintf("%q", text)
 }

@@ -142,9 +142,9 @@ func TestNumbers(t *testing.T) {
 		},
 		"floats":        {data: "1\n1e0\n-2\n15e-1\nNaN\n", want: []float64{-2, 1, 1.5}, says: "NaNs"},
 		"late fraction": {data: strings.Repeat("1\n", 2*headSize) + "0.5", want: []float64{0.5, 1}},
-		"too large":     {data: "1\n18446744073709551616\n", says: "does not fit 64 bits"},
+		"too large":     {data: "1\n18446744073709551616\n", says: `f:2: "18446744073709551616" does not fit`},
 		"both ends": {
-			data: "18446744073709551615\n-1\n", says: `f:1: "18446744073709551615" does not fit int64`,
+			data: "18446744073709551615\n-1\n", says: `f:2: "-1" does not fit uint64`,
 		},
 		"rounded":        {data: "0.5\n9007199254740993\n", says: "does not fit float64"},
 		"narrow":         {data: "4294967296\n", kind: Uint32, says: "does not fit uint32"},
@@ -214,6 +214,7 @@ func TestJSON(t *testing.T) {
 		"two arrays":    {data: "[1,2]\n[3,4]\n", says: "f:2: more JSON follows"},
 		"cut":           {data: "[1,\n2", says: "f:2: the JSON is cut short"},
 		"syntax":        {data: "[\n1,\n2,,\n3]", says: "f:3: is not valid JSON"},
+		"zero byte":     {data: "[1, 2 \x00]", says: "has a zero byte"},
 		"half a pair":   {data: `["\ud800"]`, says: "not valid Unicode"},
 		"empty":         {data: "[]", says: "holds no keys"},
 	})
@@ -231,7 +232,7 @@ func TestTimes(t *testing.T) {
 		"short year":   {data: "1-Mar-24\n", says: "four-digit year"},
 		"no such day":  {data: "2024-02-30\n", says: "is not a time"},
 		"zone by name": {data: "2024-03-01 12:00:00 CST\n", says: "is not a time"},
-		"too fine":     {data: "2024-03-01T12:00:00.0000000001Z\n", says: "would be rounded"},
+		"too fine":     {data: "2024-03-01T12:00:00.0000000001Z\n", says: "at most nanoseconds"},
 		"compact":      {data: "20240301\n", kind: Time, want: []time.Time{march(1, 0)}},
 	}
 	for _, date := range []string{

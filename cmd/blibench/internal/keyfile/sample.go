@@ -1,11 +1,11 @@
 package keyfile
 
 import (
-	"encoding/binary"
+	"cmp"
 	"math"
 	"slices"
 
-	"github.com/zeebo/xxh3"
+	"github.com/bli/bli/internal/rank"
 )
 
 // A sample is a reservoir of distinct keys. It keeps those with the least hashes, so every key has
@@ -64,15 +64,11 @@ func (s *sample[K]) finish(f *File) {
 	f.Read, f.Sampled = s.offered, s.partial
 }
 
-func hashWord(word uint64) uint64 {
-	var bytes [8]byte
-	binary.LittleEndian.PutUint64(bytes[:], word)
-	return xxh3.Hash(bytes[:])
-}
-
-func hashNumber[K uint64 | int64 | float64](key K) uint64 {
-	if x, isFloat := any(key).(float64); isFloat && x != 0 {
-		return hashWord(math.Float64bits(x))
-	}
-	return hashWord(uint64(key))
+func numberSample[K uint64 | int64 | float64](limit int) *sample[K] {
+	return newSample(limit, cmp.Compare[K], func(key K) uint64 {
+		if x, isFloat := any(key).(float64); isFloat && x != 0 {
+			return rank.Mix(math.Float64bits(x), 0)
+		}
+		return rank.Mix(uint64(key), 0)
+	})
 }

@@ -3,6 +3,7 @@ package keyfile
 import (
 	"bufio"
 	"bytes"
+	"fmt"
 	"io"
 	"strings"
 
@@ -10,20 +11,36 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// readText reads UTF-8, or UTF-16 that begins with a byte-order mark.
-func (f *File) readText(r io.Reader, options Options) error {
-	decoded := bufio.NewReader(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
-	head, _ := decoded.Peek(decoded.Size()) // An error comes again when the text is read.
-	text := &textReader{source: decoded, atLineStart: true}
-	keys := &collector{file: f, limit: options.Sample}
-	column := strings.TrimSpace(options.Column)
+// A value is a key as it is spelled, with the number of its line.
+type value struct {
+	text string
+	line int
+}
 
-	var err error
-	switch {
+// refuse returns an error whose cause continues a sentence that begins with the value.
+func (v value) refuse(cause string) error { return &lineError{v.line, quote(v.text) + " " + cause} }
+
+// A lineError is a fault in one line of text.
+type lineError struct {
+	line  int
+	cause string
+}
+
+func (e *lineError) Error() string { return fmt.Sprintf("%d: %s", e.line, e.cause) }
+
+// quote quotes the start of a text for a message.
+func quote(text string) string { return fmt.Sprintf("%.60q", text) }
+
+// readText reads UTF-8, or UTF-16 that begins with a byte-order mark.
+func (f *File) readText(r io.Reader, options Options) (err error) {
+	text := &textReader{source: bufio.NewReader(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))}
+	text.lines = bufio.NewReader(text)
+	head, _ := text.source.Peek(text.source.Size()) // An error comes again when the text is read.
+	keys := &collector{file: f, limit: options.Sample}
+	switch column := strings.TrimSpace(options.Column); {
 	case jsonStart.Match(head):
 		f.Format += "JSON"
-		isArray := bytes.TrimSpace(head)[0] == '['
-		err = readJSON(text, column, isArray, keys)
+		err = readJSON(text, column, bytes.TrimSpace(head)[0] == '[', keys)
 	case column != "":
 		f.Format += "CSV"
 		err = readCSV(text, column, keys)
@@ -32,26 +49,25 @@ func (f *File) readText(r io.Reader, options Options) error {
 		keys.mayHaveHeader = true
 		err = readList(text, keys)
 	}
-	if err != nil {
+	if err != nil && err != io.EOF {
 		return err
 	}
 	return keys.finish()
 }
 
-// readList takes each of the remaining lines as one value.
+// readList takes each of the remaining lines as one value. It ends with io.EOF.
 func readList(text *textReader, keys *collector) error {
 	keys.wholeLines = true
-	verbatim := keys.file.Kind == String
 	for {
 		line, err := text.nextLine()
-		if err == io.EOF {
-			return nil
-		}
 		if err != nil {
 			return err
 		}
-		if !verbatim {
-			line.text = unquote(strings.TrimSpace(line.text))
+		if keys.file.Kind != String {
+			line.text = strings.TrimSpace(line.text)
+			if strings.HasPrefix(line.text, `"`) && len(splitRow(line.text, ',')) == 1 {
+				line.text = splitRow(line.text, ',')[0] // This undoes CSV's quotes.
+			}
 		}
 		if err := keys.add(line); err != nil {
 			return err
@@ -59,95 +75,64 @@ func readList(text *textReader, keys *collector) error {
 	}
 }
 
-// unquote undoes CSV's quotes around a whole line.
-func unquote(line string) string {
-	if strings.HasPrefix(line, `"`) {
-		if cells := splitRow(line, ','); len(cells) == 1 {
-			return cells[0]
-		}
-	}
-	return line
-}
+// maxRowBytes limits a line, a row of CSV, and an element of JSON.
+const maxRowBytes = 1 << 20
 
 // A textReader counts lines, ends each with "\n", and bounds the length of a row. One Read gives
 // at most one line, so a buffered reader on top of it never runs ahead of the count.
 type textReader struct {
-	source      *bufio.Reader
-	line        int // the line of the last byte read
-	atLineStart bool
-	rowLine     int // the line on which the current row began
-	rowBytes    int
-	err         error // the first error, which every later Read repeats
+	source   *bufio.Reader
+	lines    *bufio.Reader // reads from the textReader itself
+	line     int           // the line of the last byte read
+	inLine   bool          // that byte was not the end of its line
+	rowLine  int           // the line on which the current row began
+	rowBytes int           // how long that row is so far; its reader sets this to 0 when it ends
 }
-
-// endRow says that what has been read is no longer held in memory.
-func (t *textReader) endRow() { t.rowBytes = 0 }
 
 func (t *textReader) Read(p []byte) (int, error) {
 	for i := range p {
-		if t.err == nil {
-			p[i], t.err = t.next()
+		b, err := t.source.ReadByte()
+		if err != nil {
+			return i, err
 		}
-		if t.err != nil {
-			return i, t.err
+		if !t.inLine {
+			t.line++
 		}
-		if p[i] == '\n' {
+		if t.rowBytes == 0 {
+			t.rowLine = t.line
+		}
+		if b == '\r' {
+			if next, _ := t.source.Peek(1); string(next) == "\n" {
+				_, _ = t.source.Discard(1)
+			}
+		}
+		p[i], t.inLine = b, b != '\n' && b != '\r'
+		if t.inLine || t.rowBytes > 0 {
+			t.rowBytes++
+		}
+		switch {
+		case t.rowBytes > maxRowBytes:
+			return i, &lineError{t.rowLine, "the row is longer than 1 MiB, or a quote is left open"}
+		case b == 0:
+			_ = t.source.UnreadByte() // A reader that drops this error meets it again.
+			return i, &lineError{t.line, "has a zero byte; unpack the file, or save it as CSV in UTF-8"}
+		case !t.inLine:
+			p[i] = '\n'
 			return i + 1, nil
 		}
 	}
 	return len(p), nil
 }
 
-func (t *textReader) next() (byte, error) {
-	b, err := t.source.ReadByte()
-	if err != nil {
-		return 0, err
-	}
-	if b == '\r' {
-		b = '\n'
-		if following, _ := t.source.Peek(1); string(following) == "\n" {
-			_, _ = t.source.Discard(1)
-		}
-	}
-	if t.atLineStart {
-		t.line++
-	}
-	t.atLineStart = b == '\n'
-	if t.rowBytes == 0 {
-		t.rowLine = t.line
-	}
-	if t.rowBytes > 0 || b != '\n' {
-		t.rowBytes++
-	}
-	if t.rowBytes > maxRowBytes {
-		return 0, &lineError{t.rowLine, "the row is longer than 1 MiB, or a quote is left open"}
-	}
-	if b == 0 {
-		return 0, &lineError{t.line, "has a zero byte, so it is not UTF-8 text; " +
-			"unpack the file, or save it as CSV in UTF-8"}
-	}
-	return b, nil
-}
-
 // nextLine returns the next line that is not blank, or io.EOF.
 func (t *textReader) nextLine() (value, error) {
-	var line []byte
 	for {
-		b, err := t.next()
-		if err != nil && err != io.EOF {
+		line, err := t.lines.ReadString('\n')
+		t.rowBytes = 0
+		if strings.TrimSpace(line) != "" && (err == nil || err == io.EOF) {
+			return value{strings.TrimSuffix(line, "\n"), t.line}, nil
+		} else if err != nil {
 			return value{}, err
 		}
-		if err == nil && b != '\n' {
-			line = append(line, b)
-			continue
-		}
-		t.endRow()
-		if text := string(line); strings.TrimSpace(text) != "" {
-			return value{text, t.line}, nil
-		}
-		if err != nil {
-			return value{}, err
-		}
-		line = line[:0]
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 )
@@ -14,7 +15,7 @@ const (
 	month   = `(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?`
 	date    = `\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d|` +
 		`\d\d[-.]\d\d[-.]\d\d|\d+\.?[-/ ]` + month + `[-/ ]\d+|` + month + ` \d\d?,? \d+`
-	clock = `(\d\d?:\d\d)(:\d\d)?([.,]\d+)? ?([ap]m)?`
+	clock = `(\d\d?:\d\d)(:\d\d(?:[.,]\d{1,9}0*)?)? ?([ap]m)?`
 	zone  = `(?:z|utc|gmt)?(?:([+-]\d\d):?(\d\d)?(?: [a-z]{3,5})?)?`
 )
 
@@ -23,7 +24,7 @@ var (
 	dateStart = regexp.MustCompile(
 		`(?i)^` + weekday + `(?:` + date + `)(?:$|,?[ T:]\d\d?:\d\d[^,;|\t]*$)`)
 
-	// timeParts captures the date, the four parts of the clock, and the two of the offset.
+	// timeParts captures the date, the three parts of the clock, and the two of the offset.
 	timeParts = regexp.MustCompile(
 		`(?i)^` + weekday + `(` + date + `|\d{8})(?:,?[ T:]` + clock + ` ?` + zone + `)?$`)
 
@@ -42,35 +43,29 @@ var plainLayouts = []string{
 }
 
 var (
-	errNotTime = errors.New("is not a time with a four-digit year, " +
+	errNotTime = errors.New("is not a time with a four-digit year and at most nanoseconds, " +
 		"such as 2024-03-01, 1 Mar 2024 or 2024-03-01 12:00:00+01")
 	errDayOrMonth = errors.New("is ambiguous: the first 1000 dates do not settle whether the " +
 		"day or the month comes first, as 2024-03-01 would")
-	errFineTime = errors.New("would be rounded to a nanosecond")
 )
 
-// newTimeParser reads dates such as 01/02/2024 only if the first values leave one way to do so.
-func newTimeParser(limit int, head []value) parser {
+// timeParser reads dates such as 01/02/2024 only if the first values leave one way to do so.
+func timeParser(head []value) func(string) (time.Time, error) {
 	layouts := plainLayouts
-	canBeDayFirst, canBeMonthFirst := allFit(head, dayFirst), allFit(head, monthFirst)
-	if canBeDayFirst && !canBeMonthFirst {
+	if byDay, byMonth := allFit(head, dayFirst), allFit(head, monthFirst); byDay && !byMonth {
 		layouts = append([]string{dayFirst}, layouts...)
-	} else if canBeMonthFirst && !canBeDayFirst {
+	} else if byMonth && !byDay {
 		layouts = append([]string{monthFirst}, layouts...)
 	}
-	parse := func(text string) (time.Time, error) { return parseTime(text, layouts) }
-	hash := func(t time.Time) uint64 { return hashWord(uint64(t.UnixNano())) }
-	return &simpleParser[time.Time]{Time, parse, newSample(limit, time.Time.Compare, hash)}
+	return func(text string) (time.Time, error) { return parseTime(text, layouts) }
 }
 
 // allFit reports whether the layout reads all the values that begin with a day and a month.
 func allFit(values []value, layout string) bool {
-	for _, v := range values {
-		if _, err := parseTime(v.text, []string{layout}); err == errDayOrMonth {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(values, func(v value) bool {
+		_, err := parseTime(v.text, []string{layout})
+		return err == errDayOrMonth
+	})
 }
 
 // parseTime returns a time in UTC, which is also the zone of one that names none.
@@ -83,18 +78,14 @@ func parseTime(text string, layouts []string) (time.Time, error) {
 	if err != nil {
 		return day, err
 	}
-	minute, second, fraction, half := parts[2], parts[3], parts[4], strings.ToUpper(parts[5])
-	offset := cmp.Or(parts[6], "+00") + cmp.Or(parts[7], "00")
-	if len(strings.TrimRight(fraction, "0")) > len(".123456789") {
-		return day, errFineTime
-	}
+	minute, second, half := cmp.Or(parts[2], "00:00"), cmp.Or(parts[3], ":00"), strings.ToUpper(parts[4])
+	offset := cmp.Or(parts[5], "+00") + cmp.Or(parts[6], "00")
 	layout := "2006-01-02 15:04:05-0700"
 	if half != "" {
 		layout = "2006-01-02 3:04:05PM-0700"
 	}
-	timeOfDay := cmp.Or(minute, "00:00") + cmp.Or(second, ":00") + fraction + half
-	t, err := time.Parse(layout, day.Format(time.DateOnly)+" "+timeOfDay+offset)
-	if err != nil || second == "" && fraction != "" {
+	t, err := time.Parse(layout, day.Format(time.DateOnly)+" "+minute+second+half+offset)
+	if err != nil {
 		return t, errNotTime
 	}
 	return t.UTC(), nil
