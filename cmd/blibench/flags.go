@@ -31,6 +31,8 @@ const (
 	defaultRounds = 5
 	defaultOps    = 50_000
 	defaultSize   = 1_000_000
+
+	noPeers bench.Impl = "none" // No workload has such an implementation.
 )
 
 // settings are the flags and arguments of a comparison.
@@ -49,11 +51,20 @@ func parseSettings(args []string, help io.Writer) (*settings, error) {
 	s := &settings{Config: bench.Config{Rounds: defaultRounds, Ops: defaultOps}}
 	flags := flag.NewFlagSet("blibench", flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
-	flags.Func("workloads", "`names` of workloads, patterns such as 'get*', or all "+
-		"(default: those of the overview)", s.setWorkloads)
-	flags.Func("peers", "`names` of peers, or none (default "+join(bench.Peers)+")", s.setPeers)
-	flags.Func("gen", "`names` of key sets to generate: "+join(bench.Generators()), s.setGenerators)
-	flags.Func("kind", "`kind` of the files' keys: "+join(keyfile.Kinds)+" (default: detected)", s.setKind)
+	var workloads []string
+	for _, w := range bench.Workloads() {
+		workloads = append(workloads, w.Name)
+	}
+	var peers []bench.Impl
+	var kinds []keyfile.Kind
+	flags.Func("workloads", "`names` of workloads, patterns such as 'get*', or all (default: the overview's)",
+		choose(&s.Workloads, "workload", workloads))
+	flags.Func("peers", "`names` of peers, or none (default "+join(bench.Peers)+")",
+		choose(&peers, "peer", append(slices.Clip(bench.Peers), noPeers)))
+	flags.Func("gen", "`names` of key sets to generate: "+join(bench.Generators()),
+		choose(&s.generators, "generator", bench.Generators()))
+	flags.Func("kind", "`kind` of the files' keys: "+join(keyfile.Kinds)+" (default: detected)",
+		choose(&kinds, "kind", keyfile.Kinds))
 	flags.StringVar(&s.reading.Column, "column", "", "`column` that holds the keys: a name, or a number from 1")
 	flags.Var((*count)(&s.reading.Sample), "n",
 		"`count` of keys, such as 5000, 10k or 20M (default 1M generated, or all of a file)")
@@ -66,18 +77,22 @@ func parseSettings(args []string, help io.Writer) (*settings, error) {
 		return nil, cmp.Or(writeHelp(help, flags), err)
 	case err != nil:
 		return nil, err
-	case len(s.files) == 0 && (s.reading.Kind != keyfile.Auto || s.reading.Column != ""):
+	case len(s.files) == 0 && (kinds != nil || s.reading.Column != ""):
 		return nil, errors.New("-column and -kind need a file, or - for standard input")
+	case len(kinds) > 1:
+		return nil, errors.New("-kind takes one kind, for all files")
 	case slices.Contains(s.files[slices.Index(s.files, "-")+1:], "-"):
 		return nil, errors.New("standard input can be read only once")
 	}
-	s.overview = s.Workloads == nil && s.Impls == nil && !s.json
+	s.reading.Kind = cmp.Or(kinds...)
+	s.overview = s.Workloads == nil && peers == nil && !s.json
 	if s.Workloads == nil {
 		s.Workloads = overviewWorkloads()
 	}
-	if s.Impls == nil {
-		s.Impls = append([]bench.Impl{bench.BLI}, bench.Peers...)
+	if peers == nil {
+		peers = bench.Peers
 	}
+	s.Impls = append([]bench.Impl{bench.BLI}, peers...)
 	if len(s.files) == 0 && len(s.generators) == 0 {
 		s.samples, s.generators = true, []string{"lognormal"}
 	}
@@ -100,40 +115,25 @@ func (s *settings) parse(flags *flag.FlagSet, args []string) error {
 	}
 }
 
-func (s *settings) setWorkloads(value string) error {
-	s.Workloads = nil
-	for pattern := range strings.SplitSeq(value, ",") {
-		before := len(s.Workloads)
-		for _, w := range bench.Workloads() {
-			if matched, _ := path.Match(strings.TrimSpace(pattern), w.Name); matched || pattern == "all" {
-				s.Workloads = append(s.Workloads, w.Name)
+// choose returns the setter of a flag that names some of the choices, parted by commas. A name may
+// be a pattern, and "all" stands for "*".
+func choose[S ~string](chosen *[]S, what string, choices []S) func(string) error {
+	return func(value string) error {
+		*chosen = nil
+		for name := range strings.SplitSeq(value, ",") {
+			name, known := strings.TrimSpace(name), false
+			for _, choice := range choices {
+				if matched, _ := path.Match(name, string(choice)); matched || name == "all" {
+					known = true
+					*chosen = append(slices.DeleteFunc(*chosen, func(c S) bool { return c == choice }), choice)
+				}
+			}
+			if !known {
+				return fmt.Errorf("unknown %s %q; choose from %s", what, name, join(choices))
 			}
 		}
-		if len(s.Workloads) == before {
-			return fmt.Errorf("no workload matches %q", pattern)
-		}
-	}
-	return nil
-}
-
-func (s *settings) setPeers(value string) error {
-	s.Impls = []bench.Impl{bench.BLI}
-	if value == "none" {
 		return nil
 	}
-	peers := list[bench.Impl](value)
-	s.Impls = append(s.Impls, peers...)
-	return checkChoices("peer", bench.Peers, peers...)
-}
-
-func (s *settings) setGenerators(value string) error {
-	s.generators = list[string](value)
-	return checkChoices("generator", bench.Generators(), s.generators...)
-}
-
-func (s *settings) setKind(value string) error {
-	s.reading.Kind = keyfile.Kind(value)
-	return checkChoices("kind", keyfile.Kinds, s.reading.Kind)
 }
 
 func writeHelp(w io.Writer, flags *flag.FlagSet) error {
@@ -165,26 +165,7 @@ func (c *count) Set(value string) error {
 	return nil
 }
 
-// list splits a flag's value at commas, and drops repeats.
-func list[S ~string](value string) (names []S) {
-	for name := range strings.FieldsSeq(strings.ReplaceAll(value, ",", " ")) {
-		if !slices.Contains(names, S(name)) {
-			names = append(names, S(name))
-		}
-	}
-	return names
-}
-
 // join lists names for people to read.
 func join[S ~string](names []S) string {
 	return strings.ReplaceAll(strings.Trim(fmt.Sprint(names), "[]"), " ", ", ")
-}
-
-func checkChoices[S ~string](what string, choices []S, given ...S) error {
-	for _, name := range given {
-		if !slices.Contains(choices, name) {
-			return fmt.Errorf("unknown %s %q; choose from %s", what, name, join(choices))
-		}
-	}
-	return nil
 }

@@ -115,10 +115,11 @@ func TestMistakes(t *testing.T) {
 	}{
 		{[]string{keyFile(t, "1\n2\nthree\n")}, 1, `ids.txt:3: "three" is not a number`},
 		{[]string{"--", "-absent"}, 1, "-absent"},
-		{[]string{"-workloads", "gte"}, 2, `no workload matches "gte"`},
+		{[]string{"-workloads", "gte"}, 2, `unknown workload "gte"; choose from insert`},
 		{[]string{"-peers", "avl"}, 2, `unknown peer "avl"; choose from btree, cow`},
 		{[]string{"-gen", "zipf"}, 2, `unknown generator "zipf"`},
 		{[]string{"-kind", "text"}, 2, `unknown kind "text"`},
+		{[]string{"-", "-kind", "uuid,time"}, 2, "one kind"},
 		{[]string{"-column", "id"}, 2, "need a file"},
 		{[]string{"-", "-"}, 2, "only once"},
 		{[]string{keyFile(t, "id,name\n1,a\n2,b\n")}, 1, "-column"},
