@@ -5,4 +5,9 @@ package main
 import "github.com/bli/bli/internal/cpu"
 
 // build names the version of bli's search that runs in this process.
-func build() string { return map[bool]string{true: "AVX2", false: "Go"}[cpu.HasAVX2] }
+func build() string {
+	if cpu.HasAVX2 {
+		return "AVX2"
+	}
+	return "Go"
+}

@@ -34,28 +34,35 @@ type outcome struct {
 	Results []bench.Result  `json:"results"`
 }
 
-// compare reads the keys, times the contenders, and returns the text to print.
-func (s *settings) compare(stdin io.Reader) (text string, err error) {
+// compare reads the keys, times the contenders, and prints the results.
+func (s *settings) compare(stdin io.Reader, stdout io.Writer) (err error) {
 	out := outcome{Machine: machine(), Build: build()}
-	// All files are read first, so that a bad one is reported at once.
+	// All files are read first, so that the user learns at once what they were taken for.
 	if out.Files, err = s.readFiles(stdin); err != nil {
-		return "", err
+		return err
 	}
-	if out.Results, err = s.measure(out.Files); err != nil {
-		return "", err
+	s.Progress("")
+	if !s.json {
+		heading := fmt.Sprintf("%s, %s search\n", out.Machine, out.Build)
+		for i := range s.files {
+			heading += fmt.Sprintln(out.Files[i])
+		}
+		_, _ = io.WriteString(stdout, heading) // If this fails, so does the write below.
 	}
-	if s.json {
-		data, err := json.MarshalIndent(out, "", "  ")
-		return string(data) + "\n", err
+	out.Results, err = s.measure(out.Files)
+	s.Progress("")
+	switch {
+	case err != nil:
+	case s.json:
+		encoder := json.NewEncoder(stdout)
+		encoder.SetIndent("", "  ")
+		err = encoder.Encode(out)
+	case s.overview:
+		_, err = io.WriteString(stdout, overview(out.Results))
+	default:
+		_, err = io.WriteString(stdout, "\n"+details(out.Results, s.Impls))
 	}
-	text = fmt.Sprintf("%s, %s search\n", out.Machine, out.Build)
-	for i := range s.files {
-		text += fmt.Sprintln(out.Files[i])
-	}
-	if s.overview {
-		return text + overview(out.Results), nil
-	}
-	return text + "\n" + details(out.Results, s.Impls), nil
+	return err
 }
 
 func (s *settings) readFiles(stdin io.Reader) ([]*keyfile.File, error) {

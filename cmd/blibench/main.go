@@ -37,12 +37,8 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 			_, _ = fmt.Fprintf(stderr, "\r%-79.79s\r", step)
 		}
 	}
-	text, err := s.compare(stdin)
-	s.Progress("")
-	if err == nil {
-		_, err = io.WriteString(stdout, text)
-	}
-	if err != nil {
+	if err := s.compare(stdin, stdout); err != nil {
+		s.Progress("")
 		_, _ = fmt.Fprintln(stderr, "blibench:", err)
 		return 1
 	}

@@ -136,6 +136,7 @@ func TestLists(t *testing.T) {
 func TestNumbers(t *testing.T) {
 	check(t, map[string]example{
 		"spellings": {data: "0x1\n+2.0\n003\n-0\n", want: []uint64{0, 1, 2, 3}},
+		"long hex":  {data: "0x10000000000000000\n", want: []string{"0x10000000000000000"}},
 		"largest":   {data: "18446744073709551615", want: []uint64{math.MaxUint64}},
 		"signed": {
 			data: "1\n-9223372036854775808\n\u22122", want: []int64{math.MinInt64, -2, 1},

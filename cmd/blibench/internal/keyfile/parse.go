@@ -77,6 +77,9 @@ var (
 	errNotUUID = errors.New("is not a UUID, which has 32 hexadecimal digits")
 	errNotAddr = errors.New("is not an IP address with no port or mask, such as 192.0.2.1")
 
+	// hexadecimal leaves out longer values, such as digests, which are strings.
+	hexadecimal = regexp.MustCompile(`^[-+]?0[xX][[:xdigit:]]{1,16}$`)
+
 	// formatted matches a number for people to read: 1,5 or 1 234 or $5 or 5% or (5).
 	formatted = regexp.MustCompile(`^['(]?[-+]?\p{Sc}?\pZ?[-+]?\d[\d.,;|'’_\t\pZ]*[\p{Sc}%)-]?$`)
 )
@@ -85,7 +88,7 @@ var (
 func parseNumber(text string) (*big.Int, float64, error) {
 	text = strings.Replace(text, "\u2212", "-", 1) // Typesetters have a minus sign of their own.
 	base := 10
-	if strings.ContainsAny(text, "xX") {
+	if hexadecimal.MatchString(text) {
 		base = 0 // This takes the prefix 0x, but would read 010 as octal.
 	}
 	// Data frames often write an integer as 1.0.
