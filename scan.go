@@ -22,6 +22,9 @@ type scanner[K, V any] struct {
 }
 
 // progress is the part of a scanner that needs no K or V.
+//
+// In the direction of the scan, pos < stop <= limit <= bucketEnd(). All four, and n, belong to the
+// state in which the scanner entered the bucket, so they stay in that order even once it has moved.
 type progress struct {
 	place // its pos is that of the current entry, except inside the loop of scan
 	dir   direction
@@ -236,7 +239,7 @@ func (p *progress) forget() {
 // findEnd sets the limit of sc to the end of its range, if that is in its D-Bucket, and reports
 // whether the current entry is within the range. It runs once sc has entered a bucket.
 func (sc *scanner[K, V]) findEnd() bool {
-	ix, pos := sc.ix, sc.pos
+	ix, pos, n := sc.ix, sc.pos, sc.n
 	if ix.isNumber(sc.key) && sc.end.by == nil { // Index.findEnd, written out for a number
 		sc.rank = ix.codec.Rank(rank.Bits(sc.end.key))
 		searchPartialKeys(&sc.place)
@@ -247,7 +250,7 @@ func (sc *scanner[K, V]) findEnd() bool {
 		ix.findEnd(&sc.place, &sc.end, sc.dir)
 	}
 	sc.limit, sc.final = sc.nearest(sc.dir)
-	sc.pos = pos
+	sc.pos, sc.n = pos, n // beside a write, the search may have seen another size
 	if sc.guard != nil {
 		ix.guardEntries(sc.guard, sc.seenBucket,
 			min(pos, sc.limit+1), min(pos, sc.limit+1)+sc.left())

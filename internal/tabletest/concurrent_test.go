@@ -158,3 +158,39 @@ func TestWritersTakeTurns(t *testing.T) {
 	age, _, _ := s.byAge.Max()
 	require.Equal(t, writers*increments, age)
 }
+
+// A scan of a huge index plans its stops from the size of each D-Bucket that it enters. Here a write
+// comes just as it looks for the end of its range in a bucket of one row.
+func TestABackwardQueryMeetsAWriteInABucketOfOneRow(t *testing.T) {
+	const rows, perBucket, step = 100_000, 240, 10
+	const lone = 300 * perBucket * step // the first id of a bucket
+	const from, to = lone - 2*perBucket*step - step/2, lone + (perBucket+5)*step
+	var table *bli.Table[int, int]
+	usesLeft := 0 // of the lower bound, until the write
+	table = bli.NewTableFunc(func(row int) int { return row }, bli.OrderBy(func(id int) int {
+		if id == from {
+			if usesLeft--; usesLeft == 0 {
+				require.NoError(t, table.Put(lone+1))
+				require.NoError(t, table.Put(lone+2))
+			}
+		}
+		return id
+	}, bli.NaturalOrder[int]()))
+	for i := range rows {
+		require.NoError(t, table.Put(i*step))
+	}
+	for i := 1; i < perBucket; i++ {
+		table.Delete(lone + i*step)
+	}
+	query := table.ByID().From(from).To(to)
+	want := slices.Collect(query.Values())
+
+	var got []int
+	usesLeft = 2
+	for _, row := range query.Backward() {
+		got = append(got, row)
+	}
+	slices.Reverse(got)
+	require.Equal(t, want, got)
+	require.Equal(t, len(want)+2, query.Len(), "the write must have happened")
+}
