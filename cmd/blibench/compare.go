@@ -99,31 +99,37 @@ func (s *settings) measure(files []*keyfile.File) (all []bench.Result, _ error) 
 	const tableRows = 100_000 // unless -n is smaller
 	size := cmp.Or(s.reading.Sample, defaultSize)
 	for _, file := range files {
-		name := filepath.Base(file.Name)
-		if slices.ContainsFunc(all, func(r bench.Result) bool { return r.Set == name }) {
-			name = file.Name
-		}
-		results, err := bench.Run(name, file.Keys, s.Config)
+		results, err := bench.Run(filepath.Base(file.Name), file.Keys, s.Config)
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, results...)
-		file.Keys = nil // The collector should not have to mark them while the next set runs.
+		all = appendSet(all, results)
+		file.Keys = nil // The garbage collector should not have to mark them while the next set runs.
 	}
 	for _, generator := range s.generators {
 		results, err := bench.RunGenerated(generator, size, s.Config)
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, results...)
+		all = appendSet(all, results)
 	}
 	if slices.Contains(s.Workloads, bench.Table) {
 		results, err := bench.RunTable(min(size, tableRows), s.Config)
-		return append(all, results...), err
+		return appendSet(all, results), err
 	} else if len(all) == 0 {
 		return nil, errors.New("there are too few keys for these workloads")
 	}
 	return all, nil
+}
+
+// appendSet appends the results of one set. If its name is taken, it marks that with a prime.
+func appendSet(all, results []bench.Result) []bench.Result {
+	for len(results) > 0 && slices.ContainsFunc(all, func(r bench.Result) bool { return r.Set == results[0].Set }) {
+		for i := range results {
+			results[i].Set += "'"
+		}
+	}
+	return append(all, results...)
 }
 
 // machine describes this machine. Only Linux names the processor in a file.

@@ -64,6 +64,13 @@ func TestJSONWithFlagsAfterTheFile(t *testing.T) {
 	}
 }
 
+func TestSetsOfOneNameStayApart(t *testing.T) {
+	stdout, stderr, status := command(keyFile(t, "1\n2\n"), keyFile(t, "1\n2\n3\n"), "-ops", "10", "-n", "9")
+	if status != 0 || !strings.Contains(stdout, "2 ids.txt ") || !strings.Contains(stdout, "3 ids.txt'") {
+		t.Errorf("status %d: %s%s", status, stdout, stderr)
+	}
+}
+
 func TestKindsFromAColumnOfStandardInput(t *testing.T) {
 	for kind, rows := range map[string]string{
 		"uuid": "a,00000000-0000-0000-0000-000000000000\nb,ffffffff-ffff-ffff-ffff-ffffffffffff\n",

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/bli/bli/internal/keygen"
 )
 
 // opsPerJob is how often a goroutine looks at the signal to stop.
@@ -20,10 +22,10 @@ type worker[K comparable] struct {
 	wrong  bool
 }
 
-func (w *worker[K]) addJobs(ranks []uint64, newJob func([]uint64) job[K]) {
-	for chunk := range slices.Chunk(ranks, opsPerJob) {
-		w.jobs, w.sizes = append(w.jobs, newJob(chunk)), append(w.sizes, len(chunk))
-	}
+// add adds a job for the next few ranks, from an index on.
+func (w *worker[K]) add(ranks []uint64, from int, newJob func([]uint64) job[K]) {
+	ranks = ranks[from:min(from+opsPerJob, len(ranks))]
+	w.jobs, w.sizes = append(w.jobs, newJob(ranks)), append(w.sizes, len(ranks))
 }
 
 // work runs jobs until it is stopped, but at least one. It writes w only at the end, so that two
@@ -38,8 +40,8 @@ func (w *worker[K]) work(st store[K], stop *atomic.Bool) {
 	w.next, w.wrong = next, wrong
 }
 
-// besideGet times one reader beside one writer. Half of the keys stay put, and the reader looks
-// for those. The writer inserts all the others, deletes them, and starts again.
+// besideGet times one reader beside one writer. Half of the keys are stored. Half of those stay
+// put, and the reader looks for them. The writer swaps the others for absent keys, and back again.
 func besideGet[K comparable](s *session[K]) {
 	// The list of reads is long. A short one would stay in the cache, and favour the fastest reader.
 	const mostReads = 2_000_000
@@ -48,16 +50,29 @@ func besideGet[K comparable](s *session[K]) {
 		return
 	}
 	s.locked = true
-	loaded, moving := s.loadHalf(sharedMaps, 0)
-	reads := s.randomRanks(max(s.Ops, min(s.keys, mostReads)), len(loaded))
+	loaded, absent := s.loadHalf(sharedMaps, 0)
+	keygen.Shuffle(loaded, seed)
+	leaving, staying := loaded[:len(loaded)/2], loaded[len(loaded)/2:]
+	arriving := absent[:len(staying)]
+	reads := s.randomRanks(max(s.Ops, min(s.keys, mostReads)), len(staying))
+	reads = mapped(reads, func(i uint64) uint64 { return staying[i] })
 	var reader, writer worker[K]
-	reader.addJobs(mapped(reads, func(i uint64) uint64 { return loaded[i] }), s.gets)
-	writer.addJobs(moving, s.inserts)
-	writer.addJobs(moving, s.deletes)
+	for from := 0; from < len(reads); from += opsPerJob {
+		reader.add(reads, from, s.gets)
+	}
+	for range 2 {
+		for from := 0; from < len(staying); from += opsPerJob {
+			writer.add(arriving, from, s.inserts)
+			writer.add(leaving, from, s.deletes)
+		}
+		arriving, leaving = leaving, arriving
+	}
 	readers := slices.Repeat([]worker[K]{reader}, len(s.entrants))
 	writers := slices.Repeat([]worker[K]{writer}, len(s.entrants))
-	for range s.Rounds {
-		for i, e := range s.entrants {
+	for round := range s.Rounds {
+		for turn := range s.entrants {
+			i := (round + turn) % len(s.entrants)
+			e := s.entrants[i]
 			runtime.GC() // No entrant should pay for another's garbage.
 			var stop atomic.Bool
 			var group sync.WaitGroup

@@ -54,7 +54,7 @@ func newPairs(u []uint64) []pair {
 	return mapped(u, func(x uint64) pair { return pair{First: x >> shift, Second: x & (1<<shift - 1)} })
 }
 
-// newRecords allocates in a random order, so that neighbours are not so in memory.
+// newRecords allocates in a random order, so that neighbouring keys lie apart in memory.
 func newRecords(u []uint64) []*record {
 	records := mapped(u, func(uint64) *record { return new(record) })
 	keygen.Shuffle(records, seed)

@@ -41,7 +41,7 @@ func (k kind[K]) run(set string, keys []K, cfg Config) ([]Result, error) {
 	return s.results, nil
 }
 
-// shuffledRanks returns all ranks in a random order, of which there is one for each number.
+// shuffledRanks returns all ranks, shuffled with order as the seed.
 func (s *session[K]) shuffledRanks(order int) []uint64 {
 	ranks := make([]uint64, s.keys)
 	for i := range ranks {

@@ -13,7 +13,7 @@ import (
 // A store is one contender's map. Each operation pays for one call through this interface, which
 // is the same for all contenders.
 type store[K comparable] interface {
-	Fill(keys []K, values []uint64) // fills an empty store with ascending keys, in its fastest way
+	Fill(keys []K, values []uint64) // fills an empty store with ascending keys, in bulk if it can
 	Get(key K) (uint64, bool)
 	Set(key K, value uint64) (old uint64, replaced bool)
 	Delete(key K) (old uint64, deleted bool)

@@ -35,7 +35,7 @@ type tableSession struct {
 // RunTable times a bli.Table of n rows beside B-trees behind an RWMutex.
 func RunTable(n int, cfg Config) ([]Result, error) {
 	s := newTableSession(n, cfg)
-	// The lookups and the pages check the updates.
+	// The lookups and the pages check the updates, in the indexes that they read.
 	s.measure(TableUpdate, s.changed, tableStore.put, timeOf)
 	s.measure(TableLookup, withOwnEmail, tableStore.lookup, timeOf)
 	s.measure(TablePage, withOwnEmail, tableStore.page, s.page)

@@ -38,6 +38,7 @@ func (c *collector) add(v value) error {
 		c.empty++
 		return nil
 	}
+	v.text = strings.Clone(v.text) // It would keep its whole row in memory.
 	switch c.values++; {
 	case c.values > MaxKeys:
 		return v.refuse("is past the limit of 800M keys")
@@ -63,7 +64,7 @@ func (c *collector) parse(v value) error {
 		c.nans++
 		return nil
 	}
-	if c.kind == Float64 && !c.hasDecimal && strings.Contains(strings.TrimSuffix(v.text, ".0"), ".") {
+	if c.kind == Float64 && !c.hasDecimal && strings.Contains(v.text, ".") {
 		c.grouped, c.hasDecimal = cmp.Or(c.grouped, v), !maybeGrouped.MatchString(v.text)
 	}
 	var first error
@@ -136,11 +137,12 @@ func (c *collector) checkNotTable() error {
 		if i < 2 && c.file.Kind != String && rule.MatchString(v.text) {
 			return v.refuse("is a rule of a drawn table; save the table as CSV")
 		}
-		if c.wholeLines && strings.ContainsAny(v.text, separators) && kindOf(v.text) == String {
+		if c.wholeLines && !v.quoted && strings.ContainsAny(v.text, separators) && kindOf(v.text) == String {
 			rows = append(rows, v)
 		}
 	}
-	if c.file.Kind != String && 2*len(rows) > len(c.head) {
+	// With -kind time, a comma may start the fraction of a second.
+	if c.file.Kind != String && c.file.Kind != Time && 2*len(rows) > len(c.head) {
 		return rows[0].refuse("has several columns; name one with -column, or take whole lines with -kind string")
 	}
 	return nil

@@ -37,15 +37,18 @@ func readCSV(text *textReader, column string, keys *collector) error {
 		} else if err != nil {
 			return err
 		}
-		for _, table := range layoutsOf(line.text) {
+		layouts := layoutsOf(line.text)
+		for _, table := range layouts {
 			table.column = slices.IndexFunc(table.first, hasName)
 			switch {
 			case isEmptyRow(line.text):
 			case keys.byPosition && (position < 1 || position > len(table.first)):
 				return line.refuse("has no column " + column + "; below a title, give -column the name of the column")
+			case keys.byPosition && len(layouts[1].first) > 1:
+				return line.refuse("is ambiguous, since it has two sorts of separator; add a header, and name the column")
 			case keys.byPosition:
 				table.column = position - 1
-				if err := keys.add(value{table.first[table.column], line.line}); err != nil {
+				if err := keys.add(value{text: table.first[table.column], line: line.line}); err != nil {
 					return err
 				}
 				return table.readRows(text, keys)
@@ -100,13 +103,16 @@ func filled(cells []string) int {
 	return n
 }
 
+// holdsRows reports whether a cell of a table with tabs looks like several rows of it.
+func holdsRows(cell string) bool { return strings.Contains(cell, "\n") && strings.Contains(cell, "\t") }
+
 func isEmptyRow(line string) bool { return strings.Trim(line, separators+`" `) == "" }
 
 // readRows adds the key of each row below the first. It skips empty rows, totals, and the header
-// where it comes again in files that were joined.
+// where it comes again in files that were joined. A table of one column is read as a list.
 func (l layout) readRows(text *textReader, keys *collector) error {
 	if len(l.first) == 1 {
-		return readList(text, keys)
+		return readList(text, keys, false)
 	}
 	for totals := 0; ; text.rowBytes = 0 {
 		cells, err := readRow(text.lines, l.separator)
@@ -115,14 +121,16 @@ func (l layout) readRows(text *textReader, keys *collector) error {
 			return &lineError{text.rowLine, fault.Err.Error()}
 		case err != nil:
 			keys.file.noteCount("rows labelled Total skipped", totals)
+		case l.separator == '\t' && slices.ContainsFunc(cells, holdsRows):
+			err = &lineError{text.rowLine, "has a lone quote, which would join it to later rows; quote that cell"}
 		case filled(cells) == 0 || !keys.byPosition && slices.Equal(cells, l.first):
 		case strings.EqualFold(cells[0], "total"):
 			totals++
 		case len(cells) < max(filled(l.first), l.column+1) || filled(cells) > len(l.first):
-			row := value{strings.Join(cells, string(l.separator)), text.rowLine}
+			row := value{text: strings.Join(cells, string(l.separator)), line: text.rowLine}
 			err = row.refuse(fmt.Sprintf("does not have the table's %d cells", len(l.first)))
 		default:
-			err = keys.add(value{cells[l.column], text.rowLine})
+			err = keys.add(value{text: cells[l.column], line: text.rowLine})
 		}
 		if err != nil {
 			return err

@@ -11,8 +11,8 @@ import (
 	"strings"
 )
 
-// jsonStart matches the start of an array or a record, but not a key such as [::1] or {UUID}.
-var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*(["{\[\]]|null|-?\d[\d.eE+-]*\s*[,\]]))`)
+// jsonStart matches the start of an array or a record, but not a key such as [::1] or [1] Smith.
+var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*(["{\[\]]|null|-?[\d.]+([eE][-+]?\d+)?\s*(,|\]\s*(\[|$))))`)
 
 // A jsonReader reads keys, or records that hold them, one at a time.
 type jsonReader struct {
@@ -63,9 +63,9 @@ func (r *jsonReader) add(element any) error {
 	}
 	switch key := element.(type) {
 	case nil:
-		return r.keys.add(value{"", r.text.line})
+		return r.keys.add(value{text: "", line: r.text.line})
 	case string, json.Number, bool:
-		return r.keys.add(value{fmt.Sprint(key), r.text.line})
+		return r.keys.add(value{text: fmt.Sprint(key), line: r.text.line})
 	}
 	return r.refuse("has nested JSON where a key should be; extract the keys first, as with jq")
 }

@@ -124,6 +124,10 @@ func TestLists(t *testing.T) {
 		"table":           {data: "k,n\na,1\nb,2\n", says: `f:1: "k,n" has several columns`},
 		"table with kind": {data: "k,n\na,1\nb,2\n", kind: Uint64, says: "-column"},
 		"whole lines":     {data: "k,n\n 1\n", kind: String, want: []string{" 1", "k,n"}},
+		"brackets":        {data: "[1] a\n[2] b\n", want: []string{"[1] a", "[2] b"}},
+		"dated lines":     {data: "[2024-03-01] a\n", want: []string{"[2024-03-01] a"}},
+		"quoted commas":   {data: "k\n\"a, b\"\n\"c, d\"\n", column: "k", want: []string{"a, b", "c, d"}},
+		"quoted column":   {data: "k\n\"a\"\na\nb\n", column: "k", kind: String, want: ab},
 		"nothing":         {data: "\n \n", says: "holds no keys"},
 		"long line": {
 			data: "1\n" + strings.Repeat("a", 2*maxRowBytes), says: "f:2: the row is longer",
@@ -152,6 +156,7 @@ func TestNumbers(t *testing.T) {
 		"decimal comma":  {data: "1,5\n2,5\n", says: `f:1: "1,5" is ambiguous`},
 		"currency":       {data: "$5\n$6\n", says: "is ambiguous"},
 		"thousands":      {data: "999\n1.234\n", says: `f:2: "1.234" is ambiguous`},
+		"one decimal":    {data: "1.234\n5.0\n", want: []float64{1.234, 5}},
 		"three decimals": {data: "1.234\n", kind: Float64, want: []float64{1.234}},
 		"mostly null":    {data: "NULL\nNULL\n1\n", says: `f:1: "NULL" is not a number`},
 	})
@@ -186,7 +191,9 @@ func TestCSV(t *testing.T) {
 		"endless quote": {
 			data: "k,n\n\"" + strings.Repeat("\n", 2*maxRowBytes), column: "k", says: "f:2: the row",
 		},
-		"name as title": {data: "Name\nname;id\noak;1\n", column: "name", says: "several columns"},
+		"lone quotes":    {data: "k\tn\n\"\t9\na\t1\n\"\t3\nb\t4\n", column: "k", says: "f:2: has a lone quote"},
+		"two separators": {data: "1,5;2,5\n1,7;3,5\n", column: "1", says: "two sorts of separator"},
+		"name as title":  {data: "Name\nname;id\noak;1\n", column: "name", says: "several columns"},
 		"Markdown": {
 			data: "| k | n |\n|---|---|\n| a | 1 |\n", column: "k", says: "f:2: \"---\" is a rule",
 		},
@@ -227,14 +234,15 @@ func TestTimes(t *testing.T) {
 		"day first": {
 			data: "01.03.2024\n13.03.2024\n", want: []time.Time{march(1, 0), march(13, 0)},
 		},
-		"month first":  {data: "3/1/2024\n3/13/2024\n", want: []time.Time{march(1, 0), march(13, 0)}},
-		"either first": {data: "01/02/2024\n03/04/2024\n", says: `f:1: "01/02/2024" is ambiguous`},
-		"both first":   {data: "13/02/2024\n02/13/2024\n", says: "is ambiguous"},
-		"short year":   {data: "1-Mar-24\n", says: "four-digit year"},
-		"no such day":  {data: "2024-02-30\n", says: "is not a time"},
-		"zone by name": {data: "2024-03-01 12:00:00 CST\n", says: "is not a time"},
-		"too fine":     {data: "2024-03-01T12:00:00.0000000001Z\n", says: "at most nanoseconds"},
-		"compact":      {data: "20240301\n", kind: Time, want: []time.Time{march(1, 0)}},
+		"month first":    {data: "3/1/2024\n3/13/2024\n", want: []time.Time{march(1, 0), march(13, 0)}},
+		"either first":   {data: "01/02/2024\n03/04/2024\n", says: `f:1: "01/02/2024" is ambiguous`},
+		"both first":     {data: "13/02/2024\n02/13/2024\n", says: "is ambiguous"},
+		"short year":     {data: "1-Mar-24\n", says: "four-digit year"},
+		"no such day":    {data: "2024-02-30\n", says: "is not a time"},
+		"zone by name":   {data: "2024-03-01 12:00:00 CST\n", says: "is not a time"},
+		"too fine":       {data: "2024-03-01T12:00:00.0000000001Z\n", says: "at most nanoseconds"},
+		"comma fraction": {data: "2024-03-01 13:00:00,000\n", kind: Time, want: []time.Time{march(1, 13)}},
+		"compact":        {data: "20240301\n", kind: Time, want: []time.Time{march(1, 0)}},
 	}
 	for _, date := range []string{
 		"2024-03-01", "2024/03/01", "2024.3.1", "1 Mar 2024", "01-MAR-2024", "March 1, 2024",

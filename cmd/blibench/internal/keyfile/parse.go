@@ -51,8 +51,7 @@ func newParser(kind Kind, limit int, head []value) parser {
 		hash := func(t time.Time) uint64 { return xxh3.HashString(t.String()) }
 		return parserOf(kind, timeParser(head), newSample(limit, time.Time.Compare, hash))
 	}
-	// The text is copied, or it would keep its whole row in memory.
-	parse := func(text string) (string, error) { return strings.Clone(text), nil }
+	parse := func(text string) (string, error) { return text, nil }
 	return parserOf(kind, parse, newSample(limit, strings.Compare, xxh3.HashString))
 }
 

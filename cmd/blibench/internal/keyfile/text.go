@@ -13,8 +13,9 @@ import (
 
 // A value is a key as it is spelled, with the number of its line.
 type value struct {
-	text string
-	line int
+	text   string
+	line   int
+	quoted bool // it is a whole line that was in quotes, and so is one cell
 }
 
 // refuse returns an error whose cause continues a sentence that begins with the value.
@@ -47,7 +48,7 @@ func (f *File) readText(r io.Reader, options Options) (err error) {
 	default:
 		f.Format += "list"
 		keys.mayHaveHeader = true
-		err = readList(text, keys)
+		err = readList(text, keys, f.Kind == String)
 	}
 	if err != nil && err != io.EOF {
 		return err
@@ -55,19 +56,21 @@ func (f *File) readText(r io.Reader, options Options) (err error) {
 	return keys.finish()
 }
 
-// readList takes each of the remaining lines as one value. It ends with io.EOF.
-func readList(text *textReader, keys *collector) error {
+// readList takes each of the remaining lines as one value. Unless it is to be verbatim, it takes
+// off the spaces and CSV's quotes around that. It ends with io.EOF.
+func readList(text *textReader, keys *collector, verbatim bool) error {
 	keys.wholeLines = true
 	for {
 		line, err := text.nextLine()
 		if err != nil {
 			return err
 		}
-		if keys.file.Kind != String {
+		if !verbatim {
 			line.text = strings.TrimSpace(line.text)
-			if strings.HasPrefix(line.text, `"`) && len(splitRow(line.text, ',')) == 1 {
-				line.text = splitRow(line.text, ',')[0] // This undoes CSV's quotes.
-			}
+			line.quoted = strings.HasPrefix(line.text, `"`) && len(splitRow(line.text, ',')) == 1
+		}
+		if line.quoted {
+			line.text = splitRow(line.text, ',')[0]
 		}
 		if err := keys.add(line); err != nil {
 			return err
@@ -130,7 +133,7 @@ func (t *textReader) nextLine() (value, error) {
 		line, err := t.lines.ReadString('\n')
 		t.rowBytes = 0
 		if strings.TrimSpace(line) != "" && (err == nil || err == io.EOF) {
-			return value{strings.TrimSuffix(line, "\n"), t.line}, nil
+			return value{text: strings.TrimSuffix(line, "\n"), line: t.line}, nil
 		} else if err != nil {
 			return value{}, err
 		}
