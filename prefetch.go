@@ -12,10 +12,10 @@ import (
 // it knows exactly which. None of them affects an answer.
 //
 // A processor has room for about two dozen such loads, and may drop the prefetches beyond those.
-// A D-Bucket has three times as many lines or more, so the order of the prefetches matters.
+// A usual D-Bucket of 16-byte entries has 84 lines, so the order of the prefetches matters.
 //
-// Safety: the addresses here lie within a bucket (see layout.go) or a slice of keys, and go only to
-// the prefetches and touches of package cpu.
+// Safety: the addresses here go only to package cpu. That really loads some of them, even beside a
+// write, so each must lie within a bucket (see layout.go) or a slice of keys.
 
 // A treeSize says how much of a tree is likely to be in the processor's L2 cache.
 type treeSize uint8
@@ -53,15 +53,15 @@ func (b *bucket) startOfGroup(group int, entrySize uintptr) (unsafe.Pointer, uin
 	return unsafe.Add(b.endOfGroup(group, entrySize), -int(size)), size
 }
 
-// prefetchDirectory starts to load all of b but its slots.
+// prefetchDirectory starts to load all of b but its slots, unless b is of an unusually large class.
 func (l *layout) prefetchDirectory(b *bucket, s shape) {
 	if size := l.wordsAfter(s) * wordSize; size <= mostPrefetched/8 {
 		cpu.Prefetch(unsafe.Pointer(b), uintptr(size))
 	}
 }
 
-// whole returns the start and the size of b. The size is 0 if b is too large to be loaded at once.
-func (l *layout) whole(b *bucket, s shape) (start unsafe.Pointer, size uintptr) {
+// extent returns the start and the size of b. The size is 0 if b is too large to be loaded at once.
+func (l *layout) extent(b *bucket, s shape) (start unsafe.Pointer, size uintptr) {
 	before := l.wordsBefore(s) * wordSize
 	if all := before + l.wordsAfter(s)*wordSize; all <= mostPrefetched {
 		size = uintptr(all)
@@ -69,24 +69,24 @@ func (l *layout) whole(b *bucket, s shape) (start unsafe.Pointer, size uintptr) 
 	return unsafe.Add(unsafe.Pointer(b), -before), size
 }
 
-// prefetchBucket starts to load all of b, of which a scan may need only a little.
-func (l *layout) prefetchBucket(b *bucket, s shape) { cpu.Prefetch(l.whole(b, s)) }
+// prefetchBucket starts to load all of b, unless that is more than mostPrefetched.
+func (l *layout) prefetchBucket(b *bucket, s shape) { cpu.Prefetch(l.extent(b, s)) }
 
-// prefetchAgain follows prefetchBucket in a huge index, for the lines that the processor has
-// dropped. It takes the shape from the header, and so waits until that has arrived. That makes a
-// scan of 100 entries a fourth faster.
+// prefetchAgain asks for all of b once its header has arrived, since it takes the shape from there.
+// That covers the lines that were dropped or never asked for, and makes a scan of 100 entries in a
+// huge index a fourth faster.
 func (l *layout) prefetchAgain(b *bucket) { l.prefetchBucket(b, b.shape) }
 
 // prefetchHalf starts to load the first or the second half of b.
 func (l *layout) prefetchHalf(b *bucket, s shape, half int) {
-	start, size := l.whole(b, s)
+	start, size := l.extent(b, s)
 	// Same as: half the size, rounded down to whole words
 	size = size / 2 &^ (wordSize - 1)
 	cpu.Prefetch(unsafe.Add(start, half*int(size)), size)
 }
 
 // loadBucket loads all of b, for a caller that will read much of it.
-func (l *layout) loadBucket(b *bucket) { cpu.TouchAll(l.whole(b, b.shape)) }
+func (l *layout) loadBucket(b *bucket) { cpu.TouchAll(l.extent(b, b.shape)) }
 
 // prefetchForSearch starts to load what a search of b needs, if it lies under a large root. Without
 // partial keys, or for a caller that wants all entries, that is the slots too.
@@ -111,7 +111,8 @@ func (s *settings) prefetchForKey(root *node, b *bucket, p *place, n needs) {
 	if n&needsHash != 0 && Hint(s.hint) == HintHash {
 		cpu.Prefetch(b.startOfGroup(root.homeOf(p.hash), s.layout.entrySize))
 	}
-	s.prefetchForSearch(root, b, p.wantsBucket())
+	// A search by comparisons has no prefetchFirst, so any scan wants its bucket.
+	s.prefetchForSearch(root, b, p.wantsBucket() || p.scan.dir != 0 && s.isOpaque())
 }
 
 // prefetchFilled starts to load the used part of b under an order without a Hash, whose entries
@@ -161,7 +162,7 @@ func (l *layout) prefetchFirst(p *place) {
 	}
 }
 
-// prefetchRest follows prefetchFirst, once a scan knows that it may take n entries from the bucket.
+// prefetchRest starts to load those of the n entries of a scan that lie beyond its first ones.
 func (l *layout) prefetchRest(p *place, n int) {
 	dir := direction(p.scan.dir)
 	if rest := n - firstEntries; rest > firstEntries {

@@ -48,7 +48,7 @@ type segment struct {
 	prefix   string         // what its codes shared when it was fitted; ranks skip it
 	head     uint64         // the first eight bytes of the prefix
 	keys     unsafe.Pointer // the pivots themselves, where ranks can tie; see newPivotKeys
-	smos     int32          // SMOs since the last try to merge it; only the writer uses this
+	smos     int32          // its rebuilds since the last try to merge it; only the writer uses this
 
 	// sharesPivots says that a copy has the same ranks and keys, so neither may change them.
 	sharesPivots atomic.Bool
@@ -268,13 +268,13 @@ func lastAtMost(first *uint64, rank uint64) int {
 const maxSBuckets = 64
 
 // mostSBuckets returns how many S-Buckets a new Segment of a level may have. A write after Clone
-// copies the root and one Segment below it, which costs least if neither is large. So once the root
-// cannot hold all D-Buckets, the Segments of level 1 start at one window and grow with the tree.
-// That makes such a write a tenth to a third faster, among up to a million keys.
+// copies the root and one Segment below it, which costs least if neither is large. So once the
+// entries are too many for one Segment, those of level 1 start at one window and grow with the
+// tree. That makes such a write a tenth to a third faster, among up to a million keys.
 func (t *tree) mostSBuckets(level int) int {
 	const segments = 32 // level 1 has at least so many before its Segments grow
-	perDBucket := max(int(t.fillRatio()*float32(classes[t.class]*groupSize)), 1)
-	sbuckets := t.count() / (perDBucket * t.perSBucket(1)) // about so many are in all of level 1
+	// Level 1 needs so many S-Buckets if all D-Buckets are full.
+	sbuckets := t.count() / (capacityOf(classes[t.class]) * t.perSBucket(1))
 	if level > 1 || sbuckets <= maxSBuckets {
 		return maxSBuckets
 	}
@@ -376,7 +376,7 @@ func (s *settings) fitPiece(p *plan, first, n int) piece {
 }
 
 // mostOnStack is the largest entry for which the compiler is sure to keep a scanner on the stack.
-// The assembly must not note a path anywhere else, so it leaves wider entries to the search in Go.
+// The assembly may store a path only on the stack, so Segments over wider entries are searched in Go.
 const mostOnStack = 16 << 10
 
 // buildSegments builds the Segments that p plans, and returns them as children for the next level.
