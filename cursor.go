@@ -63,7 +63,7 @@ func (c *Cursor[K, V]) start(bounds keyRange[K], dir direction) bool {
 
 // seekNearby makes a seek without a descent, if it ends a little ahead in the D-Bucket where c
 // stands. Most seeks of an intersection do. For any other, it returns false and leaves c where it
-// is.
+// is. So it does if c watches its keys, since a skip could pass those that it has recorded.
 func (c *Cursor[K, V]) seekNearby(key K, dir direction) bool {
 	sc := &c.at
 	if !c.valid || dir != sc.dir || sc.watches {
@@ -143,8 +143,8 @@ func (c *Cursor[K, V]) stepSlow(dir direction) bool {
 	return c.moved(&sc, sc.next())
 }
 
-// moved stores the result of a move in c, and returns found. Moves run on a scanner on the stack,
-// as a descent requires. A panic in the order thus leaves c where it was.
+// moved stores the result of a move in c, and returns found. A move that may descend runs on a
+// copy of the scanner on the stack, so a panic in the order leaves c on its entry.
 func (c *Cursor[K, V]) moved(sc *scanner[K, V], found bool) bool {
 	c.valid = found
 	if found {

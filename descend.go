@@ -8,11 +8,11 @@ import (
 // This file has the descents from a root to a D-Bucket, one for each kind of key. key.go chooses
 // among them, in descend and descendSlow.
 //
-// The fast way checks nothing: in the middle of an SMO it may come to a neighbour of the right
+// The fast path checks nothing: in the middle of an SMO it may come to a neighbour of the right
 // D-Bucket. A key that is found there is right all the same, and any other answer is checked
-// against the epoch. The slow way goes by the permutations alone, and is exact at every instant.
+// against the epoch. The slow path goes by the permutations alone, and is exact at every instant.
 
-// locate moves p to the place of c under root by the fast way, for a search in dir. The place is
+// locate moves p to the place of c under root by the fast path, for a search in dir. The place is
 // right if p is still valid afterwards, and the epoch is unchanged.
 func (ix *Index[K, V]) locate(root *node, p *place, c *bound[K], dir direction) {
 	b := ix.descend(root, c, p, needsRank)
@@ -100,7 +100,7 @@ func descendByUserRank[K any](n *node, key K, compare func(a, b K) int, p *place
 }
 
 // descendByPivots returns the D-Bucket under n for a key by comparisons alone, and notes the steps
-// in p. It is the slow way under an Opaque order, and the only one if that has no Rank.
+// in p. It is the slow path under an Opaque order, and the only one if that has no Rank.
 func descendByPivots[K any](n *node, key K, compare func(a, b K) int, p *path) *bucket {
 	for level := int(n.level) - 1; level >= 0; level-- {
 		at := element(&p.steps[0], level)

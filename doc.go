@@ -27,8 +27,9 @@
 //     writes to distant keys.
 //  4. Iteration is live: a loop sees the writes that are made while it runs. See
 //     [Index.All]. For one fixed state, use [Index.Clone].
-//  5. Readers see all the writes of [Index.Apply] or [Index.Patch], or none. The
-//     exception is GetBatch, which is a run of lookups.
+//  5. Each lookup, seek, count or step of a loop sees all the writes of
+//     [Index.Apply] or [Index.Patch], or none. A whole loop is a run of steps, and
+//     GetBatch a run of lookups, so they may see only the later part of those writes.
 //  6. A panic in the caller's code (a callback, an iterator, Compare) leaves the
 //     index valid and unlocked.
 //  7. Memory follows the contents. When a delete or an overwrite returns, the
@@ -53,7 +54,8 @@ package bli
 
 // The map of the package
 //
-// There are three layers. A file calls only those of its own layer and of the layers below it.
+// There are three layers. A file calls only those of its own layer and of the layers below it,
+// except that a transaction and a Table use an Index and a Cursor, as a user would.
 //
 // Layer 1 is what users call. It has the contracts.
 //
@@ -108,7 +110,7 @@ package bli
 //	rcu.go            how writes are published and reads are checked
 //	pin.go            the writer's lock, and how it gives way to readers
 //	generation.go     copy on write, for clones and transactions
-//	key.go            all that depends on the kind of key: ranks, hashes and pivots
+//	key.go            the kinds of key, with their ranks, hashes and pivots
 //	bound.go          bounds and ranges of keys, and where a search has ended
 //	descend.go        the ways down through the Segments
 //	path.go           the way to a D-Bucket, and on to its neighbours
@@ -127,8 +129,8 @@ package bli
 //	order         what sorts keys. Its kind says how they are routed: see key.go
 //	code          a string of bytes that sorts as its key does. A short code fits in two words
 //	rank          a uint64 that never descends as keys ascend: a number, or eight bytes of a code
-//	prefix        the bytes that all the codes of a node share, and that its ranks skip. Its
-//	              length is the depth of the node
+//	prefix        the bytes that the codes of a node shared when it was fitted, and that its ranks
+//	              skip. A later key may lack them. Their number is the depth of the node
 //	tie           two ranks or partial keys that are equal, so that codes or keys must decide
 //	bound         a point between keys, where a range ends or a search starts
 //	probe         the function given to Where, which says on which side of a range a key lies
@@ -147,6 +149,8 @@ package bli
 //	permutation   a word that lists the lanes of an S-Bucket in key order
 //	path          the Segments and lanes on the way to a D-Bucket. An SMO may make it stale
 //	place         where a search has ended: a path, a D-Bucket and a position there
+//	small, large  a tree of up to 256 KiB of entries, and one of up to 1 MiB. Beyond that it is huge
+//	touch         a load that serves as a prefetch, and whose result is not used
 //	SMO           a structure-modification operation: a split, a merge or a copy of a node
 //
 // A D-Bucket:
@@ -176,14 +180,16 @@ package bli
 //	epoch         the seqlock word over all links and pivots
 //	version       of the tree: the seqlock over all of it, which counts and copies use
 //	commit        the one store at which a write takes effect
-//	commit word   the word of the tree that this store goes to. It also has the number of entries
+//	commit word   the word of the tree that most commits go to. It also has the number of entries.
+//	              The others go to a value of one word, to the root, or to the view of a Table
 //	mark          its flip bit and its depth of transactions, by which a reader tells a commit
 //	whole         of tags or a directory: in agreement with one state of the bucket
 //	phase         whether a write is pending: it has begun, and has not committed
 //	seek, pass    a search for the nearest entry to a bound, and one walk of a slow one
 //	direct        a number under HintHash, which has fast paths of its own
 //	fast path     a way of reading that checks only at its end, and may then have to give up
-//	slow path     the way that is right wherever the writer is stopped
+//	slow path     the way that is right wherever the writer is stopped. Of a write or a cursor's
+//	              step, it is just the general case
 //	spoiled       a try of a read that a write has made void
 //	pause         a short wait of the writer, for a reader that it keeps spoiling
 //	pause point   a call of pause.At, where a test can stop the writer or a reader

@@ -12,7 +12,7 @@ import (
 	"github.com/bli/bli/internal/shared"
 )
 
-// This file has all that depends on the kind of key. internal/keys sorts every order into one of
+// This file tells the kinds of key apart. internal/keys sorts every order into one of
 // four kinds, and no other file of this package names them:
 //
 //	Kind     Keys                                  A pivot is             Where ranks tie
@@ -22,11 +22,11 @@ import (
 //	Opaque   any with the caller's own Compare     the child's least key  Compare decides everything
 //
 // The bounds of Where have a fifth kind, Probe. The rest of the package calls the functions here,
-// or asks one of the questions that follow. Only the fast paths of numbers work out ranks and
-// hashes themselves.
+// or asks one of the questions that follow. A few hot paths, such as route and those of
+// numbers, work out ranks and hashes themselves.
 //
-// A new kind needs its cases here, and an answer to each question. Check the callers of isOpaque,
-// hasCodes and isNumber against it. If its pivots are of a new form, it needs a descent too.
+// A new kind needs its cases here, and an answer to each question. Check the callers of those
+// questions against it. If its pivots are of a new form, it needs a descent too.
 
 // mayBeNumber reports whether a K is narrow enough to be a number. That is a constant in each
 // instance, so the compiler drops the code for numbers from the instances for wider keys.

@@ -117,8 +117,8 @@ func WithErrorBound(sbuckets int) Option {
 	}
 }
 
-// WithMergeThreshold sets the mean number of SMOs that a Segment and its
-// neighbours must have seen before the next one tries to merge them: from 0 to
+// WithMergeThreshold sets how often, on average, a Segment and its neighbours
+// must have been rebuilt before the next rebuild tries to merge them: from 0 to
 // 1048576. The default is 2.
 func WithMergeThreshold(smos int) Option {
 	return func(o *options) {

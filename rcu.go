@@ -100,7 +100,7 @@ func (b *bucket) end() {
 	pause.At("end")
 }
 
-// countWrite comes before the first step of a write and after the last, so that the count is odd
+// countWrite comes before step 2 of a write and after step 6, so that the count is odd
 // meanwhile. The state of a bucket changes only then, so a read that goes by the version of the tree
 // may give up on a bucket whose state has moved. See loadVersion.
 func (t *tree) countWrite() {

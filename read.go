@@ -29,7 +29,8 @@ func (ix *Index[K, V]) getValue(key K) (val V, found bool) {
 	if v := (seenBucket{b, state}); slot >= 0 {
 		e := entryAt[K, V](b, slot)
 		k, value := shared.Load(&e.key), shared.Load(&e.val)
-		// A hit needs no check of the epoch: it is right whichever way led to the bucket.
+		// A hit needs no check of the epoch. The bucket was in the tree during this call, and if it
+		// has left since, it is still as it was then.
 		if rank.Bits(k) == rank.Bits(key) && v.valid() {
 			return value, true
 		}

@@ -25,7 +25,7 @@ import (
 //     in place, that is all.
 //  4. Otherwise splice lists the Segment's children, with the halves in place of the old bucket,
 //     and reSegment, the paper's ReSegment, fits new Segments to that list.
-//  5. If the Segment has few children, or it and its neighbours have had many SMOs, then
+//  5. If the Segment has few children, or it and its neighbours have often been rebuilt, then
 //     mergeNeighbors, the paper's MergeNeighbors, first tries to fit them all together.
 //  6. The new Segments are spliced into the level above, and so on, until one node replaces one
 //     node. A single swap publishes that.
@@ -467,7 +467,7 @@ func (near *neighbourhood) member(i int) *segment {
 	return near.parent.child(near.lanes[i]).segment()
 }
 
-// meanSMOs returns how many SMOs a member has had, on average, since the last try to merge it.
+// meanSMOs returns how often a member has been rebuilt, on average, since the last try to merge it.
 func (near *neighbourhood) meanSMOs() float64 {
 	sum := 0
 	for i := range near.n {

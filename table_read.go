@@ -154,8 +154,8 @@ func (f *fieldIndex[E, K, ID, R]) get(v *View[R], within queryRange[K], key K) *
 }
 
 // count returns the number of entries within a range in the state of v. It counts in the live
-// index, and corrects that by the log within the same version of that index. So it may ask the
-// writer to pause, but seldom makes it copy.
+// index, and corrects that by the log. It starts again if the version of the tree has moved. So it
+// may ask the writer to pause, but seldom makes it copy.
 func (f *fieldIndex[E, K, ID, R]) count(v *View[R], within queryRange[K]) int {
 	if f.Key != nil && within.isAll() {
 		return v.rows

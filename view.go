@@ -14,10 +14,10 @@ import (
 //  2. Before a write changes any index, it appends its old and its new version to the undo log. The
 //     log points forward and the table keeps only its end, so the collector frees what no view can
 //     need.
-//  3. A view is a place in the log. A commit is one store, of a view of the log's end.
+//  3. A view is a point in the log. A commit is one store, of a view of the log's end.
 //  4. A read uses the live index, and skips the versions that are newer than its view. Afterwards
-//     it looks at the log for those that have died. So whatever it has missed in the index is
-//     there.
+//     it looks at the log for those that have died. A write is logged first, so the log has
+//     every version that the read has missed in the index.
 //  5. A rollback is more writes, which put copies of the old rows back. No version comes back to
 //     life.
 //  6. When the log is long, the writer moves on to clones of the indexes and a new log. The old

@@ -2,7 +2,7 @@
 // while readers look at it.
 //
 // A reader may load a Cell or a Move's target in the middle of a store. It then
-// gets a mixture of old and new words, which it must not use until a version that
+// gets a mixture of old and new words, which it must not use until a seqlock that
 // it loaded before and after has proved to be the same.
 //
 // In atomic.go every access is atomic, so the Go memory model orders them all and
