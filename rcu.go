@@ -32,6 +32,7 @@ import (
 //	deferred unlock       each write       survives a panic in the caller's code            6
 //	ordered moves         internal/shared  are how all of these words are loaded and stored 3
 //	undo log and views    view.go          show one state of all of a Table's indexes       T1, T4
+//	keepers of a log      view.go          tell the writer whether it must leave a long log T4
 //	journal               table_write.go   undoes a Table's failed writes                   T2
 //
 // The rest of this file has the rules by which the writer publishes a change, and by which a reader

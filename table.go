@@ -116,17 +116,20 @@ func (t *Table[ID, R]) mustExist() {
 // View returns the state of the last commit.
 func (t *Table[ID, R]) View() *View[R] {
 	t.mustExist()
-	return t.core.lastCommit()
+	return t.core.lastCommitToKeep()
 }
 
 // Get returns the row with an id, if there is one.
 func (t *Table[ID, R]) Get(id ID) (R, bool) {
-	view := t.View()
-	return t.byID.lookUp(view, id).result()
+	t.mustExist()
+	return t.byID.lookUp(t.core.lastCommit(), id).result()
 }
 
 // Len returns the number of rows, in constant time.
-func (t *Table[ID, R]) Len() int { return t.View().rows }
+func (t *Table[ID, R]) Len() int {
+	t.mustExist()
+	return t.core.lastCommit().rows
+}
 
 // ByID returns all rows in the order of their ids.
 func (t *Table[ID, R]) ByID() Query[ID, R] {
@@ -253,6 +256,7 @@ func (tx *Tx[ID, R]) View() *View[R] {
 	w := tx.lock()
 	defer tx.mutex.Unlock()
 	w.rollBack()
+	w.indexes.keepers.addView()
 	return w.view()
 }
 

@@ -1,6 +1,7 @@
 package bli
 
 import (
+	"math/rand/v2"
 	"slices"
 	"unsafe"
 
@@ -253,9 +254,10 @@ type readerProgress[E, K, R any] struct {
 type rowReader[E, K, ID, R any] struct {
 	*fieldIndex[E, K, ID, R]
 	readerProgress[E, K, R]
-	room  [mostInBatch]match[K, R]  // backs the batch
-	found []E                       // scratch space for the keys of one version
-	dead  *Index[E, *rowVersion[R]] // the entries beyond last that have died
+	counter int                       // which of logKeepers.scans it is counted in
+	room    [mostInBatch]match[K, R]  // backs the batch
+	found   []E                       // scratch space for the keys of one version
+	dead    *Index[E, *rowVersion[R]] // the entries beyond last that have died
 }
 
 // open starts a read of a range. The caller should close the reader, so that it can be used again.
@@ -264,8 +266,9 @@ func (f *fieldIndex[E, K, ID, R]) open(
 ) matchReader[K, R] {
 	r, _ := f.readers.Get().(*rowReader[E, K, ID, R])
 	if r == nil {
-		r = &rowReader[E, K, ID, R]{fieldIndex: f}
+		r = &rowReader[E, K, ID, R]{fieldIndex: f, counter: rand.N(scanCounters)}
 	}
+	v.indexes.keepers.scans[r.counter].running.Add(1)
 	r.view, r.dir = v, dir
 	r.cursor.span.keyRange = f.keyRange(&within)
 	r.cursor.span.ix, r.log = f.source(v)
@@ -279,6 +282,7 @@ func (r *rowReader[E, K, ID, R]) close() {
 	}
 	clear(r.room[:r.used])
 	clear(r.found)
+	r.view.indexes.keepers.scans[r.counter].running.Add(-1)
 	r.readerProgress = readerProgress[E, K, R]{}
 	r.readers.Put(r)
 }

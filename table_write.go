@@ -37,8 +37,8 @@ type tableWriter[ID, R any] struct {
 	log        *logRecord[R]
 	writes     uint64
 	rows       int
-	logStart   uint64   // how many writes came before this log
-	fewestRows int      // the fewest rows in any state of this log
+	logStart   uint64   // how many writes came before the part of the log that may be held
+	fewestRows int      // the fewest rows in any state of that part
 	lastView   *View[R] // the newest view that has been made
 
 	planned  rowWrite[ID, R]   // the newest write, which may have failed before it changed anything
@@ -262,8 +262,7 @@ func (t *tableWriter[ID, R]) undoLast() {
 	t.journal = t.journal[:len(t.journal)-1]
 }
 
-// commitAndUnlock shows the writes that stand to new readers, and releases the lock. If the log has
-// grown longer than the table, it first starts a new one.
+// commitAndUnlock shows the writes that stand to new readers, and releases the lock.
 func (t *tableWriter[ID, R]) commitAndUnlock() {
 	const shortestLog = 64
 	defer t.mutex.Unlock()
@@ -271,17 +270,27 @@ func (t *tableWriter[ID, R]) commitAndUnlock() {
 	t.rollBack()
 	t.clearJournal()
 	if t.writes-t.logStart > uint64(max(t.fewestRows, shortestLog)) {
-		clones := make([]any, len(t.fields))
-		for i, f := range t.fields {
-			clones[i] = f.clone()
-			pause.At("clone")
-		}
-		t.startNewLog(clones)
+		t.limitLog()
 	}
 	if v := t.view(); v != t.core.committed.Load() {
 		t.core.committed.Store(v)
 		pause.At("table commit")
 	}
+}
+
+// limitLog deals with a log that has grown longer than the table. If anyone may hold it, the writer
+// moves on to a new one. Otherwise it is garbage already, and is measured afresh from here.
+func (t *tableWriter[ID, R]) limitLog() {
+	if !t.indexes.keepers.exist() {
+		t.logStart, t.fewestRows = t.writes, t.rows
+		return
+	}
+	clones := make([]any, len(t.fields))
+	for i, f := range t.fields {
+		clones[i] = f.clone()
+		pause.At("clone")
+	}
+	t.startNewLog(clones)
 }
 
 // clearJournal forgets the writes since the last commit, so that their rows can be collected.
@@ -316,7 +325,7 @@ func (t *tableWriter[ID, R]) startNewLog(entries []any) {
 	for i, f := range t.fields {
 		f.use(entries[i])
 	}
-	t.indexes = &indexSet[R]{t.core.identity, entries}
+	t.indexes = &indexSet[R]{table: t.core.identity, entries: entries}
 	t.log = new(logRecord[R])
 	t.logStart, t.fewestRows = t.writes, t.rows
 }

@@ -4,6 +4,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/bli/bli/internal/cpu"
 	"github.com/bli/bli/internal/pause"
 )
 
@@ -20,8 +21,9 @@ import (
 //     every version that the read has missed in the index.
 //  5. A rollback is more writes, which put copies of the old rows back. No version comes back to
 //     life.
-//  6. When the log is long, the writer moves on to clones of the indexes and a new log. The old
-//     ones never change again, which bounds what a forgotten view holds.
+//  6. When the log is long and someone may hold it, the writer moves on to clones of the indexes and
+//     a new log. The old ones never change again, which bounds what a forgotten view or a stalled
+//     loop holds.
 //  7. A view that has read much of the log rewinds a snapshot of the index, and reads that from
 //     then on.
 
@@ -55,10 +57,54 @@ func (c *tableCore[R]) lastCommit() *View[R] {
 	return v
 }
 
+// lastCommitToKeep is lastCommit for a caller that may keep the view. It tells the writer so before
+// it takes the view, since the log could otherwise grow unchecked in between.
+func (c *tableCore[R]) lastCommitToKeep() *View[R] {
+	for {
+		indexes := c.lastCommit().indexes
+		indexes.keepers.addView()
+		if v := c.lastCommit(); v.indexes == indexes {
+			return v
+		}
+	}
+}
+
 // An indexSet has the indexes that go with one log.
 type indexSet[R any] struct {
 	table   *tableIdentity
 	entries []any // an *Index for each field; the first is by id
+	keepers logKeepers
+}
+
+// logKeepers tells the writer whether anyone may hold a log for long. If nobody does, the collector
+// frees the log as it grows, and the writer is spared the copies that follow a move to a new one.
+// That makes an update a tenth to a fifth faster. No answer of a read depends on it.
+type logKeepers struct {
+	hasViews atomic.Bool // it is never cleared, since a view needs no closing
+	scans    [scanCounters]struct {
+		_       [cpu.Line]byte // keeps the counters in separate cache lines
+		running atomic.Int32   // a scan that panics stays counted, which costs only one move
+	}
+}
+
+// The running scans are spread over several counters, so that readers seldom share one.
+const scanCounters = 8
+
+// addView notes that a view of the log has been handed out.
+func (h *logKeepers) addView() {
+	if !h.hasViews.Load() { // a load alone leaves the cache line shared
+		h.hasViews.Store(true)
+	}
+}
+
+// exist reports whether a view of the log has been handed out, or a scan of it is running.
+func (h *logKeepers) exist() bool {
+	for i := range h.scans {
+		if h.scans[i].running.Load() > 0 {
+			return true
+		}
+	}
+	return h.hasViews.Load()
 }
 
 // A rowVersion is one state of a row.

@@ -58,6 +58,7 @@ func (c catalog) in(v *bli.View[part]) catalog {
 
 // pad makes writes that leave the rows as they are.
 func (c catalog) pad(writes int) {
+	c.View() // The writer moves on only from a log that someone may hold.
 	p, _ := c.Get(1)
 	for range writes {
 		must(c.Put(p))
@@ -209,6 +210,29 @@ func TestAViewIsFixedInEachOverlap(t *testing.T) {
 			return func() { w.run(c) }, func() { requireParts(t, read(old), before) }
 		})
 	})
+}
+
+// The writer moves on just after View has first looked at the table. The view is then of the new
+// log, so the writer must learn of it there too.
+func TestAViewTakenDuringAMoveHoldsALogThatEnds(t *testing.T) {
+	c := newCatalog()
+	c.pad(shortestLog)
+	var view *bli.View[part]
+	afterEachLoad(func() { view = c.View() }, func(load int) {
+		if load == 1 {
+			movePart(c)
+		}
+	})
+	p, _ := c.in(view).byID.Get(2)
+	require.Equal(t, 8, int(p.size), "the view is of the new log")
+
+	moved := false
+	atEachStore(func() {
+		for range shortestLog + 1 {
+			movePart(c)
+		}
+	}, func(p pause.Point) { moved = moved || p == "clone" })
+	require.True(t, moved)
 }
 
 func TestAViewRewindsBesideAWrite(t *testing.T) {

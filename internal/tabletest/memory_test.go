@@ -1,6 +1,7 @@
 package tabletest
 
 import (
+	"iter"
 	"runtime"
 	"testing"
 	"weak"
@@ -90,23 +91,83 @@ func TestAViewHoldsNoRowThatWasGoneBeforeIt(t *testing.T) {
 	runtime.KeepAlive(newer)
 }
 
-func TestAKeptViewHoldsFewLaterRows(t *testing.T) {
-	const leastBound, slack, writes = 64, 2, 5000
-	for _, rows := range []int{1, 10, 500} {
-		for name, idOfWrite := range map[string]func(i int) int{
-			"updates": func(i int) int { return i % rows },
-			"inserts": func(i int) int { return rows + i },
-		} {
-			s, tr := newStore(t, rows), new(tracker)
-			view := s.View()
-			for i := range writes {
-				require.NoError(t, s.Put(tr.newUser(idOfWrite(i))))
+// keepers are the ways to keep an old state. Each returns a function that counts its rows.
+var keepers = map[string]func(t *testing.T, s *store) (count func() int){
+	"a view": func(_ *testing.T, s *store) func() int {
+		view := s.View()
+		return func() int { return len(listing(s.byAge.In(view))) }
+	},
+	"a view from a transaction": func(t *testing.T, s *store) func() int {
+		var view *userView
+		require.NoError(t, s.Apply(func(tx *userTx) error {
+			view = tx.View()
+			return nil
+		}))
+		return func() int { return len(listing(s.byAge.In(view))) }
+	},
+	"a stalled loop": func(_ *testing.T, s *store) func() int {
+		next, _ := iter.Pull(s.byAge.Values())
+		_, ok := next()
+		return func() (count int) {
+			for ; ok; _, ok = next() {
+				count++
 			}
-			require.NoError(t, s.BulkLoad(nil))
-			require.LessOrEqual(t, tr.alive(), max(rows, leastBound)+slack, "%s, %d rows", name, rows)
-			require.Len(t, listing(s.byAge.In(view)), rows)
+			return count
+		}
+	},
+}
+
+func TestAKeptStateHoldsFewLaterRows(t *testing.T) {
+	const leastBound, slack, writes = 64, 2, 2000
+	for keeper, keep := range keepers {
+		for _, rows := range []int{1, 10, 500} {
+			for name, idOfWrite := range map[string]func(i int) int{
+				"updates": func(i int) int { return i % rows },
+				"inserts": func(i int) int { return rows + i },
+			} {
+				s, tr := newStore(t, rows), new(tracker)
+				for i := range writes { // Nobody holds the log yet.
+					require.NoError(t, s.Put(newUser(i%rows)))
+				}
+				count := keep(t, s)
+				for i := range writes {
+					require.NoError(t, s.Put(tr.newUser(idOfWrite(i))))
+				}
+				require.NoError(t, s.BulkLoad(nil))
+				require.LessOrEqual(t, tr.alive(), max(rows, leastBound)+slack,
+					"%s, %s, %d rows", keeper, name, rows)
+				require.Equal(t, rows, count())
+			}
 		}
 	}
+}
+
+func TestWritesCopyNothingOnceNobodyHoldsTheLog(t *testing.T) {
+	const rows, rounds = 1000, 4
+	s, users := newStore(t, rows), Tabulate(2*rows, func(i int) *user { return newUser(i % rows) })
+	next := 0
+	bytesPerWrite := func(writes int) int {
+		return AllocatedPerCall(writes, func(int) {
+			if err := s.Put(users[next%len(users)]); err != nil {
+				t.Fatal(err)
+			}
+			next++
+		})
+	}
+	inPlace := bytesPerWrite(rows / 2)
+
+	s.View()
+	require.Greater(t, bytesPerWrite(2*rows), inPlace+inPlace/10, "a view makes the writer move on")
+
+	s.Get(0)
+	s.Len()
+	s.byAge.Get(0)
+	s.byAge.From(1).Len()
+	s.contents()
+	for range s.byAge.All() {
+		break
+	}
+	require.InDelta(t, inPlace, bytesPerWrite(rounds*rows), 2)
 }
 
 func TestAViewForEveryWriteCostsLittle(t *testing.T) {
