@@ -35,12 +35,17 @@ func (ix *Index[K, V]) entryAfter(c *bound[K], i int) *entry[K, V] {
 }
 
 // countWithin returns the number of entries under root within bounds, and moves from to their
-// start.
+// start. Both descents come before either search, so that the two D-Buckets load side by side.
 func (ix *Index[K, V]) countWithin(root *node, bounds *keyRange[K], from *place) int {
 	var to place
-	ix.locateBound(root, from, &bounds.lo)
-	ix.locateBound(root, &to, &bounds.hi)
-	if between, apart := from.path.between(&to.path); apart {
+	first := ix.descend(root, &bounds.lo, from, needsRank)
+	last := ix.descend(root, &bounds.hi, &to, needsRank)
+	between, apart := from.path.between(&to.path)
+	from.seenBucket = seeBucket(first)
+	ix.search(from, &bounds.lo)
+	to.seenBucket = seeBucket(last)
+	ix.search(&to, &bounds.hi)
+	if apart {
 		return from.n - from.pos + between + to.pos
 	}
 	if from.bucket == to.bucket {
