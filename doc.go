@@ -207,6 +207,6 @@ package bli
 //	row version   one state of a row, which never changes. It is born and dies by numbered writes
 //	undo log      the list of the row versions that each write made and removed
 //	view          a point in the undo log, and so one state of the table
-//	keeper        a view that was handed out, or a running scan. Either keeps the log alive
+//	keeper        a view that was handed out, or a running read of a range. It keeps the log alive
 //	rewind        to make the index of a view's state, by undoing the log in a snapshot
 //	journal       the keys of the writes since the last commit, for a rollback

@@ -161,6 +161,8 @@ func (f *fieldIndex[E, K, ID, R]) count(v *View[R], within queryRange[K]) int {
 	if f.Key != nil && within.isAll() {
 		return v.rows
 	}
+	// A slow probe must not let the log grow unchecked, since the count gives it each logged key.
+	defer f.newReader(v).close()
 	bounds := f.keyRange(&within)
 	entries, log := f.source(v)
 	for r := (retries{}); ; entries = entries.retryAfterWrite(&r) {
@@ -254,22 +256,29 @@ type readerProgress[E, K, R any] struct {
 type rowReader[E, K, ID, R any] struct {
 	*fieldIndex[E, K, ID, R]
 	readerProgress[E, K, R]
-	counter int                       // which of logKeepers.scans it is counted in
+	counter int                       // which of logKeepers.reads it is counted in
 	room    [mostInBatch]match[K, R]  // backs the batch
 	found   []E                       // scratch space for the keys of one version
 	dead    *Index[E, *rowVersion[R]] // the entries beyond last that have died
+}
+
+// newReader returns a reader for the state of v. Until it is closed, it counts as a keeper of the log.
+func (f *fieldIndex[E, K, ID, R]) newReader(v *View[R]) *rowReader[E, K, ID, R] {
+	r, _ := f.readers.Get().(*rowReader[E, K, ID, R])
+	if r == nil {
+		r = &rowReader[E, K, ID, R]{fieldIndex: f, counter: rand.N(readCounters)}
+	}
+	v.indexes.keepers.reads[r.counter].running.Add(1)
+	r.view = v
+	return r
 }
 
 // open starts a read of a range. The caller should close the reader, so that it can be used again.
 func (f *fieldIndex[E, K, ID, R]) open(
 	v *View[R], within queryRange[K], dir direction,
 ) matchReader[K, R] {
-	r, _ := f.readers.Get().(*rowReader[E, K, ID, R])
-	if r == nil {
-		r = &rowReader[E, K, ID, R]{fieldIndex: f, counter: rand.N(scanCounters)}
-	}
-	v.indexes.keepers.scans[r.counter].running.Add(1)
-	r.view, r.dir = v, dir
+	r := f.newReader(v)
+	r.dir = dir
 	r.cursor.span.keyRange = f.keyRange(&within)
 	r.cursor.span.ix, r.log = f.source(v)
 	return r
@@ -282,7 +291,7 @@ func (r *rowReader[E, K, ID, R]) close() {
 	}
 	clear(r.room[:r.used])
 	clear(r.found)
-	r.view.indexes.keepers.scans[r.counter].running.Add(-1)
+	r.view.indexes.keepers.reads[r.counter].running.Add(-1)
 	r.readerProgress = readerProgress[E, K, R]{}
 	r.readers.Put(r)
 }

@@ -278,8 +278,8 @@ func (t *tableWriter[ID, R]) commitAndUnlock() {
 	}
 }
 
-// limitLog deals with a log that has grown longer than the table. If anyone may hold it, the writer
-// moves on to a new one. Otherwise it is garbage already, and is measured afresh from here.
+// limitLog deals with a log that has grown longer than the table. If it has a keeper, the writer
+// moves on to a new one. Otherwise the collector can free it, and it is measured afresh from here.
 func (t *tableWriter[ID, R]) limitLog() {
 	if !t.indexes.keepers.exist() {
 		t.logStart, t.fewestRows = t.writes, t.rows

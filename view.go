@@ -21,9 +21,9 @@ import (
 //     every version that the read has missed in the index.
 //  5. A rollback is more writes, which put copies of the old rows back. No version comes back to
 //     life.
-//  6. When the log is long and someone may hold it, the writer moves on to clones of the indexes and
-//     a new log. The old ones never change again, which bounds what a forgotten view or a stalled
-//     loop holds.
+//  6. When the log is long and has a keeper, the writer moves on to clones of the indexes and a new
+//     log. The old ones never change again, which bounds what a forgotten view or a stalled loop
+//     holds.
 //  7. A view that has read much of the log rewinds a snapshot of the index, and reads that from
 //     then on.
 
@@ -76,35 +76,39 @@ type indexSet[R any] struct {
 	keepers logKeepers
 }
 
-// logKeepers tells the writer whether anyone may hold a log for long. If nobody does, the collector
-// frees the log as it grows, and the writer is spared the copies that follow a move to a new one.
-// That makes an update a tenth to a fifth faster. No answer of a read depends on it.
+// logKeepers tells the writer whether a view or a running read of a range keeps a log alive. If none
+// does, the collector frees the log as it grows, and the writer need not move on to a new one.
+// Without the copies that follow a move, an update is a tenth to a fifth faster. No answer of a read
+// depends on any of this.
+//
+// A lookup by a unique key is not counted, and so writes no shared memory. It runs only the key
+// functions and orders, which each write runs too, so it soon catches up with the writer.
 type logKeepers struct {
 	hasViews atomic.Bool // it is never cleared, since a view needs no closing
-	scans    [scanCounters]struct {
+	reads    [readCounters]struct {
 		_       [cpu.Line]byte // keeps the counters in separate cache lines
-		running atomic.Int32   // a scan that panics stays counted, which costs only one move
+		running atomic.Int32   // a loop that panics stays counted, which costs only one move
 	}
 }
 
-// The running scans are spread over several counters, so that readers seldom share one.
-const scanCounters = 8
+// The running reads are spread over several counters, so that readers seldom share one.
+const readCounters = 8
 
 // addView notes that a view of the log has been handed out.
-func (h *logKeepers) addView() {
-	if !h.hasViews.Load() { // a load alone leaves the cache line shared
-		h.hasViews.Store(true)
+func (k *logKeepers) addView() {
+	if !k.hasViews.Load() { // a load alone leaves the cache line shared
+		k.hasViews.Store(true)
 	}
 }
 
-// exist reports whether a view of the log has been handed out, or a scan of it is running.
-func (h *logKeepers) exist() bool {
-	for i := range h.scans {
-		if h.scans[i].running.Load() > 0 {
+// exist reports whether a view of the log has been handed out, or a read of a range is running.
+func (k *logKeepers) exist() bool {
+	for i := range k.reads {
+		if k.reads[i].running.Load() > 0 {
 			return true
 		}
 	}
-	return h.hasViews.Load()
+	return k.hasViews.Load()
 }
 
 // A rowVersion is one state of a row.

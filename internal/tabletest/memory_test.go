@@ -3,6 +3,7 @@ package tabletest
 import (
 	"iter"
 	"runtime"
+	"sync"
 	"testing"
 	"weak"
 
@@ -112,6 +113,21 @@ var keepers = map[string]func(t *testing.T, s *store) (count func() int){
 			for ; ok; _, ok = next() {
 				count++
 			}
+			return count
+		}
+	},
+	"a count with a stalled probe": func(_ *testing.T, s *store) func() int {
+		var count int
+		next, _ := iter.Pull(func(stall func(struct{}) bool) {
+			stallOnce := sync.OnceFunc(func() { stall(struct{}{}) })
+			count = s.byAge.Where(func(int) int {
+				stallOnce()
+				return 0
+			}).Len()
+		})
+		next()
+		return func() int {
+			next()
 			return count
 		}
 	},
