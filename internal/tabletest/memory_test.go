@@ -134,7 +134,7 @@ var keepers = map[string]func(t *testing.T, s *store) (count func() int){
 }
 
 func TestAKeptStateHoldsFewLaterRows(t *testing.T) {
-	const leastBound, slack, writes = 64, 2, 2000
+	const leastBound, slack, writes = 64, 2, 5000
 	for keeper, keep := range keepers {
 		for _, rows := range []int{1, 10, 500} {
 			for name, idOfWrite := range map[string]func(i int) int{
