@@ -82,6 +82,16 @@ func splitRow(line string, separator rune) []string {
 	return nil
 }
 
+// unquote takes CSV's quotes off a line that is one quoted cell, and reports whether it was.
+func unquote(line string) (text string, wasQuoted bool) {
+	if strings.HasPrefix(line, `"`) {
+		if cells := splitRow(line, ','); len(cells) == 1 {
+			return cells[0], true
+		}
+	}
+	return line, false
+}
+
 // readRow returns the cells of the next row, without the spaces around them.
 func readRow(r io.Reader, separator rune) ([]string, error) {
 	rows := csv.NewReader(r)

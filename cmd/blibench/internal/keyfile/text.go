@@ -66,11 +66,7 @@ func readList(text *textReader, keys *collector, verbatim bool) error {
 			return err
 		}
 		if !verbatim {
-			line.text = strings.TrimSpace(line.text)
-			line.quoted = strings.HasPrefix(line.text, `"`) && len(splitRow(line.text, ',')) == 1
-		}
-		if line.quoted {
-			line.text = splitRow(line.text, ',')[0]
+			line.text, line.quoted = unquote(strings.TrimSpace(line.text))
 		}
 		if err := keys.add(line); err != nil {
 			return err
